@@ -1,0 +1,25 @@
+/**
+ * Turns a grammar into JavaScript, one small function for each type. V8 makes and reads objects at full speed only
+ * where the code spells their keys out, so one loop over the tables would be several times slower. The source is made
+ * from the committed tables alone, never from a message.
+ */
+
+import type { ComplexType, Grammar, Root } from "./grammar.ts";
+
+/** Gives the function of the root. `print` gives the source of one that is named after its type, and sees `scope`. */
+export function compile<RootFunction>(
+  grammar: Grammar,
+  root: Root,
+  scope: Readonly<Record<string, unknown>>,
+  print: (name: string, type: ComplexType) => string,
+): RootFunction {
+  const names = new Set<string>([root]);
+  const functions: string[] = [];
+  for (const name of names) {
+    const type = grammar.types[name] as ComplexType;
+    functions.push(`const ${name} = ${print(name, type)};`);
+    for (const field of type.fields) if (grammar.types[field.type].kind === "complex") names.add(field.type);
+  }
+  const source = `"use strict";\n${functions.join("\n")}\nreturn ${root};`;
+  return new Function(...Object.keys(scope), source)(...Object.values(scope));
+}
