@@ -1,0 +1,26 @@
+import { definePort } from "../../runtime/port.ts";
+
+/** Files that a config names, such as an allow-list. A relative path starts from the config's own directory. */
+export interface ConfigFiles {
+  /** The path as the user should see it in a message. */
+  resolve(path: string): string;
+  exists(path: string): boolean;
+  /** Clean text, however it was saved. Throws an `InputError` that names the file and the cause. */
+  readText(path: string): string;
+}
+
+export const ConfigFilesPort = definePort<ConfigFiles>("config files");
+
+/** Text logs in the data directory. Writing never blocks and never throws. */
+export interface LogFiles {
+  /** Makes the file `name` in `directory`, and removes the oldest ones there if there are too many. */
+  create(directory: string, name: string): LogFile;
+}
+
+export interface LogFile {
+  readonly path: string;
+  line(text: string): void;
+  close(): void;
+}
+
+export const LogFilesPort = definePort<LogFiles>("log files");

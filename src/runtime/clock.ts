@@ -1,0 +1,54 @@
+/** A pending call. Cancelling it after it has run does nothing. */
+export interface Timer {
+  cancel(): void;
+}
+
+/** The least that a source of time must do. `Clock` adds the conveniences. */
+export interface TimeSource {
+  /** Monotonic milliseconds since the station started. Every deadline uses this. */
+  now(): number;
+  /** Milliseconds since 1970. It may jump, so it serves only for stamps and schedules. */
+  wallTime(): number;
+  after(delayMs: number, action: () => void): Timer;
+}
+
+/** A module's only source of time. Its timers end when the station stops. */
+export class Clock implements TimeSource {
+  #stampedAt = NaN;
+  #stamp = "";
+
+  constructor(private readonly source: TimeSource) {}
+
+  now(): number {
+    return this.source.now();
+  }
+
+  wallTime(): number {
+    return this.source.wallTime();
+  }
+
+  /** The wall time in RFC 3339. */
+  timestamp(): string {
+    const time = this.wallTime();
+    if (time !== this.#stampedAt) [this.#stampedAt, this.#stamp] = [time, new Date(time).toISOString()];
+    return this.#stamp;
+  }
+
+  after(delayMs: number, action: () => void): Timer {
+    return this.source.after(delayMs, action);
+  }
+
+  /** Calls `action` after each period. A late call is not made up for. */
+  every(periodMs: number, action: () => void): Timer {
+    const tick = (): void => {
+      timer = this.after(periodMs, tick);
+      return action();
+    };
+    let timer = this.after(periodMs, tick);
+    return { cancel: () => timer.cancel() };
+  }
+
+  sleep(delayMs: number): Promise<void> {
+    return new Promise((resolve) => this.after(delayMs, resolve));
+  }
+}

@@ -1,0 +1,123 @@
+/** From the text of a station config to a plan that `Station` can start. */
+
+import type { Module, PlannedModule } from "../module.ts";
+import { suggest } from "../suggest.ts";
+import { resolveConnections } from "./connections.ts";
+import type { Path, Problem, Problems } from "./problems.ts";
+import { conform } from "./schema_problems.ts";
+import { resolveSettings } from "./settings.ts";
+import { MANAGER_SETTINGS, ModuleEntry, StationFile } from "./station_file.ts";
+import { parseYaml } from "./yaml_file.ts";
+
+/** What a module name in a config stands for. A reason is a clause: "Denali has no MQTT API". */
+export type CatalogueEntry =
+  | { load(): Module | Promise<Module> }
+  /** The station is sound without it. */
+  | { readonly skipped: string }
+  /** Running without it would be wrong. */
+  | { readonly unavailable: string };
+
+export type Catalogue = Readonly<Record<string, CatalogueEntry>>;
+
+export interface StationPlan {
+  readonly modules: readonly PlannedModule[];
+  readonly warnings: readonly Problem[];
+}
+
+/** Throws a `FileError` that lists every error. Only the modules that the config names are loaded. */
+export async function planStation(text: string, file: string, catalogue: Catalogue): Promise<StationPlan> {
+  const { data, problems } = parseYaml(text, file);
+  const station = conform(StationFile, data, [], problems);
+  problems.throwErrors();
+  const { active_modules, settings } = station!;
+  reportManagerSettings(settings, problems);
+  if (Object.keys(active_modules).length === 0) {
+    problems.error(["active_modules"], "the station has no modules", "Add at least one under active_modules.");
+  }
+
+  const entries = new Map<string, ModuleEntry>();
+  const roster = new Map<string, Module | "skipped" | "faulty">();
+  for (const [id, value] of Object.entries(active_modules)) {
+    const entry = conform(ModuleEntry, value, pathOf(id), problems);
+    if (entry) entries.set(id, entry);
+    roster.set(id, entry ? await lookUp(id, entry, catalogue, problems) : "faulty");
+  }
+
+  const modules: PlannedModule[] = [];
+  for (const [id, entry] of entries) {
+    const definition = roster.get(id)!;
+    if (typeof definition === "string") continue;
+    modules.push({
+      id,
+      definition,
+      ...resolveSettings(entry, definition, pathOf(id), problems),
+      connections: resolveConnections(entry, definition, roster, pathOf(id), problems),
+      mapping: entry.mapping,
+      logLevel: entry.log_level,
+    });
+  }
+  problems.throwErrors();
+
+  for (const module of modules) {
+    for (const { at, cause, fix } of module.definition.check(module, modules)) {
+      problems.error([...pathOf(module.id), ...at], cause, fix);
+    }
+  }
+  problems.throwErrors();
+  return { modules, warnings: problems.warnings };
+}
+
+/** A plan's entry, written in code. Its settings are checked and completed as those in a file are. */
+export function planModule(
+  id: string,
+  definition: Module,
+  entry: Partial<Omit<PlannedModule, "id" | "definition">> = {},
+): PlannedModule {
+  const implementationConfig = Object.entries(definition.provides)
+    .map(([name, { config }]) => [name, config.strict().parse(entry.implementationConfig?.[name] ?? {})]);
+  return {
+    connections: {},
+    ...entry,
+    id,
+    definition,
+    config: definition.config.strict().parse(entry.config ?? {}),
+    implementationConfig: Object.fromEntries(implementationConfig),
+  };
+}
+
+function pathOf(id: string): Path {
+  return ["active_modules", id];
+}
+
+async function lookUp(
+  id: string,
+  { module: name, standalone }: ModuleEntry,
+  catalogue: Catalogue,
+  problems: Problems,
+): Promise<Module | "skipped" | "faulty"> {
+  const at = [...pathOf(id), "module"];
+  if (!Object.hasOwn(catalogue, name)) {
+    problems.error(at, `unknown module "${name}"`, suggest(name, Object.keys(catalogue)));
+    return "faulty";
+  }
+  const found = catalogue[name];
+  if ("skipped" in found) {
+    problems.warn(at, `${id} (${name}) is skipped: ${found.skipped}`);
+    return "skipped";
+  }
+  if ("unavailable" in found) {
+    problems.error(at, `${name} is not available: ${found.unavailable}`, `Remove "${id}" and the connections to it.`);
+    return "faulty";
+  }
+  if (standalone) problems.warn([...pathOf(id), "standalone"], `"standalone" is not honoured: ${id} runs in-process`);
+  return await found.load();
+}
+
+function reportManagerSettings(settings: Readonly<Record<string, unknown>>, problems: Problems): void {
+  for (const [name, value] of Object.entries(settings)) {
+    const at = ["settings", name];
+    if (!MANAGER_SETTINGS.includes(name)) {
+      problems.error(at, `unknown setting "${name}"`, suggest(name, MANAGER_SETTINGS));
+    } else if (value !== false) problems.warn(at, `"${name}" is not honoured: it configures EVerest's own manager`);
+  }
+}

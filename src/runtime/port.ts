@@ -1,0 +1,28 @@
+/** A way out of the process (a wire, a disk), which hardware and simulation fill differently. */
+export interface Port<Service> {
+  readonly name: string;
+  /** Never set. It only carries the type. */
+  readonly service?: Service;
+}
+
+export function definePort<Service>(name: string): Port<Service> {
+  return { name };
+}
+
+/** The module that a port is opened for. */
+export interface PortUser {
+  readonly id: string;
+  /** Wraps a callback into the module, so that a throw is contained and nothing runs after the station has stopped. */
+  guard<Args extends unknown[]>(callback: (...args: Args) => unknown): (...args: Args) => void;
+  /** Registers work for when the station stops. It runs after the module's own `stop`. */
+  onStop(cleanUp: () => unknown): void;
+}
+
+export interface PortBinding {
+  readonly port: Port<unknown>;
+  open(user: PortUser): unknown;
+}
+
+export function bindPort<Service>(port: Port<Service>, open: (user: PortUser) => NoInfer<Service>): PortBinding {
+  return { port, open };
+}
