@@ -1,0 +1,57 @@
+/** The two ways to fill `StoragePort`. In both, `open` runs at once, so that a bad file stops the station's start. */
+
+import { type Database, type Statement, StoragePort } from "../../contracts/ports/storage.ts";
+import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts";
+import { SqliteFile } from "./sqlite_file.ts";
+import { StorageThread } from "./storage_thread.ts";
+
+/** From a path as a config names it, to the place of the file. */
+export type ResolvePath = (configuredPath: string) => string;
+
+/** SQLite in the caller's thread, for simulations. `durable: false` skips the syncs, for a throw-away directory. */
+export function inlineStorage(resolvePath: ResolvePath, { durable = true }: { durable?: boolean } = {}): PortBinding {
+  return bindPort(StoragePort, (user) => ({
+    open(path: string, migrations: readonly string[]): Database {
+      const file = new SqliteFile(resolvePath(path), migrations, durable);
+      user.onStop(() => file.close());
+      return {
+        write: (...statements) => settleFor(user, () => file.write(statements)),
+        read: <Row>(...statement: Statement) => settleFor(user, () => file.read<Row>(statement)),
+      };
+    },
+  }));
+}
+
+/** SQLite in one worker thread, for hardware. The thread lives for as long as a database is open. */
+export function workerStorage(resolvePath: ResolvePath): PortBinding {
+  let shared: StorageThread | undefined;
+  let [opened, closed] = [0, 0];
+  return bindPort(StoragePort, (user) => ({
+    open(configuredPath: string, migrations: readonly string[]): Database {
+      const path = resolvePath(configuredPath);
+      new SqliteFile(path, migrations, true).close();
+      const thread = shared ??= new StorageThread();
+      const file = opened++;
+      const opening = settleFor(user, () => thread.ask({ type: "open", file, path, migrations }));
+      user.guard(() => opening)();
+      user.onStop(() =>
+        thread.ask({ type: "close", file }).finally(() => {
+          if (++closed < opened) return;
+          thread.end();
+          shared = undefined;
+        })
+      );
+      return {
+        write: (...statements) => settleFor(user, () => thread.ask({ type: "write", file, statements })),
+        read: (...statement) => settleFor(user, () => thread.ask({ type: "read", file, statement })),
+      };
+    },
+  }));
+}
+
+/** A module that has stopped starts no more work, and hears no more of the work that it began. */
+function settleFor<Result>(user: PortUser, work: () => unknown): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    user.guard(() => (Promise.try(work) as Promise<Result>).then(user.guard(resolve), user.guard(reject)))();
+  });
+}

@@ -1,0 +1,93 @@
+import { statSync } from "node:fs";
+import { dirname } from "node:path";
+import { DatabaseSync, type StatementSync } from "node:sqlite";
+import type { Statement } from "../../contracts/ports/storage.ts";
+import { InputError } from "../../runtime/input_error.ts";
+import { describeThrown } from "../../runtime/log.ts";
+import { makeDirectory } from "../files.ts";
+
+const IN_MEMORY = ":memory:";
+const LOCK_WAIT_MS = 5000;
+const SMALLEST_PAGE_BYTES = 512;
+
+/** One SQLite database, synchronously. Both storage ports are built on it. */
+export class SqliteFile {
+  readonly #database: DatabaseSync;
+  readonly #prepared = new Map<string, StatementSync>();
+
+  /** Throws an `InputError` for a file that cannot serve, and leaves that file as it was. */
+  constructor(path: string, migrations: readonly string[], durable: boolean) {
+    if (path !== IN_MEMORY) makeDirectory(dirname(path));
+    let database: DatabaseSync | undefined;
+    try {
+      if (path !== IN_MEMORY) expectDatabaseOrNothing(path);
+      this.#database = database = new DatabaseSync(path);
+      database.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
+      const [{ user_version: version }] = this.read<{ user_version: number }>(["PRAGMA user_version"]);
+      this.#expectTablesOf(migrations.slice(0, version));
+      database.exec(`PRAGMA synchronous = ${durable ? "FULL" : "OFF"}; PRAGMA journal_mode = WAL`);
+      if (version < migrations.length) this.#migrate(migrations, version);
+    } catch (thrown) {
+      database?.close();
+      const fix = "It was left as it is. Move it away, or name another path.";
+      throw new InputError(`${path}: cannot be used as a database: ${describeThrown(thrown)}. ${fix}`);
+    }
+  }
+
+  write(statements: readonly Statement[]): void {
+    this.#transaction(() => {
+      for (const [sql, ...parameters] of statements) this.#prepare(sql).run(...parameters);
+    });
+  }
+
+  read<Row>([sql, ...parameters]: Statement): Row[] {
+    // The rows come without a prototype, and would then differ from those that cross from a worker.
+    return this.#prepare(sql).all(...parameters).map((row) => ({ ...row }) as Row);
+  }
+
+  close(): void {
+    this.#database.close();
+  }
+
+  /** `user_version` says how far a database has come, but not whose it is. */
+  #expectTablesOf(applied: readonly string[]): void {
+    for (const [, table] of applied.join("\n").matchAll(/CREATE TABLE (\w+)/g)) {
+      if (this.read(["SELECT 1 FROM sqlite_schema WHERE name = ?", table]).length > 0) continue;
+      throw new Error(`it has no table "${table}", so it belongs to another module or program`);
+    }
+  }
+
+  #migrate(migrations: readonly string[], version: number): void {
+    this.#transaction(() => {
+      for (const migration of migrations.slice(version)) this.#database.exec(migration);
+      this.#database.exec(`PRAGMA user_version = ${migrations.length}`);
+    });
+  }
+
+  #transaction(work: () => void): void {
+    this.#database.exec("BEGIN IMMEDIATE");
+    try {
+      work();
+      this.#database.exec("COMMIT");
+    } catch (thrown) {
+      // On a full disk, SQLite may have rolled back by itself.
+      if (this.#database.isTransaction) this.#database.exec("ROLLBACK");
+      throw thrown;
+    }
+  }
+
+  #prepare(sql: string): StatementSync {
+    let statement = this.#prepared.get(sql);
+    if (statement === undefined) this.#prepared.set(sql, statement = this.#database.prepare(sql));
+    return statement;
+  }
+}
+
+/** SQLite itself would take a file of one byte for an empty database, and overwrite it. */
+function expectDatabaseOrNothing(path: string): void {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (found?.isDirectory()) throw new Error("it is a directory");
+  if (found !== undefined && found.size > 0 && found.size < SMALLEST_PAGE_BYTES) {
+    throw new Error("it is not a database");
+  }
+}
