@@ -1,0 +1,71 @@
+/** The questions that several of an outlet's rules ask. Each is a level, answered from the present state alone. */
+
+import type { PauseReason } from "../../contracts/session.ts";
+import type { ErrorDraft } from "../../runtime/errors.ts";
+import type { Demand, Outlet } from "./state.ts";
+import type { Turn } from "./turn.ts";
+
+/** The least current that PWM can offer (IEC 61851-1). */
+export const MIN_PWM_AMPS = 6;
+/** Below this a DC output is safe to touch (IEC 61851-23). */
+export const SAFE_VOLTAGE_V = 60;
+
+export function carWantsPower({ board }: Outlet): boolean {
+  return board.cp === "C" || board.cp === "D";
+}
+
+export function demandOf({ conversation }: Outlet): Demand {
+  return conversation.status === "active" ? conversation.demand : "nothing";
+}
+
+/** A transaction is running, for the car that is plugged in now. */
+export function isAuthorised({ session, board }: Outlet): boolean {
+  return session.phase === "transaction" && board.plugged && session.plug === board.plug;
+}
+
+/** The first error that forbids charging, an emergency before any other. */
+export function blockingFault({ faults }: Outlet): ErrorDraft | undefined {
+  if (faults.devices.length === 0 && faults.own.length === 0) return undefined;
+  // A failed cable check ends its conversation, but the car may try again.
+  const all = [...faults.devices, ...faults.own.filter(({ type }) => type !== "evse_manager/MREC11CableCheckFault")];
+  return all.find(({ severity }) => severity === "High") ?? all[0];
+}
+
+export function isDischarging({ outlet: { conversation, car }, settings }: Turn): boolean {
+  if (conversation.status !== "active" || !conversation.bidirectional) return false;
+  return settings.sae_j2847_2_bpt_mode === "V2H" || car.targetCurrentA < 0;
+}
+
+export function hasEnergy(turn: Turn): boolean {
+  const { allowance, board } = turn.outlet;
+  if (turn.isDc) return isDischarging(turn) ? allowance.watts < 0 : allowance.watts > 0;
+  return allowance.amps >= Math.max(MIN_PWM_AMPS, board.capabilities?.min_current_A_import ?? 0);
+}
+
+/** Why the charger withholds power from an authorised car. */
+export function pauseReasons(turn: Turn): PauseReason[] {
+  const reasons: PauseReason[] = [];
+  if (turn.outlet.control.paused) reasons.push("UserPause");
+  if (blockingFault(turn.outlet)) reasons.push("Error");
+  if (!hasEnergy(turn)) reasons.push("NoEnergy");
+  return reasons;
+}
+
+export function mayCharge(turn: Turn): boolean {
+  return isAuthorised(turn.outlet) && pauseReasons(turn).length === 0;
+}
+
+/** The board has leave to close its relays. */
+export function isPowerAllowed({ ac, dc }: Outlet): boolean {
+  if (dc.stage === "cableCheck") return dc.step !== "discharge" && dc.step !== "openSelfTest";
+  return ac.powerAllowed || (dc.stage !== "off" && dc.stage !== "aborted");
+}
+
+/** A relay that was allowed a moment ago may still be on its way to closing. */
+const RELAY_TRAVEL_MS = 200;
+
+/** The relays report open, and cannot be about to close. */
+export function isPowerOff(turn: Turn): boolean {
+  return turn.heldFor("powerForbidden", !isPowerAllowed(turn.outlet), RELAY_TRAVEL_MS) &&
+    !turn.outlet.board.relaysClosed;
+}

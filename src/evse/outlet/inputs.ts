@@ -1,0 +1,122 @@
+/** Everything that can happen to an outlet. Taking an input in only records it; the rules draw the conclusions. */
+
+import type { PilotState } from "../../contracts/board_support.ts";
+import type { IsolationMonitor } from "../../contracts/dc_hardware.ts";
+import type { Limits } from "../../contracts/energy.ts";
+import type { MeterReading } from "../../contracts/powermeter.ts";
+import type { EnableSource, StopTransactionRequest } from "../../contracts/session.ts";
+import type { StationError } from "../../runtime/errors.ts";
+import type { Value } from "../../runtime/interface.ts";
+import { endReservation, recordEnableSource, reserve } from "./availability.ts";
+import { judgeInsulation } from "./cable_check.ts";
+import { isPowerOff } from "./conditions.ts";
+import { beginConversation, endConversation, hear, watchForToggle } from "./conversation.ts";
+import { raiseFault } from "./faults.ts";
+import { runErrorRoutine } from "./powerline.ts";
+import * as session from "./session.ts";
+import { type Authorisation, type Outlet, WITHOUT_CAR } from "./state.ts";
+import type { Turn } from "./turn.ts";
+
+/** Less than this is a meter's noise, or its own consumption. */
+const IDLE_POWER_W = 50;
+const PHASE_IN_USE_A = 1;
+
+/** How each input is taken in. Its payload is the second parameter. */
+const INPUTS = {
+  pilotChanged,
+  relaysChanged(turn: Turn, relaysClosed: boolean): void {
+    turn.update("board", { relaysClosed });
+    if (relaysClosed && turn.setup.has.meter) turn.update("meter", { settled: false });
+  },
+  board: (turn: Turn, news: Partial<Outlet["board"]>): void => turn.update("board", news),
+  meterRead,
+  dcRead: (turn: Turn, news: Partial<Outlet["dcReadings"]>): void => turn.update("dcReadings", news),
+  insulationRead(turn: Turn, reading: Value<typeof IsolationMonitor, "isolation_measurement">): void {
+    const insulation = {
+      samples: turn.outlet.dcReadings.insulation.samples + 1,
+      fault: judgeInsulation(turn, reading),
+    };
+    turn.update("dcReadings", { insulation, insulationVoltageV: reading.voltage_V });
+  },
+  deviceFaults: (turn: Turn, devices: readonly StationError[]): void => turn.update("faults", { devices }),
+  commandFailed(turn: Turn, message: string): void {
+    raiseFault(turn, { type: "evse_manager/Internal", sub_type: "CommandFailed", severity: "High", message });
+  },
+
+  budget(turn: Turn, { limits, validForMs }: { limits: Limits; validForMs: number }): void {
+    turn.outlet.budget = { limits, expiresMs: turn.nowMs + validForMs };
+  },
+  control: (turn: Turn, news: Partial<Outlet["control"]>): void => turn.update("control", news),
+  cancelRandomDelay(turn: Turn): void {
+    if (turn.outlet.delayedUntilMs !== undefined) turn.outlet.delayedUntilMs = turn.nowMs;
+  },
+  enableSource: (turn: Turn, source: EnableSource): void => recordEnableSource(turn, source),
+  reserve,
+  endReservation,
+  authorise: (turn: Turn, auth: Authorisation): void => session.authorise(turn, auth),
+  withdrawAuthorisation: session.withdrawAuthorisation,
+  stop: (turn: Turn, request: StopTransactionRequest): void => session.stopTransaction(turn, request),
+  forceUnlock(turn: Turn): void {
+    session.stopTransaction(turn, { reason: "UnlockCommand" });
+    turn.update("control", { forcedUnlock: turn.outlet.board.plugged });
+    // The real lock may not be where it was last sent.
+    if (!turn.outlet.locked && isPowerOff(turn)) turn.actions.push({ type: "unlockAgain" });
+  },
+
+  transactionOpened(turn: Turn, { uuid, failure }: { uuid: string; failure?: string }): void {
+    session.transactionOpened(turn, uuid, failure);
+  },
+  transactionClosed(turn: Turn, { uuid, record }: { uuid: string; record: session.SignedRecord }): void {
+    session.transactionClosed(turn, uuid, record);
+  },
+  transactionRecovered(turn: Turn, { uuid, record }: { uuid?: string; record: session.SignedRecord }): void {
+    session.transactionRecovered(turn, uuid, record);
+  },
+
+  powerline: (turn: Turn, news: Partial<Outlet["powerline"]>): void => turn.update("powerline", news),
+  runErrorRoutine,
+  beginConversation,
+  hear,
+  car: (turn: Turn, news: Partial<Outlet["car"]>): void => turn.update("car", news),
+  endConversation,
+};
+
+export type InputName = keyof typeof INPUTS;
+export type Payload<Name extends InputName> = Parameters<typeof INPUTS[Name]> extends [Turn, ...infer Rest] ? Rest
+  : never;
+export type Input = { [Name in InputName]: { readonly type: Name; readonly payload: Payload<Name>[0] } }[InputName];
+
+export function takeIn(turn: Turn, { type, payload }: Input): void {
+  INPUTS[type](turn, payload as never);
+}
+
+function pilotChanged(turn: Turn, cp: PilotState): void {
+  const { outlet } = turn;
+  const { plugged, plug, cp: before } = outlet.board;
+  watchForToggle(turn, cp);
+  turn.update("board", { cp });
+  if (cp === "A" && plugged) {
+    Object.assign(outlet, WITHOUT_CAR);
+    turn.update("board", { plugged: false });
+    turn.update("control", { forcedUnlock: false });
+    turn.update("meter", { phasesUsed: 0 });
+    turn.update("pilot", { interludes: [] });
+    turn.update("faults", { own: [] });
+    turn.actions.push({ type: "carLeft" });
+  } else if (!plugged && (cp === "B" || cp === "C" || cp === "D")) {
+    turn.update("board", { plugged: true, plug: plug + 1, simplifiedPilot: cp !== "B" && before === "A" });
+    turn.actions.push({ type: "carArrived" });
+  }
+}
+
+function meterRead(turn: Turn, reading: MeterReading): void {
+  const { meter, board } = turn.outlet;
+  const { L1 = 0, L2 = 0, L3 = 0 } = reading.current_A ?? {};
+  const inUse = +(L1 > PHASE_IN_USE_A) + +(L2 > PHASE_IN_USE_A) + +(L3 > PHASE_IN_USE_A);
+  turn.outlet.meter = {
+    reading,
+    seen: true,
+    settled: !board.relaysClosed && (meter.settled || Math.abs(reading.power_W?.total ?? 0) < IDLE_POWER_W),
+    phasesUsed: board.relaysClosed ? Math.max(meter.phasesUsed, inUse) : meter.phasesUsed,
+  };
+}

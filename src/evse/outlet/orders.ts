@@ -1,0 +1,197 @@
+/**
+ * What the outlet wants of its devices and tells the world, as levels that follow from its state. Only changes are
+ * carried out, in the order in which they are listed here. An order that is undefined asks for nothing.
+ */
+
+import type { PowerReason } from "../../contracts/board_support.ts";
+import type { ChargingPhase } from "../../contracts/dc_hardware.ts";
+import type { DcMaximumLimits, EvseError, IsolationStatus } from "../../contracts/iso15118.ts";
+import type { ErrorDraft } from "../../runtime/errors.ts";
+import { activePhases, grantedAllowance, gridRating } from "./allowance.ts";
+import { testVoltageV } from "./cable_check.ts";
+import { isInsulationMonitorPaused } from "./car_quirks.ts";
+import { blockingFault, demandOf, hasEnergy, isAuthorised, isPowerAllowed } from "./conditions.ts";
+import { chargerBounds } from "./dc_limits.ts";
+import { signallableAmps } from "./duty_cycle.ts";
+import { type EnergyNeed, energyNeed } from "./energy_need.ts";
+import { isSlacWanted } from "./powerline.ts";
+import type { Outlet, OwnFault, Signal } from "./state.ts";
+import { agreedVoltageV } from "./supervision.ts";
+import type { Turn } from "./turn.ts";
+
+/** IEC 61851-23 allows no more in precharge, and the cable check needs no more. */
+const TEST_CURRENT_A = 2;
+
+export interface SupplyOrder {
+  readonly mode: "Off" | "Export" | "Import";
+  readonly phase: ChargingPhase;
+  readonly voltageV: number;
+  readonly currentA: number;
+}
+
+export interface DeviceOrders {
+  readonly supply?: SupplyOrder;
+  readonly power: PowerReason;
+  readonly pilot: Signal;
+  readonly locked: boolean;
+  readonly boardEnabled: boolean;
+  readonly phases?: number;
+  readonly overCurrentLimitA?: number;
+  readonly insulationMonitoring?: boolean;
+  readonly overVoltageLimitV?: number;
+  readonly overVoltageMonitoring?: boolean;
+}
+
+/** For SLAC, and for the module that talks to the car. */
+export interface CarOrders {
+  readonly slacListening?: boolean;
+  readonly carError?: EvseError | "none";
+  readonly carStop?: boolean;
+  readonly acRatingW?: number;
+  readonly acLimitA?: number;
+  readonly acRelaysClosed?: boolean;
+  readonly dcLimits?: DcMaximumLimits;
+  readonly noEnergyPause?: true;
+  readonly isolation?: IsolationStatus;
+  readonly cableCheckPassed?: boolean;
+  readonly carAuthorised?: boolean;
+}
+
+/** For the rest of the station. */
+export interface Reports {
+  readonly faults: readonly OwnFault[];
+  readonly inoperative: ErrorDraft | "no";
+  readonly energyNeed?: EnergyNeed;
+  readonly limits: { readonly amps: number; readonly phases: number };
+  readonly randomDelay?: { readonly untilMs: number; readonly heldA: number; readonly grantedA: number } | "over";
+  readonly protocol: string;
+  readonly waitingForExternalReady?: boolean;
+  readonly ready?: true;
+}
+
+export type Orders = DeviceOrders & CarOrders & Reports;
+
+const SUPPLY_OFF: SupplyOrder = { mode: "Off", phase: "Other", voltageV: 0, currentA: 0 };
+
+export function ordersOf(turn: Turn): Orders {
+  const { outlet, settings, isDc } = turn;
+  const { session, conversation, dc, board, delayedUntilMs } = outlet;
+  const [talks, talksAc] = [turn.setup.has.hlc, turn.setup.has.hlc && !isDc];
+  const booting = session.phase === "booting";
+  const amps = Math.max(0, isDc ? outlet.allowance.amps : hasEnergy(turn) ? signallableAmps(outlet.allowance.amps) : 0);
+  const live = dc.stage === "preCharge" || dc.stage === "charging";
+  return {
+    supply: isDc ? supplyOrder(turn) : undefined,
+    power: powerOrder(outlet),
+    pilot: outlet.pilot.signal,
+    locked: outlet.locked,
+    boardEnabled: outlet.enabled === true,
+    phases: outlet.ac.phases,
+    overCurrentLimitA: !isDc && board.capabilities ? gridRating(turn).amps : undefined,
+    insulationMonitoring: isDc ? isInsulationWatched(turn) : undefined,
+    overVoltageLimitV: live ? agreedVoltageV(turn) : undefined,
+    overVoltageMonitoring: isDc ? dc.stage === "charging" : undefined,
+
+    slacListening: talks ? isSlacWanted(turn) : undefined,
+    carError: talks ? carError(outlet) : undefined,
+    carStop: talks ? conversation.status === "active" && conversation.stopAsked : undefined,
+    acRatingW: talksAc ? gridRating(turn).amps * activePhases(outlet) * settings.ac_nominal_voltage : undefined,
+    acLimitA: talksAc ? amps : undefined,
+    acRelaysClosed: talksAc ? board.relaysClosed : undefined,
+    dcLimits: isDc ? dcLimits(turn) : undefined,
+    noEnergyPause: isAuthorised(outlet) && conversation.status === "active" && conversation.demand === "nothing" &&
+        !settings.zero_power_ignore_pause && !hasEnergy(turn) || undefined,
+    isolation: isDc ? isolationStatus(turn) : undefined,
+    cableCheckPassed: cableCheckResult(outlet),
+    carAuthorised: authorisationResult(outlet),
+
+    faults: outlet.faults.own,
+    inoperative: blockingFault(outlet) ?? "no",
+    energyNeed: energyNeed(turn),
+    limits: { amps, phases: activePhases(outlet) },
+    randomDelay: delayedUntilMs === undefined
+      ? "over"
+      : { untilMs: delayedUntilMs, heldA: amps, grantedA: grantedAllowance(turn).amps },
+    protocol: conversation.status === "active"
+      ? conversation.protocol
+      : board.plugged && !isDc
+      ? "IEC61851-1"
+      : "Unknown",
+    waitingForExternalReady: booting ? session.recovery === "done" || undefined : false,
+    ready: !booting || undefined,
+  };
+}
+
+function powerOrder(outlet: Outlet): PowerReason {
+  if (!isPowerAllowed(outlet)) return "PowerOff";
+  const { stage } = outlet.dc;
+  if (stage === "cableCheck" || stage === "checked") return "DCCableCheck";
+  return stage === "preCharge" ? "DCPreCharge" : "FullPowerCharging";
+}
+
+function supplyOrder(turn: Turn): SupplyOrder {
+  const { dc, dcReadings } = turn.outlet;
+  if (dc.stage === "charging" && dc.currentA < 0) {
+    const voltageV = dcReadings.supply?.min_import_voltage_V ?? 0;
+    return { mode: "Import", phase: "Charging", voltageV, currentA: -dc.currentA };
+  }
+  const voltageV = dc.stage === "cableCheck" ? testVoltageV(turn, dc.step) : "voltageV" in dc ? dc.voltageV : 0;
+  if (voltageV === 0) return SUPPLY_OFF;
+  if (dc.stage === "charging") return { mode: "Export", phase: "Charging", voltageV, currentA: dc.currentA };
+  return {
+    mode: "Export",
+    phase: dc.stage === "preCharge" ? "PreCharge" : "CableCheck",
+    voltageV,
+    currentA: TEST_CURRENT_A,
+  };
+}
+
+function isInsulationWatched(turn: Turn): boolean {
+  const { dc } = turn.outlet;
+  if (dc.stage === "cableCheck") return dc.step === "measure" || dc.step === "lowerVoltage";
+  return (dc.stage === "checked" || dc.stage === "preCharge" || dc.stage === "charging") &&
+    !isInsulationMonitorPaused(turn);
+}
+
+function dcLimits(turn: Turn): DcMaximumLimits | undefined {
+  const { supply } = turn.outlet.dcReadings;
+  if (supply === undefined) return undefined;
+  const charge = chargerBounds(turn, false);
+  const discharge = turn.settings.sae_j2847_2_bpt_enabled ? chargerBounds(turn, true) : undefined;
+  return {
+    evse_maximum_current_limit: charge.amps,
+    evse_maximum_power_limit: charge.watts,
+    evse_maximum_voltage_limit: supply.max_export_voltage_V,
+    evse_maximum_discharge_current_limit: discharge?.amps,
+    evse_maximum_discharge_power_limit: discharge?.watts,
+  };
+}
+
+/** Once the charge has stopped, the last status stands until the conversation ends. */
+function isolationStatus({ outlet: { dc, faults, conversation }, setup }: Turn): IsolationStatus | undefined {
+  if (faults.own.some(({ type }) => type === "evse_manager/MREC22ResistanceFault")) return "Fault";
+  if (conversation.status !== "active" || dc.stage === "cableCheck") return "Invalid";
+  if (dc.stage === "off" || dc.stage === "stopping" || dc.stage === "aborted") return undefined;
+  return setup.has.insulationMonitor ? "Valid" : "No_IMD";
+}
+
+function cableCheckResult(outlet: Outlet): boolean | undefined {
+  const { dc, conversation } = outlet;
+  if (demandOf(outlet) !== "cableCheck") return undefined;
+  return dc.stage === "checked" ? true : conversation.status === "active" && conversation.stopAsked ? false : undefined;
+}
+
+function authorisationResult(outlet: Outlet): boolean | undefined {
+  const { conversation, session } = outlet;
+  if (conversation.status !== "active" || !conversation.wantsAuthorisation) return undefined;
+  if (isAuthorised(outlet)) return true;
+  return session.phase === "awaitingAuthorisation" && session.timedOut ? false : undefined;
+}
+
+function carError(outlet: Outlet): EvseError | "none" {
+  const fault = blockingFault(outlet);
+  if (outlet.dc.stage === "aborted" && outlet.dc.cause === "pilot") return "Error_EmergencyShutdown";
+  if (fault === undefined) return "none";
+  if (fault.type.startsWith("ac_rcd/")) return "Error_RCD";
+  return fault.severity === "High" ? "Error_EmergencyShutdown" : "Error_Malfunction";
+}

@@ -1,0 +1,87 @@
+/** What the outlet watches for itself, behind the protection that the hardware gives. */
+
+import { isPowerAllowed } from "./conditions.ts";
+import { holdFault, raiseFault } from "./faults.ts";
+import { offeredAmps } from "./pilot.ts";
+import type { OwnFault } from "./state.ts";
+import type { Turn } from "./turn.ts";
+
+const WELDED_AFTER_MS = 2000;
+/** A battery at the end of its charge sits right at the car's maximum, and readings are not exact. */
+const OVER_VOLTAGE_MARGIN_V = 2;
+
+const WELDED: OwnFault = {
+  type: "evse_manager/Internal",
+  sub_type: "RelaysWelded",
+  severity: "High",
+  message: "The relays stay closed although power is no longer allowed.",
+};
+
+const NO_VENTILATION: OwnFault = {
+  type: "evse_manager/Internal",
+  sub_type: "VentilationNotAvailable",
+  message: "The car asks for ventilation, and this outlet has none.",
+};
+
+/** IEC 61851-23: the voltage that calls for an emergency shutdown, by the maximum agreed with the car. */
+export function emergencyVoltageV(maximumV: number): number {
+  return maximumV <= 500 ? 550 : maximumV <= 750 ? 825 : maximumV <= 850 ? 935 : maximumV <= 1000 ? 1100 : 1375;
+}
+
+/** The lower of the car's maximum voltage and the supply's. */
+export function agreedVoltageV({ outlet: { car, dcReadings } }: Turn): number {
+  return Math.min(car.maxVoltageV ?? Infinity, dcReadings.supply?.max_export_voltage_V ?? 0);
+}
+
+export function supervise(turn: Turn): void {
+  const { outlet, settings } = turn;
+  const { board } = outlet;
+  holdFault(turn, WELDED, turn.heldFor("welded", board.relaysClosed && !isPowerAllowed(outlet), WELDED_AFTER_MS));
+  // State F hides the car, and says nothing of what it wants.
+  if (board.cp !== "F") holdFault(turn, NO_VENTILATION, board.cp === "D" && !settings.has_ventilation);
+  if (turn.isDc) superviseDc(turn);
+  else superviseCurrent(turn);
+}
+
+/** Held against what the car was last told, not against a limit that is still waiting to be signalled. */
+function superviseCurrent(turn: Turn): void {
+  const { outlet: { meter, board }, settings } = turn;
+  const { L1 = 0, L2 = 0, L3 = 0 } = meter.reading.current_A ?? {};
+  const drawnA = Math.max(L1, L2, L3);
+  const offeredA = offeredAmps(turn);
+  const toleratedA = (offeredA + settings.soft_over_current_measurement_noise_A) *
+    (1 + settings.soft_over_current_tolerance_percent / 100);
+  if (turn.heldFor("overCurrent", board.relaysClosed && drawnA > toleratedA, settings.soft_over_current_timeout_ms)) {
+    const message = `The car draws ${drawnA.toFixed(1)} A of the ${offeredA.toFixed(1)} A that it was offered.`;
+    raiseFault(turn, { type: "evse_manager/MREC4OverCurrentFailure", severity: "High", message });
+  }
+}
+
+function superviseDc(turn: Turn): void {
+  const { outlet: { dc, dcReadings, meter }, settings } = turn;
+  const { voltageV, monitorVoltageV = voltageV, insulationVoltageV = voltageV, insulation } = dcReadings;
+  const charging = dc.stage === "charging";
+
+  if ((charging || dc.stage === "preCharge" || dc.stage === "checked") && insulation.fault !== undefined) {
+    raiseFault(turn, { type: "evse_manager/MREC22ResistanceFault", message: insulation.fault });
+  }
+
+  // Not before the charge loop: the cable check leaves the output above the car's maximum, on purpose.
+  const maximumV = agreedVoltageV(turn);
+  const highestV = Math.max(voltageV, monitorVoltageV);
+  const emergency = charging && highestV > emergencyVoltageV(maximumV);
+  const above = charging && highestV > maximumV + OVER_VOLTAGE_MARGIN_V;
+  if (turn.heldFor("overVoltage", above, settings.internal_over_voltage_duration_ms) || emergency) {
+    const message = `The output is at ${highestV.toFixed(0)} V, above the maximum of ${maximumV} V.`;
+    raiseFault(turn, { type: "evse_manager/MREC5OverVoltage", severity: emergency ? "High" : "Medium", message });
+  }
+
+  const meterV = meter.reading.voltage_V?.DC ?? voltageV;
+  const spreadV = Math.max(highestV, insulationVoltageV, meterV) -
+    Math.min(voltageV, monitorVoltageV, insulationVoltageV, meterV);
+  const implausible = charging && spreadV > settings.voltage_plausibility_max_spread_threshold_V;
+  if (turn.heldFor("implausibleVoltage", implausible, settings.voltage_plausibility_fault_duration_ms)) {
+    const message = `The readings of the output voltage are ${spreadV.toFixed(0)} V apart.`;
+    raiseFault(turn, { type: "evse_manager/VoltagePlausibilityFault", message });
+  }
+}

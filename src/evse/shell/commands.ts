@@ -1,0 +1,83 @@
+/** What other modules can ask of an outlet. */
+
+import type { EnergyTransferMode } from "../../contracts/iso15118.ts";
+import type { OutletContext } from "../manifest.ts";
+import { isEnabled } from "../outlet/availability.ts";
+import { type CarLink, transferModes } from "./car_link.ts";
+import type { OutletHandle } from "./outlet_handle.ts";
+
+export function serveCommands(context: OutletContext, outlet: OutletHandle, car: CarLink | undefined): void {
+  const { config, provides, requires } = context;
+  const inTransaction = (): boolean => ["opening", "transaction"].includes(outlet.state.session.phase);
+  const setPaused = (paused: boolean): boolean => {
+    if (inTransaction()) outlet.tell("control", { paused });
+    return inTransaction();
+  };
+  const offerModes = (modes: EnergyTransferMode[]): void => {
+    provides.evse.publish("supported_energy_transfer_modes", modes);
+    car?.hlc.update_energy_transfer_modes({ supported_energy_transfer_modes: modes });
+  };
+  let allowedModes: readonly EnergyTransferMode[] | undefined;
+  const usableModes = (allowed = allowedModes): EnergyTransferMode[] =>
+    transferModes(context).filter((mode) =>
+      !allowed || allowed.includes(mode) || (mode === "DC_extended" && allowed.includes("DC"))
+    );
+  requires.bsp.on("capabilities", () => offerModes(usableModes().length > 0 ? usableModes() : transferModes(context)));
+
+  provides.evse.serve({
+    get_evse: () => ({ id: config.connector_id, connectors: [{ id: 1, type: config.connector_type }] }),
+    enable_disable({ cmd_source }): boolean {
+      outlet.tell("enableSource", cmd_source);
+      return isEnabled(outlet.state);
+    },
+    authorize_response({ provided_token, validation_result }): void {
+      // A refusal changes nothing: the car waits on, since another token may yet be accepted.
+      if (validation_result.authorization_status !== "Accepted") return;
+      const { reservation_id, tariff_messages, parent_id_token = provided_token.parent_id_token } = validation_result;
+      const token = { ...provided_token, parent_id_token };
+      outlet.tell("authorise", { token, reservationId: reservation_id, tariffText: tariff_messages[0]?.content });
+    },
+    withdraw_authorization: () => outlet.tell("withdrawAuthorisation"),
+    reserve({ reservation_id }): boolean {
+      outlet.tell("reserve", reservation_id);
+      return outlet.state.control.reservationId === reservation_id;
+    },
+    cancel_reservation: () => outlet.tell("endReservation"),
+    pause_charging: () => setPaused(true),
+    resume_charging: () => setPaused(false),
+    stop_transaction({ request }): boolean {
+      const running = inTransaction();
+      outlet.tell("stop", request);
+      return running;
+    },
+    force_unlock(): boolean {
+      if (requires.connector_lock !== undefined) outlet.tell("forceUnlock");
+      return requires.connector_lock !== undefined;
+    },
+    external_ready_to_start_charging(): boolean {
+      outlet.tell("control", { externalReady: true });
+      return config.external_ready_to_start_charging;
+    },
+    update_allowed_energy_transfer_modes({ allowed_energy_transfer_modes: allowed }) {
+      if (car === undefined) return "NoHlc";
+      if (usableModes(allowed).length === 0) return "IncompatibleEnergyTransfer";
+      allowedModes = allowed;
+      offerModes(usableModes());
+      // Neither DIN nor ISO 15118-2 can change the mode of a conversation that is under way.
+      const inUse = outlet.state.conversation.status === "active" && car.hlc.latest("requested_energy_transfer_mode");
+      return inUse && !usableModes().includes(inUse) ? "ServiceRenegotiationFailed" : "Accepted";
+    },
+  });
+
+  const setDelay = (change: Partial<typeof outlet.state.control.randomDelay>): void =>
+    outlet.tell("control", { randomDelay: { ...outlet.state.control.randomDelay, ...change } });
+  provides.random_delay.serve({
+    enable: () => setDelay({ enabled: true }),
+    disable: () => setDelay({ enabled: false }),
+    cancel: () => outlet.tell("cancelRandomDelay"),
+    set_duration_s: ({ value }) => setDelay({ longestS: Math.max(0, value) }),
+  });
+  provides.dc_external_derate.serve({
+    set_external_derating: ({ derate }) => outlet.tell("control", { derating: derate }),
+  });
+}
