@@ -108,7 +108,13 @@ export const Energy = defineInterface({
 
 export const ExternalEnergyLimits = defineInterface({
   name: "external_energy_limits",
-  commands: { set_external_limits: command({ value: ExternalLimits }) },
+  commands: {
+    /**
+     * Replaces what the same source set before; the lowest of all sources holds. The source is the one named inside
+     * the limits, or `source` if that is given. With `source`, empty schedules lift that source's limits.
+     */
+    set_external_limits: command({ value: ExternalLimits, source: z.string().optional() }),
+  },
 });
 
 export const EnergyManager = defineInterface({ name: "energy_manager" });

@@ -1,0 +1,15 @@
+import { z } from "zod";
+import { defineInterface } from "../runtime/interface.ts";
+import { PricePerKwh } from "./energy.ts";
+
+/** Each price holds from its timestamp until the next one's. The first also holds before its timestamp. */
+export const EnergyPriceSchedule = z.object({
+  schedule_import: z.array(PricePerKwh),
+  schedule_export: z.array(PricePerKwh),
+});
+export type EnergyPriceSchedule = z.infer<typeof EnergyPriceSchedule>;
+
+export const EnergyPriceInformation = defineInterface({
+  name: "energy_price_information",
+  variables: { energy_pricing: EnergyPriceSchedule },
+});
