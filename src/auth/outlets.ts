@@ -25,8 +25,7 @@ const FOLLOWERS: Partial<Record<SessionEvent["event"], Follower>> = {
   TransactionFinished: (draft, outlet) => closeSession(draft, outlet, { phase: "finished" }),
   SessionFinished: sessionFinished,
   ReservationStart: (draft, { id, hold }) => draft.setOutlet(id, { hold: hold && { ...hold, confirmed: true } }),
-  // While a hold is unconfirmed, this is the end of the one before it.
-  ReservationEnd: (draft, { id, hold }) => draft.setOutlet(id, { hold: hold?.confirmed ? undefined : hold }),
+  ReservationEnd: reservationEnded,
 };
 
 export function followEvent(draft: Draft, outlet: Outlet, event: SessionEvent): void {
@@ -80,7 +79,8 @@ function transactionStarted(draft: Draft, { id, use }: Outlet, { transaction_sta
   if (use.phase === "withdrawn") stopDeauthorised(draft, id);
 }
 
-function sessionFinished(draft: Draft, { id, use, hold }: Outlet): void {
+function sessionFinished(draft: Draft, outlet: Outlet): void {
+  const { id, use, hold } = outlet;
   // A token that was granted as the car left reaches an empty outlet, where it would pay for the next car.
   const strayGrant = use.phase === "authorised" && !use.confirmed;
   draft.setOutlet(id, {
@@ -88,13 +88,19 @@ function sessionFinished(draft: Draft, { id, use, hold }: Outlet): void {
     use: { phase: "idle", strayGrant },
     hold: hold?.confirmed ? hold : undefined,
   });
-  closeScope(draft, id);
+  closeScope(draft, outlet);
 }
 
-function closeSession(draft: Draft, { id, session }: Outlet, use: Use): void {
-  if (session === undefined) return;
-  draft.setOutlet(id, { use });
-  closeScope(draft, id);
+/** The outlet no longer shows its reservation. If that still stands, it is told again as soon as it has no session. */
+function reservationEnded(draft: Draft, { id, hold, session }: Outlet): void {
+  // While a hold is unconfirmed, this is the end of the one before it.
+  if (hold?.confirmed) draft.setOutlet(id, { hold: session && { ...hold, confirmed: false } });
+}
+
+function closeSession(draft: Draft, outlet: Outlet, use: Use): void {
+  if (outlet.session === undefined) return;
+  draft.setOutlet(outlet.id, { use });
+  closeScope(draft, outlet);
 }
 
 function carWaiting(draft: Draft): Use {

@@ -19,7 +19,7 @@ export interface Admission {
 const UNSPECIFIC_TYPES: readonly (string | undefined)[] = [undefined, "Unknown", "Undetermined"];
 
 /** Whether the outlet is the one asked for, if any, and has the connector asked for, if any. */
-export function fits({ evse_id, connector_type }: ReservationRequest, outlet: Outlet): boolean {
+function fits({ evse_id, connector_type }: ReservationRequest, outlet: Outlet): boolean {
   if (evse_id && evse_id !== outlet.id) return false;
   return UNSPECIFIC_TYPES.includes(connector_type) ||
     outlet.connectors.some(({ type }) => type === connector_type || UNSPECIFIC_TYPES.includes(type));
@@ -37,6 +37,12 @@ function pool({ outlets }: AuthState): Outlet[] {
   return outlets.filter((outlet) => isOpen(outlet) && (outlet.use.phase === "idle" || outlet.hold !== undefined));
 }
 
+/** Those that can be honoured at once. Reservations of one outlet go first, and then the earlier ones. */
+export function honourable(state: AuthState, reservations: readonly ReservationRequest[]): ReservationRequest[] {
+  const inOrder = reservations.toSorted((a, b) => +!a.evse_id - +!b.evse_id);
+  return [...match(inOrder, pool(state), fits).values()];
+}
+
 /** The outlets that `reservations` cannot spare. */
 export function tiedUp(state: AuthState, reservations: readonly ReservationRequest[]): Outlet[] {
   return indispensable(reservations, pool(state), fits);
@@ -50,8 +56,7 @@ export function judgeReservation(state: AuthState, request: ReservationRequest, 
     return suitable.some(({ service }) => service === "enabled") ? "Faulted" : "Unavailable";
   }
   const others = outstanding(state).filter(({ reservation_id }) => reservation_id !== request.reservation_id);
-  const outlets = pool(state);
-  return match([...others, request], outlets, fits).size > match(others, outlets, fits).size ? "Accepted" : "Occupied";
+  return honourable(state, [...others, request]).length > honourable(state, others).length ? "Accepted" : "Occupied";
 }
 
 /** Those of `outlets` at which this token can charge without breaking another's reservation. */
@@ -60,9 +65,14 @@ export function admissions(state: AuthState, outlets: readonly Outlet[], id: str
   // A reservation of the token's own is used before one of its group, and one for an outlet before one for any.
   const rank = ({ evse_id, id_token }: ReservationRequest): number => (evse_id ? 0 : 2) + +!sameId(id_token, id);
   const own = reservations.filter((each) => belongsTo(each, id, group)).sort((a, b) => rank(a) - rank(b));
-  const choices = [...own, undefined].map((reservation) => ({
+  // Like reservations have the same rivals, so a fleet's hundred cost no more than one.
+  const distinct = own.filter((each) =>
+    each ===
+      own.find(({ evse_id, connector_type }) => evse_id === each.evse_id && connector_type === each.connector_type)
+  );
+  const choices = [...distinct, undefined].map((reservation) => ({
     reservation,
-    barred: tiedUp(state, reservations.filter((other) => other !== reservation)),
+    barred: reservation?.evse_id ? [] : tiedUp(state, reservation ? rivals(state, reservation) : reservations),
   }));
   return outlets.flatMap((outlet) => {
     const choice = choices.find(({ reservation, barred }) =>
@@ -76,14 +86,21 @@ export function admissions(state: AuthState, outlets: readonly Outlet[], id: str
 export function checkReservation(state: AuthState, check: ReservationCheck): ReservationCheckStatus {
   const { evse_id, id_token, group_id_token } = check;
   const outlets = state.outlets.filter(({ id }) => !evse_id || id === evse_id);
-  const relevant = state.reservations.filter((each) => outlets.some((outlet) => fits(each, outlet)));
+  const fitting = state.reservations.filter((each) => outlets.some((outlet) => fits(each, outlet)));
+  const named = evse_id ? fitting.filter((each) => each.evse_id === evse_id) : [];
+  const relevant = named.length > 0 ? named : fitting;
   if (relevant.some((each) => belongsTo(each, id_token, group_id_token))) return "ReservedForToken";
   const open = outlets.filter(isOpen);
   const allTiedUp = open.length > 0 && admissions(state, open, id_token).length === 0;
-  const named = evse_id ? relevant.filter((each) => each.evse_id === evse_id) : [];
   if (named.length === 0 && !allTiedUp) return "NotReserved";
-  const groupMayHelp = !group_id_token && (named.length > 0 ? named : relevant).some((each) => each.parent_id_token);
+  const groupMayHelp = !group_id_token && relevant.some((each) => each.parent_id_token);
   return groupMayHelp ? "ReservedForOtherTokenAndHasParentToken" : "ReservedForOtherToken";
+}
+
+/** The reservations that a holder must leave room for. Where there is not room for all, first come is first served. */
+function rivals(state: AuthState, own: ReservationRequest): ReservationRequest[] {
+  const others = outstanding(state).filter((other) => other !== own);
+  return honourable(state, [own, ...others]).filter((other) => other !== own);
 }
 
 function belongsTo({ id_token, parent_id_token }: ReservationRequest, id: string, group?: string): boolean {

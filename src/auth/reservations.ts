@@ -2,8 +2,7 @@
 
 import type { ReservationRequest, ReservationStatus } from "../contracts/reservation.ts";
 import type { Draft } from "./draft.ts";
-import { match } from "./matching.ts";
-import { fits, outstanding, tiedUp } from "./reservation_rules.ts";
+import { honourable, outstanding, tiedUp } from "./reservation_rules.ts";
 import { isOpen, type Outlet } from "./state.ts";
 
 /** What an outlet is told when it is held for the reservations that name no outlet. */
@@ -24,10 +23,10 @@ export function endReservation(draft: Draft, reservationId: number, status: Rese
 
 /** After `lost` has gone out of service: ends its own reservation, and the newest that are left without an outlet. */
 export function removeStranded(draft: Draft, lost: Outlet): void {
-  const reservations = outstanding(draft.state).sort((a, b) => +!a.evse_id - +!b.evse_id);
-  const served = new Set(match(reservations, draft.state.outlets.filter(isOpen), fits).values());
+  const reservations = outstanding(draft.state);
+  const served = honourable(draft.state, reservations);
   const stranded = draft.state.reservations.filter((each) =>
-    each.evse_id ? each.evse_id === lost.id : reservations.includes(each) && !served.has(each)
+    each.evse_id ? each.evse_id === lost.id : reservations.includes(each) && !served.includes(each)
   );
   for (const { reservation_id } of stranded) endReservation(draft, reservation_id, "Removed");
 }

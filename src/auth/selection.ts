@@ -22,7 +22,7 @@ export function candidates(state: AuthState, { token, outletIds }: Pass): Admiss
 
 /** Authorises an outlet at once if the choice is clear, and otherwise lets the pass wait. */
 export function admit(draft: Draft, pass: Pass): void {
-  if (place(draft, pass)) return;
+  if (place(draft, pass, true)) return;
   draft.set({ passes: [...draft.state.passes, pass] });
   if (draft.state.passes.length <= draft.state.outlets.length + SPARE_PASSES) return;
   dropPass(draft, draft.state.passes[0], "TimedOut", "too many accepted tokens are waiting for an outlet");
@@ -32,7 +32,7 @@ export function admit(draft: Draft, pass: Pass): void {
 export function placePasses(draft: Draft): void {
   for (const pass of draft.state.passes) {
     if (pass.deadlineMs <= draft.nowMs) dropPass(draft, pass, "TimedOut", "no outlet was chosen in time");
-    else if (place(draft, pass)) forgetPass(draft, pass);
+    else if (place(draft, pass, pass.outletIds.length === 1)) forgetPass(draft, pass);
   }
 }
 
@@ -59,24 +59,24 @@ export function rejectForWantOfOutlet(draft: Draft, token: ProvidedIdToken): voi
   reject(draft, token, verdict("NotAtThisTime"), "no outlet is free for it");
 }
 
-/** False if the pass has to wait. */
-function place(draft: Draft, pass: Pass): boolean {
+/** False if the pass has to wait. One that has waited for a choice does not just take what the others have left. */
+function place(draft: Draft, pass: Pass, takeOnlyOption: boolean): boolean {
   const options = candidates(draft.state, pass);
   if (options.length === 0) {
     rejectForWantOfOutlet(draft, pass.token);
     return true;
   }
-  const choice = choose(draft.state, options);
+  const choice = choose(draft.state, options, takeOnlyOption);
   if (choice === undefined || choice.outlet.service === "starting") return false;
   grant(draft, pass, choice);
   return true;
 }
 
-function choose({ settings }: AuthState, all: readonly Admission[]): Admission | undefined {
+function choose({ settings }: AuthState, all: readonly Admission[], takeOnlyOption: boolean): Admission | undefined {
   // Whoever has reserved an outlet means that one, and must not pay for a stranger's car that waits at another.
   const reserved = all.filter(({ reservation }) => reservation?.evse_id);
   const options = reserved.length > 0 ? reserved : all;
-  if (options.length === 1) return options[0];
+  if (options.length === 1 && (takeOnlyOption || reserved.length > 0)) return options[0];
   if (settings.selection === "UserInput") return undefined;
   const cars = options.flatMap((option) => {
     const { use, hold } = option.outlet;

@@ -61,6 +61,8 @@ export interface Inquiry {
   /** One for each validator asked so far: its refusal, or undefined while it has not answered. */
   readonly refusals: readonly (ValidationResult | undefined)[];
   readonly askNextAtMs?: number;
+  /** By now the driver has plugged in or gone. A later acceptance is good only for a car that had come. */
+  readonly lapsesAtMs: number;
 }
 
 /** An accepted token that has no outlet yet. */

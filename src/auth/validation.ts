@@ -11,7 +11,13 @@ import { verdict } from "./token.ts";
 const HEAD_START_MS = 3_000;
 
 export function beginInquiry(draft: Draft, token: ProvidedIdToken, scope: readonly Sighting[]): void {
-  const inquiry = { id: draft.state.lastInquiryId + 1, token, scope, refusals: [] };
+  const inquiry = {
+    id: draft.state.lastInquiryId + 1,
+    token,
+    scope,
+    refusals: [],
+    lapsesAtMs: draft.connectionDeadlineMs,
+  };
   draft.set({ lastInquiryId: inquiry.id, inquiries: [...draft.state.inquiries, inquiry] });
   askNext(draft, inquiry);
 }
@@ -22,7 +28,9 @@ export function takeAnswer(draft: Draft, inquiryId: number, validator: number, a
   const accepted = answer.authorization_status === "Accepted";
   if (accepted && within(answer, inquiry.scope).length > 0) {
     forget(draft, inquiry);
-    return accept(draft, inquiry.token, answer, inquiry.scope);
+    const scope = stillMeant(draft, inquiry);
+    if (scope.length > 0) return accept(draft, inquiry.token, answer, scope);
+    return draft.report(inquiry.token, "TimedOut", "it was accepted too late, and no car had come");
   }
   const refusal: ValidationResult = accepted ? { ...answer, authorization_status: "NotAtThisLocation" } : answer;
   takeRefusal(draft, { ...inquiry, refusals: inquiry.refusals.with(validator, refusal) });
@@ -40,12 +48,15 @@ export function abandon(draft: Draft, inquiry: Inquiry, why: string): void {
   draft.report(inquiry.token, "Withdrawn", why);
 }
 
-/** The session at this outlet takes no more tokens, and those being validated must not fall to the next one. */
-export function closeScope(draft: Draft, outletId: number): void {
-  const hasCar = (scope: readonly Sighting[]): boolean => scope.some(({ phase }) => phase === "car_waiting");
+/**
+ * The session at this outlet takes no more tokens, and those being validated must not fall to the next one. If its car
+ * was waiting they may well be its driver's, so they must not fall to another outlet either.
+ */
+export function closeScope(draft: Draft, { id, use }: Outlet): void {
   for (const inquiry of draft.state.inquiries) {
-    const scope = inquiry.scope.filter((sighting) => sighting.outletId !== outletId);
-    const moot = scope.length === 0 || (hasCar(inquiry.scope) && !hasCar(scope));
+    const scope = inquiry.scope.filter((sighting) => sighting.outletId !== id);
+    if (scope.length === inquiry.scope.length) continue;
+    const moot = scope.length === 0 || use.phase === "car_waiting";
     if (moot) abandon(draft, inquiry, "the session that it was meant for is over");
     else replace(draft, { ...inquiry, scope });
   }
@@ -68,6 +79,12 @@ export function updateResult(draft: Draft, { id, use }: Outlet, result: Validati
   draft.setOutlet(id, { use: { ...use, token } });
   const status = accepted ? "Accepted" : "Rejected";
   draft.emit({ type: "report", report: { token, status, messages: result.tariff_messages } });
+}
+
+function stillMeant(draft: Draft, { scope, lapsesAtMs }: Inquiry): readonly Sighting[] {
+  if (draft.nowMs < lapsesAtMs) return scope;
+  const cars = draft.state.outlets.filter(({ use }) => use.phase === "car_waiting" && use.sinceMs < lapsesAtMs);
+  return scope.filter(({ outletId, phase }) => phase === "charging" || cars.some(({ id }) => id === outletId));
 }
 
 function takeRefusal(draft: Draft, inquiry: Inquiry): void {

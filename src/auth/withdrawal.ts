@@ -38,7 +38,7 @@ export function timeOutOutlets(draft: Draft): void {
     const { use } = outlet;
     if (!("deadlineMs" in use) || use.deadlineMs === undefined || use.deadlineMs > draft.nowMs) continue;
     if (use.phase === "authorised") draft.report(use.token, "TimedOut", "no charge began in time");
-    else closeScope(draft, outlet.id);
+    else closeScope(draft, outlet);
     takeBack(draft, outlet, "timed_out");
   }
 }
