@@ -76,7 +76,7 @@ export function toXml<S extends Schema>(schema: S, message: Messages[S]): string
   const grammar = loadGrammar(schema);
   const error = refusal(grammar, "Message", message);
   if (error) throw error;
-  return printXml(grammar, message);
+  return printXml(grammar, "Message", message);
 }
 
 /**

@@ -1,13 +1,13 @@
 /** The XML view of a message: one line, with the namespaces in use declared on the root under fixed prefixes. */
 
 import { occurrences } from "./check.ts";
-import type { ComplexType, Field, Grammar, Type } from "./grammar.ts";
+import type { Field, Grammar, Root, Type } from "./grammar.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 const CONTROL_PICTURES = 0x2400;
 
 /** `message` is one that can be encoded. */
-export function printXml({ types, namespaces }: Grammar, message: unknown): string {
+export function printXml({ types, namespaces }: Grammar, root: Root, message: unknown): string {
   const prefixes = new Set<string>();
 
   function qualified({ prefix, name }: Field): string {
@@ -36,7 +36,7 @@ export function printXml({ types, namespaces }: Grammar, message: unknown): stri
     return `<${name}${attributes}>${content}</${name}>`;
   }
 
-  const { content } = inside(types.Message as ComplexType, message);
+  const { content } = inside(types[root], message);
   const declarations = [...prefixes].map((prefix) => ` xmlns:${prefix}="${namespaces[prefix]}"`).join("");
   return content.replace(/^<[^ >]+/, (start) => start + declarations);
 }

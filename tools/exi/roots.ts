@@ -21,7 +21,7 @@ export function fragmentType(table: TypeTable): ComplexType {
   const fields: Field[] = [];
   const moves: Move[] = [];
   for (const [code, declarations] of names.entries()) {
-    const signable = declarations.find((element) => idOf(table, element));
+    const signable = declarations.find((element) => idOf(table, element) && !isSignaturePart(element));
     if (!signable) continue;
     const types = new Set(declarations.map((element) => JSON.stringify(reference(element, "type"))));
     moves.push([code, fields.length, 1]);
@@ -49,6 +49,12 @@ function relaxedType(table: TypeTable, element: Element, elementNames: number): 
     { codeBits: bitsFor(contentCodes + 1), moves: [], end: contentCodes - 2 },
   ]);
   return name;
+}
+
+/** The inner parts of a signature have an `Id` too, but ISO 15118 never encodes one of them alone. */
+function isSignaturePart(element: Element): boolean {
+  const { name, uri } = nameOf(element);
+  return uri.endsWith("/xmldsig#") && name !== "Signature" && name !== "SignedInfo";
 }
 
 function idOf(table: TypeTable, element: Element): Element | undefined {

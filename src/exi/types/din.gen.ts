@@ -660,15 +660,8 @@ export interface Fragment {
   CertificateUpdateReq?: CertificateUpdateReqType;
   CertificateUpdateRes?: CertificateUpdateResType;
   ContractAuthenticationReq?: ContractAuthenticationReqType;
-  KeyInfo?: Xmldsig.KeyInfoType;
-  Manifest?: Xmldsig.ManifestType;
   MeteringReceiptReq?: MeteringReceiptReqType;
-  Object?: Xmldsig.ObjectType;
-  Reference?: Xmldsig.ReferenceType;
   SalesTariff?: SalesTariffType;
   Signature?: Xmldsig.SignatureType;
-  SignatureProperties?: Xmldsig.SignaturePropertiesType;
-  SignatureProperty?: Xmldsig.SignaturePropertyType;
-  SignatureValue?: Xmldsig.SignatureValueType;
   SignedInfo?: Xmldsig.SignedInfoType;
 }

@@ -702,17 +702,10 @@ export interface Fragment {
   ContractSignatureCertChain?: CertificateChainType;
   ContractSignatureEncryptedPrivateKey?: ContractSignatureEncryptedPrivateKeyType;
   DHpublickey?: DiffieHellmanPublickeyType;
-  KeyInfo?: Xmldsig.KeyInfoType;
-  Manifest?: Xmldsig.ManifestType;
   MeteringReceiptReq?: MeteringReceiptReqType;
-  Object?: Xmldsig.ObjectType;
-  Reference?: Xmldsig.ReferenceType;
   SAProvisioningCertificateChain?: CertificateChainType;
   SalesTariff?: SalesTariffType;
   Signature?: Xmldsig.SignatureType;
-  SignatureProperties?: Xmldsig.SignaturePropertiesType;
-  SignatureProperty?: Xmldsig.SignaturePropertyType;
-  SignatureValue?: Xmldsig.SignatureValueType;
   SignedInfo?: Xmldsig.SignedInfoType;
   eMAID?: eMAIDFragmentType;
 }

@@ -398,13 +398,6 @@ export interface Message {
 }
 
 export interface Fragment {
-  KeyInfo?: Xmldsig.KeyInfoType;
-  Manifest?: Xmldsig.ManifestType;
-  Object?: Xmldsig.ObjectType;
-  Reference?: Xmldsig.ReferenceType;
   Signature?: Xmldsig.SignatureType;
-  SignatureProperties?: Xmldsig.SignaturePropertiesType;
-  SignatureProperty?: Xmldsig.SignaturePropertyType;
-  SignatureValue?: Xmldsig.SignatureValueType;
   SignedInfo?: Xmldsig.SignedInfoType;
 }

@@ -758,17 +758,10 @@ export interface Message {
 
 export interface Fragment {
   AbsolutePriceSchedule?: AbsolutePriceScheduleType;
-  KeyInfo?: Xmldsig.KeyInfoType;
-  Manifest?: Xmldsig.ManifestType;
   OEMProvisioningCertificateChain?: SignedCertificateChainType;
-  Object?: Xmldsig.ObjectType;
   PnC_AReqAuthorizationMode?: PnC_AReqAuthorizationModeType;
   PriceLevelSchedule?: PriceLevelScheduleType;
-  Reference?: Xmldsig.ReferenceType;
   Signature?: Xmldsig.SignatureType;
-  SignatureProperties?: Xmldsig.SignaturePropertiesType;
-  SignatureProperty?: Xmldsig.SignaturePropertyType;
-  SignatureValue?: Xmldsig.SignatureValueType;
   SignedInfo?: Xmldsig.SignedInfoType;
   SignedInstallationData?: SignedInstallationDataType;
   SignedMeteringData?: SignedMeteringDataType;

@@ -1,5 +1,51 @@
 // Generated from xmldsig-core-schema.xsd by tools/exi/main.ts. Do not edit.
 
+export interface CanonicalizationMethodType {
+  Algorithm: string;
+}
+
+export interface SignatureMethodType {
+  Algorithm: string;
+  /** an integer, in decimal */
+  HMACOutputLength?: string;
+}
+
+export interface TransformType {
+  Algorithm: string;
+  XPath?: readonly string[];
+}
+
+export interface TransformsType {
+  Transform: readonly TransformType[];
+}
+
+export interface DigestMethodType {
+  Algorithm: string;
+}
+
+export interface ReferenceType {
+  Id?: string;
+  Type?: string;
+  URI?: string;
+  Transforms?: TransformsType;
+  DigestMethod: DigestMethodType;
+  /** bytes, as base64 */
+  DigestValue: string;
+}
+
+export interface SignedInfoType {
+  Id?: string;
+  CanonicalizationMethod: CanonicalizationMethodType;
+  SignatureMethod: SignatureMethodType;
+  Reference: readonly ReferenceType[];
+}
+
+export interface SignatureValueType {
+  Id?: string;
+  /** bytes, as base64 */
+  value: string;
+}
+
 export interface DSAKeyValueType {
   /** bytes, as base64 */
   P?: string;
@@ -27,15 +73,6 @@ export interface RSAKeyValueType {
 export interface KeyValueType {
   DSAKeyValue?: DSAKeyValueType;
   RSAKeyValue?: RSAKeyValueType;
-}
-
-export interface TransformType {
-  Algorithm: string;
-  XPath?: readonly string[];
-}
-
-export interface TransformsType {
-  Transform: readonly TransformType[];
 }
 
 export interface RetrievalMethodType {
@@ -84,52 +121,10 @@ export interface KeyInfoType {
   MgmtData?: readonly string[];
 }
 
-export interface DigestMethodType {
-  Algorithm: string;
-}
-
-export interface ReferenceType {
-  Id?: string;
-  Type?: string;
-  URI?: string;
-  Transforms?: TransformsType;
-  DigestMethod: DigestMethodType;
-  /** bytes, as base64 */
-  DigestValue: string;
-}
-
-export interface ManifestType {
-  Id?: string;
-  Reference: readonly ReferenceType[];
-}
-
 export interface ObjectType {
   Encoding?: string;
   Id?: string;
   MimeType?: string;
-}
-
-export interface CanonicalizationMethodType {
-  Algorithm: string;
-}
-
-export interface SignatureMethodType {
-  Algorithm: string;
-  /** an integer, in decimal */
-  HMACOutputLength?: string;
-}
-
-export interface SignedInfoType {
-  Id?: string;
-  CanonicalizationMethod: CanonicalizationMethodType;
-  SignatureMethod: SignatureMethodType;
-  Reference: readonly ReferenceType[];
-}
-
-export interface SignatureValueType {
-  Id?: string;
-  /** bytes, as base64 */
-  value: string;
 }
 
 export interface SignatureType {
@@ -140,24 +135,7 @@ export interface SignatureType {
   Object?: readonly ObjectType[];
 }
 
-export interface SignaturePropertyType {
-  Id: string;
-  Target: string;
-}
-
-export interface SignaturePropertiesType {
-  Id?: string;
-  SignatureProperty: readonly SignaturePropertyType[];
-}
-
 export interface Fragment {
-  KeyInfo?: KeyInfoType;
-  Manifest?: ManifestType;
-  Object?: ObjectType;
-  Reference?: ReferenceType;
   Signature?: SignatureType;
-  SignatureProperties?: SignaturePropertiesType;
-  SignatureProperty?: SignaturePropertyType;
-  SignatureValue?: SignatureValueType;
   SignedInfo?: SignedInfoType;
 }
