@@ -1,0 +1,201 @@
+/** The commands of ISO15118_charger. Nearly all only note a fact for the next response. */
+
+import type { EnergyTransferMode, Iso15118Charger } from "../../contracts/iso15118.ts";
+import type { MeterReading } from "../../contracts/powermeter.ts";
+import type { Arguments, Handlers } from "../../runtime/interface.ts";
+import type { Log } from "../../runtime/log.ts";
+import type { Dialect, ProtocolName } from "./dialects/dialect.ts";
+import { DIN } from "./dialects/din.ts";
+import { ISO_2 } from "./dialects/iso2.ts";
+import type { Context } from "./manifest.ts";
+import type { EvseId, MeterRecord, TransferMode } from "./messages.ts";
+import type { Network } from "./network.ts";
+import { NO_EVSE_ID, type Outlet } from "./outlet.ts";
+import type { Server } from "./server.ts";
+
+type Charger = typeof Iso15118Charger;
+type Some<Names extends keyof Handlers<Charger>> = Pick<Handlers<Charger>, Names>;
+
+const METER_ID_LENGTH = 32;
+
+export function commands(context: Context, server: Server, network: Network): Handlers<Charger> {
+  return {
+    ...setupCommands(context, server),
+    ...energyCommands(server),
+    ...dcCommands(server),
+    dlink_ready({ value }): void {
+      server.setLinkReady(value);
+      if (value) network.checkAddress();
+    },
+    authorization_response: ({ authorization_status }) =>
+      server.send({ type: "authorization", accepted: authorization_status === "Accepted" }),
+    ac_contactor_closed: ({ status }) => server.update({ acContactorClosed: status }),
+    receipt_is_required: ({ receipt_required }) => server.update({ receiptRequired: receipt_required }),
+    update_meter_info: ({ powermeter }) => server.update({ meter: meterRecord(powermeter) }),
+    stop_charging: ({ stop }) => server.update({ stop }),
+    send_error: ({ error }) => server.update({ errors: [...new Set([...server.outlet.errors, error])] }),
+    reset_error: () => server.update({ errors: [] }),
+  };
+}
+
+/** Speaks those of the configured dialects that are `wanted`, or all. Returns whether every wish was met. */
+export function offerDialects({ config, provides }: Context, server: Server, wanted?: ProtocolName[]): boolean {
+  const configured: Dialect[] = [
+    ...config.supported_DIN70121 ? [DIN] : [],
+    ...config.supported_ISO15118_2 ? [ISO_2] : [],
+  ];
+  const dialects = configured.filter(({ protocol }) => wanted?.includes(protocol) ?? true);
+  server.update({ dialects });
+  provides.charger.publish("supported_app_protocols_secc", { app_protocols: dialects.map(({ protocol }) => protocol) });
+  return wanted === undefined || dialects.length === new Set(wanted).size;
+}
+
+function setupCommands(
+  context: Context,
+  server: Server,
+): Some<
+  | "setup"
+  | "session_setup"
+  | "update_supported_app_protocols"
+  | "update_energy_transfer_modes"
+  | "set_charging_parameters"
+> {
+  return {
+    setup: ({ evse_id, sae_j2847_mode, debug_mode }) =>
+      server.update({
+        evseId: checkedEvseId(evse_id, context.log),
+        saeMode: sae_j2847_mode === "None" ? undefined : sae_j2847_mode,
+        traceMessages: debug_mode,
+      }),
+    session_setup({ payment_options }): void {
+      const { isolation } = server.outlet;
+      server.update({ paused: undefined, isolation: isolation === "No_IMD" ? isolation : "Invalid" });
+      if (payment_options.includes("ExternalPayment")) return;
+      context.log.warning("Payment by contract needs TLS, so external payment is offered in its place.");
+    },
+    update_supported_app_protocols: ({ supported_app_protocols }) =>
+      offerDialects(context, server, supported_app_protocols.app_protocols),
+    update_energy_transfer_modes: ({ supported_energy_transfer_modes: modes }) =>
+      server.update({ modes: [...new Set(modes.flatMap(transferMode))] }),
+    set_charging_parameters({ physical_values: given }): void {
+      const { acVoltageV, dcDetails: known } = server.outlet;
+      const dcDetails = {
+        ...known,
+        toleranceA: given.dc_current_regulation_tolerance ?? known.toleranceA,
+        rippleA: given.dc_peak_current_ripple ?? known.rippleA,
+        energyWh: given.dc_energy_to_be_delivered ?? known.energyWh,
+      };
+      server.update({ acVoltageV: given.ac_nominal_voltage || acVoltageV, dcDetails });
+    },
+  };
+}
+
+function energyCommands(
+  server: Server,
+): Some<
+  | "no_energy_pause_charging"
+  | "update_power_schedule"
+  | "update_ac_max_current"
+  | "update_ac_maximum_limits"
+  | "update_dc_maximum_limits"
+> {
+  const pauseAfter = (limit: number): Outlet["noEnergy"] => limit > 0 ? undefined : server.outlet.noEnergy;
+  return {
+    no_energy_pause_charging: ({ mode }) => server.update({ noEnergy: mode }),
+    update_power_schedule({ schedule }): void {
+      const plan = schedule.map(({ timestamp, max_power_W }) => ({
+        fromMs: Date.parse(timestamp),
+        powerW: max_power_W,
+      }));
+      server.update({ plan: plan.sort((one, other) => one.fromMs - other.fromMs) });
+    },
+    update_ac_max_current: ({ max_current }) =>
+      server.update({ acLimitA: max_current, noEnergy: pauseAfter(max_current) }),
+    update_ac_maximum_limits: ({ maximum_limits }) =>
+      server.update({ acRatedPowerW: maximum_limits.charge_power.total }),
+    update_dc_maximum_limits({ maximum_limits: limits }): void {
+      const { evse_maximum_current_limit: currentA, evse_maximum_power_limit: powerW } = limits;
+      const { evse_maximum_discharge_current_limit: dischargeA, evse_maximum_discharge_power_limit: dischargeW } =
+        limits;
+      const voltageV = limits.evse_maximum_voltage_limit;
+      server.update({
+        dcLimits: { currentA, powerW, voltageV },
+        dcDischargeLimits: dischargeA === undefined
+          ? undefined
+          : { currentA: Math.abs(dischargeA), powerW: Math.abs(dischargeW ?? dischargeA * voltageV) },
+        noEnergy: pauseAfter(Math.min(currentA, powerW)),
+      });
+    },
+  };
+}
+
+function dcCommands(
+  server: Server,
+): Some<
+  | "set_powersupply_capabilities"
+  | "update_dc_minimum_limits"
+  | "update_dc_present_values"
+  | "update_isolation_status"
+  | "cable_check_finished"
+> {
+  return {
+    set_powersupply_capabilities: ({ capabilities: supply }) =>
+      server.update({
+        dcRated: {
+          currentA: supply.nominal_max_export_current_A ?? supply.max_export_current_A,
+          powerW: supply.nominal_max_export_power_W ?? supply.max_export_power_W,
+          voltageV: supply.nominal_max_export_voltage_V ?? supply.max_export_voltage_V,
+        },
+        dcDetails: {
+          ...server.outlet.dcDetails,
+          minCurrentA: supply.nominal_min_export_current_A ?? supply.min_export_current_A,
+          minVoltageV: supply.nominal_min_export_voltage_V ?? supply.min_export_voltage_V,
+          toleranceA: supply.current_regulation_tolerance_A,
+          rippleA: supply.peak_current_ripple_A,
+        },
+      }),
+    update_dc_minimum_limits({ minimum_limits }): void {
+      const { evse_minimum_current_limit: minCurrentA, evse_minimum_voltage_limit: minVoltageV } = minimum_limits;
+      server.update({ dcDetails: { ...server.outlet.dcDetails, minCurrentA, minVoltageV } });
+    },
+    update_dc_present_values({ present_voltage_current: present }): void {
+      const currentA = present.evse_present_current ?? server.outlet.dcPresent.currentA;
+      server.update({ dcPresent: { voltageV: present.evse_present_voltage, currentA } });
+    },
+    update_isolation_status: ({ isolation_status }) => server.update({ isolation: isolation_status }),
+    cable_check_finished({ status: passed }): void {
+      // A car must never read Finished beside Invalid, in whichever order the outlet tells the two.
+      if (passed && server.outlet.isolation === "Invalid") server.update({ isolation: "Valid" });
+      server.send({ type: "cableCheck", passed });
+    },
+  };
+}
+
+/** The modes of ISO 15118-20 have no place in the dialects, save the plain ones. */
+function transferMode(mode: EnergyTransferMode): TransferMode[] {
+  if (mode === "DC") return ["DC_extended"];
+  if (mode === "AC_two_phase") return ["AC_single_phase_core"];
+  return ISO_2.modes.filter((known) => known === mode);
+}
+
+/** An id that breaks the schema would make a strict car give up. */
+function checkedEvseId(given: Arguments<Charger, "setup">["evse_id"], log: Log): EvseId {
+  const checked = (id: string, pattern: RegExp, rule: string, fallback: string): string => {
+    if (pattern.test(id)) return id;
+    log.warning(`Cars are told the EVSE id ${fallback}, because "${id}" is not ${rule}.`);
+    return fallback;
+  };
+  const din = given.evse_id_din || NO_EVSE_ID.din;
+  return {
+    iso: checked(given.evse_id, /^.{7,37}$/, "7 to 37 characters long", NO_EVSE_ID.iso),
+    din: checked(din, /^([\da-f]{2}){1,32}$/i, "up to 32 bytes in hex", NO_EVSE_ID.din).toUpperCase(),
+  };
+}
+
+function meterRecord({ meter_id = "", energy_Wh_import, timestamp }: MeterReading): MeterRecord {
+  return {
+    id: meter_id.slice(0, METER_ID_LENGTH),
+    energyWh: Math.max(0, Math.floor(energy_Wh_import.total)),
+    timeS: Math.floor(Date.parse(timestamp) / 1000),
+  };
+}

@@ -1,0 +1,73 @@
+/** Joins one byte stream to one conversation. */
+
+import type { Stream } from "../../contracts/ports/ip.ts";
+import { MachineRunner } from "../../runtime/machine.ts";
+import { append, frame, PayloadType, unframe } from "../v2gtp.ts";
+import { conversation } from "./conversation.ts";
+import type { Context } from "./manifest.ts";
+import type { PausedSession } from "./outlet.ts";
+import type { Conversation, Effect, Input, Phase } from "./state.ts";
+
+/** A car waits for each response, so this many requests in one read are a flood. */
+const MAX_BURST = 32;
+
+export class Connection {
+  readonly #runner: MachineRunner<Conversation, Input, Effect>;
+  #pending: Uint8Array = new Uint8Array();
+
+  constructor(
+    private readonly stream: Stream,
+    opening: Conversation,
+    private readonly context: Context,
+    private readonly keep: (paused: PausedSession | undefined) => void,
+  ) {
+    this.#runner = new MachineRunner(conversation, opening, context.clock, (effect) => this.#perform(effect));
+    stream.read({ data: (bytes) => this.#receive(bytes), ended: () => this.lose("it has closed the connection") });
+  }
+
+  get phase(): Phase {
+    return this.#runner.state.phase;
+  }
+
+  send(input: Input): void {
+    this.#runner.send(input);
+  }
+
+  lose(why: string): void {
+    this.send({ type: "lost", why });
+  }
+
+  #receive(bytes: Uint8Array): void {
+    this.#pending = append(this.#pending, bytes);
+    for (let count = 0; this.#pending.length > 0; count++) {
+      const next = unframe(this.#pending);
+      if (next.kind === "incomplete") return;
+      if (next.kind === "invalid" || count === MAX_BURST) {
+        this.#pending = new Uint8Array();
+        return this.lose(next.kind === "invalid" ? next.why : "it floods the connection");
+      }
+      this.#pending = next.rest;
+      this.send({ type: "packet", packet: next.packet, wallTimeMs: this.context.clock.wallTime() });
+    }
+  }
+
+  #perform(effect: Effect): void {
+    const { provides, log } = this.context;
+    switch (effect.type) {
+      case "send":
+        return this.stream.write(frame(PayloadType.exi, effect.payload));
+      case "publish":
+        return provides.charger.publish(effect.variable, effect.value);
+      case "share":
+        return provides.extensions.publish(effect.variable, effect.value);
+      case "keep":
+        return this.keep(effect.paused);
+      case "log":
+        return log[effect.level](effect.message);
+      case "halfClose":
+        return this.stream.end();
+      case "close":
+        return this.stream.close();
+    }
+  }
+}

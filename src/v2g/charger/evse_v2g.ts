@@ -1,0 +1,18 @@
+import { defineModule, type Lifecycle } from "../../runtime/module.ts";
+import { commands, offerDialects } from "./commands.ts";
+import { manifest } from "./manifest.ts";
+import { Network } from "./network.ts";
+import { Server } from "./server.ts";
+
+/** The charger's side of the V2G stack: SDP, V2GTP over TCP, and the conversation with the car. */
+export const EvseV2G = defineModule({
+  ...manifest,
+  start(context): Lifecycle {
+    const server = new Server(context);
+    const network = new Network(context, server);
+    context.provides.charger.serve(commands(context, server, network));
+    offerDialects(context, server);
+    const hangUp = (): void => server.setLinkReady(false);
+    return { ready: () => network.bind(), failed: hangUp, stop: hangUp };
+  },
+});

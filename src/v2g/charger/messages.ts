@@ -1,0 +1,183 @@
+/** Requests and responses as the conversation sees them: in plain units, and the same for every dialect. */
+
+import type { Iso15118Charger, IsolationStatus } from "../../contracts/iso15118.ts";
+import type { Iso2 } from "../../exi/mod.ts";
+import type { Value } from "../../runtime/interface.ts";
+
+/** ISO 15118-2's words serve for all dialects. */
+export type ResponseCode = Iso2.responseCodeType;
+export type TransferMode = Iso2.EnergyTransferModeType;
+export type CarStatus = Value<typeof Iso15118Charger, "dc_ev_status">;
+
+export const CHARGE_SERVICE_ID = 1;
+/** One schedule is offered at a time. */
+export const SCHEDULE_ID = 1;
+
+export interface Limits {
+  readonly currentA: number;
+  readonly powerW: number;
+  readonly voltageV: number;
+}
+
+/** What a DC car says of itself. Each request carries a part of it. */
+export interface DcReport {
+  readonly status: CarStatus;
+  readonly limits?: Partial<Limits>;
+  readonly complete?: boolean;
+  readonly bulkComplete?: boolean;
+  readonly untilFullS?: number;
+  readonly untilBulkS?: number;
+}
+
+export interface Target {
+  readonly voltageV: number;
+  readonly currentA: number;
+}
+
+export interface DcNeeds extends DcReport {
+  readonly limits: Omit<Limits, "powerW"> & Partial<Limits>;
+  readonly capacityWh?: number;
+  readonly energyWh?: number;
+  readonly fullSoc?: number;
+  readonly bulkSoc?: number;
+}
+
+export interface AcNeeds {
+  readonly energyWh: number;
+  readonly maxVoltageV: number;
+  readonly maxCurrentA: number;
+  readonly minCurrentA: number;
+}
+
+export interface MeterRecord {
+  readonly id: string;
+  readonly energyWh: number;
+  readonly timeS: number;
+}
+
+type Nothing = Record<never, never>;
+
+interface Requests {
+  SessionSetup: { evccId: string };
+  ServiceDiscovery: Nothing;
+  ServiceDetail: { serviceId: number };
+  PaymentSelection: { payment: Iso2.paymentOptionType; serviceIds: readonly number[] };
+  CertificateInstallation: Nothing;
+  CertificateUpdate: Nothing;
+  PaymentDetails: Nothing;
+  Authorization: Nothing;
+  ChargeParameterDiscovery: {
+    mode: TransferMode;
+    maxEntries?: number;
+    departureS?: number;
+    ac?: AcNeeds;
+    dc?: DcNeeds;
+  };
+  CableCheck: { dc: DcReport };
+  PreCharge: { dc: DcReport; target: Target };
+  PowerDelivery: {
+    progress: Iso2.chargeProgressType;
+    scheduleId?: number;
+    profileW?: readonly number[];
+    dc?: DcReport;
+  };
+  ChargingStatus: Nothing;
+  CurrentDemand: { dc: DcReport; target: Target };
+  MeteringReceipt: { receiptSessionId: string; meterId: string; energyWh?: number };
+  WeldingDetection: { dc: DcReport };
+  SessionStop: { pause: boolean };
+}
+
+export type MessageType = keyof Requests;
+export type Request<T extends MessageType = MessageType> = { [K in T]: Readonly<{ type: K } & Requests[K]> }[T];
+
+/** The charger's state, of which AC and DC messages each carry a part. */
+export interface Status {
+  readonly code: Iso2.DC_EVSEStatusCodeType;
+  readonly notification: Iso2.EVSENotificationType;
+  /** How long the car may take to act on the notification. */
+  readonly maxDelayS: number;
+  readonly isolation: IsolationStatus;
+  readonly rcdTripped: boolean;
+}
+
+export interface EvseId {
+  readonly iso: string;
+  /** Hex. */
+  readonly din: string;
+}
+
+export interface Service {
+  readonly id: number;
+  readonly name: string;
+}
+
+export interface Schedule {
+  /** Seconds from now. The first starts at 0. */
+  readonly entries: readonly { readonly startS: number; readonly powerW: number }[];
+  readonly endS: number;
+}
+
+export interface DcRating {
+  readonly max: Limits;
+  readonly minCurrentA: number;
+  readonly minVoltageV: number;
+  readonly rippleA: number;
+  readonly toleranceA?: number;
+  readonly energyWh?: number;
+}
+
+export interface AcRating {
+  readonly voltageV: number;
+  readonly currentA: number;
+}
+
+interface Metered {
+  evseId: EvseId;
+  status: Status;
+  meter?: MeterRecord;
+  receiptRequired: boolean;
+}
+
+interface Responses {
+  SessionSetup: { evseId: EvseId; timeS: number };
+  ServiceDiscovery: { modes: readonly TransferMode[]; services: readonly Service[] };
+  ServiceDetail: { serviceId: number };
+  PaymentSelection: Nothing;
+  CertificateInstallation: Nothing;
+  CertificateUpdate: Nothing;
+  PaymentDetails: { timeS: number };
+  Authorization: { finished: boolean };
+  ChargeParameterDiscovery: {
+    finished: boolean;
+    status: Status;
+    schedule?: Schedule;
+    direct: boolean;
+    ac: AcRating;
+    dc: DcRating;
+  };
+  CableCheck: { finished: boolean; status: Status };
+  PreCharge: { status: Status; voltageV: number };
+  PowerDelivery: { status: Status; direct: boolean };
+  ChargingStatus: Metered & { maxCurrentA: number };
+  CurrentDemand: Metered & {
+    present: Target;
+    limits: Limits;
+    reached: Record<"current" | "power" | "voltage", boolean>;
+  };
+  MeteringReceipt: { status: Status; direct: boolean };
+  WeldingDetection: { status: Status; voltageV: number };
+  SessionStop: Nothing;
+}
+
+export type Response<T extends MessageType = MessageType> = {
+  [K in T]: Readonly<{ type: K; code: ResponseCode } & Responses[K]>;
+}[T];
+
+export function isFailure(code: ResponseCode): boolean {
+  return code.startsWith("FAILED");
+}
+
+export function isDirect(mode: TransferMode): boolean {
+  return mode.startsWith("DC");
+}

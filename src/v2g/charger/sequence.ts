@@ -1,0 +1,59 @@
+/** Which request may come when, by the standards. `quirks.ts` has the exceptions. */
+
+import type { Request } from "./messages.ts";
+import type { Conversation } from "./state.ts";
+
+export function isInSequence(state: Conversation, request: Request): boolean {
+  const { name } = state.phase;
+  const direct = state.agreement?.direct;
+  switch (request.type) {
+    case "CurrentDemand":
+      return name === "charging" && direct === true;
+    case "ChargingStatus":
+      return name === "charging" && direct === false;
+    case "SessionSetup":
+      return name === "sessionSetup";
+    case "ServiceDiscovery":
+      return name === "serviceDiscovery";
+    case "ServiceDetail":
+      return name === "serviceSelection" && state.protocol!.dialect.features.services;
+    case "PaymentSelection":
+      return name === "serviceSelection";
+    // These follow the choice of a contract, which is not on offer.
+    case "CertificateInstallation":
+    case "CertificateUpdate":
+    case "PaymentDetails":
+      return false;
+    case "Authorization":
+      return name === "authorization";
+    case "ChargeParameterDiscovery":
+      return name === "parameters" || name === "stopped";
+    case "CableCheck":
+      return name === "cableCheck" || (name === "agreed" && direct === true);
+    case "PreCharge":
+      return name === "cableChecked" || name === "preCharge";
+    case "PowerDelivery":
+      return mayDeliverPower(state, request);
+    case "MeteringReceipt":
+      return name === "charging" && state.owedReceipt !== undefined;
+    case "WeldingDetection":
+      return name === "stopped" && direct === true;
+    case "SessionStop":
+      return name !== "sessionSetup" && name !== "charging";
+  }
+}
+
+function mayDeliverPower(state: Conversation, { progress }: Request<"PowerDelivery">): boolean {
+  const { phase: { name }, agreement, power, outlet } = state;
+  if (name === "charging") return progress !== "Start";
+  const prepared = name === "preCharge" || (name === "agreed" && (!agreement!.direct || power === "dcLoop"));
+  if (progress === "Stop") return prepared || (name === "agreed" && outlet.noEnergy !== undefined);
+  return prepared;
+}
+
+/** Whether a request leads out of the charge. A halted outlet refuses only the others. */
+export function windsDown(request: Request): boolean {
+  const { type } = request;
+  return type === "SessionStop" || type === "WeldingDetection" ||
+    (type === "PowerDelivery" && request.progress === "Stop");
+}

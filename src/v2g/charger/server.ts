@@ -1,0 +1,74 @@
+/** Holds what the outlet has said, and serves one car at a time. */
+
+import type { Stream } from "../../contracts/ports/ip.ts";
+import { Connection } from "./connection.ts";
+import { openConversation } from "./conversation.ts";
+import type { Context } from "./manifest.ts";
+import { type Outlet, SILENT_OUTLET } from "./outlet.ts";
+import type { Input, Settings } from "./state.ts";
+
+export class Server {
+  #outlet = SILENT_OUTLET;
+  #linkReady = false;
+  #connection: Connection | undefined;
+  readonly #settings: Settings;
+
+  constructor(private readonly context: Context) {
+    const { config } = context;
+    this.#settings = {
+      authorizationTimeoutMs: config.auth_timeout_eim * 1000 || Infinity,
+      closeOnFailure: config.terminate_connection_on_failed_response,
+      keepPowerOnRenegotiation: config.keep_power_on_renegotiation,
+    };
+  }
+
+  get outlet(): Outlet {
+    return this.#outlet;
+  }
+
+  get linkReady(): boolean {
+    return this.#linkReady;
+  }
+
+  update(change: Partial<Outlet>): void {
+    this.#outlet = Object.assign({ ...this.#outlet }, change);
+    this.send({ type: "outlet", outlet: this.#outlet });
+  }
+
+  /** To the present conversation. Without one, the input has no meaning. */
+  send(input: Input): void {
+    this.#connection?.send(input);
+  }
+
+  setLinkReady(ready: boolean): void {
+    this.#linkReady = ready;
+    if (!ready) this.send({ type: "drop" });
+  }
+
+  accept(stream: Stream): void {
+    if (!this.#linkReady || !this.#makeWay()) {
+      stream.read({ data(): void {}, ended(): void {} });
+      stream.close();
+      const why = this.#linkReady ? "a car is being served" : "the link is not ready";
+      return this.context.log.warning(`A connection was turned away: ${why}.`);
+    }
+    const opening = openConversation(this.#settings, this.#outlet, this.#newSessionId(), this.context.clock.now());
+    this.#connection = new Connection(stream, opening, this.context, (paused) => this.update({ paused }));
+  }
+
+  /** A newcomer takes the place of a connection that has not begun or is over, never of a conversation. */
+  #makeWay(): boolean {
+    const present = this.#connection;
+    if (present === undefined) return true;
+    if (present.phase.name === "handshake") present.send({ type: "drop" });
+    else if ("farewell" in present.phase) present.lose("it has connected again");
+    return present.phase.name === "closed";
+  }
+
+  /** Never zero, which asks for a new session. */
+  #newSessionId(): string {
+    const bytes = this.context.random.bytes(8);
+    bytes[0] ||= 1;
+    return bytes.toHex().toUpperCase();
+  }
+}

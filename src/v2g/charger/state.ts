@@ -1,0 +1,103 @@
+/** The state of one conversation, and what goes in and out of its machine. */
+
+import type { Iso15118Charger } from "../../contracts/iso15118.ts";
+import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
+import type { Publication, Value } from "../../runtime/interface.ts";
+import type { Packet } from "../v2gtp.ts";
+import type { Dialect } from "./dialects/dialect.ts";
+import type { DcReport, MeterRecord, Schedule, Target, TransferMode } from "./messages.ts";
+import type { Outlet, PausedSession, SaeMode } from "./outlet.ts";
+import type { Quirk } from "./quirks.ts";
+import type { Frame, PowerPlan } from "./schedule.ts";
+
+export interface Settings {
+  readonly authorizationTimeoutMs: number;
+  readonly closeOnFailure: boolean;
+  readonly keepPowerOnRenegotiation: boolean;
+}
+
+export type Farewell = "dlink_terminate" | "dlink_error" | "dlink_pause";
+
+/** Where the conversation stands. Up to `stopped`, this is the order of a DC charge. */
+export type Phase =
+  | { readonly name: "handshake" | "sessionSetup" | "serviceDiscovery" | "serviceSelection" }
+  | { readonly name: "authorization"; readonly askedAtMs?: number; readonly accepted?: boolean }
+  | { readonly name: "parameters"; readonly polled?: true }
+  | { readonly name: "agreed" }
+  | { readonly name: "cableCheck"; readonly passed?: boolean }
+  | { readonly name: "cableChecked" | "preCharge" }
+  /** AC: the PowerDeliveryRes waits for the relays. */
+  | { readonly name: "closingContactor" }
+  | { readonly name: "charging" | "stopped" }
+  /** A FAILED response has gone out. All that is left to the car is to stop. */
+  | { readonly name: "refused" }
+  | { readonly name: "lingering" | "halfClosed"; readonly farewell: Farewell }
+  | { readonly name: "closed" };
+
+/** What the outlet has been asked to switch on. */
+export type Power = "off" | "cableCheck" | "preCharge" | "dcReady" | "dcLoop" | "ac";
+
+/** The outcome of the handshake. */
+export interface Protocol {
+  readonly dialect: Dialect;
+  /** Those of the outlet's modes that the dialect has. */
+  readonly modes: readonly TransferMode[];
+  readonly offers: Omit<Value<typeof Iso15118Extensions, "ev_info">, "evcc_id">;
+}
+
+/** The outcome of ChargeParameterDiscovery. */
+export interface Agreement {
+  readonly direct: boolean;
+  readonly schedule: Schedule;
+  /** What the schedule was made from. */
+  readonly plan: PowerPlan;
+  readonly frame: Frame;
+  /** The latest plan that has been held against it, and the result. */
+  readonly judged: PowerPlan;
+  readonly outdated: boolean;
+  /** SAE J2847/2 V2H: the car gives energy down to this state of charge. */
+  readonly floorSoc?: number;
+}
+
+export interface Conversation {
+  readonly settings: Settings;
+  outlet: Outlet;
+  phase: Phase;
+  /** When the wait of the present phase is over. */
+  dueMs: number;
+  power: Power;
+  protocol?: Protocol;
+  /** Hex, as the codec writes it. */
+  sessionId: string;
+  evccId: string;
+  sae?: SaeMode;
+  agreement?: Agreement;
+  renegotiatedAtMs: number;
+  haltedSinceMs?: number;
+  /** What has been published of the car, so that only changes follow. */
+  told: Partial<DcReport>;
+  toldTarget?: Target;
+  sentMeter?: MeterRecord;
+  /** The reading that the car owes a receipt for. */
+  owedReceipt?: MeterRecord;
+  receiptAskedAtMs: number;
+  quirks: readonly Quirk[];
+}
+
+export type Input =
+  | { readonly type: "packet"; readonly packet: Packet; readonly wallTimeMs: number }
+  | { readonly type: "outlet"; readonly outlet: Outlet }
+  | { readonly type: "authorization"; readonly accepted: boolean }
+  | { readonly type: "cableCheck"; readonly passed: boolean }
+  /** The car has closed its side, or what it sends can no longer be understood. */
+  | { readonly type: "lost"; readonly why: string }
+  /** The link is gone, or the connection has to make way: it ends without a word. */
+  | { readonly type: "drop" };
+
+export type Effect =
+  | { readonly type: "send"; readonly payload: Uint8Array }
+  | { readonly type: "halfClose" | "close" }
+  | ({ readonly type: "publish" } & Publication<typeof Iso15118Charger>)
+  | ({ readonly type: "share" } & Publication<typeof Iso15118Extensions>)
+  | { readonly type: "keep"; readonly paused: PausedSession | undefined }
+  | { readonly type: "log"; readonly level: "info" | "warning"; readonly message: string };

@@ -1,0 +1,58 @@
+/** CurrentDemand, ChargingStatus and MeteringReceipt. */
+
+import { reportCar, reportTarget } from "../car_reports.ts";
+import type { Request, ResponseCode } from "../messages.ts";
+import { isHalted } from "../outlet.ts";
+import { differsNotably } from "../schedule.ts";
+import { TIMERS } from "../timers.ts";
+import type { Turn } from "../turn.ts";
+
+export function demandCurrent(turn: Turn, { dc, target }: Request<"CurrentDemand">): ResponseCode {
+  const { state } = turn;
+  reportCar(turn, dc);
+  if (state.power === "dcLoop") {
+    reportTarget(turn, target);
+  } else if (!isHalted(state.outlet)) {
+    state.toldTarget = undefined;
+    reportTarget(turn, target);
+    state.power = "dcLoop";
+    turn.signal("current_demand_started");
+  }
+  return continueLoop(turn);
+}
+
+/** What a round of the loop does for AC and DC alike. */
+export function continueLoop(turn: Turn): ResponseCode {
+  const { features } = turn.state.protocol!.dialect;
+  if (features.renegotiation) judgeSchedule(turn);
+  if (features.receipts) askForReceipt(turn);
+  return "OK";
+}
+
+export function takeReceipt({ state }: Turn, receipt: Request<"MeteringReceipt">): ResponseCode {
+  const { id, energyWh } = state.owedReceipt!;
+  state.owedReceipt = undefined;
+  if (receipt.receiptSessionId !== state.sessionId) return "FAILED_UnknownSession";
+  return receipt.meterId === id && receipt.energyWh === energyWh ? "OK" : "FAILED_MeteringSignatureNotValid";
+}
+
+function judgeSchedule({ state, nowMs, wallTimeMs }: Turn): void {
+  const agreement = state.agreement!;
+  const latest = state.outlet.plan;
+  if (latest === agreement.judged || nowMs - state.renegotiatedAtMs < TIMERS.renegotiationRest) return;
+  const { frame } = agreement;
+  const endS = frame.endS - (wallTimeMs - frame.wallTimeMs) / 1000;
+  // Power that the car cannot take is no reason to interrupt it.
+  const ceilingW = Math.min(frame.ceilingW, Math.abs(state.told.limits?.powerW || Infinity));
+  const outdated = differsNotably(agreement.plan, latest, { wallTimeMs, endS, ceilingW });
+  state.agreement = { ...agreement, judged: latest, outdated };
+}
+
+function askForReceipt(turn: Turn): void {
+  const { state, nowMs } = turn;
+  const { meter, receiptRequired } = state.outlet;
+  if (state.owedReceipt) turn.tolerate("no_receipt");
+  const due = receiptRequired && meter !== undefined && nowMs - state.receiptAskedAtMs >= TIMERS.receipt;
+  state.owedReceipt = due ? meter : undefined;
+  if (due) state.receiptAskedAtMs = nowMs;
+}

@@ -1,0 +1,67 @@
+/** PowerDelivery: the start and end of a charge, and the way into a renegotiation. */
+
+import { reportCar } from "../car_reports.ts";
+import { type Request, type ResponseCode, SCHEDULE_ID } from "../messages.ts";
+import { acLiveLimitA, isHalted, type Outlet } from "../outlet.ts";
+import { isWildProfile } from "../quirks.ts";
+import type { Conversation } from "../state.ts";
+import type { Turn } from "../turn.ts";
+import { switchOff } from "./ending.ts";
+
+export function deliverPower(turn: Turn, request: Request<"PowerDelivery">): ResponseCode {
+  const { state } = turn;
+  if (request.dc) reportCar(turn, request.dc);
+  if (request.progress === "Start") return start(turn, request);
+  if (request.progress === "Renegotiate") {
+    renegotiate(turn);
+  } else if (state.phase.name !== "refused") {
+    switchOff(turn);
+    state.phase = { name: "stopped" };
+  }
+  return "OK";
+}
+
+function start(turn: Turn, { scheduleId = SCHEDULE_ID, profileW }: Request<"PowerDelivery">): ResponseCode {
+  const { state } = turn;
+  const { direct, schedule } = state.agreement!;
+  if (scheduleId !== SCHEDULE_ID) return "FAILED_TariffSelectionInvalid"; // [V2G2-479]
+  if (state.outlet.errors.includes("Error_Contactor")) return "FAILED_ContactorError";
+  if (!mayStart(state)) return "FAILED_PowerDeliveryNotApplied"; // [V2G2-480]
+  if (profileW && isWildProfile(profileW, Math.max(...schedule.entries.map((entry) => entry.powerW)))) {
+    turn.tolerate("wild_profile");
+  }
+  turn.signal("v2g_setup_finished");
+  state.phase = { name: direct || state.outlet.acContactorClosed ? "charging" : "closingContactor" };
+  if (!direct) {
+    state.power = "ac";
+    turn.signal("ac_close_contactor");
+  } else if (state.power === "dcLoop") {
+    turn.tolerate("live_renegotiation");
+  } else {
+    state.power = "dcReady";
+  }
+  return "OK";
+}
+
+function mayStart({ outlet, agreement, power }: Conversation): boolean {
+  if (isHalted(outlet) || (outlet.noEnergy !== undefined && outlet.noEnergy !== "AllowEvToIgnorePause")) return false;
+  return !agreement!.direct || (outlet.isolation !== "Fault" && (power === "preCharge" || power === "dcLoop"));
+}
+
+/** AC goes on flowing meanwhile. DC starts again from the cable check. */
+function renegotiate(turn: Turn): void {
+  const { state } = turn;
+  const staysOn = state.power === "ac" || (state.power === "dcLoop" && state.settings.keepPowerOnRenegotiation);
+  if (!staysOn) switchOff(turn);
+  state.renegotiatedAtMs = turn.nowMs;
+  state.phase = { name: "parameters" };
+}
+
+/** The answer to a PowerDeliveryReq that waits for the AC relays, or nothing while it goes on waiting. */
+export function contactorOutcome(outlet: Outlet, timedOut: boolean): ResponseCode | undefined {
+  if (outlet.errors.includes("Error_Contactor")) return "FAILED_ContactorError";
+  if (isHalted(outlet)) return "FAILED_PowerDeliveryNotApplied";
+  if (outlet.acContactorClosed) return "OK";
+  // With no current on offer the relays rightly stay open, and the car waits in the charge loop.
+  if (timedOut) return acLiveLimitA(outlet) === 0 ? "OK" : "FAILED_ContactorError";
+}

@@ -1,0 +1,21 @@
+/** The charger's timers, in milliseconds. */
+export const TIMERS = {
+  /** From the connection to the SessionSetupRes. */
+  setup: 18_000,
+  /** From a response to the next request [V2G-DC-432]. */
+  sequence: 60_000,
+  /** For the AC relays to close. */
+  contactor: 3_000,
+  /** For a car to act on a request to stop, before it is refused. */
+  stop: 10_000,
+  /** For a DC car to return to the charge loop, while the supply runs on its last target. */
+  liveRenegotiation: 20_000,
+  /** From one renegotiation until the charger asks for another. */
+  renegotiationRest: 60_000,
+  /** From one metering receipt to the next. */
+  receipt: 60_000,
+  /** Some cars take it badly if the connection closes right after the last response. */
+  linger: 2_000,
+  /** For the car's FIN, after ours. */
+  fin: 3_000,
+} as const;

@@ -1,0 +1,20 @@
+import { decode, type Schema, toXml } from "../../exi/mod.ts";
+import type { Turn } from "./turn.ts";
+
+/** Publishes a message of either side as `v2g_messages`, if the outlet has asked for that. */
+export function trace(turn: Turn, schema: Schema, payload: Uint8Array): void {
+  if (!turn.state.outlet.traceMessages) return;
+  const message = decode(schema, payload);
+  const [id = "UnknownMessage"] = Object.keys("V2G_Message" in message ? message.V2G_Message.Body : message);
+  turn.publish("v2g_messages", {
+    id,
+    xml: toXml(schema, message),
+    exi: payload.toHex(),
+    exi_base64: payload.toBase64(),
+  });
+}
+
+export function send(turn: Turn, schema: Schema, payload: Uint8Array): void {
+  turn.effects.push({ type: "send", payload });
+  trace(turn, schema, payload);
+}
