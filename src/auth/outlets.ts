@@ -63,10 +63,10 @@ function authorised(draft: Draft, { id, use, session }: Outlet): void {
   draft.setOutlet(id, { use: { ...use, confirmed: true, deadlineMs } });
 }
 
-function deauthorised(draft: Draft, { id, use, session }: Outlet): void {
-  const ended = use.phase === "withdrawn" || (use.phase === "authorised" && use.confirmed);
-  if (!ended || session === undefined) return;
-  draft.setOutlet(id, { use: session === "car" ? carWaiting(draft) : { phase: "finished" } });
+function deauthorised(draft: Draft, outlet: Outlet): void {
+  // Until a grant is confirmed, this is the end of the one before it.
+  if (outlet.use.phase === "authorised" && !outlet.use.confirmed) return;
+  closeSession(draft, outlet, { phase: "finished" });
 }
 
 function transactionStarted(draft: Draft, { id, use }: Outlet, { transaction_started }: SessionEvent): void {

@@ -141,3 +141,15 @@ Deno.test("a plug-in that crosses the connection timeout charges, and its card c
   await site.swipe("anna");
   assert.deepEqual(site.statuses("anna").slice(3), ["TimedOut", "Processing", "UsedToStop"]);
 });
+
+Deno.test("a car that has lost its authorisation gets another only when the outlet asks for one", async () => {
+  const site = await Site.start({ outlets: 1 });
+  site.outlets[0].blocked = true;
+  await site.charge(1, "anna");
+  await withdraw(site);
+  await site.swipe("ben");
+  assert.equal(site.statuses("ben").at(-1), "Rejected");
+  site.outlets[0].tell("AuthRequired");
+  await site.swipe("ben");
+  assert.deepEqual(site.holders, ["ben"]);
+});
