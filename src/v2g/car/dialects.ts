@@ -1,0 +1,124 @@
+/** All that differs on the wire between DIN 70121 and ISO 15118-2, as the car sees it. */
+
+import type { Din, Iso2 } from "../../exi/mod.ts";
+import { toPhysical } from "../physical_value.ts";
+import { type Answer, type ExchangeName, EXCHANGES, type Request } from "./messages.ts";
+
+/** One exchange in one dialect. */
+export interface Wording {
+  readonly request: string;
+  readonly response: string;
+  readonly timeoutMs: number;
+  toWire(request: Request): unknown;
+  fromWire(response: unknown): Answer;
+}
+
+export interface Dialect {
+  readonly schema: "din" | "iso2";
+  readonly title: string;
+  readonly namespace: string;
+  readonly exchanges: Readonly<Record<ExchangeName, Wording>>;
+}
+
+/** How long the car waits for most answers. */
+export const ANSWER_TIMEOUT_MS = 2000;
+const SLOW_ANSWER_TIMEOUT_MS = 5000;
+const CURRENT_DEMAND_TIMEOUT_MS = 250;
+
+type Differences = {
+  readonly [Name in ExchangeName]?: {
+    readonly name?: string;
+    readonly timeoutMs?: number;
+    toWire?(request: Request<Name>): unknown;
+    fromWire?(response: never): Answer<Name>;
+  };
+};
+
+function wordings(differences: Differences): Dialect["exchanges"] {
+  const same = (message: unknown): unknown => message;
+  return Object.fromEntries(EXCHANGES.map((exchange) => {
+    const { name = exchange, timeoutMs = ANSWER_TIMEOUT_MS, toWire = same, fromWire = same } = differences[exchange] ??
+      {};
+    return [exchange, { request: `${name}Req`, response: `${name}Res`, timeoutMs, toWire, fromWire }];
+  })) as Dialect["exchanges"];
+}
+
+export const ISO2: Dialect = {
+  schema: "iso2",
+  title: "ISO 15118-2",
+  namespace: "urn:iso:15118:2:2013:MsgDef",
+  exchanges: wordings({
+    ServiceDetail: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
+    PowerDelivery: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
+    CurrentDemand: { timeoutMs: CURRENT_DEMAND_TIMEOUT_MS },
+  }),
+};
+
+export const DIN: Dialect = {
+  schema: "din",
+  title: "DIN 70121",
+  namespace: "urn:din:70121:2012:MsgDef",
+  exchanges: wordings({
+    ServiceDiscovery: { fromWire: servicesFromDin },
+    PaymentServiceSelection: { name: "ServicePaymentSelection" },
+    Authorization: { name: "ContractAuthentication" },
+    ChargeParameterDiscovery: { toWire: parametersToDin, fromWire: parametersFromDin },
+    PowerDelivery: {
+      toWire: ({ ChargeProgress, DC_EVPowerDeliveryParameter }): Din.PowerDeliveryReqType => ({
+        ReadyToChargeState: ChargeProgress === "Start",
+        DC_EVPowerDeliveryParameter,
+      }),
+    },
+    CurrentDemand: { timeoutMs: CURRENT_DEMAND_TIMEOUT_MS },
+    SessionStop: { toWire: (): Din.SessionStopType => ({}) },
+  }),
+};
+
+/** The exchange that a request on the wire belongs to. */
+export function exchangeOf(dialect: Dialect, request: string): ExchangeName | undefined {
+  return EXCHANGES.find((name) => dialect.exchanges[name].request === request);
+}
+
+/** DIN names one set of pins, or a combination. Only the DC ones count, since DIN charges with nothing else. */
+const DIN_MODES: Readonly<Record<Din.EVSESupportedEnergyTransferType, readonly Iso2.EnergyTransferModeType[]>> = {
+  AC_single_phase_core: [],
+  AC_three_phase_core: [],
+  DC_core: ["DC_core"],
+  DC_extended: ["DC_extended"],
+  DC_combo_core: ["DC_combo_core"],
+  DC_dual: ["DC_core", "DC_extended"],
+  AC_core1p_DC_extended: ["DC_extended"],
+  AC_single_DC_core: ["DC_core"],
+  AC_single_phase_three_phase_core_DC_extended: ["DC_extended"],
+  AC_core3p_DC_extended: ["DC_extended"],
+};
+
+function servicesFromDin(response: Din.ServiceDiscoveryResType): Answer<"ServiceDiscovery"> {
+  const { ServiceTag, FreeService, EnergyTransferType } = response.ChargeService;
+  const SupportedEnergyTransferMode = { EnergyTransferMode: DIN_MODES[EnergyTransferType] };
+  const others = response.ServiceList?.Service.map(({ ServiceTag, FreeService }) => ({ ...ServiceTag, FreeService }));
+  return {
+    ResponseCode: response.ResponseCode as Iso2.responseCodeType,
+    PaymentOptionList: response.PaymentOptions,
+    ChargeService: { ...ServiceTag, FreeService, SupportedEnergyTransferMode },
+    ServiceList: others && { Service: others },
+  };
+}
+
+function parametersToDin(request: Request<"ChargeParameterDiscovery">): Din.ChargeParameterDiscoveryReqType {
+  const { DepartureTime: _, ...DC_EVChargeParameter } = request.DC_EVChargeParameter!;
+  return { EVRequestedEnergyTransferType: request.RequestedEnergyTransferMode, DC_EVChargeParameter };
+}
+
+function parametersFromDin(response: Din.ChargeParameterDiscoveryResType): Answer<"ChargeParameterDiscovery"> {
+  const tuples = response.SAScheduleList?.SAScheduleTuple.map(({ SAScheduleTupleID, PMaxSchedule }) => ({
+    SAScheduleTupleID,
+    PMaxSchedule: {
+      PMaxScheduleEntry: PMaxSchedule.PMaxScheduleEntry.map((entry) => ({
+        ...entry,
+        PMax: toPhysical(entry.PMax, "W"),
+      })),
+    },
+  }));
+  return { ...response, SAScheduleList: tuples && { SAScheduleTuple: tuples } } as Answer<"ChargeParameterDiscovery">;
+}
