@@ -98,7 +98,7 @@ function drawRangeA(outlet: Outlet, phase: number, direction: Direction, nowMs: 
   const ageMs = nowMs - outlet.gauge.readAtMs;
   const [lowA, highA] = outlet.gauge.rangeA(phase, direction, nowMs);
   if (ageMs < SKEW_MS) return [lowA, highA];
-  const allowedA = outlet.mayDraw(nowMs) ? outlet.ledger.exposureA(phase, direction) : 0;
-  // Without a meter it is taken to draw its budget. If it draws less, the budget falls until the fuse is not overloaded.
-  return ageMs < METER_GONE_MS ? [0, Math.max(highA, allowedA)] : [allowedA, allowedA];
+  const expectedA: [number, number] = outlet.mayDraw(nowMs) ? outlet.ledger.expectedA(phase, direction, nowMs) : [0, 0];
+  // Without a meter it is taken to draw its budget. If it draws less, the budget falls until the fuse is relieved.
+  return ageMs < METER_GONE_MS ? [0, Math.max(highA, expectedA[1])] : expectedA;
 }

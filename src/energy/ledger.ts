@@ -1,6 +1,6 @@
 /** What an outlet may be drawing: its budget, and every higher one that it may not have given up yet. */
 
-import { flowing, type Gauge, includes, NOISE_A, PHASES, type PhaseSet } from "./gauge.ts";
+import { flowing, type Gauge, includes, NOISE_A, PHASES, type PhaseSet, SKEW_MS } from "./gauge.ts";
 import type { Direction } from "./schedule.ts";
 
 /** IEC 61851-1: up to 5 s until the duty cycle may change again, and 5 s for the car to follow. Then a margin. */
@@ -25,9 +25,16 @@ export interface Grant extends Footprint {
   readonly currentA: number;
 }
 
-interface Remnant {
+/** How long an outlet takes over a lower budget, from its arrival. */
+export interface Reaction {
+  /** From then on it cannot rise above the new budget. */
+  readonly heedsMs: number;
+  /** By then it has come down to it. */
+  readonly doneMs: number;
+}
+
+interface Remnant extends Reaction {
   readonly grant: Grant;
-  readonly reactionMs: number;
   /** What the meter showed as the budget fell; 0 if the car might still have been on its way up. */
   readonly drawnA: number;
   /** The outlet stops by itself at this time, even if the lower budget never reaches it. */
@@ -54,12 +61,12 @@ export class Ledger {
     return this.#remnants.length === 0;
   }
 
-  /** Keeps the present grant on the books, for an outlet that takes `reactionMs` to give it up. */
-  revoke(reactionMs: number, nowMs: number): void {
+  /** Keeps the present grant on the books, until the outlet has given it up. */
+  revoke(reaction: Reaction, nowMs: number): void {
     if (this.grant.currentA === 0) return;
     this.#remnants.push({
+      ...reaction,
       grant: this.grant,
-      reactionMs,
       drawnA: nowMs - this.#raisedAtMs < AC_REACTION_MS ? 0 : this.gauge.peakA,
       lapsesAtMs: nowMs + this.validForMs,
       serial: ++this.revocations,
@@ -89,23 +96,24 @@ export class Ledger {
     return this.#remnants.reduce((soonest, old) => Math.min(soonest, endMs(old, mayDraw)), Infinity);
   }
 
-  /** The most that may flow on a phase. */
-  exposureA(phase: number, direction: Direction): number {
-    return Math.max(...[this.grant, ...this.remnants].map((grant) => allowedA(grant, phase, direction)));
+  /** What flows on a phase if the car takes all that it is offered. It is not known while the offer changes. */
+  expectedA(phase: number, direction: Direction, nowMs: number): [lowA: number, highA: number] {
+    const highA = Math.max(...[this.grant, ...this.remnants].map((grant) => allowedA(grant, phase, direction)));
+    return [this.settled && nowMs - this.#raisedAtMs >= AC_REACTION_MS + SKEW_MS ? highA : 0, highA];
   }
 
-  /** Only a fall counts. A car that was under its new budget all along may not have seen it yet, and may still rise. */
-  #shows({ grant: { direction }, drawnA, deliveredAtMs }: Remnant): boolean {
+  /** At first only a fall counts: a car that was under its new budget all along may not have seen it, and may rise. */
+  #shows({ grant: { direction }, drawnA, deliveredAtMs, heedsMs }: Remnant): boolean {
     const { currentsA, readAtMs } = this.gauge;
-    const budgetA = direction === this.grant.direction ? this.grant.currentA : 0;
-    return readAtMs >= deliveredAtMs && drawnA > budgetA + NOISE_A && PHASES.every((phase) => {
+    const fell = drawnA > (direction === this.grant.direction ? this.grant.currentA : 0) + NOISE_A;
+    return readAtMs >= deliveredAtMs + (fell ? 0 : heedsMs) && PHASES.every((phase) => {
       return flowing(currentsA[phase], direction) <= allowedA(this.grant, phase, direction) + OBEYED_WITHIN_A;
     });
   }
 }
 
-function endMs({ deliveredAtMs, lapsesAtMs, reactionMs }: Remnant, mayDraw: boolean): number {
-  return Math.min(lapsesAtMs + reactionMs, deliveredAtMs + (mayDraw ? reactionMs : IDLE_REACTION_MS));
+function endMs({ deliveredAtMs, lapsesAtMs, doneMs }: Remnant, mayDraw: boolean): number {
+  return Math.min(lapsesAtMs + doneMs, deliveredAtMs + (mayDraw ? doneMs : IDLE_REACTION_MS));
 }
 
 function allowedA(grant: Grant, phase: number, direction: Direction): number {

@@ -1,11 +1,12 @@
 /** A leaf of the tree: where its session stands, what its car uses, and what it has been granted. */
 
 import type { EnergyFlowRequest, EvseState, RequestEntry } from "../contracts/energy.ts";
+import type { MeterReading } from "../contracts/powermeter.ts";
 import { Appetite } from "./appetite.ts";
 import { Branch, type Settings } from "./branch.ts";
 import type { Fuse } from "./fuse.ts";
 import { ALL_PHASES, countOf, NOISE_A, ONLY_L1 } from "./gauge.ts";
-import { AC_REACTION_MS, type Footprint, type Grant, Ledger } from "./ledger.ts";
+import { AC_REACTION_MS, type Footprint, type Grant, Ledger, type Reaction } from "./ledger.ts";
 import { PhaseSwitch } from "./phase_switch.ts";
 import type { Direction } from "./schedule.ts";
 
@@ -28,6 +29,8 @@ const TIERS: Readonly<Record<EvseState, number>> = {
 
 /** A car that leaves an offer unused for this long is taken to be full. */
 const REST_AFTER_MS = 60_000;
+/** An older request is not trusted to say that nothing is drawn. */
+const STALE_AFTER_MS = 5000;
 /** What a meter has taught is dropped if it says nothing for this long during a charge. */
 const METER_SILENCE_MS = 30_000;
 /** An outlet is given this long to report the phases that it was told to use. */
@@ -52,6 +55,7 @@ export class Outlet extends Branch {
   /** It has made a priority request that has not been answered. */
   awaitsAnswer = false;
   #state: EvseState = "Unplugged";
+  #heardAtMs = -Infinity;
   #offerEndedAtMs = -Infinity;
   #unusedSinceMs = Infinity;
   #grantedPhases = 3;
@@ -100,9 +104,9 @@ export class Outlet extends Branch {
     return this.canSwitch ? this.phaseSwitch.dueAtMs : Infinity;
   }
 
-  /** A car may go on drawing for some seconds after the offer has ended. */
+  /** A car may go on drawing for some seconds after the offer has ended, or may have come unannounced. */
   mayDraw(nowMs: number): boolean {
-    if (this.offering) return true;
+    if (this.offering || nowMs - this.#heardAtMs >= STALE_AFTER_MS) return true;
     const seenToHaveStopped = this.gauge.readAtMs >= this.#offerEndedAtMs && this.gauge.peakA < NOISE_A;
     return this.#state !== "Unplugged" && nowMs - this.#offerEndedAtMs < AC_REACTION_MS && !seenToHaveStopped;
   }
@@ -113,16 +117,20 @@ export class Outlet extends Branch {
     if (this.canSwitch && switchedTo === 1 && !this.#ignoresSwitch) {
       return { direction, phases: ONLY_L1, phaseCount: 1 };
     }
-    const { phases } = this.appetite;
+    // On one phase, a car cannot show what it would do with three.
+    const phases = this.canSwitch && this.#activePhases < 3 ? ALL_PHASES : this.appetite.phases;
     return { direction, phases, phaseCount: Math.min(countOf(phases), this.canSwitch ? 3 : this.#activePhases) };
   }
 
   override hear(request: EnergyFlowRequest, nowMs: number): boolean {
+    const phasesBefore = this.#activePhases;
     let changed = super.hear(request, nowMs);
+    if (changed && this.#activePhases !== phasesBefore) this.appetite.forget();
+    this.#heardAtMs = nowMs;
     const state = request.evse_state ?? "Charging";
     if (state !== this.#state) changed = this.#enter(state, nowMs);
     if (request.priority_request) this.awaitsAnswer = true;
-    const reading = request.energy_usage_root ?? request.energy_usage_leaves;
+    const reading = this.#gridSideReading();
     if (!reading || !this.gauge.read(reading, this.#activePhases, nowMs)) return changed;
     if (this.#watched && this.appetite.observe(this.gauge, this.ledger.grant.currentA, nowMs)) changed = true;
     return (!this.ledger.settled && this.ledger.release(this.mayDraw(nowMs), nowMs)) || changed;
@@ -145,7 +153,7 @@ export class Outlet extends Branch {
     const { ledger, switching } = this;
     const before = ledger.grant;
     const anew = switching || grant.direction !== before.direction;
-    if (anew || grant.currentA < before.currentA) ledger.revoke(this.#reactionMs(anew ? 0 : grant.currentA), nowMs);
+    if (anew || grant.currentA < before.currentA) ledger.revoke(this.#reaction(anew ? 0 : grant.currentA), nowMs);
     if (grant.currentA > (anew ? 0 : before.currentA)) ledger.raised(nowMs);
     if (anew) this.appetite.forget();
     else if (grant.currentA > before.currentA + NOISE_A) this.appetite.watchAfresh();
@@ -154,7 +162,8 @@ export class Outlet extends Branch {
   }
 
   get #rating(): RequestEntry["limits_to_root"] | undefined {
-    return (this.request.schedule_import[0] ?? this.request.schedule_export[0])?.limits_to_root;
+    const rating = this.request.schedule_import[0]?.limits_to_root;
+    return rating?.ac_max_phase_count ? rating : this.request.schedule_export[0]?.limits_to_root ?? rating;
   }
 
   get #activePhases(): number {
@@ -166,12 +175,24 @@ export class Outlet extends Branch {
     return this.#state === "Charging" || this.#state === "PausedEV";
   }
 
+  /** A DC outlet's meter on the grid side may see only its board, so the one that shows more is believed. */
+  #gridSideReading(): MeterReading | undefined {
+    const { energy_usage_root: root, energy_usage_leaves: leaves, schedule_import, schedule_export } = this.request;
+    if (!leaves?.power_W || !this.isDc) return root ?? leaves;
+    const carW = leaves.power_W.total;
+    const efficiency = (carW < 0 ? schedule_export : schedule_import)[0]?.conversion_efficiency || 1;
+    const total = carW < 0 ? carW * efficiency : carW / efficiency;
+    if (root?.power_W && Math.abs(root.power_W.total) >= Math.abs(total)) return root;
+    return { timestamp: leaves.timestamp, energy_Wh_import: leaves.energy_Wh_import, power_W: { total } };
+  }
+
   /** A ramp that is under way has to end before the next can, so each is timed from the highest grant on the books. */
-  #reactionMs(toA: number): number {
-    if (!this.isDc) return AC_REACTION_MS;
-    const { grant } = this.ledger;
-    const fromA = Math.max(...[grant, ...this.ledger.remnants].map(({ currentA }) => currentA));
-    return DC_DELAY_MS + (fromA - toA) * grant.phaseCount * this.settings.voltageV / DC_RAMP_W_PER_MS;
+  #reaction(toA: number): Reaction {
+    if (!this.isDc) return { heedsMs: AC_REACTION_MS, doneMs: AC_REACTION_MS };
+    const { grant, remnants } = this.ledger;
+    const fromA = Math.max(...[grant, ...remnants].map(({ currentA }) => currentA));
+    const rampMs = (fromA - toA) * grant.phaseCount * this.settings.voltageV / DC_RAMP_W_PER_MS;
+    return { heedsMs: DC_DELAY_MS, doneMs: DC_DELAY_MS + rampMs };
   }
 
   #enter(state: EvseState, nowMs: number): true {
@@ -181,7 +202,7 @@ export class Outlet extends Branch {
     const unused = state === "PausedEV" || (state === "PrepareCharging" && !this.isDc);
     this.#unusedSinceMs = unused ? Math.min(this.#unusedSinceMs, nowMs) : Infinity;
     this.appetite.watchAfresh();
-    if (state === "PrepareCharging" && this.isDc) this.appetite.forget();
+    if (state === "PrepareCharging" && this.isDc) [this.appetite, this.resting] = [new Appetite(), false];
     if (state === "Charging") [this.begun, this.resting] = [true, false];
     if (this.tier === SERVED) this.queuedAtMs = Math.min(this.queuedAtMs, nowMs);
     else this.queuedAtMs = Infinity;

@@ -9,9 +9,14 @@ interface Feed {
   readonly consumer: string;
 }
 
-/** Objects to each of a module's energy connections that closes a cycle or gives a consumer its second parent. */
+/** Objects if nothing feeds a node, and to each connection that closes a cycle or gives a consumer a second parent. */
 export function checkTree(module: PlannedModule, station: readonly PlannedModule[]): Objection[] {
   const parents = Map.groupBy(station.flatMap(feedsOf), ({ consumer }) => consumer);
+  const needsParent = Object.values(module.definition.provides).some((provided) => provided.interface === Energy);
+  if (needsParent && !parents.has(module.id)) {
+    const fix = "Name it in an EnergyManager's energy_trunk, or in another EnergyNode's energy_consumer.";
+    return [{ at: ["module"], cause: `nothing feeds ${module.id}, so no budget can reach its outlets`, fix }];
+  }
   return feedsOf(module).flatMap(({ supplier, requirement, consumer }) => {
     const at = ["connections", requirement];
     const cycle = chainUp(supplier, consumer, parents, new Set());

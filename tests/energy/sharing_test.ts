@@ -143,6 +143,15 @@ Deno.test("a DC car that can use little leaves the rest, and its budget names th
   assert.deepEqual([ac.amps, dc.watts, dc.source], [30, 6900, "dc/supply"]);
 });
 
+Deno.test("a DC car's draw is read from the car's side if the outlet's other meter does not see it", async () => {
+  const dcOutlet = { maxA: 200, dcW: 50_000, meter: "car side" } as const;
+  const [site, { ac, dc }] = await startSite({ fuseA: 40, below: { ac: {}, dc: dcOutlet } });
+  ac.plug();
+  dc.plug({ wantsA: 10 });
+  await site.run(70);
+  assert.deepEqual([ac.amps, dc.amps], [28.5, 11.5]);
+});
+
 Deno.test("a discharging car gets a negative budget, and makes no room for a charging one", async () => {
   const [site, { ac, dc }] = await startSite({ fuseA: 20, below: { ac: {}, dc: { maxA: 200, dcW: 50_000 } } });
   dc.discharging = true;

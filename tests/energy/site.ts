@@ -29,7 +29,8 @@ export interface OutletSpec {
   /** Makes it a DC outlet. */
   dcW?: number;
   canSwitch?: boolean;
-  meter?: false;
+  /** With "car side", its meter on the grid side shows nothing. */
+  meter?: false | "car side";
 }
 
 export interface NodeSpec {
@@ -146,7 +147,8 @@ export class TestOutlet {
       schedule_import: asking(!this.discharging),
       schedule_export: asking(this.discharging),
       schedule_setpoints: [],
-      energy_usage_root: meter === false ? undefined : reading(nowMs, this.currentsA),
+      energy_usage_root: meter === false ? undefined : reading(nowMs, meter ? [0, 0, 0] : this.currentsA),
+      energy_usage_leaves: meter ? { ...reading(nowMs, []), power_W: { total: 690 * this.currentsA[0] } } : undefined,
     });
   }
 
@@ -165,7 +167,7 @@ export class TestOutlet {
     const drawA = this.spec.dcW ? this.#rampTo(Math.min(offerA, wantsA)) : Math.min(this.#pwmA(offerA, nowMs), wantsA);
     const used = (this.car?.phases ?? PHASES).filter((phase) => phase < this.activePhases);
     this.currentsA = PHASES.map((phase) => used.includes(phase) ? (this.discharging ? -drawA : drawA) : 0);
-    if (nowMs % 1000 === 0 && this.spec.meter !== false) this.request(false);
+    if (nowMs % 1000 === 0) this.request(false);
   }
 
   /** 25 A/s at 400 V. */
