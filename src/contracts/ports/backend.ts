@@ -1,0 +1,34 @@
+/** The way to the operator's backend: a WebSocket, or something that behaves like one. */
+
+import { definePort } from "../../runtime/port.ts";
+
+export interface BackendAddress {
+  /** `ws://` or `wss://`, ending in the station's id, with no credentials in it. */
+  readonly url: string;
+  /** For HTTP Basic authentication. */
+  readonly credentials?: { readonly user: string; readonly password: string };
+}
+
+/** Nothing is called before `connect` has returned, or after `closed` or `close`. */
+export interface BackendListener {
+  /** The handshake is done, and the backend has agreed to this one of the offered subprotocols. */
+  opened(subprotocol: string): void;
+  /** One whole text message, in however many pieces it came. */
+  received(text: string): void;
+  ponged(): void;
+  /** The connection has ended, or never came about. */
+  closed(reason: string): void;
+}
+
+/** The backend's pings are answered by the port. What is sent while the socket is not open is lost. */
+export interface BackendSocket {
+  send(text: string): void;
+  ping(payload: string): void;
+  close(): void;
+}
+
+export interface Backend {
+  connect(address: BackendAddress, subprotocols: readonly string[], listener: BackendListener): BackendSocket;
+}
+
+export const BackendPort = definePort<Backend>("backend");

@@ -1,0 +1,71 @@
+/** The line between the core and a version of OCPP: the core says what happened, and a dialect puts it into words. */
+
+import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
+import type { RegistrationStatus } from "../../contracts/ocpp.ts";
+import type { StopReason } from "../../contracts/session.ts";
+import type { OutletStatus } from "./outlet_status.ts";
+import type { Sample } from "./samples.ts";
+import type { SchemaBook } from "./schema_book.ts";
+import type { Identity } from "./settings.ts";
+
+/** A call, and how to understand its result. */
+export interface Exchange<Answer> {
+  readonly action: string;
+  readonly payload: object;
+  /** Is given only a result that has passed its schema. */
+  read(result: never): Answer;
+  /** What can still be learnt from a result that breaks its schema. Nothing means that the call has failed. */
+  salvage?(result: unknown): Answer | undefined;
+}
+
+export interface BootAnswer {
+  readonly status: RegistrationStatus;
+  readonly intervalMs: number;
+  readonly backendTime: number;
+}
+
+/** A step of a transaction, as the journal keeps it. Earlier releases must be able to read it: only add to it. */
+export type BillingEvent =
+  | {
+    readonly type: "Started";
+    readonly token: ProvidedIdToken["id_token"];
+    readonly registerWh: number;
+    readonly reservationId?: number;
+  }
+  | { readonly type: "Updated"; readonly samples: readonly Sample[] }
+  | {
+    readonly type: "Ended";
+    readonly token?: ProvidedIdToken["id_token"];
+    readonly registerWh: number;
+    readonly reason: StopReason;
+  };
+
+export interface BillingMessage {
+  readonly event: BillingEvent;
+  readonly outlet: number;
+  readonly timestamp: string;
+  /** The backend's name for the transaction, once it has given one. */
+  readonly transactionId?: string;
+}
+
+export interface Receipt {
+  readonly transactionId?: string;
+  /** What the backend now says of the token that began the transaction. */
+  readonly verdict?: ValidationResult;
+}
+
+export interface Dialect {
+  readonly version: string;
+  readonly subprotocol: string;
+  readonly schemas: SchemaBook;
+  /** The code of the CALLERROR for a call that is not put together as one. */
+  readonly malformedCallCode: string;
+  boot(identity: Identity): Exchange<BootAnswer>;
+  /** The answer is the backend's time. */
+  heartbeat(): Exchange<number>;
+  /** Outlet 0 is the station. */
+  status(outlet: number, status: OutletStatus, timestamp: string): Exchange<true>;
+  /** Either the question to ask, or why this version cannot ask it. */
+  authorize(token: ProvidedIdToken): Exchange<ValidationResult> | string;
+  billing(message: BillingMessage): Exchange<Receipt>;
+}

@@ -1,0 +1,70 @@
+/** The frames of OCPP-J. */
+
+const [CALL, CALLRESULT, CALLERROR] = [2, 3, 4];
+const MAX_ID_CHARACTERS = 36;
+const MAX_QUOTED_CHARACTERS = 200;
+
+export type Frame =
+  | { readonly type: "call"; readonly id: string; readonly action: string; readonly payload: object }
+  | { readonly type: "result"; readonly id: string; readonly payload: unknown }
+  | { readonly type: "error"; readonly id: string; readonly why: string }
+  | { readonly type: "malformed_call"; readonly id: string; readonly why: string }
+  | { readonly type: "unanswerable"; readonly why: string };
+
+/** Never throws, whatever the text. */
+export function parseFrame(text: string): Frame {
+  let parts: unknown;
+  try {
+    parts = JSON.parse(text);
+  } catch {
+    return brokenFrame(text);
+  }
+  if (!Array.isArray(parts)) return { type: "unanswerable", why: "it is not a JSON array" };
+  const [kind, id, third, fourth]: unknown[] = parts;
+  if (typeof id !== "string") return { type: "unanswerable", why: "it has no message id" };
+  if (kind === CALLRESULT) return { type: "result", id, payload: third };
+  if (kind === CALLERROR) return { type: "error", id, why: `${quote(third)} ${quote(fourth)}` };
+  if (kind !== CALL) return { type: "unanswerable", why: "its message type is unknown" };
+
+  const malformed = (why: string): Frame => ({ type: "malformed_call", id, why });
+  if (parts.length !== 4) return malformed("A call has four elements.");
+  if (id.length > MAX_ID_CHARACTERS) return malformed(`A message id has at most ${MAX_ID_CHARACTERS} characters.`);
+  if (typeof third !== "string") return malformed("The action must be a string.");
+  // OCPP-J 1.6 allows null for a payload that has no fields.
+  if (typeof fourth !== "object" || Array.isArray(fourth)) return malformed("The payload must be an object.");
+  return { type: "call", id, action: third, payload: fourth ?? {} };
+}
+
+/** A call that is not JSON can still be answered, if it is whole as far as its id. */
+function brokenFrame(text: string): Frame {
+  const id = /^\s*\[\s*2\s*,\s*"([^"\\]{1,36})"/.exec(text)?.[1];
+  if (id === undefined) return { type: "unanswerable", why: "it is not JSON" };
+  return { type: "malformed_call", id, why: "The call is not JSON." };
+}
+
+/** The backend's words, made fit for one line of a log. */
+function quote(words: unknown): string {
+  return typeof words === "string" ? JSON.stringify(words.slice(0, MAX_QUOTED_CHARACTERS)) : "-";
+}
+
+export function callFrame(id: string, action: string, payload: object): string {
+  return JSON.stringify([CALL, id, action, payload]);
+}
+
+export function errorFrame(id: string, code: string, description: string): string {
+  return JSON.stringify([CALLERROR, id, code, description, {}]);
+}
+
+/** A frame from the backend as it may be shown: on one line, with no password, whether as a setting or in a URL. */
+export function maskSecrets(text: string): string {
+  try {
+    return JSON.stringify(JSON.parse(text), (_, value) => {
+      if (typeof value === "string") return value.replace(/:\/\/[^/\s]*@/g, "://***@");
+      return /^\s*AuthorizationKey\s*$/i.test(typeof value?.key === "string" ? value.key : "")
+        ? { ...value, value: "***" }
+        : value;
+    });
+  } catch {
+    return `(${text.length} unreadable characters)`;
+  }
+}

@@ -1,0 +1,137 @@
+/** The durable, ordered record of what the backend has yet to be told about transactions. */
+
+import type { Statement } from "../../contracts/ports/storage.ts";
+import type { Clock } from "../../runtime/clock.ts";
+import { type BackendTime, EARLIEST_PLAUSIBLE_TIME } from "./backend_time.ts";
+import type { BillingEvent, BillingMessage } from "./dialect.ts";
+import type { PatientDatabase } from "./patient_database.ts";
+
+// A time is kept as a run of the process and a monotonic time within it. Learning when a run began then dates all its
+// events with one small write. A transaction is `closed` once its last event is in the queue.
+export const JOURNAL_MIGRATIONS = [`
+  CREATE TABLE runs (run INTEGER PRIMARY KEY, epoch_ms INTEGER NOT NULL, length_ms INTEGER NOT NULL);
+  CREATE TABLE transactions (
+    key INTEGER PRIMARY KEY, session_id TEXT NOT NULL, outlet INTEGER NOT NULL, meter_id TEXT, backend_id TEXT,
+    closed INTEGER NOT NULL DEFAULT 0, register_wh INTEGER NOT NULL, run INTEGER NOT NULL, at_ms INTEGER NOT NULL
+  );
+  CREATE TABLE events (
+    position INTEGER PRIMARY KEY, transaction_key INTEGER NOT NULL, body TEXT NOT NULL,
+    run INTEGER NOT NULL, at_ms INTEGER NOT NULL, refusals INTEGER NOT NULL DEFAULT 0
+  );
+`];
+
+/** A transaction that has not ended, with the last that is known of its meter. */
+export interface OpenTransaction {
+  /** The journal's own name for it. A session's uuid would not do: a seeded simulation repeats them. */
+  readonly key: number;
+  readonly sessionId: string;
+  readonly outlet: number;
+  readonly meterId: string | null;
+  readonly registerWh: number;
+  readonly run: number;
+  readonly atMs: number;
+}
+
+export interface JournalEntry extends BillingMessage {
+  readonly position: number;
+  readonly transactionKey: number;
+  readonly sessionId: string;
+  readonly refusals: number;
+}
+
+type EntryRow = Omit<JournalEntry, "event" | "timestamp" | "transactionId"> & {
+  readonly body: string;
+  readonly time: number;
+  readonly backendId: string | null;
+};
+
+export class Journal {
+  #run = 0;
+  #lastKey = 0;
+
+  constructor(
+    private readonly database: PatientDatabase,
+    private readonly clock: Clock,
+    private readonly time: BackendTime,
+  ) {}
+
+  /** Must come first. Resolves to the transactions that an earlier run left open. */
+  async recover(): Promise<OpenTransaction[]> {
+    this.database.write([
+      "DELETE FROM runs WHERE run NOT IN (SELECT run FROM events UNION SELECT run FROM transactions)",
+    ]);
+    const [last] = await this.database.read<{ run: number | null; key: number | null }>(
+      "SELECT (SELECT max(run) FROM runs) AS run, (SELECT max(key) FROM transactions) AS key",
+    );
+    [this.#run, this.#lastKey] = [(last.run ?? 0) + 1, last.key ?? 0];
+    return this.database.read(
+      `SELECT key, session_id AS sessionId, outlet, meter_id AS meterId, register_wh AS registerWh, run, at_ms AS atMs
+       FROM transactions WHERE NOT closed ORDER BY key`,
+    );
+  }
+
+  begin(facts: Omit<OpenTransaction, "key" | "run">, event: BillingEvent): OpenTransaction {
+    const transaction = { ...facts, key: ++this.#lastKey, run: this.#run };
+    const { key, sessionId, outlet, meterId, registerWh, run, atMs } = transaction;
+    this.database.write([
+      "INSERT INTO transactions (key, session_id, outlet, meter_id, register_wh, run, at_ms) VALUES (?, ?, ?, ?, ?, ?, ?)",
+      ...[key, sessionId, outlet, meterId, registerWh, run, Math.floor(atMs)],
+    ]);
+    this.record(transaction, event);
+    return transaction;
+  }
+
+  /** Saves the transaction's reading, and with it any event of that moment for the backend. */
+  record({ key, registerWh, run, atMs }: OpenTransaction, event?: BillingEvent): void {
+    const closed = event?.type === "Ended" ? 1 : 0;
+    this.database.write(this.#runStatement(), [
+      "UPDATE transactions SET register_wh = ?, at_ms = ?, closed = ? WHERE key = ?",
+      ...[registerWh, Math.floor(atMs), closed, key],
+    ]);
+    if (event === undefined) return;
+    this.database.write([
+      "INSERT INTO events (transaction_key, body, run, at_ms) VALUES (?, ?, ?, ?)",
+      ...[key, JSON.stringify(event), run, Math.floor(atMs)],
+    ]);
+  }
+
+  /** The backend's time is known. Earlier runs that never knew the date are taken to have led up to this one. */
+  redate(): void {
+    this.database.write(this.#runStatement(), [
+      `UPDATE runs SET epoch_ms = ?1 - (SELECT sum(length_ms) FROM runs AS r WHERE r.run >= runs.run AND r.run < ?2)
+       WHERE run < ?2 AND epoch_ms < ?3`,
+      ...[this.time.epoch, this.#run, EARLIEST_PLAUSIBLE_TIME],
+    ]);
+  }
+
+  /** The oldest event. Only this one is ever in memory, however long the outage has been. */
+  async oldest(): Promise<JournalEntry | undefined> {
+    const [row] = await this.database.read<EntryRow>(
+      `SELECT position, body, refusals, epoch_ms + events.at_ms AS time,
+              key AS transactionKey, session_id AS sessionId, outlet, backend_id AS backendId
+       FROM events JOIN transactions ON key = transaction_key JOIN runs ON runs.run = events.run
+       WHERE position = (SELECT min(position) FROM events)`,
+    );
+    if (row === undefined) return undefined;
+    const { body, time, backendId, ...rest } = row;
+    const timestamp = new Date(time).toISOString();
+    return { ...rest, event: JSON.parse(body), timestamp, transactionId: backendId ?? undefined };
+  }
+
+  countRefusal({ position }: JournalEntry): void {
+    this.database.write(["UPDATE events SET refusals = refusals + 1 WHERE position = ?", position]);
+  }
+
+  /** Takes an event off the queue. The id that the backend gave is saved in the same write, so it cannot be lost. */
+  remove({ position, transactionKey, event }: JournalEntry, transactionId?: string): void {
+    this.database.write(["DELETE FROM events WHERE position = ?", position]);
+    if (event.type === "Ended") this.database.write(["DELETE FROM transactions WHERE key = ?", transactionKey]);
+    else if (transactionId !== undefined) {
+      this.database.write(["UPDATE transactions SET backend_id = ? WHERE key = ?", transactionId, transactionKey]);
+    }
+  }
+
+  #runStatement(): Statement {
+    return ["REPLACE INTO runs VALUES (?, ?, ?)", this.#run, this.time.epoch, Math.floor(this.clock.now())];
+  }
+}

@@ -1,0 +1,54 @@
+/** What an outlet is doing, as far as a backend cares, worked out from its session events. */
+
+import type { SessionEvent } from "../../contracts/session.ts";
+
+export type Activity = "idle" | "preparing" | "charging" | "paused_by_ev" | "paused_by_evse" | "finishing";
+
+export interface OutletStatus {
+  /** Unknown until the outlet has said so. */
+  readonly enabled?: boolean;
+  readonly reserved: boolean;
+  readonly activity: Activity;
+  readonly inTransaction: boolean;
+  /** Why it cannot charge, in the outlet's words. */
+  readonly fault?: string;
+}
+
+export const INITIAL_STATUS: OutletStatus = { reserved: false, activity: "idle", inTransaction: false };
+
+/** Whether there is anything to tell yet. */
+export function isKnown({ enabled, activity, fault }: OutletStatus): boolean {
+  return enabled !== undefined || activity !== "idle" || fault !== undefined;
+}
+
+export function statusAfter(status: OutletStatus, event: SessionEvent["event"]): OutletStatus {
+  const during = (activity: Activity): OutletStatus => status.inTransaction ? { ...status, activity } : status;
+  switch (event) {
+    case "Enabled":
+    case "Disabled":
+      return { ...status, enabled: event === "Enabled" };
+    case "ReservationStart":
+    case "ReservationEnd":
+      return { ...status, reserved: event === "ReservationStart" };
+    case "SessionStarted":
+    case "Authorized":
+      return status.inTransaction ? status : { ...status, activity: "preparing" };
+    case "TransactionStarted":
+      return { ...status, activity: "preparing", inTransaction: true, reserved: false };
+    case "ChargingStarted":
+      return during("charging");
+    case "ChargingPausedEV":
+      return during("paused_by_ev");
+    case "ChargingPausedEVSE":
+    case "SwitchingPhases":
+      return during("paused_by_evse");
+    case "PluginTimeout":
+      return status.activity === "preparing" && !status.inTransaction ? { ...status, activity: "finishing" } : status;
+    case "TransactionFinished":
+      return { ...during("finishing"), inTransaction: false };
+    case "SessionFinished":
+      return { ...status, activity: "idle", inTransaction: false };
+    default:
+      return status;
+  }
+}

@@ -1,0 +1,101 @@
+import type { Timer } from "../../runtime/clock.ts";
+import type { Dialect, Exchange } from "./dialect.ts";
+import { callFrame, errorFrame, type Frame, parseFrame } from "./frames.ts";
+import type { Services } from "./services.ts";
+
+export const CALL_TIMEOUT_MS = 30_000;
+
+export type Outcome<Answer> =
+  | { readonly type: "answered"; readonly answer: Answer }
+  /** A CALLERROR, or a payload that breaks its schema. */
+  | { readonly type: "refused"; readonly why: string }
+  /** Either way, the backend may or may not have acted on the call. */
+  | { readonly type: "timed_out" | "disconnected" };
+
+interface PendingCall {
+  readonly id: string;
+  readonly exchange: Exchange<unknown>;
+  settle(outcome: Outcome<unknown>): void;
+}
+
+export interface RpcWire {
+  send(text: string): void;
+  /** Whether the backend's calls are to be answered at all. */
+  mayAnswer(): boolean;
+}
+
+/** Calls in both directions over one connection. Ours go one at a time, in order, as OCPP-J asks. */
+export class Rpc {
+  #connected = false;
+  /** The first is in flight. */
+  readonly #calls: PendingCall[] = [];
+  #deadline: Timer | undefined;
+
+  constructor(private readonly dialect: Dialect, private readonly wire: RpcWire, private readonly services: Services) {}
+
+  /** No call outlives its connection: whoever made it decides whether it is worth making again. */
+  setConnected(connected: boolean): void {
+    this.#connected = connected;
+    this.#deadline?.cancel();
+    for (const call of this.#calls.splice(0)) call.settle({ type: "disconnected" });
+  }
+
+  /** Never rejects. */
+  call<Answer>(exchange: Exchange<Answer>): Promise<Outcome<Answer>> {
+    if (!this.#connected) return Promise.resolve({ type: "disconnected" });
+    const fault = this.dialect.schemas.fault(exchange.action, "Request", exchange.payload);
+    if (fault !== undefined) {
+      this.services.log.error(`${exchange.action} was not sent: ${fault}.`);
+      return Promise.resolve({ type: "refused", why: fault });
+    }
+    return new Promise((resolve) => {
+      const settle = resolve as PendingCall["settle"];
+      if (this.#calls.push({ id: this.services.random.uuid(), exchange, settle }) === 1) this.#sendFirst();
+    });
+  }
+
+  receive(text: string): void {
+    const frame = parseFrame(text);
+    if (frame.type === "unanswerable") this.services.log.warning(`A frame was dropped: ${frame.why}.`);
+    else if (frame.type === "result" || frame.type === "error") this.#takeAnswer(frame);
+    else if (this.wire.mayAnswer()) this.wire.send(this.#refusalOf(frame));
+  }
+
+  #refusalOf(frame: Extract<Frame, { type: "call" | "malformed_call" }>): string {
+    if (frame.type === "malformed_call") return errorFrame(frame.id, this.dialect.malformedCallCode, frame.why);
+    return this.dialect.schemas.knows(frame.action)
+      ? errorFrame(frame.id, "NotSupported", `This station does not support ${frame.action}.`)
+      : errorFrame(frame.id, "NotImplemented", `OCPP ${this.dialect.version} has no such action.`);
+  }
+
+  #sendFirst(): void {
+    const { id, exchange: { action, payload } } = this.#calls[0];
+    this.#deadline = this.services.clock.after(CALL_TIMEOUT_MS, () => {
+      this.services.log.warning(`${action} got no answer within ${CALL_TIMEOUT_MS / 1000} s.`);
+      this.#finishFirst({ type: "timed_out" });
+    });
+    this.wire.send(callFrame(id, action, payload));
+  }
+
+  #finishFirst(outcome: Outcome<unknown>): void {
+    this.#deadline?.cancel();
+    this.#calls.shift()?.settle(outcome);
+    if (this.#calls.length > 0) this.#sendFirst();
+  }
+
+  #takeAnswer(frame: Extract<Frame, { type: "result" | "error" }>): void {
+    const call = this.#calls.at(0);
+    if (call?.id !== frame.id) return this.services.log.warning("An answer was dropped: no call is waiting for it.");
+    if (frame.type === "result") return this.#finishFirst(this.#understand(call.exchange, frame.payload));
+    this.services.log.warning(`The backend refused ${call.exchange.action}: ${frame.why}`);
+    this.#finishFirst({ type: "refused", why: frame.why });
+  }
+
+  #understand(exchange: Exchange<unknown>, result: unknown): Outcome<unknown> {
+    const fault = this.dialect.schemas.fault(exchange.action, "Response", result);
+    if (fault === undefined) return { type: "answered", answer: exchange.read(result as never) };
+    this.services.log.warning(`The backend's answer breaks its schema: ${fault}.`);
+    const answer = exchange.salvage?.(result);
+    return answer === undefined ? { type: "refused", why: fault } : { type: "answered", answer };
+  }
+}

@@ -1,0 +1,12 @@
+import type { Clock } from "../../runtime/clock.ts";
+import type { Log } from "../../runtime/log.ts";
+import type { Random } from "../../runtime/random.ts";
+
+/** What every part of the core is lent by its host. A module's context has this shape. */
+export interface Services {
+  readonly clock: Clock;
+  readonly random: Random;
+  readonly log: Log;
+  /** Runs work that nothing awaits, and deals with a throw. */
+  spawn(work: () => Promise<unknown>): void;
+}

@@ -1,0 +1,61 @@
+import { z } from "zod";
+import { AuthTokenValidator } from "../contracts/authorization.ts";
+import { EvseManager } from "../contracts/evse_manager.ts";
+import { Ocpp } from "../contracts/ocpp.ts";
+import { BackendPort } from "../contracts/ports/backend.ts";
+import { ConfigFilesPort } from "../contracts/ports/files.ts";
+import { StoragePort } from "../contracts/ports/storage.ts";
+import { defineManifest, many } from "../runtime/module.ts";
+import { parseBackendUrl } from "./backend_url.ts";
+
+export const DEFAULT_CONFIG_PATH = "ocpp-config.json";
+
+const backendUrl = z.string().superRefine((text, context) => {
+  const fault = parseBackendUrl(text, false);
+  if (typeof fault !== "string") return;
+  context.addIssue({
+    code: "custom",
+    message: fault,
+    params: { fix: "Write it as in ws://host:9000/ocpp/STATION-1." },
+  });
+});
+
+const NO_SCHEDULES = "no charging profiles are taken";
+
+export const manifest = defineManifest({
+  name: "OCPP",
+  summary: "Connects the station to its backend with OCPP 1.6, for authorisation, status and billing.",
+  config: z.object({
+    ChargePointConfigPath: z.string().default(DEFAULT_CONFIG_PATH).describe("The OCPP config, in libocpp's JSON."),
+    UserConfigPath: z.string().default("user_config.json")
+      .describe("A file whose keys replace those of the OCPP config. It need not exist."),
+    CentralSystemUrl: backendUrl.optional()
+      .describe("The backend's URL, ending in the station's id. It replaces the URL and id of the OCPP config."),
+    DatabasePath: z.string().min(1).default("/tmp/ocpp_1_6_charge_point").describe("The directory of the journal."),
+    MessageQueueResumeDelay: z.int().min(0).default(0)
+      .describe("Seconds for which transaction messages hold back once the station is online."),
+    DelayOcppStart: z.int().min(0).default(0).describe("Milliseconds to wait before the first connection."),
+  }),
+  provides: { auth_validator: AuthTokenValidator, ocpp_generic: Ocpp },
+  requires: { evse_manager: many(EvseManager, 1, 128) },
+  ports: { backend: BackendPort, storage: StoragePort, files: ConfigFilesPort },
+  unhonoured: {
+    EnableExternalWebsocketControl: { instead: "the connection is always kept up", harmless: false },
+    PublishChargingScheduleIntervalS: { instead: NO_SCHEDULES },
+    PublishChargingScheduleDurationS: { instead: NO_SCHEDULES },
+    RequestCompositeScheduleUnit: { instead: NO_SCHEDULES },
+    MessageLogPath: { instead: "frames are published as ocpp_message, and logged at the level debug" },
+    ResetStopDelay: { instead: "the backend cannot reset the station", harmless: 0 },
+  },
+  unconnected: {
+    charger_information: "the OCPP config names the station",
+    evse_energy_sink: NO_SCHEDULES,
+    reservation: "the backend cannot reserve an outlet",
+    auth: "the backend cannot change how tokens are handled",
+    system: "the backend cannot reset or update the station, or fetch its logs",
+    security: "the backend is checked against the default root certificates",
+    data_transfer: "DataTransfer is answered with NotSupported",
+    display_message: "the backend cannot show messages",
+    extensions_15118: "contract certificates are not passed on",
+  },
+});

@@ -1,0 +1,82 @@
+import { Buffer } from "node:buffer";
+import WebSocket from "ws";
+import {
+  type BackendAddress,
+  type BackendListener,
+  BackendPort,
+  type BackendSocket,
+} from "../contracts/ports/backend.ts";
+import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
+
+/** Room for a local list of 10,000 cards, with their groups and expiry dates. */
+const DEFAULT_MAX_MESSAGE_BYTES = 2 << 20;
+const CLOSE_WAIT_MS = 500;
+const NORMAL_CLOSURE = 1000;
+
+/** Fills `BackendPort` with real sockets. A longer message than the limit ends the connection at its header. */
+export function webSocketBackend(maxMessageBytes: number = DEFAULT_MAX_MESSAGE_BYTES): PortBinding {
+  return bindPort(BackendPort, (user) => {
+    const live = new Set<ClientSocket>();
+    user.onStop(() => Promise.all([...live].map((socket) => (socket.close(), socket.ended))));
+    return {
+      connect(address: BackendAddress, subprotocols: readonly string[], listener: BackendListener): BackendSocket {
+        const options = { headers: headersFor(address), maxPayload: maxMessageBytes, perMessageDeflate: false };
+        const socket = new ClientSocket(new WebSocket(address.url, [...subprotocols], options), listener, user);
+        live.add(socket);
+        socket.ended.then(() => live.delete(socket));
+        return socket;
+      },
+    };
+  });
+}
+
+function headersFor({ credentials }: BackendAddress): Record<string, string> {
+  if (credentials === undefined) return {};
+  return { Authorization: `Basic ${Buffer.from(`${credentials.user}:${credentials.password}`).toString("base64")}` };
+}
+
+class ClientSocket implements BackendSocket {
+  /** Resolves when the system's socket is gone. */
+  readonly ended: Promise<void>;
+  #listener: BackendListener | undefined;
+
+  constructor(private readonly socket: WebSocket, listener: BackendListener, user: PortUser) {
+    this.#listener = listener;
+    this.ended = new Promise((resolve) => socket.once("close", () => resolve()));
+    const lost = (reason: string): void => {
+      const listener = this.#listener;
+      this.close();
+      user.guard(() => listener?.closed(reason))();
+    };
+    socket.on("open", user.guard(() => this.#listener?.opened(socket.protocol)));
+    socket.on("pong", user.guard(() => this.#listener?.ponged()));
+    // OCPP-J knows only text messages.
+    socket.on("message", user.guard((data: Buffer, binary: boolean) => binary || this.#listener?.received(`${data}`)));
+    socket.on("error", (error: Error) => lost(describeFailure(error)));
+    socket.on("close", (code: number) => lost(`the connection was closed with code ${code}`));
+  }
+
+  send(text: string): void {
+    if (this.socket.readyState === WebSocket.OPEN) this.socket.send(text);
+  }
+
+  ping(payload: string): void {
+    if (this.socket.readyState === WebSocket.OPEN) this.socket.ping(payload);
+  }
+
+  close(): void {
+    if (this.#listener === undefined) return;
+    this.#listener = undefined;
+    this.socket.close(NORMAL_CLOSURE);
+    // A dead peer never completes the closing handshake.
+    const timer = setTimeout(() => this.socket.terminate(), CLOSE_WAIT_MS);
+    this.ended.then(() => clearTimeout(timer));
+  }
+}
+
+function describeFailure({ message, name }: Error): string {
+  const status = /^Unexpected server response: (\d+)/.exec(message)?.[1];
+  if (status === undefined) return message || name;
+  const hint = { 401: ": check the station's id and password", 404: ": check the path and the station's id" }[status];
+  return `the backend answered HTTP ${status}${hint ?? ""}`;
+}

@@ -1,0 +1,65 @@
+import type { AddressInfo } from "node:net";
+import { RPCServer } from "ocpp-rpc";
+
+type Payload = Record<string, unknown>;
+
+interface Client {
+  handle(handler: (call: { method: string; params: Payload }) => object): void;
+  on(event: string, listener: (detail: { error?: Error }) => void): void;
+  call(action: string, payload: object): Promise<unknown>;
+}
+
+/**
+ * An OCPP 1.6 backend on a free port of 127.0.0.1, built on ocpp-rpc in strict mode. It accepts every station and every
+ * token. `url` ends in the station's id; `faults` gathers each frame that ocpp-rpc has found fault with.
+ */
+export async function startStrictCsms(
+  { stationId = "STATION-1", password }: { stationId?: string; password?: string } = {},
+) {
+  const calls: { action: string; payload: Payload }[] = [];
+  const faults: string[] = [];
+  const clients: Client[] = [];
+  const waiting: { action: string; resolve(payload: Payload): void }[] = [];
+  let transactionId = 4710;
+
+  const server = new RPCServer({ protocols: ["ocpp1.6"], strictMode: true });
+  server.auth((accept, reject, handshake) => {
+    if (handshake.identity !== stationId) reject(404, "Not Found");
+    else if (password !== undefined && String(handshake.password) !== password) reject(401, "Unauthorized");
+    else accept();
+  });
+  server.on("client", (client: Client) => {
+    clients.push(client);
+    for (const event of ["strictValidationFailure", "badMessage"]) {
+      client.on(event, ({ error }) => faults.push(`${event}: ${error?.message}`));
+    }
+    client.handle(({ method: action, params: payload }) => {
+      calls.push({ action, payload });
+      for (const waiter of waiting) if (waiter.action === action) waiter.resolve(payload);
+      const [currentTime, idTagInfo] = [new Date().toISOString(), { status: "Accepted" }];
+      if (action === "BootNotification") return { status: "Accepted", currentTime, interval: 300 };
+      if (action === "StartTransaction") return { transactionId: ++transactionId, idTagInfo };
+      return { Heartbeat: { currentTime }, Authorize: { idTagInfo } }[action] ?? {};
+    });
+  });
+  const { port } = (await server.listen(0, "127.0.0.1")).address() as AddressInfo;
+  const payloads = (action: string) => calls.filter((call) => call.action === action).map(({ payload }) => payload);
+
+  return {
+    url: `ws://127.0.0.1:${port}/ocpp/${stationId}`,
+    calls,
+    faults,
+    payloads,
+    /** The payload of the first call of `action`, once there has been one. */
+    received(action: string, limitMs = 10_000) {
+      return new Promise<Payload>((resolve, reject) => {
+        if (payloads(action).length > 0) return resolve(payloads(action)[0]);
+        const timer = setTimeout(() => reject(new Error(`No ${action} within ${limitMs} ms. ${faults}`)), limitMs);
+        waiting.push({ action, resolve: (payload) => (clearTimeout(timer), resolve(payload)) });
+      });
+    },
+    /** Calls the station that connected last. */
+    call: (action: string, payload: object) => clients.at(-1)!.call(action, payload),
+    [Symbol.asyncDispose]: (): Promise<void> => server.close({ force: true }),
+  };
+}
