@@ -3,8 +3,9 @@
 import type { EnergyFlowRequest } from "../contracts/energy.ts";
 import { Gauge } from "./gauge.ts";
 import type { SwitchPolicy } from "./phase_switch.ts";
-import { sameSchedules } from "./schedule.ts";
+import { type Direction, sameSchedules } from "./schedule.ts";
 
+/** The manager's config, in the units that its parts work with. */
 export interface Settings {
   readonly voltageV: number;
   readonly validForMs: number;
@@ -29,4 +30,10 @@ export abstract class Branch {
     this.request = request;
     return changed;
   }
+}
+
+/** A branch that feeds others. */
+export interface Supply extends Branch {
+  /** The current on a phase that no outlet explains, as its own meter or those below it show. */
+  foreignA(phase: number, direction: Direction): number;
 }

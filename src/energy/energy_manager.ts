@@ -21,6 +21,8 @@ import { checkTree } from "./topology.ts";
 /** A budget lasts this many update intervals, and is renewed half way. */
 const VALID_INTERVALS = 10;
 
+const NONE: never[] = [];
+
 const exact = { instead: "shares are computed exactly, not in slices" };
 
 const manifest = defineManifest({
@@ -91,7 +93,6 @@ function gridAbove(children: EnergyFlowRequest[]): EnergyFlowRequest {
     schedule_setpoints: NONE,
   };
 }
-const NONE: never[] = [];
 
 class Manager {
   readonly #grid: Fuse;
@@ -122,7 +123,8 @@ class Manager {
   hear(request: EnergyFlowRequest): void {
     const { clock, config } = this.context;
     const changed = this.#grid.hear(gridAbove([request]), clock.now());
-    if (request.priority_request) changed ? this.#distribute() : this.#answer();
+    if (request.priority_request && changed) this.#distribute();
+    else if (request.priority_request) this.#answer();
     else if (changed) this.#distributeBy(this.#distributedAtMs + config.update_interval * 1000);
   }
 

@@ -1,7 +1,7 @@
 /** An inner node of the tree, and the load on it that is not charging. */
 
 import type { EnergyFlowRequest } from "../contracts/energy.ts";
-import { Branch, type Settings } from "./branch.ts";
+import { Branch, type Settings, type Supply } from "./branch.ts";
 import { flowing, NOISE_A, PHASES, SKEW_MS } from "./gauge.ts";
 import { Outlet } from "./outlet.ts";
 import { type Direction, DIRECTIONS } from "./schedule.ts";
@@ -9,7 +9,7 @@ import { type Direction, DIRECTIONS } from "./schedule.ts";
 /** An outlet's meter that has said nothing for this long is taken to be gone. */
 const METER_GONE_MS = 30_000;
 
-export class Fuse extends Branch {
+export class Fuse extends Branch implements Supply {
   /** All that are below it, at any depth. */
   readonly outlets: Outlet[] = [];
   readonly #subFuses: Fuse[] = [];
@@ -24,7 +24,6 @@ export class Fuse extends Branch {
     this.#path = [this, ...above];
   }
 
-  /** The current on a phase that no outlet explains, as its own meter or those below it show. */
   foreignA(phase: number, direction: Direction): number {
     const belowA = this.#subFuses.reduce((sum, fuse) => sum + fuse.foreignA(phase, direction), 0);
     return Math.max(this.#foreignA[direction][phase], belowA);

@@ -1,8 +1,7 @@
 /** The tree at one instant, as the flat list of limits that the optimiser works on. */
 
 import type { Limits } from "../contracts/energy.ts";
-import type { Branch } from "./branch.ts";
-import type { Fuse } from "./fuse.ts";
+import type { Branch, Supply } from "./branch.ts";
 import { includes, PHASES } from "./gauge.ts";
 import type { Footprint } from "./ledger.ts";
 import type { Outlet } from "./outlet.ts";
@@ -55,7 +54,7 @@ export class LimitTable {
   }
 
   /** Foreign load passes through a node's root side. The limits on its other side are for the outlets alone. */
-  #gatesOf(fuse: Fuse, direction: Direction): Gate[] {
+  #gatesOf(fuse: Supply, direction: Direction): Gate[] {
     const entry = entryAt(scheduleOf(fuse.request, direction), this.wallMs);
     if (!entry) return [];
     const foreignA = PHASES.map((phase) => fuse.foreignA(phase, direction));

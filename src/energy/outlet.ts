@@ -3,8 +3,7 @@
 import type { EnergyFlowRequest, EvseState, RequestEntry } from "../contracts/energy.ts";
 import type { MeterReading } from "../contracts/powermeter.ts";
 import { Appetite } from "./appetite.ts";
-import { Branch, type Settings } from "./branch.ts";
-import type { Fuse } from "./fuse.ts";
+import { Branch, type Settings, type Supply } from "./branch.ts";
 import { ALL_PHASES, countOf, NOISE_A, ONLY_L1 } from "./gauge.ts";
 import { AC_REACTION_MS, type Footprint, type Grant, Ledger, type Reaction } from "./ledger.ts";
 import { PhaseSwitch } from "./phase_switch.ts";
@@ -33,7 +32,7 @@ const REST_AFTER_MS = 60_000;
 const STALE_AFTER_MS = 5000;
 /** What a meter has taught is dropped if it says nothing for this long during a charge. */
 const METER_SILENCE_MS = 30_000;
-/** An outlet is given this long to report the phases that it was told to use. */
+/** An outlet is given this long to go to one phase. After that it counts as three again. */
 const SWITCH_WITHIN_MS = 30_000;
 
 /** A DC outlet passes a budget on in its charge loop, and ramps at 25 A/s: this power per second, at only 150 V. */
@@ -62,7 +61,7 @@ export class Outlet extends Branch {
   #ignoresSwitch = false;
 
   /** `fuses` are those above it, the nearest first. */
-  constructor(request: EnergyFlowRequest, readonly fuses: readonly Fuse[], settings: Settings) {
+  constructor(request: EnergyFlowRequest, readonly fuses: readonly Supply[], settings: Settings) {
     super(request, settings);
     this.ledger = new Ledger(this.gauge, settings.validForMs);
     this.phaseSwitch = new PhaseSwitch(settings.switching);
@@ -107,8 +106,7 @@ export class Outlet extends Branch {
   /** A car may go on drawing for some seconds after the offer has ended, or may have come unannounced. */
   mayDraw(nowMs: number): boolean {
     if (this.offering || nowMs - this.#heardAtMs >= STALE_AFTER_MS) return true;
-    const seenToHaveStopped = this.gauge.readAtMs >= this.#offerEndedAtMs && this.gauge.peakA < NOISE_A;
-    return this.#state !== "Unplugged" && nowMs - this.#offerEndedAtMs < AC_REACTION_MS && !seenToHaveStopped;
+    return this.#state !== "Unplugged" && nowMs - this.#offerEndedAtMs < AC_REACTION_MS;
   }
 
   /** How its current lies on the grid, if it is switched to `switchedTo` phases. */
@@ -143,7 +141,7 @@ export class Outlet extends Branch {
     const rests = !this.resting && nowMs - this.#unusedSinceMs >= REST_AFTER_MS;
     if (rests) this.resting = true;
     const ignored = this.#ignoresSwitch;
-    this.#ignoresSwitch = this.phaseSwitch.count === 1 && this.#state === "Charging" &&
+    this.#ignoresSwitch = this.phaseSwitch.count === 1 && (ignored || this.#state === "Charging") &&
       this.#rating?.ac_number_of_active_phases === 3 && nowMs - this.phaseSwitch.switchedAtMs >= SWITCH_WITHIN_MS;
     return forgot || rests || ignored !== this.#ignoresSwitch;
   }

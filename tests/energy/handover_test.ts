@@ -4,19 +4,15 @@ import assert from "node:assert/strict";
 import { type Random, seededRandom } from "../../src/runtime/random.ts";
 import { type NodeSpec, type OutletSpec, startSite, type TestOutlet } from "./site.ts";
 
-async function secondCarArrives(spec: OutletSpec) {
-  const [site, { a, b }] = await startSite({ fuseA: 32, below: { a: spec, b: spec } });
+Deno.test("a second car starts as soon as the first one's meter shows the cut", async () => {
+  const [site, { a, b }] = await startSite({ fuseA: 32, below: { a: {}, b: {} } });
   a.plug();
   await site.run(30);
-  const arrivedAtMs = site.nowMs;
   b.plug();
-  await site.run(30);
-  assert.deepEqual([a.amps, b.amps], [16, 16]);
-  return b.budgets.findLast((budget) => budget.limits_root_side.ac_max_current_A!.value === 0)!.atMs - arrivedAtMs;
-}
-
-Deno.test("a second car starts as soon as the first one's meter shows the cut", async () => {
-  assert.ok(await secondCarArrives({}) < 7000);
+  await site.run(5);
+  assert.deepEqual([a.currentsA[0], b.amps], [32, 0]);
+  await site.run(1);
+  assert.deepEqual([a.currentsA[0], b.amps], [16, 16]);
 });
 
 Deno.test("without meters, a second car waits out the first one's reaction time", async () => {
@@ -51,6 +47,18 @@ Deno.test("a car whose charge has ended keeps its share until it has stopped dra
   assert.equal(b.amps, 16);
   await site.run(3);
   assert.equal(b.amps, 32);
+});
+
+Deno.test("a car that had not begun to draw when its offer ended may still do so, and is waited out", async () => {
+  const [site, { a, b }] = await startSite({ fuseA: 32, below: { a: {}, b: {} } });
+  b.plug();
+  a.plug({ wantsA: 0 });
+  await site.run(15);
+  a.enter("PausedEVSE");
+  await site.run(2);
+  a.car!.wantsA = 16;
+  await site.run(12);
+  assert.deepEqual([a.amps, b.amps], [0, 32]);
 });
 
 Deno.test("a priority request is answered at once, even if nothing changes", async () => {

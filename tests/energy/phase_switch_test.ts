@@ -95,3 +95,14 @@ Deno.test("a limit on the number of phases switches the outlet, and is named", a
   await site.run(20);
   assert.deepEqual([a.budget.limits_root_side.ac_max_phase_count, a.amps], [{ value: 1, source: "ocpp" }, 16]);
 });
+
+Deno.test("an outlet that does not switch when told is counted on three phases again", async () => {
+  const config = { switch_3ph1ph_while_charging_mode: "Both" };
+  const [site, { a }] = await startSite({ fuseA: 32, below: { a: { canSwitch: true } } }, config);
+  a.plug();
+  await site.run(20);
+  a.stuckSwitch = true;
+  await site.limit("solar", { watts: 2300 });
+  await site.run(120);
+  assert.deepEqual(a.history(), [32, 10, 0]);
+});

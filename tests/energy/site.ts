@@ -69,6 +69,7 @@ export class TestOutlet {
   cutOff = false;
   /** Its budgets arrive, but it sends no requests. */
   mute = false;
+  stuckSwitch = false;
   activePhases = 3;
   readonly budgets: (EnforcedLimits & { atMs: number })[] = [];
   currentsA = [0, 0, 0];
@@ -156,7 +157,7 @@ export class TestOutlet {
     const live = this.budgets.length > 0 && nowMs < this.budget.atMs + this.budget.valid_for * 1000;
     const budgetA = live ? Math.abs(this.amps) : 0;
     const phases = this.budgets.at(-1)?.limits_root_side.ac_max_phase_count?.value ?? 3;
-    if (this.spec.canSwitch && phases !== this.activePhases) {
+    if (this.spec.canSwitch && !this.stuckSwitch && phases !== this.activePhases) {
       [this.activePhases, this.#switchedAtMs, this.#offers] = [phases, nowMs, [{ atMs: -Infinity, amps: 0 }]];
       this.request(true);
     }
