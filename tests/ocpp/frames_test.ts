@@ -1,0 +1,78 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { parseTime } from "../../src/ocpp/core/schema_book.ts";
+import { Bench, SECOND } from "./bench.ts";
+
+Deno.test("each call from the backend gets the right CALLERROR, and what cannot be answered is dropped", async () => {
+  const bench = await new Bench().boot();
+  const codes = {
+    '[2,"a","Reset",{"type":"Hard"}]': "NotSupported",
+    '[2,"a","ClearCache",null]': "NotSupported",
+    '[2,"a","GetLog",{}]': "NotSupported",
+    '[2,"a","SetVariables",{}]': "NotImplemented",
+    '[2,"a","constructor",{}]': "NotImplemented",
+    '[2,"a","Reset"]': "FormationViolation",
+    '[2,"a",7,{}]': "FormationViolation",
+    '[2,"a","Reset",[]]': "FormationViolation",
+    '[2,"a","Reset",{"type":': "FormationViolation",
+    '[2,7,"Reset",{}]': undefined,
+    '[9,"a","Reset",{}]': undefined,
+    '[3,"a",{}]': undefined,
+    '[4,"a"]': undefined,
+    "{}": undefined,
+    "": undefined,
+  };
+  for (const [frame, code] of Object.entries(codes)) {
+    bench.listener.received(frame);
+    assert.deepEqual(bench.replies.splice(0), code ? [[4, "a", code]] : [], frame);
+  }
+});
+
+Deno.test("no frame, however bad, disturbs a charge or its bill", async () => {
+  const bench = await new Bench().boot();
+  bench.outlet.start();
+  const frame = fc.tuple(
+    fc.constantFrom(2, 3, 4),
+    fc.string(),
+    fc.array(fc.jsonValue({ maxDepth: 2 }), { maxLength: 3 }),
+  )
+    .map(([type, id, rest]) => JSON.stringify([type, id, ...rest]));
+  const deep = `[2,"a","Reset",{"a":${"[".repeat(50_000)}${"]".repeat(50_000)}}]`;
+  for (
+    const text of [
+      deep,
+      ...await fc.sample(fc.oneof(frame, fc.json({ maxDepth: 2 }), fc.string()), { seed: 1, numRuns: 300 }),
+    ]
+  ) {
+    bench.listener.received(text);
+    bench.outlet.meter(1);
+    await bench.advance(7);
+  }
+  bench.outlet.finish();
+  await bench.advance(SECOND);
+  assert.deepEqual(bench.billed(), [[301, "EVDisconnected"]]);
+  assert.equal(bench.dials.length, 1);
+});
+
+Deno.test("no password reaches the log or a variable", async () => {
+  const bench = await new Bench({ config: { CentralSystemUrl: "ws://cp1:SECRET1@csms.invalid/cp1?key=SECRET2" } })
+    .boot();
+  bench.listener.received('[2,"a","ChangeConfiguration",{"value":"SECRET3","key":"authorization\\u004bey"}]');
+  bench.listener.received('[2,"b","GetDiagnostics",{"location":"ftp://logs:SECRET4@host.invalid/"}]');
+  bench.listener.received('[2,"c","ChangeConfiguration",{"key":"AuthorizationKey","value":"SECRET5"');
+  bench.csms.setOnline(false);
+  await bench.advance(SECOND);
+  assert.doesNotMatch(JSON.stringify([bench.rig.logs, bench.rig.traffic]), /SECRET/);
+  assert.deepEqual(bench.rig.seen("ocpp.ocpp_generic.ocpp_message").at(-4), {
+    message: '[2,"b","GetDiagnostics",{"location":"ftp://***@host.invalid/"}]',
+    direction: "CSMSToChargingStation",
+    version: "1.6",
+  });
+});
+
+Deno.test("a backend's time is read in each form of its zone, and not at all without one", () => {
+  for (const text of ["T08:00:00Z", "t08:00:00.000000z", "T10:00:00+02:00", "T10:00:00+0200", "T06:00:00-02"]) {
+    assert.equal(parseTime(`2026-01-01${text}`), Date.UTC(2026, 0, 1, 8), text);
+  }
+  for (const text of ["2026-01-01T08:00:00", "2026-13-01T08:00:00Z", "1"]) assert.equal(parseTime(text), NaN);
+});
