@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { corpusFiles, corpusLines } from "../support/corpus.ts";
-import { bench } from "../v2g/charger/bench.ts";
+import { testStand } from "../v2g/charger/test_stand.ts";
 import { type Line, replay } from "../v2g/charger/recording.ts";
 import { PROTOCOLS } from "../v2g/charger/scripted_car.ts";
 import { decode } from "../../src/exi/mod.ts";
@@ -20,7 +20,7 @@ for (const file of sessions) {
 }
 
 Deno.test("EvseV2G agrees on a protocol with every recorded handshake that offers one of its own", async () => {
-  const { plugIn } = await bench();
+  const { plugIn } = await testStand();
   for (const { name, hex } of corpusLines<Line>("v2g/messages/app.jsonl")) {
     if (name !== "supportedAppProtocolReq") continue;
     const request = Uint8Array.fromHex(hex);
@@ -35,7 +35,7 @@ Deno.test("EvseV2G agrees on a protocol with every recorded handshake that offer
 
 for (const protocol of PROTOCOLS) {
   Deno.test(`EvseV2G gives every recorded ${protocol} request of a foreign session a schema-valid refusal`, async () => {
-    const { carAt } = await bench();
+    const { carAt } = await testStand();
     const requests = corpusLines<Line>(`v2g/messages/${protocol}.jsonl`).filter(({ name }) => name.endsWith("Req"));
     assert.ok(requests.length > 500);
     for (const { name, hex } of requests) {

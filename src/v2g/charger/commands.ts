@@ -9,7 +9,6 @@ import { DIN } from "./dialects/din.ts";
 import { ISO_2 } from "./dialects/iso2.ts";
 import type { Context } from "./manifest.ts";
 import type { EvseId, MeterRecord, TransferMode } from "./messages.ts";
-import type { Network } from "./network.ts";
 import { NO_EVSE_ID, type Outlet } from "./outlet.ts";
 import type { Server } from "./server.ts";
 
@@ -18,15 +17,12 @@ type Some<Names extends keyof Handlers<Charger>> = Pick<Handlers<Charger>, Names
 
 const METER_ID_LENGTH = 32;
 
-export function commands(context: Context, server: Server, network: Network): Handlers<Charger> {
+export function commands(context: Context, server: Server): Handlers<Charger> {
   return {
     ...setupCommands(context, server),
     ...energyCommands(server),
     ...dcCommands(server),
-    dlink_ready({ value }): void {
-      server.setLinkReady(value);
-      if (value) network.checkAddress();
-    },
+    dlink_ready: ({ value }) => server.setLinkReady(value),
     authorization_response: ({ authorization_status }) =>
       server.send({ type: "authorization", accepted: authorization_status === "Accepted" }),
     ac_contactor_closed: ({ status }) => server.update({ acContactorClosed: status }),
@@ -68,8 +64,7 @@ function setupCommands(
         traceMessages: debug_mode,
       }),
     session_setup({ payment_options }): void {
-      const { isolation } = server.outlet;
-      server.update({ paused: undefined, isolation: isolation === "No_IMD" ? isolation : "Invalid" });
+      server.update({ paused: undefined, noEnergy: undefined });
       if (payment_options.includes("ExternalPayment")) return;
       context.log.warning("Payment by contract needs TLS, so external payment is offered in its place.");
     },

@@ -1,8 +1,9 @@
 /** Joins one byte stream to one conversation. */
 
 import type { Stream } from "../../contracts/ports/ip.ts";
+import { describeThrown } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
-import { append, frame, PayloadType, unframe } from "../v2gtp.ts";
+import { append, frame, type Packet, PayloadType, unframe } from "../v2gtp.ts";
 import { conversation } from "./conversation.ts";
 import type { Context } from "./manifest.ts";
 import type { PausedSession } from "./outlet.ts";
@@ -47,7 +48,17 @@ export class Connection {
         return this.lose(next.kind === "invalid" ? next.why : "it floods the connection");
       }
       this.#pending = next.rest;
-      this.send({ type: "packet", packet: next.packet, wallTimeMs: this.context.clock.wallTime() });
+      this.#deliver(next.packet);
+    }
+  }
+
+  /** A throw that got out would stop the whole outlet until a restart, and no car must be able to cause that. */
+  #deliver(packet: Packet): void {
+    try {
+      this.send({ type: "packet", packet, wallTimeMs: this.context.clock.wallTime() });
+    } catch (thrown) {
+      this.context.log.error(`The message ${packet.payload.subarray(0, 256).toHex()} threw: ${describeThrown(thrown)}`);
+      this.lose("its message could not be handled");
     }
   }
 

@@ -70,6 +70,7 @@ function take(turn: Turn, input: Input | Timeout): void {
       return receive(turn, input.packet);
     case "outlet":
       turn.state.outlet = input.outlet;
+      if (reasonToStop(turn.state) === undefined) turn.state.haltedSinceMs = undefined;
       return awaitContactor(turn, false);
     case "authorization":
       return hearAuthorization(turn, input.accepted);

@@ -10,7 +10,7 @@ export const EvseV2G = defineModule({
   start(context): Lifecycle {
     const server = new Server(context);
     const network = new Network(context, server);
-    context.provides.charger.serve(commands(context, server, network));
+    context.provides.charger.serve(commands(context, server));
     offerDialects(context, server);
     const hangUp = (): void => server.setLinkReady(false);
     return { ready: () => network.bind(), failed: hangUp, stop: hangUp };

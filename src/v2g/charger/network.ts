@@ -13,8 +13,6 @@ const FAULT = "generic/CommunicationFault";
 export class Network {
   #listener: Listener | undefined;
   #sdp: UdpSocket | undefined;
-  /** Set while the sockets are open. */
-  #address: Uint8Array | undefined;
   readonly #budget = new SdpBudget();
   readonly #ip: IpInterface;
 
@@ -24,49 +22,25 @@ export class Network {
 
   /** Keeps trying, under a communication fault, for as long as the interface is not usable. */
   async bind(): Promise<void> {
-    const { config, provides: { charger }, clock } = this.context;
+    const { config, provides: { charger }, clock, log } = this.context;
     try {
-      await this.#open();
+      this.#listener ??= await this.#ip.listen((stream) => this.server.accept(stream));
+      if (config.enable_sdp_server) {
+        this.#sdp = await this.#ip.udp(SDP_PORT, (bytes, from) => this.#answer(bytes, from));
+      }
+      log.debug(`Listening on TCP port ${this.#listener.port}.`);
       charger.errors.clear(FAULT);
     } catch (thrown) {
-      this.#close();
-      charger.errors.raise({
-        type: FAULT,
-        message: `No car can be served on ${config.device}: ${describeThrown(thrown)}`,
-      });
+      charger.errors.raise({ type: FAULT, message: `Cars cannot reach the charger. ${describeThrown(thrown)}` });
       clock.after(RETRY_MS, () => this.context.spawn(() => this.bind()));
     }
   }
 
-  /** A modem that has been reset may have taken the interface, and so the sockets, with it. */
-  checkAddress(): void {
-    if (this.#address === undefined || this.#address.toHex() === this.#ip.address()?.toHex()) return;
-    this.#close();
-    this.context.spawn(() => this.bind());
-  }
-
-  async #open(): Promise<void> {
-    const address = this.#ip.address();
-    if (address === undefined) throw new Error("it has no IPv6 link-local address");
-    this.#listener = await this.#ip.listen((stream) => this.server.accept(stream));
-    if (this.context.config.enable_sdp_server) {
-      this.#sdp = await this.#ip.udp(SDP_PORT, (datagram, from) => this.#discover(datagram, from));
-    }
-    this.#address = address;
-    this.context.log.debug(`Listening on TCP port ${this.#listener.port}.`);
-  }
-
-  #close(): void {
-    this.#listener?.close();
-    this.#sdp?.close();
-    this.#listener = this.#sdp = this.#address = undefined;
-  }
-
   /** Whatever the car asks for, it is told of plain TCP. It is for the car to accept that or not. */
-  #discover(datagram: Uint8Array, from: IpEndpoint): void {
-    const [address, listener] = [this.#address, this.#listener];
-    if (!address || !listener || !this.server.linkReady || !decodeSdpRequest(datagram)) return;
+  #answer(datagram: Uint8Array, from: IpEndpoint): void {
+    const address = this.#ip.address();
+    if (address === undefined || !this.server.linkReady || decodeSdpRequest(datagram) === undefined) return;
     if (!this.#budget.spend(from, this.context.clock.now())) return;
-    this.#sdp?.send(encodeSdpResponse({ address, port: listener.port, tls: false, transport: "tcp" }), from);
+    this.#sdp?.send(encodeSdpResponse({ address, port: this.#listener!.port, tls: false, transport: "tcp" }), from);
   }
 }

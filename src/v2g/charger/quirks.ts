@@ -14,7 +14,7 @@ import type { Phase } from "./state.ts";
 
 /** Each is logged the first time that a connection needs it. */
 export const QUIRKS = {
-  // Opel Mokka-e (left-over bytes), Seres 3 (six bytes), Subaru Solterra (none).
+  // Opel Mokka-e and Citroën ë-C4 (not zero), Seres 3 (six bytes), Subaru Solterra (none).
   odd_opening_id: "it opens with a SessionID that is neither zero nor its paused one, and gets a new session",
   // DIN 70121 gives the field eight bytes.
   padded_evcc_id: "its EVCCID is a MAC address padded with zeros",
@@ -28,7 +28,7 @@ export const QUIRKS = {
   wild_profile: "its charging profile is negative or above the schedule",
   // Answering again changes nothing.
   extra_poll: "it repeats a request that has been answered as finished",
-  // Opel Ampera-e leaves the cable check so, VW ID.3 the AC charge. A wish to stop is never refused.
+  // VW ID.3 and ID.4 end an AC charge with no PowerDelivery. A wish to stop is never refused.
   sudden_stop: "it stops where the sequence does not provide for it",
   // Without a contract, a car has no key to sign one with.
   no_receipt: "it goes on charging without the receipt that it was asked for",

@@ -37,7 +37,7 @@ export function isInSequence(state: Conversation, request: Request): boolean {
     case "MeteringReceipt":
       return name === "charging" && state.owedReceipt !== undefined;
     case "WeldingDetection":
-      return name === "stopped" && direct === true;
+      return (name === "stopped" || name === "refused") && direct === true;
     case "SessionStop":
       return name !== "sessionSetup" && name !== "charging";
   }

@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { fromPhysical, toPhysical } from "../../../src/v2g/physical_value.ts";
-import { AC, bench, SUPPLY } from "./bench.ts";
+import { AC, SUPPLY, testStand } from "./test_stand.ts";
 import { AC_NEEDS, amperes, DC_EVStatus, DC_NEEDS, volts, watts } from "./requests.ts";
 import { PROTOCOLS } from "./scripted_car.ts";
 
 for (const protocol of PROTOCOLS) {
   Deno.test(`${protocol}: a DC charge tells the outlet each step, in order`, async () => {
-    const { carAt, signals, seen } = await bench();
+    const { carAt, signals, seen } = await testStand();
     await (await carAt("SessionStop", protocol)).hangUp();
     assert.deepEqual(signals(), [
       "require_auth_eim",
@@ -26,7 +26,7 @@ for (const protocol of PROTOCOLS) {
   });
 
   Deno.test(`${protocol}: case 31: the DC rating is advertised, and the charge loop carries the live limit`, async () => {
-    const { carAt, limit, present, outlet } = await bench();
+    const { carAt, limit, present, outlet } = await testStand();
     await limit(10, 4000);
     await outlet.set_charging_parameters({ physical_values: { dc_energy_to_be_delivered: 50_000 } });
     const car = await carAt("Authorization", protocol);
@@ -56,7 +56,7 @@ for (const protocol of PROTOCOLS) {
   });
 
   Deno.test(`${protocol}: the cable check is Ongoing until the outlet has passed it`, async () => {
-    const { carAt, outlet, grants, seen } = await bench();
+    const { carAt, outlet, grants, seen } = await testStand();
     grants.cableCheck = false;
     const car = await carAt("ChargeParameterDiscovery", protocol);
     const poll = async () => {
@@ -75,7 +75,7 @@ for (const protocol of PROTOCOLS) {
 
   Deno.test(`${protocol}: a failed cable check, or one passed beside an insulation fault, is refused`, async () => {
     for (const status of [false, true]) {
-      const { carAt, outlet, grants, seen } = await bench();
+      const { carAt, outlet, grants, seen } = await testStand();
       grants.cableCheck = false;
       const car = await carAt("ChargeParameterDiscovery", protocol);
       await car.ask("CableCheck");
@@ -89,7 +89,7 @@ for (const protocol of PROTOCOLS) {
   });
 
   Deno.test(`${protocol}: the car's values are published when they change, and a target ahead of each start`, async () => {
-    const { carAt, seen, rig } = await bench();
+    const { carAt, seen, rig } = await testStand();
     const car = await carAt("PowerDelivery", protocol);
     const asInPreCharge = { EVTargetVoltage: volts(380), EVTargetCurrent: amperes(2) };
     for (const _ of [1, 2, 3]) await car.ask("CurrentDemand", asInPreCharge);
@@ -116,7 +116,7 @@ for (const protocol of PROTOCOLS) {
 }
 
 Deno.test("a DC car's needs reach the outlet and OCPP", async () => {
-  const { carAt, seen, rig } = await bench();
+  const { carAt, seen, rig } = await testStand();
   const more = { EVEnergyCapacity: toPhysical(77_000, "Wh"), EVEnergyRequest: toPhysical(30_000, "Wh") };
   const DC_EVChargeParameter = { ...DC_NEEDS, ...more, DepartureTime: 7200, FullSOC: 95, BulkSOC: 80 };
   await (await carAt("Authorization")).ask("ChargeParameterDiscovery", { DC_EVChargeParameter });
@@ -130,7 +130,7 @@ Deno.test("a DC car's needs reach the outlet and OCPP", async () => {
 });
 
 Deno.test("a supply's nominal figures are advertised before its peak ones, with the outlet's latest minimum", async () => {
-  const { carAt, outlet } = await bench();
+  const { carAt, outlet } = await testStand();
   await outlet.set_powersupply_capabilities({ capabilities: { ...SUPPLY, nominal_max_export_current_A: 350 } });
   await outlet.update_dc_minimum_limits({
     minimum_limits: { evse_minimum_current_limit: 0, evse_minimum_voltage_limit: 200, evse_minimum_power_limit: 0 },
@@ -141,7 +141,7 @@ Deno.test("a supply's nominal figures are advertised before its peak ones, with 
 });
 
 Deno.test("an AC charge closes and opens the contactor, and passes the car's needs on", async () => {
-  const { carAt, signals, seen } = await bench(AC);
+  const { carAt, signals, seen } = await testStand(AC);
   await (await carAt("SessionStop")).hangUp();
   assert.deepEqual(signals(), [
     "require_auth_eim",
@@ -155,7 +155,7 @@ Deno.test("an AC charge closes and opens the contactor, and passes the car's nee
 });
 
 Deno.test("case 31: the AC rating is advertised, and the charge loop carries the live limit", async () => {
-  const { carAt, outlet } = await bench(AC);
+  const { carAt, outlet } = await testStand(AC);
   await outlet.set_charging_parameters({ physical_values: { ac_nominal_voltage: 240 } });
   await outlet.update_ac_maximum_limits({ maximum_limits: { charge_power: { total: 3 * 240 * 32 } } });
   await outlet.update_ac_max_current({ max_current: 6 });
@@ -168,7 +168,7 @@ Deno.test("case 31: the AC rating is advertised, and the charge loop carries the
 });
 
 Deno.test("the AC PowerDeliveryRes waits for the contactor", async () => {
-  const { carAt, outlet, grants, rig } = await bench(AC);
+  const { carAt, outlet, grants, rig } = await testStand(AC);
   grants.contactor = false;
   const car = await carAt("ChargeParameterDiscovery");
   const askedAtMs = rig.time.now();
@@ -179,7 +179,7 @@ Deno.test("the AC PowerDeliveryRes waits for the contactor", async () => {
 
 Deno.test("a contactor that stays open for 3 s is an error, unless no current is on offer", async () => {
   for (const [max_current, code] of [[16, "FAILED_ContactorError"], [0, "OK"]] as const) {
-    const { carAt, outlet, grants, rig, seen } = await bench(AC);
+    const { carAt, outlet, grants, rig, seen } = await testStand(AC);
     grants.contactor = false;
     await outlet.update_ac_max_current({ max_current });
     const car = await carAt("ChargeParameterDiscovery");
@@ -191,7 +191,7 @@ Deno.test("a contactor that stays open for 3 s is an error, unless no current is
 });
 
 Deno.test("each meter reading goes to the car once", async () => {
-  const { carAt, meter } = await bench();
+  const { carAt, meter } = await testStand();
   const car = await carAt("CurrentDemand");
   await meter(1234.9);
   const MeterInfo = { MeterID: "METER-1", MeterReading: 1234, TMeter: Date.UTC(2026, 0, 1, 8) / 1000 };
@@ -201,7 +201,7 @@ Deno.test("each meter reading goes to the car once", async () => {
 
 for (const [loop, options] of [["CurrentDemand", {}], ["ChargingStatus", AC]] as const) {
   Deno.test(`${loop}: a receipt is asked for once a minute, and must repeat the reading`, async () => {
-    const { carAt, meter, outlet, rig } = await bench(options);
+    const { carAt, meter, outlet, rig } = await testStand(options);
     const car = await carAt(loop);
     await outlet.receipt_is_required({ receipt_required: true });
     await meter(500);
@@ -219,7 +219,7 @@ for (const [loop, options] of [["CurrentDemand", {}], ["ChargingStatus", AC]] as
 }
 
 Deno.test("in debug mode every message of both sides is published", async () => {
-  const { carAt, seen } = await bench({ debug: true });
+  const { carAt, seen } = await testStand({ debug: true });
   await carAt("SessionSetup");
   const messages = seen<{ id: string; xml: string; exi: string }>("v2g_messages");
   const ids = ["supportedAppProtocolReq", "supportedAppProtocolRes", "SessionSetupReq", "SessionSetupRes"];

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { decode, encode } from "../../../src/exi/mod.ts";
-import { AC, bench } from "./bench.ts";
+import { AC, testStand } from "./test_stand.ts";
 import type { Protocol } from "./scripted_car.ts";
 
 export interface Line {
@@ -27,7 +27,10 @@ export async function replay(lines: Line[]) {
     name === "ChargeParameterDiscoveryReq" &&
     decode(protocol, Uint8Array.fromHex(hex)).V2G_Message.Body.ChargeParameterDiscoveryReq!.AC_EVChargeParameter
   );
-  const station = await bench({ ...(alternating ? AC : {}), config: { supported_DIN70121: protocol === "din" } });
+  const station = await testStand({
+    ...(alternating ? AC : {}),
+    config: { supported_DIN70121: protocol === "din", supported_ISO15118_2: protocol === "iso2" },
+  });
   const car = await station.plugIn(protocol);
   const agreed = decode("app", await car.exchange(Uint8Array.fromHex(handshake.hex))).supportedAppProtocolRes!;
   const codes: string[] = [agreed.ResponseCode];

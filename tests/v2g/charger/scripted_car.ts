@@ -72,6 +72,7 @@ export class ScriptedCar {
   async exchange(payload: Uint8Array) {
     this.stream.write(frame(PayloadType.exi, payload));
     await this.rig.until(() => this.inbox.length > 0, 5000);
+    assert.deepEqual(this.rig.logs.filter(({ level }) => level === "error"), []);
     return this.inbox.shift()!;
   }
 

@@ -12,12 +12,9 @@ export function deliverPower(turn: Turn, request: Request<"PowerDelivery">): Res
   const { state } = turn;
   if (request.dc) reportCar(turn, request.dc);
   if (request.progress === "Start") return start(turn, request);
-  if (request.progress === "Renegotiate") {
-    renegotiate(turn);
-  } else if (state.phase.name !== "refused") {
-    switchOff(turn);
-    state.phase = { name: "stopped" };
-  }
+  if (request.progress === "Renegotiate") return renegotiate(turn);
+  switchOff(turn);
+  if (state.phase.name !== "refused") state.phase = { name: "stopped" };
   return "OK";
 }
 
@@ -49,12 +46,14 @@ function mayStart({ outlet, agreement, power }: Conversation): boolean {
 }
 
 /** AC goes on flowing meanwhile. DC starts again from the cable check. */
-function renegotiate(turn: Turn): void {
+function renegotiate(turn: Turn): ResponseCode {
   const { state } = turn;
+  if (state.phase.name !== "charging") return "FAILED"; // [V2G2-812]
   const staysOn = state.power === "ac" || (state.power === "dcLoop" && state.settings.keepPowerOnRenegotiation);
   if (!staysOn) switchOff(turn);
   state.renegotiatedAtMs = turn.nowMs;
   state.phase = { name: "parameters" };
+  return "OK";
 }
 
 /** The answer to a PowerDeliveryReq that waits for the AC relays, or nothing while it goes on waiting. */

@@ -17,7 +17,7 @@ export const SUPPLY = {
   max_export_power_W: 150_000,
 };
 
-export interface BenchOptions {
+export interface StandOptions {
   modes?: EnergyTransferMode[];
   config?: Record<string, unknown>;
   sae?: "V2G" | "V2H";
@@ -26,10 +26,10 @@ export interface BenchOptions {
   tamper?: (ip: IpInterface) => IpInterface;
 }
 
-export const AC: BenchOptions = { modes: ["AC_single_phase_core", "AC_three_phase_core"] };
+export const AC: StandOptions = { modes: ["AC_single_phase_core", "AC_three_phase_core"] };
 
 /** EvseV2G on a simulated cable, under an outlet that grants whatever `grants` leaves on. */
-export async function bench({ modes = ["DC_extended"], config, sae, debug = false, tamper }: BenchOptions = {}) {
+export async function testStand({ modes = ["DC_extended"], config, sae, debug = false, tamper }: StandOptions = {}) {
   const rig = new Rig();
   const macs = { charger: Uint8Array.of(2, 0, 0, 0, 0, 1), car: Uint8Array.of(2, 0, 0, 0, 0, 2) };
   const link = new MemoryLink(rig.time, macs);
