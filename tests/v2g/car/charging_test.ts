@@ -230,3 +230,14 @@ Deno.test("SAE J2847/2 V2G: the sign of the charger's limits turns the flow, but
   car.update_soc({ SoC: 34.9 });
   assert.deepEqual([await askedUnder(-10), await askedUnder(60), rig.errors], [0, 60, []]);
 });
+
+Deno.test("an AC renegotiation does not lift the live limit to the charger's rating", async () => {
+  const { charger, charge, reach, seen } = await bench("ac");
+  charger.twists.ChargingStatusReq = (count) => ({
+    EVSEMaxCurrent: amperes(10),
+    ...acStatus({ EVSENotification: count === 3 ? "ReNegotiation" : "None" }),
+  });
+  await charge();
+  await reach("ChargingStatusReq", 3);
+  assert.deepEqual([charger.all("ChargeParameterDiscoveryReq").length, seen("ac_evse_max_current")], [2, [32, 10]]);
+});

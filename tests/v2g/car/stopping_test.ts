@@ -190,6 +190,14 @@ for (const [offer, fault] of [[undefined, /no charger answered/], [{ tls: true }
   });
 }
 
+Deno.test("a session that takes over 20 s to set up is given up, though each step was in time", async () => {
+  const { charger, start, end, faults } = await bench("dc", { extra_response_time_ms: 4000 });
+  charger.link.delayMs = 2800;
+  await start();
+  await end();
+  assert.deepEqual(faults(), ["no session within 20 s"]);
+});
+
 Deno.test("start_charging is refused, with the reason, when it cannot lead to a charge", async () => {
   const { start, rig, car } = await bench("din", { supported_ISO15118_2: false });
   const SelectedPaymentOption = { payment_option: "Contract", enforce_payment_option: true } as const;

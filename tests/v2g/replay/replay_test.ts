@@ -177,6 +177,17 @@ Deno.test("the recorded pace is kept, but a jump in time is cut short", async ()
   assert.deepEqual(times.slice(1).map((atMs, index) => atMs - times[index]), [180, 1000, 70]);
 });
 
+Deno.test("a receipt is sent only if the live charger asks for it, and names the live session", async () => {
+  const MeterInfo = { MeterID: "M1" };
+  const [name, request, answer] = demand(0.1);
+  const asking: Pair = [name, request, { ...answer, ReceiptRequired: true, MeterInfo }];
+  const receipt: Pair = ["MeteringReceipt", { SessionID: RECORDED_ID, MeterInfo }, dcStatus()];
+  const { charger, run } = await stage([connection([asking, receipt, asking, receipt, stop()])]);
+  charger.twists.CurrentDemandReq = (count) => ({ ReceiptRequired: count === 1, MeterInfo });
+  assert.deepEqual(await run(), { completed: true });
+  assert.deepEqual(charger.all("MeteringReceiptReq"), [{ SessionID: charger.sessionId, MeterInfo }]);
+});
+
 Deno.test("a paused session is resumed under the live id, once the link is back", async () => {
   const recording = [connection([stop("Pause")]), connection([stop()], { openingId: RECORDED_ID, atMs: 3_600_000 })];
   const { rig, slac, exchanges, outcomes, run } = await stage(recording);

@@ -38,7 +38,10 @@ export const parameters: Phase<"ChargeParameterDiscovery"> = {
         limits,
         plan,
         renegotiationAsked: false,
-        acLimitA: isDc(talk) ? undefined : acLimitA({ ...talk, limits, plan }, nowMs),
+        // This is the charger's rating. In a renegotiation its last live limit holds until the loop gives another.
+        acLimitA: isDc(talk)
+          ? undefined
+          : Math.min(acLimitA({ ...talk, limits, plan }, nowMs), talk.acLimitA ?? Infinity),
       },
       tell: `The charger offers ${talk.mode}, ${currentA} A, ${voltageV} V`,
     };
