@@ -18,7 +18,7 @@ export const ChargerConfig = z.object({
   number_of_sounds: z.int().min(1).max(MOST_SOUNDS).default(C_EV_MATCH_MNBC)
     .describe("How many sounds a car is asked for."),
   ac_mode_five_percent: z.boolean().default(true)
-    .describe("After a failure, asks for the error routine on the pilot, at most twice. Advisable for DC as well."),
+    .describe("After a failure, asks for the error routine on the pilot. Advisable for DC as well."),
   set_key_timeout_ms: setKeyTimeout.default(1000),
   sounding_attenuation_adjustment: z.int().default(0).describe("Decibels added to the attenuation that a car is told."),
   publish_mac_on_match_cnf: z.boolean().default(true).describe("Publishes the car's address once it has been matched."),

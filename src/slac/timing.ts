@@ -22,15 +22,11 @@ export const TT_MATCHING_REPETITION_MS = 10_000;
 export const TT_MATCHING_RATE_MS = 400;
 /** The longest that a modem may take to be ready. */
 export const T_CONN_MAX_COMM_MS = 8000;
-/** How long the pilot stays in E or F in the error routine. */
-export const T_STEP_EF_MS = 4000;
 
 /** How often an unanswered message is sent again. */
 export const C_EV_MATCH_RETRY = 2;
 export const C_EV_START_ATTEN_CHAR_INDS = 3;
 export const C_EV_MATCH_MNBC = 10;
-/** How often the error routine is tried on one car. */
-export const C_SEQU_RETRY = 2;
 
 /** The most sounds that fit into TT_EV_atten_results at the slowest pace. */
 export const MOST_SOUNDS = 20;

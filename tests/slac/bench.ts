@@ -1,13 +1,12 @@
-import { FramePort } from "../../src/contracts/ports/frames.ts";
+import { type FrameInterface, type FrameListener, FramePort } from "../../src/contracts/ports/frames.ts";
 import { EvSlac as EvSlacInterface, Slac } from "../../src/contracts/slac.ts";
 import { bindPort } from "../../src/runtime/port.ts";
 import { type CableEnd, EmulatedPowerline } from "../../src/slac/emulator/powerline.ts";
 import { EvSlac } from "../../src/slac/ev_slac.ts";
 import { EvseSlac } from "../../src/slac/evse_slac.ts";
 import { formatMac } from "../../src/slac/homeplug/fields.ts";
-import { buildFrame, type Frame, parseFrame } from "../../src/slac/homeplug/frame.ts";
+import { buildFrame, type Frame, LOCAL_MODEM, parseFrame } from "../../src/slac/homeplug/frame.ts";
 import type { Message, MessageName } from "../../src/slac/homeplug/messages.ts";
-import type { FrameInterface, FrameListener } from "../../src/contracts/ports/frames.ts";
 import { Rig } from "../support/rig.ts";
 
 type Settings = Record<string, unknown>;
@@ -43,6 +42,7 @@ export class Outlet {
   /** What the two hosts have sent, to the wire or to their modems. */
   readonly frames: (Frame & { atMs: number; end: CableEnd })[] = [];
   readonly listeners = {} as Record<CableEnd, FrameListener>;
+  readonly #ports = {} as Record<CableEnd, FrameInterface>;
 
   constructor(private readonly bench: Bench, readonly number: number) {
     const [charger, car] = [0xe0, 0xca].map((role) => Uint8Array.of(2, 0, 0, 0, role, number));
@@ -59,6 +59,7 @@ export class Outlet {
   }
 
   tap(end: CableEnd, frames: FrameInterface): FrameInterface {
+    this.#ports[end] = frames;
     return {
       listen: (listener) => frames.listen(this.listeners[end] = listener),
       send: (bytes) => {
@@ -71,6 +72,11 @@ export class Outlet {
   /** Hands `end` a frame, as if from the other end or from `from`. */
   inject(end: CableEnd, message: Message, from = this.macs[end === "car" ? "charger" : "car"]) {
     this.listeners[end].frame(buildFrame({ to: this.macs[end], from, message }));
+  }
+
+  /** Speaks to the modem of `end`, behind the back of its module. */
+  tellModem(end: CableEnd, message: Message) {
+    this.#ports[end].send(buildFrame({ to: LOCAL_MODEM, from: this.macs[end], message }));
   }
 
   sent<Name extends MessageName>(end: CableEnd, name: Name) {

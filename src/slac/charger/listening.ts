@@ -33,7 +33,7 @@ export function hearWhileListening(state: State, frame: Frame, settings: Charger
 export function expireWhileListening(state: State, settings: ChargerSettings, nowMs: number): Next {
   const dueMs = listeningDeadline(state.phase);
   const run = state.phase.runs.find((candidate) => candidate.dueMs === dueMs);
-  if (run === undefined) return fail(state, "No car has matched in time.", settings, nowMs);
+  if (run === undefined) return fail(state, "No car has matched in time.", settings);
   const { state: expired, effects = [] } = expireRun(run, settings, nowMs);
   const remaining = withRun(state, run.car, expired);
   const next = remaining.phase.runs.length > 0 ? { state: remaining } : allRunsFailed(remaining, settings, nowMs);
@@ -56,7 +56,7 @@ function admit(state: State, car: Mac, runId: string, settings: ChargerSettings,
 function allRunsFailed(state: State, settings: ChargerSettings, nowMs: number): Next {
   const { giveUpAtMs, extended } = state.phase;
   if (giveUpAtMs === undefined || extended) return { state };
-  if (!settings.forgiving) return fail(state, "Matching has failed.", settings, nowMs);
+  if (!settings.forgiving) return fail(state, "Matching has failed.", settings);
   // Some cars start over at once and some only after half a minute, and the error routine would disturb both.
   return { state: { ...state, phase: { ...state.phase, giveUpAtMs: nowMs + settings.initTimeoutMs, extended: true } } };
 }

@@ -4,7 +4,6 @@ import type { SlacState } from "../../contracts/slac.ts";
 import type { Machine, Timeout } from "../../runtime/machine.ts";
 import { send } from "../effects.ts";
 import type { Frame } from "../homeplug/frame.ts";
-import { T_STEP_EF_MS } from "../timing.ts";
 import { asksFor, expireWhileListening, handOver, hearWhileListening, listeningDeadline } from "./listening.ts";
 import {
   type Charger,
@@ -22,9 +21,6 @@ import {
   type Paired,
   rekey,
 } from "./state.ts";
-
-/** The pilot does not tell the error routine from a new car. One that is back this soon is taken to be the same. */
-const SAME_CAR_WITHIN_MS = 2 * T_STEP_EF_MS;
 
 /** MATCHING begins with a car's first request, so that it tells a car with a modem from one without. */
 export function chargerStatus({ phase }: Charger): SlacState {
@@ -59,11 +55,11 @@ export class ChargerMachine implements Machine<Charger, ChargerInput, ChargerEff
       case "attached":
         return { state: { ...state, mac: input.mac } };
       case "detached":
-        return this.#link({ ...state, key: undefined }, false, true, nowMs);
+        return this.#lose({ ...state, key: undefined });
       case "keyed":
         return { state: { ...state, key: input.key } };
       case "link":
-        return this.#link(state, input.up, input.confirmed, nowMs);
+        return input.up ? this.#linkUp(state, input.confirmed, nowMs) : this.#lose(state);
       case "frame":
         if (phase.name === "listening") {
           return hearWhileListening({ ...state, phase }, input.frame, this.settings, nowMs);
@@ -79,12 +75,10 @@ export class ChargerMachine implements Machine<Charger, ChargerInput, ChargerEff
   }
 
   #enter(state: Charger, nowMs: number): Next {
-    const { phase, routines } = state;
+    const { phase } = state;
     if (isPaired(phase)) return { state };
-    const sameCar = state.carPresent || nowMs - (routines?.lastAtMs ?? -Infinity) <= SAME_CAR_WITHIN_MS;
     const runs = phase.name === "listening" ? phase.runs : [];
-    const expecting = { ...this.#expecting(nowMs), runs };
-    return { state: { ...state, carPresent: true, phase: expecting, routines: sameCar ? routines : undefined } };
+    return { state: { ...state, carPresent: true, phase: { ...this.#expecting(nowMs), runs } } };
   }
 
   #restart(state: Charger, nowMs: number): Next {
@@ -93,15 +87,19 @@ export class ChargerMachine implements Machine<Charger, ChargerInput, ChargerEff
     return { state: left.state, effects: [...left.effects ?? [], ERROR_ROUTINE] };
   }
 
-  #link(state: Charger, up: boolean, confirmed: boolean, nowMs: number): Next {
+  #lose(state: Charger): Next {
+    if (!isPaired(state.phase)) return { state };
+    const cause = state.phase.name === "joining"
+      ? "The car has not joined the network."
+      : "The link to the car is lost.";
+    return fail(state, cause, this.settings);
+  }
+
+  #linkUp(state: Charger, confirmed: boolean, nowMs: number): Next {
     const { phase } = state;
     if (!isPaired(phase)) return { state };
-    if (!up) {
-      const cause = phase.name === "joining" ? "The car has not joined the network." : "The link to the car is lost.";
-      return fail(state, cause, this.settings, nowMs);
-    }
     const doubtfulUntilMs = confirmed ? nowMs : phase.doubtfulUntilMs;
-    return { state: { ...state, routines: undefined, phase: { ...phase, name: "matched", doubtfulUntilMs } } };
+    return { state: { ...state, phase: { ...phase, name: "matched", doubtfulUntilMs } } };
   }
 
   #hearWhilePaired(state: Charger<Paired>, frame: Frame, nowMs: number): Next {

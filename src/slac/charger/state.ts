@@ -7,7 +7,6 @@ import { type ModemEvent, type ModemRequest, note } from "../effects.ts";
 import type { Mac } from "../homeplug/fields.ts";
 import type { Message } from "../homeplug/messages.ts";
 import type { NetworkKey } from "../homeplug/network_key.ts";
-import { C_SEQU_RETRY } from "../timing.ts";
 import type { Run, SoundingSettings } from "./run.ts";
 
 export interface ChargerSettings extends SoundingSettings {
@@ -48,8 +47,6 @@ export interface Charger<P extends Phase = Phase> {
   readonly mac?: Mac;
   /** Missing while the modem is being given a new one. */
   readonly key?: NetworkKey;
-  /** The error routines that have been asked for since this car came or last matched. */
-  readonly routines?: { readonly count: number; readonly lastAtMs: number };
 }
 
 export type ChargerInput =
@@ -82,13 +79,11 @@ export function leave(state: Charger, phase: Phase): Next {
   return isPaired(state.phase) ? rekey(state, phase) : { state: { ...state, phase } };
 }
 
-/** Matching has failed, or the link is lost. */
-export function fail(state: Charger, cause: string, settings: ChargerSettings, nowMs: number): Next {
-  const count = (state.routines?.count ?? 0) + 1;
-  const retry = settings.retryThroughPilot && count <= C_SEQU_RETRY;
-  const left = leave(state, settings.forgiving ? listening() : DEAF);
+/** Matching has failed, or the link is lost. C_sequ_retry is counted by the outlet, which knows one car from the next. */
+export function fail(state: Charger, cause: string, { forgiving, retryThroughPilot }: ChargerSettings): Next {
+  const left = leave(state, forgiving ? listening() : DEAF);
   return {
-    state: retry ? { ...left.state, routines: { count, lastAtMs: nowMs } } : left.state,
-    effects: [note("warning", cause), ...left.effects ?? [], ...(retry ? [ERROR_ROUTINE] : [])],
+    state: left.state,
+    effects: [note("warning", cause), ...left.effects ?? [], ...(retryThroughPilot ? [ERROR_ROUTINE] : [])],
   };
 }

@@ -4,7 +4,7 @@ import type { FrameInterface, FrameListener } from "../../contracts/ports/frames
 import type { TimeSource } from "../../runtime/clock.ts";
 import type { PortUser } from "../../runtime/port.ts";
 import { formatMac, type Mac } from "../homeplug/fields.ts";
-import { BROADCAST, buildFrame, LOCAL_MODEM, openEnvelope, parseFrame } from "../homeplug/frame.ts";
+import { BROADCAST, buildFrame, knownName, LOCAL_MODEM, openEnvelope, parseFrame } from "../homeplug/frame.ts";
 import { CARRIER_GROUPS, type Message } from "../homeplug/messages.ts";
 
 const ANSWER_MS = 1;
@@ -28,6 +28,7 @@ export class EmulatedModem {
   readonly #ownMac: Mac;
   #network: string | undefined;
   #restartedAtMs = -Infinity;
+  #soundsHeard = 0;
   #toHost: ((frame: Uint8Array) => void) | undefined;
 
   constructor(private readonly time: TimeSource, private readonly host: Uint8Array, private readonly medium: Medium) {
@@ -55,14 +56,13 @@ export class EmulatedModem {
 
   /** A frame arrives on the wire. A charger's modem is given the loss on its way, and reports that of a sound. */
   receive(frame: Uint8Array, attenuationDb?: number): void {
-    const to = openEnvelope(frame)?.to;
-    if (!this.#running || (to !== BROADCAST && to !== this.#hostMac)) return;
+    const envelope = openEnvelope(frame);
+    if (!this.#running || (envelope?.to !== BROADCAST && envelope?.to !== this.#hostMac)) return;
     this.#toHost?.(frame);
-    if (attenuationDb === undefined) return;
-    const heard = parseFrame(frame);
-    if (heard?.message.name !== "CM_MNBC_SOUND.IND") return;
-    const profile = rippled(attenuationDb, heard.message.remaining);
-    this.#tell(BROADCAST, { name: "CM_ATTEN_PROFILE.IND", car: heard.from, attenuationDb: profile });
+    // It is the signal that is measured, so the sound's content does not matter. Some senders cut it short.
+    if (attenuationDb === undefined || knownName(envelope) !== "CM_MNBC_SOUND.IND") return;
+    const profile = rippled(attenuationDb, this.#soundsHeard++);
+    this.#tell(BROADCAST, { name: "CM_ATTEN_PROFILE.IND", car: envelope.from, attenuationDb: profile });
   }
 
   get #running(): boolean {

@@ -26,7 +26,7 @@ const QUALCOMM: Chip = {
     message.name === "VS_OP_ATTRIBUTES.CNF"
       ? `${message.hardware}, firmware ${message.major}.${message.minor}`
       : undefined,
-  // The QCA700x has the two results the other way round.
+  // Qualcomm keeps to HomePlug AV 1.0, which has the two results the other way round.
   keyAccepted: [1],
   askLink: { name: "VS_PL_LINK_STATUS.REQ" },
   reset: { name: "VS_RS_DEV.REQ" },
