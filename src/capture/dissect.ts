@@ -1,4 +1,4 @@
-/** One packet, from its link header to its transport. Checksums are ignored: a sender's own capture often lacks them. */
+/** One packet, from its link header to its transport. Checksums are ignored: a sender's capture may lack them. */
 
 import type { Endpoint, HomePlugFrame, SkippedPacket, Stamp, UdpDatagram } from "./events.ts";
 import { type IpPayload, readIpv4, readIpv6 } from "./ip.ts";

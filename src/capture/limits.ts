@@ -13,10 +13,10 @@ export const MAX_BLOCK_BYTES = 16 << 20;
 export const MAX_INTERFACES = 4096;
 
 /** The most TCP port pairs that are followed at once. Beyond it, the one that has been silent longest is forgotten. */
-export const MAX_CONNECTIONS = 1024;
+export const MAX_CONNECTIONS = 256;
 
 /** The most segments that wait behind a hole in one direction. Beyond it, the hole is reported as a gap. */
-export const MAX_HELD_SEGMENTS = 512;
+export const MAX_HELD_SEGMENTS = 256;
 
 /** A segment further than this from where its stream stands belongs to another connection on the same ports. */
 export const MAX_SEQUENCE_DISTANCE = 16 << 20;

@@ -54,7 +54,9 @@ class Conversation {
       return own.reset(segment.stamp); // A reset's payload is a diagnostic text, not a part of the stream.
     }
     if (segment.syn) own.startAt(segment.sequence);
-    if (segment.acknowledged !== undefined) {
+    // A server that still holds an earlier connection answers a SYN by acknowledging that one's bytes (RFC 5961).
+    const ofEarlierConnection = own.origin === undefined && segment.length === 0 && !other.hasData;
+    if (segment.acknowledged !== undefined && !ofEarlierConnection) {
       if (segment.syn) other.startAt(segment.acknowledged);
       other.acknowledge(segment.acknowledged, segment.stamp);
       other.skipAcknowledgedHoles(() => segmentsBetween(segment.destination, segment.source, upcoming));

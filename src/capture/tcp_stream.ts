@@ -4,7 +4,7 @@ import type { TcpSegment } from "./dissect.ts";
 import type { Side, Stamp, TcpConnection, TcpEvent, TcpGap } from "./events.ts";
 import { MAX_HELD_SEGMENTS, MAX_SEQUENCE_DISTANCE } from "./limits.ts";
 
-/** A place in the stream, in bytes from its start, and the packet that told of it. Unlike a sequence, it never wraps. */
+/** A place in the stream, in bytes from its start (so it never wraps), and the packet that told of it. */
 interface Mark {
   readonly position: number;
   readonly stamp: Stamp;

@@ -97,6 +97,12 @@ Deno.test("a repeated SYN is one attempt until it is refused", () => {
   assert.equal(story(syn, syn, refusal, ...handshake, car(0, "a")), `${OPENED}, 1< reset, 2 opened fe80::1, 2> a`);
 });
 
+Deno.test("a charger that answers a SYN from a connection it never closed does not make a gap", () => {
+  const stale = charger(70, "", { ack: 4387 });
+  const reset = tcpFrame(CAR, CHARGER, { sequence: 5388, flags: "R" });
+  assert.equal(story(syn, stale, reset, ...handshake, car(0, "a")), `${OPENED}, 1> reset, 2 opened fe80::1, 2> a`);
+});
+
 Deno.test("a port pair that is used again is a new connection, and stragglers of the old stay out of it", () => {
   const next = connection(900_000_000, 700_000_000);
   const packets = [...handshake, car(0, "old"), ...next.handshake, car(0, "old", { flags: "F" }), next.car(0, "new")];
@@ -128,7 +134,13 @@ Deno.test("a flood of connections pushes out the idlest, with what it held, and 
     { length: MAX_CONNECTIONS },
     (_, index) => connection(1, 2, { ...CAR, port: 2 + index }).syn,
   );
-  const told = story(...handshake, idle.syn, idle.car(1, "held"), ...flood.toSpliced(500, 0, car(0)), car(0, "busy"));
+  const told = story(
+    ...handshake,
+    idle.syn,
+    idle.car(1, "held"),
+    ...flood.toSpliced(MAX_CONNECTIONS / 2, 0, car(0)),
+    car(0, "busy"),
+  );
   assert.match(told, /2> 1 lost, 2> held, .*1> busy$/);
 });
 
@@ -140,7 +152,7 @@ const piece = fc.record({
   ack: fc.nat(52),
 });
 
-Deno.test("however segments are ordered, repeated, overlapped or lost, each captured byte comes once, in its place", () => {
+Deno.test("segments may be shuffled, repeated, overlapped or lost: each byte comes once, in its place", () => {
   const letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
   const property = fc.property(
     initial,

@@ -8,7 +8,7 @@ import { corpusFiles, corpusLines, corpusPath } from "../support/corpus.ts";
 const V2GTP_HEADER_BYTES = 8;
 const SDP_PORT = 15118;
 
-/** The counts are tshark's: frames of EtherType 0x88E1, datagrams of port 15118, TCP streams, and their bytes less repeats. */
+/** The counts are tshark's: HomePlug frames, datagrams of port 15118, TCP streams, and their bytes less repeats. */
 const CAPTURES = {
   "audi-q4-iso2-ac-pause-resume.pcap": { session: "audi-q4-iso2-ac", counts: [35, 10, 146, 41616] },
   "opel-mokka-e-iso2-dc.pcap": { session: "opel-mokka-e-iso2-dc", counts: [35, 2, 2, 5422] },
