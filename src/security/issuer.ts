@@ -11,19 +11,16 @@ export interface FoundIssuer {
   readonly signatureChecked: boolean;
 }
 
-/** The candidate that issued `certificate`. Throws a `WrongIssuerError` about the nearest miss if none did. */
+/** The candidate that issued `certificate`. If none did, a `WrongIssuerError` says why not. */
 export function findIssuer(certificate: Uint8Array, candidates: readonly Uint8Array[]): FoundIssuer {
-  const verdicts = candidates.map((candidate) => judge(certificate, candidate));
+  const wanted = certificateNames(certificate).issuer;
+  const verdicts = candidates
+    .filter((candidate) => candidates.length === 1 || certificateNames(candidate).subject.key === wanted.key)
+    .map((candidate) => judge(certificate, candidate));
   const found = verdicts.filter((verdict): verdict is FoundIssuer => !(verdict instanceof WrongIssuerError));
   if (found.length > 0) return found.find(({ signatureChecked }) => signatureChecked) ?? found[0];
-
-  const misses = verdicts.filter((verdict) => verdict instanceof WrongIssuerError);
-  const nearest = misses.length === 1 ? misses[0] : misses.find(({ code }) => code !== "name");
-  const wanted = certificateNames(certificate).issuer.text;
-  throw nearest ?? new WrongIssuerError(
-    "name",
-    `the certificate was issued by "${wanted}", and none of the ${candidates.length} certificates has that name`,
-  );
+  const absent = `the certificate was issued by "${wanted.text}", and none of the ${candidates.length} has that name`;
+  throw verdicts[0] ?? new WrongIssuerError("name", absent);
 }
 
 function judge(certificate: Uint8Array, issuer: Uint8Array): FoundIssuer | WrongIssuerError {

@@ -1,6 +1,6 @@
 /**
  * Method: the work is the hash data of one certificate and its issuer, from DER. Denali's side is `hashCertificate`,
- * to the finished CertificateHashData and CertID. The peer is the system's libcrypto 3, called through FFI: `d2i_X509` twice,
+ * to the finished CertificateHashData and CertID. The peer is the system's libcrypto 3, through FFI: `d2i_X509` twice,
  * `OCSP_cert_to_id`, and the three frees. Both cycle through the same 16 certificates. After a warm-up they take turns,
  * in 15 rounds of about 20 ms each, and the median round is shown. The last line is the cost of the peer's six FFI
  * calls when they have nothing to do.

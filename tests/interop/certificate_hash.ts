@@ -1,4 +1,4 @@
-/** The hash core against the `openssl` command, and against NIST's CAVP vectors as PyPI's cryptography_vectors has them. */
+/** The hash core against the `openssl` command, and against NIST's CAVP vectors from PyPI's cryptography_vectors. */
 
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";

@@ -92,7 +92,7 @@ Deno.test("a renewed root with the same name and a new key is not the issuer", (
   assert.throws(() => hashOf(leaf.der, makeCertificate("V2G Root").der), { code: "key-id" });
 });
 
-Deno.test("the issuer's name may differ in string type, case and spacing, and the certificate's spelling is hashed", () => {
+Deno.test("an issuer's name may differ in string type, case and spacing: the certificate's own is hashed", () => {
   const bmp = Uint8Array.from([..."V2G Root"].flatMap((letter) => [0, letter.charCodeAt(0)]));
   const spellings = [
     distinguishedName("V2G Root", 0x13),

@@ -1,4 +1,4 @@
-/** Walks an X.509 certificate (RFC 5280, 4.1) and notes where its parts are. Nothing is copied, and nothing recurses. */
+/** Walks an X.509 certificate (RFC 5280, 4.1) and notes where its parts are. It neither copies nor recurses. */
 
 import { Fault, Field, MAX_SERIAL_BYTES, Span } from "./abi";
 import { contents, expectEnd, fail, isAt, open, openInteger, openLast, openLastBits, reading, Tag } from "./der";
