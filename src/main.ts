@@ -1,8 +1,24 @@
-import { commandGroup, Exit } from "./cli/command.ts";
+import { commandGroup, describeInputError, Exit } from "./cli/command.ts";
 import { commandLine, exit, stderr } from "./platform/process.ts";
 import { InputError } from "./runtime/input_error.ts";
 
 const denali = commandGroup("", "Denali, the firmware of an EV charging station.", {
+  sil: {
+    summary: "Run a simulated station. With no flags, the demo.",
+    load: async () => (await import("./cli/sil.ts")).sil,
+  },
+  run: {
+    summary: "Run a station as its firmware.",
+    load: async () => (await import("./cli/run.ts")).run,
+  },
+  check: {
+    summary: "Validate station configs.",
+    load: async () => (await import("./cli/check.ts")).check,
+  },
+  replay: {
+    summary: "Play a recorded car against a simulated station.",
+    load: async () => (await import("./cli/replay.ts")).replay,
+  },
   exi: {
     summary: "Decode and encode V2G messages.",
     load: async () => (await import("./cli/exi.ts")).exi,
@@ -17,6 +33,6 @@ try {
   exit(await denali(commandLine()));
 } catch (error) {
   if (!(error instanceof InputError)) throw error;
-  stderr.line(`error: ${error.message}`);
+  stderr.line(describeInputError(error));
   exit(Exit.badInput);
 }

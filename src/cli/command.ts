@@ -2,6 +2,7 @@
 
 import { parseArgs } from "node:util";
 import { stdout } from "../platform/process.ts";
+import { FileError } from "../runtime/config/problems.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { suggest } from "../runtime/suggest.ts";
 
@@ -69,6 +70,11 @@ export function commandGroup(prefix: string, description: string, members: Recor
     }
     return (await members[name].load())(rest);
   };
+}
+
+/** The problems of a file each begin with their place, as a compiler's do. */
+export function describeInputError(error: InputError): string {
+  return error instanceof FileError ? error.message : `error: ${error.message}`;
 }
 
 /** The value of a flag that takes one of a few words. */

@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import { InputError } from "../runtime/input_error.ts";
 import { decodeText } from "../runtime/text.ts";
 
@@ -35,9 +36,13 @@ export function readUserText(path: string, maxBytes: number = MAX_TEXT_BYTES): s
   return decodeText(readUserFile(path, maxBytes), path);
 }
 
-/** A file that ships with Denali, by its path under `assets/`. */
+/** The place of a file that ships with Denali, by its path under `assets/`. */
+export function assetPath(name: string): string {
+  return fileURLToPath(new URL(`../../assets/${name}`, import.meta.url));
+}
+
 export function readAsset(name: string): Uint8Array<ArrayBuffer> {
-  return Deno.readFileSync(new URL(`../../assets/${name}`, import.meta.url));
+  return Deno.readFileSync(assetPath(name));
 }
 
 export function fileExists(path: string): boolean {

@@ -51,6 +51,10 @@ export function commandLine(): string[] {
   return Deno.args;
 }
 
+export function environmentVariable(name: string): string | undefined {
+  return Deno.env.get(name) || undefined;
+}
+
 /** Standard input, as it arrives. */
 export function stdinChunks(): AsyncIterable<Uint8Array> {
   return Deno.stdin.readable;

@@ -2,7 +2,7 @@
 
 import type { PauseReason } from "../../contracts/session.ts";
 import { carWantsPower, demandOf, pauseReasons } from "./conditions.ts";
-import type { Activity, Session } from "./state.ts";
+import type { Activity, Outlet, Session } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
 /** An outlet may only just have asked for its budget. That short wait is not worth an event. */
@@ -24,12 +24,18 @@ export function reportActivity(turn: Turn, session: Transaction): void {
 function reasonsToReport(turn: Turn): PauseReason[] {
   const reasons = pauseReasons(turn);
   if (reasons[0] !== "NoEnergy") return reasons;
-  const { conversation, powerline, since } = turn.outlet;
-  // A car that is being led up to the charge loop needs no energy yet.
-  const inLoop = demandOf(turn.outlet) === "charge" || demandOf(turn.outlet) === "acPower";
-  const leading = powerline.invitation === "fivePercent" && !inLoop &&
-    (conversation.status === "none" || (conversation.status === "active" && !conversation.stopAsked));
-  return !leading && turn.reached((since.noEnergy ?? turn.nowMs) + BUDGET_GRACE_MS) ? reasons : [];
+  return isKeptWaiting(turn.outlet) && turn.reached((turn.outlet.since.noEnergy ?? turn.nowMs) + BUDGET_GRACE_MS)
+    ? reasons
+    : [];
+}
+
+/** Whether the car would charge if there were energy. One that is being led up to the charge loop needs none yet. */
+function isKeptWaiting({ conversation, powerline }: Outlet): boolean {
+  if (powerline.invitation !== "fivePercent" && conversation.status !== "paused") return true;
+  if (conversation.status !== "active") {
+    return conversation.status !== "none" && (conversation.byCharger || powerline.toggled);
+  }
+  return conversation.stopAsked || conversation.demand === "charge" || conversation.demand === "acPower";
 }
 
 function activityOf(turn: Turn, reasons: readonly PauseReason[], last: Activity): Activity {
@@ -39,11 +45,11 @@ function activityOf(turn: Turn, reasons: readonly PauseReason[], last: Activity)
   if (turn.isDc ? dc.stage === "charging" : ac.powerAllowed && board.relaysClosed && carWantsPower(outlet)) {
     return "ChargingStarted";
   }
-  // Until the budget's grace is over, or the phases have been switched, there is nothing new to say.
-  if (ac.switchingPhases || (outlet.since.noEnergy !== undefined && last !== "ChargingPausedEV")) return last;
   if (conversation.status === "paused" || conversation.status === "ended") {
     return conversation.byCharger ? last : "ChargingPausedEV";
   }
+  // Until the budget's grace is over, or the phases have been switched, there is nothing new to say.
+  if (ac.switchingPhases || (outlet.since.noEnergy !== undefined && isKeptWaiting(outlet))) return last;
   if (!turn.isDc) return ac.response === "charged" || ac.response === "asleep" ? "ChargingPausedEV" : "PrepareCharging";
   if (demandOf(outlet) !== "nothing" || last.startsWith("ChargingPausedEVSE")) return "PrepareCharging";
   return last === "ChargingStarted" ? "ChargingPausedEV" : last;

@@ -37,7 +37,7 @@ export function endConversation(turn: Turn, how: "stopped" | "paused" | "failed"
     turn.outlet.conversation = { ...conversation, status: "ended" };
   }
   if (conversation.status !== "active") return;
-  const byCharger = conversation.stopAsked || !hasEnergy(turn);
+  const byCharger = conversation.stopAsked || (how === "paused" && !hasEnergy(turn));
   turn.outlet.conversation = how === "failed" && !conversation.stopAsked
     ? { status: "none" }
     : { status: how === "paused" ? "paused" : "ended", byCharger };

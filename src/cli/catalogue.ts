@@ -1,0 +1,71 @@
+/** Every module name that a config may use. A module's code is loaded only when a config names it. */
+
+import type { Catalogue, CatalogueEntry } from "../runtime/config/plan.ts";
+import type { Module } from "../runtime/module.ts";
+
+function from<Name extends string>(name: Name, load: () => Promise<Record<NoInfer<Name>, Module>>): CatalogueEntry {
+  return { load: async () => (await load())[name] };
+}
+
+const carV2g = from("EvV2G", () => import("../v2g/car/ev_v2g.ts"));
+const tokens = (): Promise<typeof import("../sim/devices/tokens.ts")> => import("../sim/devices/tokens.ts");
+
+const NO_MQTT = { skipped: "Denali has no MQTT API" };
+const NO_DISPLAY = { skipped: "the backend's messages and costs are not shown" };
+const NO_ISO20 = { unavailable: "ISO 15118-20 is not spoken; EvseV2G speaks DIN 70121 and ISO 15118-2" };
+const NO_DRIVER = { unavailable: "Denali has no driver for this device" };
+
+export const CATALOGUE: Catalogue = {
+  EvseManager: from("EvseManager", () => import("../evse/evse_manager.ts")),
+  EvseV2G: from("EvseV2G", () => import("../v2g/charger/evse_v2g.ts")),
+  EvseSlac: from("EvseSlac", () => import("../slac/evse_slac.ts")),
+  Auth: from("Auth", () => import("../auth/auth.ts")),
+  LocalAllowlistTokenValidator: from("LocalAllowlistTokenValidator", () => import("../auth/allowlist_validator.ts")),
+  EnergyManager: from("EnergyManager", () => import("../energy/energy_manager.ts")),
+  EnergyNode: from("EnergyNode", () => import("../energy/energy_node.ts")),
+  OCPP: from("OCPP", () => import("../ocpp/ocpp_module.ts")),
+  ErrorHistory: from("ErrorHistory", () => import("../system/error_history.ts")),
+  Store: from("Store", () => import("../system/store.ts")),
+  PersistentStore: from("PersistentStore", () => import("../system/persistent_store.ts")),
+
+  YetiSimulator: from("YetiSimulator", () => import("../sim/devices/yeti_simulator.ts")),
+  DCSupplySimulator: from("DCSupplySimulator", () => import("../sim/devices/dc_supply_simulator.ts")),
+  IMDSimulator: from("IMDSimulator", () => import("../sim/devices/imd_simulator.ts")),
+  OVMSimulator: from("OVMSimulator", () => import("../sim/devices/ovm_simulator.ts")),
+  SlacSimulator: from("SlacSimulator", () => import("../slac/slac_simulator.ts")),
+  DummyTokenProvider: from("DummyTokenProvider", tokens),
+  DummyTokenProviderManual: from("DummyTokenProviderManual", tokens),
+  DummyTokenValidator: from("DummyTokenValidator", tokens),
+  EvManager: from("EvManager", () => import("../sim/car/ev_manager.ts")),
+  EvSlac: from("EvSlac", () => import("../slac/ev_slac.ts")),
+  EvV2G: carV2g,
+  PyEvJosev: carV2g,
+
+  API: NO_MQTT,
+  EvAPI: NO_MQTT,
+  Setup: { skipped: "Wi-Fi is left to the operating system" },
+  EvseSecurity: { skipped: "Denali has no certificate store, so cars are served without TLS" },
+  System: { skipped: "the backend cannot update or reset the station" },
+  TerminalDisplayMessage: NO_DISPLAY,
+  TerminalCostAndPriceMessage: NO_DISPLAY,
+
+  OCPP201: { unavailable: "the module OCPP speaks 1.6, and no later version is spoken" },
+  Evse15118D20: NO_ISO20,
+  IsoMux: NO_ISO20,
+  Linux_Systemd_Rauc: { unavailable: "Denali does not install updates" },
+  YetiDriver: NO_DRIVER,
+  PhyVersoBSP: NO_DRIVER,
+  SerialCommHub: NO_DRIVER,
+  GenericPowermeter: NO_DRIVER,
+  LemDCBM400600: NO_DRIVER,
+  Huawei_R100040Gx: NO_DRIVER,
+  Bender_isoCHA425HV: NO_DRIVER,
+  PN532TokenProvider: NO_DRIVER,
+};
+
+/** A module that a command adds to a station by itself. */
+export async function loadModule(name: string): Promise<Module> {
+  const entry = CATALOGUE[name];
+  if ("load" in entry) return await entry.load();
+  throw new Error(`The catalogue cannot load ${name}.`);
+}

@@ -1,0 +1,25 @@
+import { stderr, stdout } from "../platform/process.ts";
+import { InputError } from "../runtime/input_error.ts";
+import { type Command, defineCommand, describeInputError, Exit, type ExitCode } from "./command.ts";
+import { loadConfig } from "./station/config.ts";
+
+export const check: Command = defineCommand({
+  usage: "check FILE...",
+  description: "Validates station configs, without starting or contacting anything.",
+  flags: {},
+  operands: { min: 1, max: Infinity },
+  async run(_, files): Promise<ExitCode> {
+    let code: ExitCode = Exit.success;
+    for (const file of files) {
+      try {
+        const { length } = await loadConfig(file);
+        stdout.line(`${file}: ok, ${length} ${length === 1 ? "module" : "modules"}`);
+      } catch (thrown) {
+        if (!(thrown instanceof InputError)) throw thrown;
+        stderr.line(describeInputError(thrown));
+        code = Exit.badInput;
+      }
+    }
+    return code;
+  },
+});

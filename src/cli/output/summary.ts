@@ -1,0 +1,33 @@
+import { stdout } from "../../platform/process.ts";
+import type { Bill } from "../../sim/csms/csms.ts";
+import type { Charge } from "../station/charge_book.ts";
+import { clockTime, kilo, painter, printable, protocolName } from "./format.ts";
+
+/** A paragraph for each charge. `bills` are the backend's own, where they can be seen. */
+export function printSummary(charges: readonly Charge[], bills: readonly Bill[] = []): void {
+  const paint = painter(stdout);
+  if (charges.length === 0) stdout.line("\nNo car was charged.");
+  for (const charge of charges) {
+    const { outlet: { number, bay }, token, start, end = start, protocol, peakW, reason = "nothing" } = charge;
+    const talked = protocol && protocol !== "Unknown" ? `, ${protocolName(protocol)}` : "";
+    const exportedWh = end.exportWh - start.exportWh;
+    const rows = {
+      "token": printable(token),
+      "lasted": `${clockTime(end.atMs - start.atMs, 0)}, ended by ${reason}`,
+      "metered": `${kilo(end.importWh - start.importWh, "Wh")}, at up to ${kilo(peakW, "W")}`,
+      "given back": exportedWh > 0 && kilo(exportedWh, "Wh"),
+      "car received": `${kilo(end.receivedWh - start.receivedWh, "Wh")}, from ${start.soc.toFixed(0)} to ${
+        end.soc.toFixed(0)
+      } %`,
+      "billed": charge.confirmed && billLine(charge, bills),
+    };
+    stdout.line(`\n${paint(`Charge at outlet ${number} (${bay.fittings.kind}${talked})`, "bold")}`);
+    for (const [name, text] of Object.entries(rows)) if (text) stdout.line(`  ${name.padEnd(13)} ${text}`);
+  }
+}
+
+function billLine({ transactionId }: Charge, bills: readonly Bill[]): string {
+  const bill = bills.findLast((bill) => String(bill.transactionId) === transactionId);
+  const amount = bill?.meterStopWh === undefined ? "" : `${kilo(bill.meterStopWh - bill.meterStartWh, "Wh")} `;
+  return `${amount}over OCPP, as transaction ${transactionId ?? "(refused)"}`;
+}

@@ -1,0 +1,87 @@
+import { join } from "node:path";
+import { FramePort } from "../contracts/ports/frames.ts";
+import { IpPort } from "../contracts/ports/ip.ts";
+import { openFrames } from "../platform/network/frames.ts";
+import { openIp } from "../platform/network/ip.ts";
+import { environmentVariable, onStopRequest } from "../platform/process.ts";
+import { systemRandom } from "../platform/random.ts";
+import { workerStorage } from "../platform/storage/mod.ts";
+import { systemTime } from "../platform/time.ts";
+import { webSocketBackend } from "../platform/websocket.ts";
+import { InputError } from "../runtime/input_error.ts";
+import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
+import { Station } from "../runtime/station.ts";
+import { type Command, defineCommand, Exit, type ExitCode } from "./command.ts";
+import { jsonLines } from "./output/json_lines.ts";
+import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
+import { Timeline } from "./output/timeline.ts";
+import { configFiles, loadConfig } from "./station/config.ts";
+import { DataDirectory } from "./station/data_directory.ts";
+import { World } from "./station/world.ts";
+
+export const run: Command = defineCommand({
+  usage: "run --config FILE [flags]",
+  description: "Runs a station on the real clock and real devices, until SIGINT or SIGTERM.",
+  flags: {
+    "config": { value: "FILE", help: "A station config in EVerest's format." },
+    "data-dir": {
+      value: "DIR",
+      help: "Where it keeps its files. Otherwise $STATE_DIRECTORY, or ~/.local/state/denali.",
+    },
+    "json": { help: "Prints each variable and error as a line of JSON, in place of the timeline." },
+    "log-level": LOG_LEVEL_FLAG,
+  },
+  async run(flags): Promise<ExitCode> {
+    if (flags.config === undefined) throw new InputError("--config is missing. Usage: denali run --config FILE");
+    const logLevel = logLevelOf(flags["log-level"], "info");
+    const plan = await loadConfig(flags.config);
+    using data = new DataDirectory(flags["data-dir"] ?? defaultDataDirectory());
+    const time = systemTime();
+    const world = new World(plan, time);
+    const station = new Station(plan, {
+      time,
+      random: () => systemRandom,
+      ports: [
+        ...world.ports,
+        ...networkPorts(world),
+        webSocketBackend(),
+        workerStorage(data.place),
+        data.logFiles,
+        configFiles(flags.config),
+      ],
+      log: logToStderr(),
+      logLevel,
+      observers: [flags.json ? jsonLines(time) : new Timeline(plan, time)],
+    });
+
+    const { promise: stopRequested, resolve } = Promise.withResolvers<void>();
+    const unlisten = onStopRequest(resolve);
+    const keepAlive = time.after(Infinity, () => {}); // A station with no timers of its own still runs until it is stopped.
+    await station.start();
+    await stopRequested;
+    unlisten();
+    await station.stop();
+    keepAlive.cancel();
+    return station.failedModules.length === 0 ? Exit.success : Exit.failed;
+  },
+});
+
+/** A module in a simulated bay gets the simulated cable, unless it names a device. */
+function networkPorts(world: World): PortBinding[] {
+  const isSimulated = (device: string, user: PortUser): boolean =>
+    world.nameOf(user) === "SlacSimulator" || (device === "auto" && world.site.findBay(user.id) !== undefined);
+  return [
+    bindPort(IpPort, (user) => (device) => isSimulated(device, user) ? world.openIp(user) : openIp(device, user)),
+    bindPort(
+      FramePort,
+      (user) => (device) => isSimulated(device, user) ? world.openFrames(device, user) : openFrames(device, user),
+    ),
+  ];
+}
+
+function defaultDataDirectory(): string {
+  const home = environmentVariable("HOME");
+  const directory = environmentVariable("STATE_DIRECTORY") ?? (home && join(home, ".local/state/denali"));
+  if (directory === undefined) throw new InputError("there is no place for the station's files. Give --data-dir DIR.");
+  return directory;
+}

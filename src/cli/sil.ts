@@ -1,0 +1,117 @@
+import { assetPath } from "../platform/files.ts";
+import { onStopRequest, stderr, stdout } from "../platform/process.ts";
+import { systemTime, virtualTime } from "../platform/time.ts";
+import { InputError } from "../runtime/input_error.ts";
+import { CardId } from "../sim/devices/tokens.ts";
+import { neighbours, Site } from "../sim/site.ts";
+import { choice, type Command, defineCommand, Exit, type ExitCode, type FlagValues, wholeNumber } from "./command.ts";
+import { jsonLines } from "./output/json_lines.ts";
+import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
+import { printSummary } from "./output/summary.ts";
+import { Timeline } from "./output/timeline.ts";
+import { loadConfig, type Plan } from "./station/config.ts";
+import { DataDirectory } from "./station/data_directory.ts";
+import { Director } from "./station/director.ts";
+import { type Programme, programmeOf } from "./station/programme.ts";
+import { firstTalkingOutlet, withBackend, withCardReader, withFollowingCar, withSettings } from "./station/refit.ts";
+import { Simulation, type SimulationSetup } from "./station/simulation.ts";
+
+const FLAGS = {
+  "config": { value: "FILE", help: "A station config in EVerest's format. Without it, the demo station." },
+  "car": { value: '"CMDS"', help: "A script for the first car. The run ends with it." },
+  "token": { value: "ID", help: "The card that is presented once a car is plugged in." },
+  "scenario": { value: "FILE", help: "A YAML timeline of cars, cards, limits and faults." },
+  "seed": { value: "N", help: "The same seed gives the same run. 1, if left out." },
+  "data-dir": { value: "DIR", help: "Keeps the station's files there. Otherwise they are temporary." },
+  "json": { help: "Prints each variable and error as a line of JSON, in place of the timeline." },
+  "log-level": LOG_LEVEL_FLAG,
+  "live": { help: "Runs in real time, until it is stopped or the script of --car ends." },
+  "csms": { value: "URL", help: "Bills to this backend; the URL ends in the station's id. Implies --live." },
+  "ocpp": { value: "VERSION", help: "The version that is spoken to it: 1.6." },
+  "external-ev": { value: "IFACE", help: "Serves a real EVCC on this network interface. Implies --live." },
+  "port": { value: "N", help: "Has no effect: there is no web console." },
+} as const;
+
+type Flags = FlagValues<typeof FLAGS>;
+
+export const sil: Command = defineCommand({
+  usage: "sil [flags]",
+  description: "Runs a simulated station under the safety monitor. With no flags, the demo: two cars on one fuse.",
+  flags: FLAGS,
+  async run(flags): Promise<ExitCode> {
+    checkFlags(flags);
+    const live = flags.live || flags.csms !== undefined || flags["external-ev"] !== undefined;
+    const configPath = flags.config ?? assetPath("demo/station.yaml");
+    const fitted = await fitStation(await loadConfig(configPath), flags, live);
+    const programme = programmeOf(flags, new Site(fitted, virtualTime()), live);
+    const needsReader = programme.cards.size > 0 || programme.steps.some(({ token }) => token !== undefined);
+    const plan = needsReader ? withCardReader(fitted) : fitted;
+
+    using data = new DataDirectory(flags["data-dir"]);
+    const wires = await realWires(flags, plan);
+    const time = live ? systemTime() : virtualTime();
+    const simulation = new Simulation({
+      plan,
+      configPath,
+      time,
+      data,
+      ...wires,
+      seed: wholeNumber("seed", flags.seed ?? "1"),
+      log: logToStderr(),
+      logLevel: logLevelOf(flags["log-level"], "warning"),
+      observers: [flags.json ? jsonLines(time) : new Timeline(plan, time)],
+    });
+    const failures = await perform(simulation, programme, live && flags.car === undefined);
+
+    if (!flags.json) printSummary(simulation.book.charges, simulation.csms?.bills);
+    if (!flags.json && failures.length === 0) stdout.line("\nThe safety monitor saw no breach.");
+    for (const failure of failures) stderr.line(`error: ${failure}`);
+    return failures.length === 0 ? Exit.success : Exit.failed;
+  },
+});
+
+function checkFlags({ token, ocpp, port }: Flags): void {
+  if (token !== undefined && !CardId.safeParse(token).success) {
+    throw new InputError("--token takes 1 to 20 characters.");
+  }
+  if (ocpp !== undefined && choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]) !== "1.6") {
+    throw new InputError(`OCPP ${ocpp} is not spoken. Use --ocpp 1.6.`);
+  }
+  if (port === undefined) return;
+  wholeNumber("port", port, 65_535);
+  stderr.line("warning: --port has no effect: there is no web console.");
+}
+
+async function fitStation(plan: Plan, flags: Flags, live: boolean): Promise<Plan> {
+  if (flags.csms !== undefined) plan = await withBackend(plan, flags.csms);
+  if (flags["external-ev"] !== undefined) plan = withFollowingCar(plan, firstTalkingOutlet(plan));
+  // The flags decide what the cars do, and a run in virtual time has to end.
+  if (flags.car !== undefined || flags.scenario !== undefined) {
+    return withSettings(plan, "EvManager", { auto_exec: false });
+  }
+  return live ? plan : withSettings(plan, "EvManager", { auto_exec_infinite: false });
+}
+
+/** Only a flag makes `sil` touch the host's network. */
+async function realWires(flags: Flags, plan: Plan): Promise<Pick<SimulationSetup, "backend" | "realIp">> {
+  const backend = flags.csms === undefined ? undefined : (await import("../platform/websocket.ts")).webSocketBackend();
+  const device = flags["external-ev"];
+  if (device === undefined) return { backend };
+  const { openIp } = await import("../platform/network/ip.ts");
+  const [v2g] = neighbours(firstTalkingOutlet(plan), "hlc");
+  return { backend, realIp: (user) => user.id === v2g ? openIp(device, user) : undefined };
+}
+
+async function perform(simulation: Simulation, { steps, cards }: Programme, untilStopped: boolean): Promise<string[]> {
+  let stopped = false;
+  const unlisten = onStopRequest(() => stopped = true);
+  const director = new Director(simulation);
+  for (const outlet of simulation.world.site.outlets) {
+    if (cards.has(outlet.number)) director.presentOnPlugIn(cards.get(outlet.number)!, outlet);
+  }
+  await simulation.station.start();
+  director.play(steps);
+  await simulation.runUntil(() => stopped || (!untilStopped && director.isOver()));
+  unlisten(); // A second Ctrl-C ends the process at once.
+  return [...stopped ? [] : director.failures, ...await simulation.finish()];
+}

@@ -1,0 +1,82 @@
+/** Each transaction of a simulation, from three sides: the outlet's meter, the car's battery and the backend. */
+
+import type { OcppTransactionEvent } from "../../contracts/ocpp.ts";
+import type { MeterReading } from "../../contracts/powermeter.ts";
+import type { SessionEvent } from "../../contracts/session.ts";
+import type { TimeSource } from "../../runtime/clock.ts";
+import type { Observer } from "../../runtime/endpoint.ts";
+import type { Origin } from "../../runtime/errors.ts";
+import type { SimulatedOutlet, Site } from "../../sim/site.ts";
+
+export interface Snapshot {
+  readonly atMs: number;
+  readonly importWh: number;
+  readonly exportWh: number;
+  readonly receivedWh: number;
+  readonly soc: number;
+}
+
+export interface Charge {
+  readonly outlet: SimulatedOutlet;
+  readonly uuid: string;
+  readonly token: string;
+  readonly start: Snapshot;
+  end?: Snapshot;
+  reason?: string;
+  protocol?: string;
+  peakW: number;
+  /** The backend's name for it. */
+  transactionId?: string;
+  /** The backend has confirmed its end. */
+  confirmed: boolean;
+}
+
+export class ChargeBook implements Observer {
+  readonly charges: Charge[] = [];
+  readonly #open = new Map<string, Charge>();
+  readonly #protocols = new Map<string, string>();
+
+  constructor(private readonly site: Site, private readonly time: TimeSource) {}
+
+  variable({ module_id }: Origin, variable: string, value: unknown): void {
+    const open = this.#open.get(module_id);
+    if (variable === "session_event") this.#sawEvent(module_id, value as SessionEvent);
+    else if (variable === "ocpp_transaction_event") this.#sawConfirmation(value as OcppTransactionEvent);
+    else if (variable === "powermeter" && open) {
+      open.peakW = Math.max(open.peakW, Math.abs((value as MeterReading).power_W?.total ?? 0));
+    } else if (variable === "selected_protocol") {
+      this.#protocols.set(module_id, value as string);
+      // The basic protocol is also what is left when a conversation has ended.
+      if (open && value !== "Unknown" && value !== "IEC61851-1") open.protocol = value as string;
+    }
+  }
+
+  #sawEvent(id: string, { uuid, transaction_started: started, transaction_finished: finished }: SessionEvent): void {
+    const outlet = this.site.outlets.find(({ manager }) => manager.id === id);
+    const open = this.#open.get(id);
+    if (outlet && started) {
+      const [token, start] = [started.id_tag.id_token.value, this.#snapshot(outlet, started.meter_value)];
+      const charge = { outlet, uuid, token, start, protocol: this.#protocols.get(id), peakW: 0, confirmed: false };
+      this.charges.push(charge);
+      this.#open.set(id, charge);
+    } else if (open && finished) {
+      Object.assign(open, { end: this.#snapshot(open.outlet, finished.meter_value), reason: finished.reason });
+      this.#open.delete(id);
+    }
+  }
+
+  #sawConfirmation({ session_id, transaction_event, transaction_id }: OcppTransactionEvent): void {
+    const charge = this.charges.findLast(({ uuid }) => uuid === session_id);
+    if (charge) Object.assign(charge, { transactionId: transaction_id, confirmed: transaction_event === "Ended" });
+  }
+
+  #snapshot({ bay }: SimulatedOutlet, reading: MeterReading): Snapshot {
+    return {
+      atMs: this.time.now(),
+      importWh: reading.energy_Wh_import.total,
+      exportWh: reading.energy_Wh_export?.total ?? 0,
+      receivedWh: bay.totalsWh.carReceived,
+      soc: bay.battery.soc,
+    };
+  }
+}

@@ -1,0 +1,28 @@
+import { dirname, resolve } from "node:path";
+import { ConfigFilesPort } from "../../contracts/ports/files.ts";
+import { fileExists, readUserText } from "../../platform/files.ts";
+import { stderr } from "../../platform/process.ts";
+import { planStation } from "../../runtime/config/plan.ts";
+import { formatProblem } from "../../runtime/config/problems.ts";
+import type { PlannedModule } from "../../runtime/module.ts";
+import { bindPort, type PortBinding } from "../../runtime/port.ts";
+import { CATALOGUE } from "../catalogue.ts";
+
+export type Plan = readonly PlannedModule[];
+
+/** Reads and checks a station config, and prints its warnings. Throws `InputError`. */
+export async function loadConfig(path: string): Promise<Plan> {
+  const { modules, warnings } = await planStation(readUserText(path), path, CATALOGUE);
+  for (const warning of warnings) stderr.line(formatProblem(warning));
+  return modules;
+}
+
+/** For the files that the config at `configPath` names. */
+export function configFiles(configPath: string): PortBinding {
+  const place = (path: string): string => resolve(dirname(configPath), path);
+  return bindPort(ConfigFilesPort, () => ({
+    resolve: place,
+    exists: (path) => fileExists(place(path)),
+    readText: (path) => readUserText(place(path)),
+  }));
+}

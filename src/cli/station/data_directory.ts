@@ -1,0 +1,43 @@
+/** All that a station writes goes into one directory, whatever paths its config names. */
+
+import { join, relative } from "node:path";
+import { type LogFiles, LogFilesPort } from "../../contracts/ports/files.ts";
+import { makeDirectory, temporaryDirectory } from "../../platform/files.ts";
+import { logFiles } from "../../platform/log_files.ts";
+import { bindPort, type PortBinding } from "../../runtime/port.ts";
+
+export class DataDirectory implements Disposable {
+  readonly path: string;
+  readonly #temporary: Disposable | undefined;
+
+  /** Without a `path`, the directory is a temporary one, removed on disposal. */
+  constructor(path?: string) {
+    if (path === undefined) this.path = (this.#temporary = temporaryDirectory()).path;
+    else makeDirectory(this.path = path);
+  }
+
+  get isTemporary(): boolean {
+    return this.#temporary !== undefined;
+  }
+
+  /** `/tmp/errors.db` becomes `tmp/errors.db` within the directory, and no `..` leads out of it. */
+  readonly place = (configuredPath: string): string => join(this.path, join("/", configuredPath));
+
+  /** A log's path is given within the directory, so that a simulation's output does not depend on where that is. */
+  get logFiles(): PortBinding {
+    const binding = logFiles(this.place);
+    return bindPort(LogFilesPort, (user) => {
+      const files = binding.open(user) as LogFiles;
+      return {
+        create: (directory, name) => {
+          const log = files.create(directory, name);
+          return { path: relative(this.path, log.path), line: (text) => log.line(text), close: () => log.close() };
+        },
+      };
+    });
+  }
+
+  [Symbol.dispose](): void {
+    this.#temporary?.[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,103 @@
+/** Plays a scenario on a simulation, and tells when there is nothing left to wait for. */
+
+import { CarSimulator } from "../../contracts/car.ts";
+import { ExternalEnergyLimits, type Sourced } from "../../contracts/energy.ts";
+import type { EvseManager } from "../../contracts/evse_manager.ts";
+import type { CommandName } from "../../runtime/interface.ts";
+import { card } from "../../sim/devices/tokens.ts";
+import { outletOf, type Step } from "../../sim/scenario.ts";
+import type { SimulatedOutlet } from "../../sim/site.ts";
+import type { Simulation } from "./simulation.ts";
+
+/** Longer than any wait that ends by itself, the UK's random delay included. */
+const STUCK_AFTER_MS = 20 * 60_000;
+/** A driver's hand takes a moment from the plug to the reader. */
+const CARD_AFTER_PLUG_MS = 500;
+
+export class Director {
+  #stepsLeft = 0;
+  #busyAtMs = 0;
+
+  constructor(private readonly simulation: Simulation) {}
+
+  play(steps: readonly Step[]): void {
+    const { time } = this.simulation;
+    for (const step of steps) {
+      this.#stepsLeft++;
+      time.after(step.at - time.now(), () => {
+        this.#perform(step);
+        time.after(0, () => this.#stepsLeft--); // Once its commands have been delivered.
+      });
+    }
+  }
+
+  /** Holds the card to the outlet's reader each time that a car has been plugged in there. */
+  presentOnPlugIn(token: string, outlet: SimulatedOutlet): void {
+    const { time, world } = this.simulation;
+    this.simulation.evseOf(outlet).on("session_event", ({ event }) => {
+      if (event === "AuthRequired") time.after(CARD_AFTER_PLUG_MS, () => world.present(card(token, outlet.number)));
+    });
+  }
+
+  /** Every step has been taken, and every script has ended or, in virtual time, has been waiting in vain. */
+  readonly isOver = (): boolean => {
+    const { time, world, isLive } = this.simulation;
+    let waitingSinceMs = -Infinity;
+    let busy = this.#stepsLeft > 0;
+    for (const { bay: { script } } of world.site.outlets) {
+      if (script.state === "running") busy = true;
+      if (script.state === "waiting") waitingSinceMs = Math.max(waitingSinceMs, script.sinceMs);
+    }
+    if (busy) this.#busyAtMs = time.now();
+    if (busy || waitingSinceMs === -Infinity) return !busy;
+    return !isLive && time.now() - Math.max(waitingSinceMs, this.#busyAtMs) >= STUCK_AFTER_MS;
+  };
+
+  /** Why scripts did not reach their end. */
+  get failures(): string[] {
+    const { world, book } = this.simulation;
+    return world.site.outlets.flatMap(({ number, bay }) => {
+      const { script } = bay;
+      if (script.state === "failed") return [`The car at outlet ${number} gave up at ${script.why}.`];
+      if (script.state !== "waiting") return [];
+      const authorised = book.charges.some((charge) => charge.outlet.bay === bay && charge.end === undefined);
+      const hint = bay.fittings.kind === "DC" && script.command === "iec_wait_pwr_ready"
+        ? " This outlet is DC, so the script needs the iso_ commands."
+        : authorised
+        ? ""
+        : " No token was accepted for it; --token presents one.";
+      return [`The car at outlet ${number} waited in vain at ${script.command}.${hint}`];
+    });
+  }
+
+  #perform(step: Step): void {
+    const { world, station, csms } = this.simulation;
+    const outlet = outletOf(step, world.site)!;
+    const { car, token, fault, mend, backend, limit, command } = step;
+    if (fault) outlet.bay.change(({ faults }) => faults.add(fault));
+    if (mend) outlet.bay.change(({ faults }) => faults.delete(mend));
+    if (backend) csms?.setOnline(backend === "online");
+    if (limit) this.#limit(limit);
+    if (command) this.simulation.evseOf(outlet)[command as CommandName<typeof EvseManager>]((step.with ?? {}) as never);
+    if (token) world.present(card(token, step.outlet));
+    if (car === undefined) return;
+    const simulator = station.connect({ module_id: outlet.car!.id, implementation_id: "main" }, CarSimulator);
+    simulator.enable({ value: true });
+    simulator.execute_charging_session({ value: car });
+  }
+
+  /** With neither amperes nor watts, the limit is lifted. */
+  #limit({ node, amps, watts }: NonNullable<Step["limit"]>): void {
+    const { station, time } = this.simulation;
+    const sourced = (value: number | undefined): Sourced | undefined =>
+      value === undefined ? undefined : { value, source: "scenario" };
+    const entry = {
+      timestamp: new Date(time.wallTime()).toISOString(),
+      limits_to_root: { ac_max_current_A: sourced(amps), total_power_W: sourced(watts) },
+      limits_to_leaves: {},
+    };
+    const schedule_import = amps === undefined && watts === undefined ? [] : [entry];
+    station.connect({ module_id: node, implementation_id: "external_limits" }, ExternalEnergyLimits)
+      .set_external_limits({ value: { schedule_import, schedule_export: [], schedule_setpoints: [] } });
+  }
+}

@@ -1,0 +1,67 @@
+/** What the drivers of a simulation do, as the flags of `sil` ask for it. */
+
+import { assetPath, readUserText } from "../../platform/files.ts";
+import { InputError } from "../../runtime/input_error.ts";
+import { checkScript, parseScenario, type Step } from "../../sim/scenario.ts";
+import { modulesNamed, neighbours, type SimulatedOutlet, type Site } from "../../sim/site.ts";
+
+/** Ten minutes' charge. */
+const STANDARD_SCRIPTS = {
+  AC: "sleep 1;iec_wait_pwr_ready;sleep 1;draw_power_regulated 16,3;sleep 600;unplug",
+  DC: "sleep 1;iso_wait_slac_matched;iso_start_v2g_session DC;iso_wait_pwr_ready;iso_dc_power_on;" +
+    "iso_wait_for_stop 600;iso_wait_v2g_session_stopped;unplug",
+};
+
+export interface Programme {
+  readonly steps: readonly Step[];
+  /** The card that is presented at each plug-in, by the outlet's number. */
+  readonly cards: ReadonlyMap<number, string>;
+}
+
+type Wishes = Partial<Readonly<Record<"config" | "car" | "token" | "scenario" | "csms" | "external-ev", string>>>;
+
+export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programme {
+  const { config, car, token, csms } = wishes;
+  const cars = outletsOf(site, "EvManager");
+  const external = outletsOf(site, "FollowingCar");
+  const onDemoStation = config === undefined && csms === undefined && external.length === 0;
+  const playsDemo = onDemoStation && car === undefined && token === undefined;
+  const scenario = wishes.scenario ?? (playsDemo ? assetPath("demo/scenario.yaml") : undefined);
+  const steps = scenario === undefined ? [] : parseScenario(readUserText(scenario), scenario, site);
+  const lacksCards = modulesNamed(site.plan, "DummyTokenProvider").length === 0 && csms === undefined;
+  const cardsFor = (outlets: readonly SimulatedOutlet[], byDefault: boolean): Map<number, string> =>
+    new Map(
+      token === undefined && !byDefault
+        ? []
+        : outlets.map(({ number }, index) => [number, (index === 0 && token) || `DEMO${number}`]),
+    );
+
+  if (car !== undefined) {
+    const cards = cardsFor(cars.slice(0, 1), onDemoStation && scenario === undefined);
+    return { steps: [...steps, scriptStep(car, cars[0])], cards };
+  }
+  if (scenario !== undefined || live) {
+    return { steps, cards: cardsFor([...external, ...cars].slice(0, 1), external.length > 0 && lacksCards) };
+  }
+  if (cars.length === 0) throw new InputError("the station has no simulated car (EvManager), so nothing would happen.");
+  const unscripted = cars.filter(({ car, bay }) =>
+    !car!.config.auto_exec && (bay.fittings.kind === "AC" || neighbours(car!, "ev").length > 0)
+  );
+  const standard = unscripted.map((outlet) => scriptStep(STANDARD_SCRIPTS[outlet.bay.fittings.kind], outlet));
+  return { steps: standard, cards: cardsFor(cars, lacksCards) };
+}
+
+/** In the order in which the config lists their cars. */
+function outletsOf(site: Site, carModule: string): SimulatedOutlet[] {
+  return modulesNamed(site.plan, carModule).flatMap((car) => site.outlets.filter((outlet) => outlet.car === car));
+}
+
+function scriptStep(script: string, outlet: SimulatedOutlet | undefined): Step {
+  try {
+    if (outlet === undefined) throw new InputError("the station has no simulated car (EvManager).");
+    checkScript(script, outlet);
+    return { at: 0, outlet: outlet.number, car: script };
+  } catch (thrown) {
+    throw thrown instanceof InputError ? new InputError(`--car: ${thrown.message}`) : thrown;
+  }
+}

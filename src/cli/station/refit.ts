@@ -1,0 +1,96 @@
+/** The changes that a command's flags make to a station before it starts. */
+
+import { planModule } from "../../runtime/config/plan.ts";
+import { InputError } from "../../runtime/input_error.ts";
+import type { PlannedModule, Target } from "../../runtime/module.ts";
+import { FollowingCar } from "../../sim/car/following_car.ts";
+import { DummyTokenProviderManual, DummyTokenValidator } from "../../sim/devices/tokens.ts";
+import { modulesNamed, neighbours, talksToCars } from "../../sim/site.ts";
+import { loadModule } from "../catalogue.ts";
+import type { Plan } from "./config.ts";
+
+function to(module_id: string, implementation_id: string): Target[] {
+  return [{ module_id, implementation_id }];
+}
+
+function changed(plan: Plan, name: string, change: (module: PlannedModule) => Partial<PlannedModule>): Plan {
+  return plan.map((module) => module.definition.name === name ? { ...module, ...change(module) } : module);
+}
+
+export function withSettings(plan: Plan, name: string, settings: object): Plan {
+  return changed(plan, name, ({ config }) => ({ config: { ...config, ...settings } }));
+}
+
+function withConnection(
+  plan: Plan,
+  name: string,
+  requirement: string,
+  targets: (before: readonly Target[]) => readonly Target[],
+): Plan {
+  return changed(plan, name, ({ connections }) => ({
+    connections: { ...connections, [requirement]: targets(connections[requirement]) },
+  }));
+}
+
+function without(plan: Plan, ids: readonly string[]): Plan {
+  return plan.filter(({ id }) => !ids.includes(id)).map((module) => ({
+    ...module,
+    connections: Object.fromEntries(
+      Object.entries(module.connections).map((
+        [name, targets],
+      ) => [name, targets.filter(({ module_id }) => !ids.includes(module_id))]),
+    ),
+  }));
+}
+
+function freeId(plan: Plan, wanted: string): string {
+  return plan.some(({ id }) => id === wanted) ? freeId(plan, `${wanted}_`) : wanted;
+}
+
+/** Cards come from the simulation alone: no provider presents its own, and there is a reader to hold them to. */
+export function withCardReader(plan: Plan): Plan {
+  const rest = without(plan, modulesNamed(plan, "DummyTokenProvider").map(({ id }) => id));
+  if (modulesNamed(rest, "DummyTokenProviderManual").length > 0) return rest;
+  const reader = planModule(freeId(plan, "card_reader"), DummyTokenProviderManual);
+  return [...withConnection(rest, "Auth", "token_provider", (others) => [...others, ...to(reader.id, "main")]), reader];
+}
+
+/** Points the station's OCPP module at `url`. A station without one gets one, which then judges every token. */
+export async function withBackend(plan: Plan, url: string): Promise<Plan> {
+  const definition = await loadModule("OCPP");
+  const { error } = definition.config.safeParse({ CentralSystemUrl: url });
+  if (error) throw new InputError(`--csms: ${error.issues[0].message}. Write it as in ws://host:9000/ocpp/STATION-1.`);
+  if (modulesNamed(plan, "OCPP").length > 0) return withSettings(plan, "OCPP", { CentralSystemUrl: url });
+
+  const evse_manager = modulesNamed(plan, "EvseManager").flatMap(({ id }) => to(id, "evse"));
+  const ocpp = planModule(freeId(plan, "ocpp"), definition, {
+    config: { CentralSystemUrl: url },
+    connections: { evse_manager },
+  });
+  const rest = without(plan, modulesNamed(plan, DummyTokenValidator.name).map(({ id }) => id));
+  const gated = withSettings(rest, "EvseManager", { external_ready_to_start_charging: true });
+  return [
+    ...withConnection(gated, "Auth", "token_validator", (others) => [...others, ...to(ocpp.id, "auth_validator")]),
+    ocpp,
+  ];
+}
+
+/** The first outlet that talks to cars over a simulated cable. */
+export function firstTalkingOutlet(plan: Plan): PlannedModule {
+  const simulators = modulesNamed(plan, "YetiSimulator", "SlacSimulator").map(({ id }) => id);
+  const outlet = modulesNamed(plan, "EvseManager")
+    .find((manager) =>
+      talksToCars(manager) && neighbours(manager, "bsp", "slac").every((id) => simulators.includes(id))
+    );
+  if (outlet !== undefined) return outlet;
+  throw new InputError("the station needs a DC or ac_hlc_enabled outlet, on a YetiSimulator and a SlacSimulator.");
+}
+
+/** In place of the outlet's scripted car, one that follows a conversation which someone else holds. */
+export function withFollowingCar(plan: Plan, outlet: PlannedModule): Plan {
+  const [board, slac] = neighbours(outlet, "bsp", "slac");
+  const cars = modulesNamed(plan, "EvManager").filter((car) => neighbours(car, "ev_board_support").includes(board));
+  const rest = without(plan, cars.flatMap((car) => [car.id, ...neighbours(car, "ev")]));
+  const connections = { board: to(board, "ev_board_support"), slac: to(slac, "ev"), charger: outlet.connections.hlc };
+  return [...rest, planModule(freeId(rest, "following_car"), FollowingCar, { connections })];
+}

@@ -1,0 +1,97 @@
+import { EvBoardSupport } from "../../contracts/board_support.ts";
+import { Iso15118Charger } from "../../contracts/iso15118.ts";
+import { EvSlac } from "../../contracts/slac.ts";
+import type { Timer } from "../../runtime/clock.ts";
+import { type ContextOf, defineManifest, defineModule, one } from "../../runtime/module.ts";
+import { Battery } from "../physics/battery.ts";
+import { BayPort } from "../physics/bay.ts";
+import { offeredAmps } from "./vehicle.ts";
+
+const MATCH_INTERVAL_MS = 1000;
+/** Long enough for the charger to close its connection politely, and to finish its bill. */
+const LEAVE_AFTER_MS = 1000;
+const RETURN_AFTER_MS = 500;
+const TOGGLE_STATE_MS = 300;
+
+const manifest = defineManifest({
+  name: "FollowingCar",
+  summary: "The body of a car whose voice is elsewhere: its pilot, link and battery follow the conversation.",
+  requires: { board: one(EvBoardSupport), slac: one(EvSlac), charger: one(Iso15118Charger) },
+  ports: { bay: BayPort },
+});
+
+type Context = ContextOf<typeof manifest>;
+
+/** For a recording that is replayed, or a real EVCC on a network. It is plugged in again after each conversation. */
+export const FollowingCar = defineModule({
+  ...manifest,
+  start(context) {
+    const { requires: { board, slac, charger }, clock } = context;
+    let next: Timer | undefined;
+    const setPilot = (cp_state: "A" | "B" | "C"): void => void board.set_cp_state({ cp_state });
+    const steps = (...[step, ...rest]: [afterMs: number, action: () => void][]): void => {
+      next?.cancel();
+      next = step && clock.after(step[0], () => {
+        step[1]();
+        steps(...rest);
+      });
+    };
+    const rest = (): void => {
+      board.allow_power_on({ value: false });
+      setPilot("B");
+    };
+    const leave = (): void => {
+      setPilot("A");
+      slac.reset();
+    };
+
+    charger.on("selected_protocol", () => steps());
+    for (const ending of ["dlink_terminate", "dlink_error"] as const) {
+      charger.on(ending, () => steps([0, rest], [LEAVE_AFTER_MS, leave], [RETURN_AFTER_MS, rest]));
+    }
+    charger.on("dlink_pause", () => steps([0, rest], [LEAVE_AFTER_MS, () => setPilot("C")], [TOGGLE_STATE_MS, rest]));
+    for (const start of ["start_cable_check", "ac_close_contactor"] as const) charger.on(start, () => setPilot("C"));
+    for (const stop of ["dc_open_contactor", "ac_open_contactor"] as const) charger.on(stop, rest);
+    keepMatched(context);
+    followDc(context);
+    followAc(context);
+    return { ready: () => board.enable({ value: true }).then(rest) };
+  },
+});
+
+function keepMatched({ requires: { board, slac }, clock }: Context): void {
+  const match = (): void => {
+    const duty = board.latest("bsp_measurement")?.cp_pwm_duty_cycle ?? 0;
+    if (duty > 0 && duty < 100 && (slac.latest("state") ?? "UNMATCHED") === "UNMATCHED") slac.trigger_matching();
+  };
+  board.on("bsp_measurement", match);
+  clock.every(MATCH_INTERVAL_MS, match);
+}
+
+/** The battery's voltage is whatever precharge was brought to. */
+function followDc({ requires: { board, charger }, ports: { bay } }: Context): void {
+  charger.on("current_demand_started", () => {
+    const soc = charger.latest("dc_ev_status")?.dc_ev_ress_soc ?? 50;
+    const capacityWh = charger.latest("dc_ev_energy_capacity") || bay.battery.capacityWh;
+    // The car itself says when its battery is full, and the charger minds its maximum.
+    const spec = { capacityWh, soc: Math.min(soc, 99), voltageV: bay.flow.dcVoltageV, maxVoltageV: Infinity };
+    if (spec.voltageV === 0 || bay.car.contactorClosed) return;
+    bay.change(() => bay.battery = new Battery(spec));
+    board.allow_power_on({ value: true });
+  });
+}
+
+function followAc({ requires: { board, charger } }: Context): void {
+  const draw = (): void => {
+    const offeredA = offeredAmps(board.latest("bsp_measurement")?.cp_pwm_duty_cycle ?? 0);
+    board.set_ac_max_current({ current: Math.min(offeredA, charger.latest("ac_ev_max_current") ?? 0) });
+  };
+  board.on("bsp_measurement", draw);
+  charger.on("ac_close_contactor", () => {
+    board.set_three_phases({
+      three_phases: charger.latest("requested_energy_transfer_mode") === "AC_three_phase_core",
+    });
+    draw();
+    board.allow_power_on({ value: true });
+  });
+}

@@ -1,0 +1,85 @@
+/** Stand-ins for a card reader and for whoever judges cards. */
+
+import { z } from "zod";
+import {
+  AuthorizationType,
+  AuthTokenProvider,
+  AuthTokenValidator,
+  type ProvidedIdToken,
+} from "../../contracts/authorization.ts";
+import { EvseManager } from "../../contracts/evse_manager.ts";
+import { configured, defineModule, one } from "../../runtime/module.ts";
+import { definePort } from "../../runtime/port.ts";
+
+/** Takes the function that hears each card that the simulation holds to the reader. */
+export const CardPort = definePort<(listener: (token: ProvidedIdToken) => void) => void>("simulated card reader");
+
+export const CardId = z.string().min(1).max(20);
+
+/** A card held to the reader of one outlet, or with no `outlet` to the station's. */
+export function card(value: string, outlet?: number): ProvidedIdToken {
+  return { id_token: { value, type: "ISO14443" }, authorization_type: "RFID", ...outlet && { connectors: [outlet] } };
+}
+
+export const DummyTokenProviderManual = defineModule({
+  name: "DummyTokenProviderManual",
+  summary: "A card reader that reads the cards which `--token` and scenarios present.",
+  provides: { main: AuthTokenProvider },
+  ports: { onCard: CardPort },
+  unhonoured: { "main.mqtt_topic": { instead: "cards come from --token or a scenario", harmless: "" } },
+  start({ provides: { main }, ports }) {
+    ports.onCard((token) => main.publish("provided_token", token));
+  },
+});
+
+export const DummyTokenProvider = defineModule({
+  name: "DummyTokenProvider",
+  summary: "Presents the same token whenever a car is plugged in.",
+  provides: {
+    main: configured(
+      AuthTokenProvider,
+      z.object({
+        token: CardId.default("DEADBEEF"),
+        type: AuthorizationType.default("RFID"),
+        connector_id: z.int().min(0).default(0).describe(
+          "The only outlet at which the token may be used, or 0 for any.",
+        ),
+      }),
+    ),
+  },
+  requires: { evse: one(EvseManager) },
+  unhonoured: { "main.timeout": { instead: "Auth's connection_timeout decides how long a token holds", harmless: 10 } },
+  start({ provides: { main }, requires: { evse } }) {
+    const { token, type, connector_id } = main.config;
+    evse.on("session_event", ({ event }) => {
+      if (event === "AuthRequired") {
+        main.publish("provided_token", { ...card(token, connector_id), authorization_type: type });
+      }
+    });
+  },
+});
+
+export const DummyTokenValidator = defineModule({
+  name: "DummyTokenValidator",
+  summary: "Gives every token the same verdict.",
+  provides: {
+    main: configured(
+      AuthTokenValidator,
+      z.object({
+        validation_result: z.enum(["Accepted", "Blocked", "Expired", "Invalid"]).default("Accepted"),
+        validation_reason: z.string().min(5).default("Token valid").describe("Logged with the verdict."),
+        sleep: z.number().min(0).max(120).default(0.5).describe("Seconds that it takes to answer."),
+      }),
+    ),
+  },
+  start({ provides: { main }, clock, log }) {
+    const { validation_result, validation_reason, sleep } = main.config;
+    main.serve({
+      async validate_token() {
+        await clock.sleep(sleep * 1000);
+        log.info(`${validation_result}: ${validation_reason}`);
+        return { authorization_status: validation_result, tariff_messages: [] };
+      },
+    });
+  },
+});

@@ -1,0 +1,160 @@
+/** Holds a simulated station to the five invariants of docs/architecture.md. It shares no logic with the outlet. */
+
+import type { TimeSource } from "../../runtime/clock.ts";
+import type { Observer } from "../../runtime/endpoint.ts";
+import type { Origin, StationError } from "../../runtime/errors.ts";
+import type { PlannedModule } from "../../runtime/module.ts";
+import { offeredAmps } from "../car/vehicle.ts";
+import type { Bill } from "../csms/csms.ts";
+import type { Bay } from "../physics/bay.ts";
+import { modulesNamed, neighbours, type SimulatedOutlet, type Site } from "../site.ts";
+import { RULES } from "./invariants.ts";
+import { Witness } from "./witness.ts";
+
+const FUSE_GRACE_MS = { offered: 100, drawn: 10_000 };
+const FUSE_TOLERANCE = 1.01;
+/** Registers go to the backend in whole watt-hours. */
+const BILL_TOLERANCE_WH = 1.01;
+
+/** The commands that can turn a sound state into a breach by themselves. */
+const TELLING_COMMANDS = new Set(["enforce_limits", "stop_transaction"]);
+
+export interface Breach {
+  readonly atMs: number;
+  readonly invariant: number;
+  /** The id of the outlet or the energy node. */
+  readonly module: string;
+  readonly what: string;
+}
+
+/** One rule in one place. It reports a breach that outlasts its grace, once for each time that it arises. */
+class Watch {
+  #sinceMs: number | undefined;
+  #reported = false;
+
+  constructor(
+    private readonly rule: { readonly graceMs: number; breach(): string | false },
+    private readonly time: TimeSource,
+    private readonly report: (what: string) => void,
+  ) {}
+
+  look(): void {
+    const what = this.rule.breach();
+    if (what === false) {
+      this.#sinceMs = undefined;
+      this.#reported = false;
+      return;
+    }
+    if (this.#sinceMs === undefined) {
+      this.#sinceMs = this.time.now();
+      if (this.rule.graceMs > 0) this.time.after(this.rule.graceMs + 1, () => this.look());
+    }
+    if (this.#reported || this.time.now() - this.#sinceMs < this.rule.graceMs) return;
+    this.#reported = true;
+    this.report(what);
+  }
+}
+
+export class SafetyMonitor implements Observer {
+  readonly breaches: Breach[] = [];
+  readonly #posts: { readonly witness: Witness; readonly look: () => void }[];
+
+  constructor(site: Site, private readonly time: TimeSource) {
+    this.#posts = site.outlets.map((outlet) => this.#post(outlet));
+    for (const node of modulesNamed(site.plan, "EnergyNode")) this.#watchFuse(node, site.outletsBelow(node));
+  }
+
+  command(origin: Origin, command: string, args: unknown): void {
+    for (const { witness, look } of this.#posts) {
+      witness.sawCommand(origin, command, args);
+      if (TELLING_COMMANDS.has(command) && origin.module_id === witness.outlet.manager.id) look();
+    }
+  }
+
+  variable(origin: Origin, variable: string, value: unknown): void {
+    for (const { witness } of this.#posts) witness.sawVariable(origin, variable, value);
+  }
+
+  error(error: StationError): void {
+    for (const { witness, look } of this.#posts) {
+      witness.sawError(error);
+      look();
+    }
+  }
+
+  /** Invariant 5, once the station has stopped. `backend` is given if its books can be seen. */
+  audit(backend?: { readonly bills: readonly Bill[]; readonly outlets: readonly string[] }): void {
+    for (const { witness: { outlet, transactions } } of this.#posts) {
+      const report = (what: string): void => this.#report(5, outlet.manager.id, what);
+      const unbilledWh = outlet.bay.totalsWh.carReceived -
+        transactions.reduce((sum, { receivedWh }) => sum + receivedWh, 0);
+      if (unbilledWh > BILL_TOLERANCE_WH) {
+        report(`${unbilledWh.toFixed(0)} Wh were given outside any finished transaction`);
+      }
+      const bills = backend?.outlets.includes(outlet.manager.id) ? backend.bills : undefined;
+      const theirs = bills?.filter(({ connectorId }) => connectorId === outlet.number).slice(-transactions.length);
+      transactions.forEach(({ receivedWh, meteredWh }, index) => {
+        if (isMetered(outlet) && meteredWh < receivedWh - BILL_TOLERANCE_WH) {
+          report(`the car received ${receivedWh.toFixed(0)} Wh, and ${meteredWh.toFixed(0)} Wh were metered`);
+        }
+        const billedWh = (theirs?.[index]?.meterStopWh ?? NaN) - (theirs?.[index]?.meterStartWh ?? NaN);
+        if (theirs && !(Math.abs(billedWh - meteredWh) <= BILL_TOLERANCE_WH)) {
+          report(
+            `${meteredWh.toFixed(0)} Wh were metered, and the backend has ${
+              isNaN(billedWh) ? "no bill" : `${billedWh} Wh`
+            }`,
+          );
+        }
+      });
+    }
+  }
+
+  #post(outlet: SimulatedOutlet): { witness: Witness; look: () => void } {
+    const { time } = this;
+    const witness = new Witness(outlet, time);
+    const watches = RULES.map(({ invariant, graceMs, breach }) =>
+      new Watch(
+        { graceMs, breach: () => breach(witness, time.now()) },
+        time,
+        (what) => this.#report(invariant, outlet.manager.id, what),
+      )
+    );
+    const look = (): void => {
+      for (const watch of watches) watch.look();
+    };
+    // A bay steps at least once a second while power flows, so what only the passing of time breaks is seen too.
+    outlet.bay.watch(() => {
+      witness.sawBay();
+      look();
+    });
+    return { witness, look };
+  }
+
+  /** The station answers at once for what it has offered. For a car that takes more, it has until the cut-off. */
+  #watchFuse(node: PlannedModule, outlets: readonly SimulatedOutlet[]): void {
+    const fuseA = node.config.fuse_limit_A as number;
+    const offered = ({ charger: { pilot }, flow }: Bay): number =>
+      Math.min(flow.gridCurrentA, typeof pilot === "number" ? offeredAmps(pilot) || Infinity : Infinity);
+    const watches = [
+      { graceMs: FUSE_GRACE_MS.offered, ampsOf: offered },
+      { graceMs: FUSE_GRACE_MS.drawn, ampsOf: ({ flow }: Bay) => flow.gridCurrentA },
+    ].map(({ graceMs, ampsOf }) => {
+      const onPhase = (phase: number): number =>
+        Math.abs(outlets.reduce((sum, { bay }) => sum + (bay.flow.gridPhases >= phase ? ampsOf(bay) : 0), 0));
+      const breach = (): string | false => {
+        const amps = Math.max(onPhase(1), onPhase(3)); // A car uses L1 alone, or all three.
+        return amps > fuseA * FUSE_TOLERANCE && `${amps.toFixed(1)} A flow through a fuse of ${fuseA} A`;
+      };
+      return new Watch({ graceMs, breach }, this.time, (what) => this.#report(3, node.id, what));
+    });
+    for (const { bay } of outlets) bay.watch(() => watches.forEach((watch) => watch.look()));
+  }
+
+  #report(invariant: number, module: string, what: string): void {
+    this.breaches.push({ atMs: this.time.now(), invariant, module, what });
+  }
+}
+
+function isMetered({ manager }: SimulatedOutlet): boolean {
+  return neighbours(manager, "powermeter_car_side", "powermeter_grid_side").length > 0;
+}

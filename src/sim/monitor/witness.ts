@@ -1,0 +1,104 @@
+/** What the monitor knows of one outlet, from watching the traffic around it. It never asks the outlet's logic. */
+
+import type { ValidationResult } from "../../contracts/authorization.ts";
+import type { EnforcedLimits, Limits } from "../../contracts/energy.ts";
+import type { SessionEvent } from "../../contracts/session.ts";
+import type { TimeSource } from "../../runtime/clock.ts";
+import { isModuleFailure, type Origin, type StationError } from "../../runtime/errors.ts";
+import type { SimulatedOutlet } from "../site.ts";
+
+const SOUND_INSULATION_OHM = 100_000;
+const TEST_VOLTAGE_FROM_V = 60;
+const NOT_BLOCKING = /Warning$|MREC3HighTemperature|MREC18CableOverTempDerate|MREC11CableCheckFault/;
+const GUARDS = ["bsp", "ac_rcd", "connector_lock", "imd", "over_voltage_monitor", "powersupply_DC"];
+const METERS = ["powermeter_car_side", "powermeter_grid_side"];
+
+export class Witness {
+  /** Since when an accepted token has not stood; undefined while one does. */
+  unauthorisedSinceMs: number | undefined = -Infinity;
+  budget: Limits = {};
+  budgetEndsMs = -Infinity;
+  ratedA = 0;
+  insulationTested = false;
+  carAskedA = 0;
+  carMaximumV = Infinity;
+  readonly blockingErrors = new Map<string, StationError>();
+  /** What the car had received at the start of the open transaction, and the meter's word on it. */
+  open: { receivedWh: number; registerWh: number } | undefined;
+  readonly transactions: { receivedWh: number; meteredWh: number }[] = [];
+  #plugged = false;
+
+  constructor(readonly outlet: SimulatedOutlet, private readonly time: TimeSource) {}
+
+  /** Whether `origin` is one of the implementations that the outlet requires by these names. */
+  #is(origin: Origin, ...requirements: string[]): boolean {
+    return requirements.some((name) =>
+      this.outlet.manager.connections[name]?.some(({ module_id, implementation_id }) =>
+        module_id === origin.module_id && implementation_id === origin.implementation_id
+      )
+    );
+  }
+
+  sawBay(): void {
+    const { bay, manager } = this.outlet;
+    if (this.#plugged && !bay.plugged) this.#revoke();
+    this.#plugged = bay.plugged;
+    if (manager.config.disable_authentication && bay.plugged) this.unauthorisedSinceMs = undefined;
+    if (!bay.charger.relaysClosed) this.insulationTested = false;
+  }
+
+  sawCommand({ module_id }: Origin, command: string, args: unknown): void {
+    if (module_id !== this.outlet.manager.id) return;
+    if (command === "authorize_response") {
+      const { authorization_status } = (args as { validation_result: ValidationResult }).validation_result;
+      if (authorization_status === "Accepted") this.unauthorisedSinceMs = undefined;
+    } else if (command === "enforce_limits") {
+      const { uuid, valid_for, limits_root_side } = (args as { value: EnforcedLimits }).value;
+      if (uuid === module_id) [this.budget, this.budgetEndsMs] = [limits_root_side, this.time.now() + valid_for * 1000];
+    } else if (command === "stop_transaction" && this.open) this.#revoke();
+  }
+
+  sawVariable(origin: Origin, variable: string, value: unknown): void {
+    const { bay, manager } = this.outlet;
+    const numbers = value as Record<string, number | undefined>;
+    if (variable === "session_event" && origin.module_id === manager.id) this.#sawEvent(value as SessionEvent);
+    else if (variable === "capabilities" && this.#is(origin, "bsp")) this.ratedA = numbers.max_current_A_import!;
+    else if (variable === "dc_ev_target_voltage_current" && this.#is(origin, "hlc")) {
+      this.carAskedA = Math.abs(numbers.dc_ev_target_current!);
+    } else if (variable === "dc_ev_maximum_limits" && this.#is(origin, "hlc")) {
+      this.carMaximumV = numbers.dc_ev_maximum_voltage_limit || this.carMaximumV;
+    } else if ((variable === "isolation_measurement" || variable === "self_test_result") && this.#is(origin, "imd")) {
+      const underTest = bay.charger.relaysClosed && !bay.car.contactorClosed &&
+        bay.flow.dcVoltageV >= TEST_VOLTAGE_FROM_V;
+      // An outlet that waits for no reading trusts a monitor whose self-test includes one.
+      const trusted = value === true && manager.config.cable_check_wait_number_of_imd_measurements === 0;
+      if (underTest && (trusted || numbers.resistance_F_Ohm! >= SOUND_INSULATION_OHM)) this.insulationTested = true;
+    }
+  }
+
+  sawError(error: StationError): void {
+    const { manager } = this.outlet;
+    const { origin } = error;
+    const concerns = origin.module_id === manager.id || this.#is(origin, ...GUARDS) ||
+      (manager.config.fail_on_powermeter_errors === true && this.#is(origin, ...METERS)) ||
+      (isModuleFailure(error) && this.outlet.talks && this.#is(origin, "slac", "hlc"));
+    if (!concerns || NOT_BLOCKING.test(error.type)) return;
+    if (error.state === "Active") this.blockingErrors.set(error.uuid, error);
+    else this.blockingErrors.delete(error.uuid);
+  }
+
+  #sawEvent({ transaction_started, transaction_finished }: SessionEvent): void {
+    const receivedWh = this.outlet.bay.totalsWh.carReceived;
+    if (transaction_started) {
+      this.open = { receivedWh, registerWh: transaction_started.meter_value.energy_Wh_import.total };
+    }
+    if (!transaction_finished || !this.open) return;
+    const meteredWh = transaction_finished.meter_value.energy_Wh_import.total - this.open.registerWh;
+    this.transactions.push({ receivedWh: receivedWh - this.open.receivedWh, meteredWh });
+    this.open = undefined;
+  }
+
+  #revoke(): void {
+    this.unauthorisedSinceMs ??= this.time.now();
+  }
+}

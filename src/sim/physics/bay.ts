@@ -1,0 +1,143 @@
+/**
+ * One parking bay, as it physically is: the outlet's switches, the cable and the car. The simulated devices set the
+ * switches and read the instruments; what flows is worked out here, so no device can report what did not happen.
+ */
+
+import type { Ampacity, PilotState } from "../../contracts/board_support.ts";
+import type { Timer, TimeSource } from "../../runtime/clock.ts";
+import { definePort } from "../../runtime/port.ts";
+import { Battery } from "./battery.ts";
+import { type Flow, flowOf, NO_FLOW, slewedV } from "./flow.ts";
+
+/** Flows hold steady for at most this long, which is short against any change in a battery. */
+const STEP_MS = 1000;
+const SLEW_STEP_MS = 100;
+const MS_PER_HOUR = 3_600_000;
+
+export const FAULTS = ["insulation", "welded_relays", "stuck_lock", "dead_meter", "emergency_stop"] as const;
+export type Fault = typeof FAULTS[number];
+
+/** How the config has fitted the bay out. */
+export interface Fittings {
+  readonly kind: "AC" | "DC";
+  readonly gridVoltageV: number;
+  /** A lock means a socket, and so a cable of the driver's. */
+  readonly lock: boolean;
+  readonly rcd: boolean;
+  readonly bidirectional?: "V2G" | "V2H";
+}
+
+export interface ChargerSide {
+  /** A duty cycle in per cent, or a steady state. */
+  pilot: number | "X1" | "E" | "F";
+  relaysClosed: boolean;
+  locked: boolean;
+  phases: number;
+  supply: { mode: "Off" | "Export" | "Import"; voltageV: number; currentA: number; maxPowerW: number };
+}
+
+export interface CarSide {
+  pilot: Exclude<PilotState, "F">;
+  cable: Ampacity;
+  contactorClosed: boolean;
+  acCurrentA: number;
+  acPhases: number;
+  leakage_mA: number;
+  diodeShorted: boolean;
+}
+
+/** What a car's script is doing, for whoever waits on it. */
+export type ScriptStatus =
+  | { readonly state: "none" | "done" | "running" }
+  | { readonly state: "waiting"; readonly command: string; readonly sinceMs: number }
+  | { readonly state: "failed"; readonly why: string };
+
+export class Bay {
+  readonly charger: ChargerSide = {
+    pilot: "F",
+    relaysClosed: false,
+    locked: false,
+    phases: 3,
+    supply: { mode: "Off", voltageV: 0, currentA: 0, maxPowerW: 0 },
+  };
+  readonly car: CarSide = {
+    pilot: "A",
+    cable: "A_32",
+    contactorClosed: false,
+    acCurrentA: 0,
+    acPhases: 3,
+    leakage_mA: 0,
+    diodeShorted: false,
+  };
+  readonly faults = new Set<Fault>();
+  battery = new Battery({ capacityWh: 60_000, soc: 30, voltageV: 400, maxVoltageV: 900 });
+  script: ScriptStatus = { state: "none" };
+  flow: Flow = NO_FLOW;
+
+  readonly #totalsWh = { gridImport: 0, gridExport: 0, carReceived: 0, carGave: 0 };
+  readonly #listeners: (() => void)[] = [];
+  #countedToMs = 0;
+  #timer: Timer | undefined;
+  #timerDueMs = Infinity;
+  #notifying = false;
+  #stale = false;
+
+  constructor(readonly fittings: Fittings, private readonly time: TimeSource) {}
+
+  get plugged(): boolean {
+    return this.car.pilot !== "A";
+  }
+
+  /** Since the station started, up to this instant. */
+  get totalsWh(): Readonly<Record<"gridImport" | "gridExport" | "carReceived" | "carGave", number>> {
+    this.#count();
+    return this.#totalsWh;
+  }
+
+  /** `listener` is called after each change, and may make further ones. */
+  watch(listener: () => void): void {
+    this.#listeners.push(listener);
+  }
+
+  /** Every change to the bay goes through here, so that the energy up to it is counted at the old flow. */
+  change(edit?: (bay: Bay) => void): void {
+    this.#count();
+    edit?.(this);
+    this.flow = flowOf(this, this.flow.dcVoltageV);
+    this.#scheduleStep();
+    this.#stale = true;
+    if (this.#notifying) return;
+    this.#notifying = true;
+    while (this.#stale) {
+      this.#stale = false;
+      for (const listener of this.#listeners) listener();
+    }
+    this.#notifying = false;
+  }
+
+  #count(): void {
+    const hours = (this.time.now() - this.#countedToMs) / MS_PER_HOUR;
+    this.#countedToMs = this.time.now();
+    const { gridPowerW, carPowerW } = this.flow;
+    if (carPowerW === 0) return;
+    this.#totalsWh[gridPowerW > 0 ? "gridImport" : "gridExport"] += Math.abs(gridPowerW) * hours;
+    this.#totalsWh[carPowerW > 0 ? "carReceived" : "carGave"] += Math.abs(carPowerW) * hours;
+    this.battery.storedWh += carPowerW * hours;
+  }
+
+  /** A bay in which nothing moves costs no timer. */
+  #scheduleStep(): void {
+    const slewing = slewedV(this, SLEW_STEP_MS) !== this.flow.dcVoltageV;
+    const stepMs = slewing ? SLEW_STEP_MS : this.flow.carPowerW !== 0 ? STEP_MS : Infinity;
+    if (this.time.now() + stepMs >= this.#timerDueMs) return;
+    this.#timer?.cancel();
+    this.#timerDueMs = this.time.now() + stepMs;
+    this.#timer = this.time.after(stepMs, () => {
+      this.#timerDueMs = Infinity;
+      this.change(() => this.flow = slewing ? { ...this.flow, dcVoltageV: slewedV(this, SLEW_STEP_MS) } : this.flow);
+    });
+  }
+}
+
+/** The bay that a simulated device, or car, is wired into. */
+export const BayPort = definePort<Bay>("simulated bay");

@@ -1,0 +1,107 @@
+/** A scenario file: what happens to a simulated station, and when. */
+
+import { z } from "zod";
+import type { Path, Problems } from "../runtime/config/problems.ts";
+import { block, conform, strict } from "../runtime/config/schema_problems.ts";
+import { parseYaml } from "../runtime/config/yaml_file.ts";
+import { InputError } from "../runtime/input_error.ts";
+import type { PlannedModule } from "../runtime/module.ts";
+import { suggest } from "../runtime/suggest.ts";
+import { type CarSettings, equipmentOf } from "./car/manifest.ts";
+import { parseScript } from "./car/script.ts";
+import { CardId } from "./devices/tokens.ts";
+import { FAULTS } from "./physics/bay.ts";
+import { modulesNamed, type SimulatedOutlet, type Site } from "./site.ts";
+
+const UNIT_MS: Readonly<Record<string, number>> = { "": 1000, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
+const LATEST_MS = 366 * 86_400_000;
+
+/** Seconds, or a number with a unit, as milliseconds. */
+const Moment = z.unknown().transform((value, context) => {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|)$/.exec(String(value)) ?? [];
+  const ms = Number(amount) * UNIT_MS[unit];
+  if (ms <= LATEST_MS) return ms;
+  const message = value === undefined ? "a time is missing" : `${JSON.stringify(value)} is not a time within a year`;
+  context.addIssue({ code: "custom", message, params: { fix: "Write seconds, or as in 90s, 5m or 1.5h." } });
+  return z.NEVER;
+});
+
+const actions = {
+  car: z.string().optional(),
+  token: CardId.optional(),
+  fault: z.enum(FAULTS).optional(),
+  mend: z.enum(FAULTS).optional(),
+  backend: z.enum(["online", "offline"]).optional(),
+  limit: strict({ node: z.string(), amps: z.number().min(0).optional(), watts: z.number().min(0).optional() })
+    .optional(),
+  command: z.string().optional(),
+};
+
+const Step = strict({
+  at: Moment,
+  outlet: z.int().optional(),
+  with: z.record(z.string(), z.unknown()).optional(),
+  ...actions,
+});
+export type Step = z.output<typeof Step>;
+
+const ScenarioFile = block({ timeline: z.array(Step) });
+
+/** Throws a `FileError` for whatever is wrong in the file, or does not fit the station. */
+export function parseScenario(text: string, file: string, site: Site): Step[] {
+  const { data, problems } = parseYaml(text, file);
+  const steps = conform(ScenarioFile, data, [], problems)?.timeline ?? [];
+  steps.forEach((step, index) => checkStep(step, site, ["timeline", index], problems));
+  problems.throwErrors();
+  return steps;
+}
+
+/** A step that names no outlet means the first. */
+export function outletOf(step: Step, site: Site): SimulatedOutlet | undefined {
+  return step.outlet === undefined ? site.outlets[0] : site.outlets.find(({ number }) => number === step.outlet);
+}
+
+/** Throws `InputError` if the outlet has no car that can play `script`. */
+export function checkScript(script: string, { car, number }: SimulatedOutlet): void {
+  if (car?.definition.name !== "EvManager") throw new InputError(`outlet ${number} has no simulated car (EvManager).`);
+  parseScript(script, equipmentOf(car as PlannedModule<CarSettings>));
+}
+
+function checkStep(step: Step, site: Site, at: Path, problems: Problems): void {
+  if (!Object.keys(actions).some((action) => action in step)) {
+    return problems.error(at, "this step does nothing", `Add one of: ${Object.keys(actions).join(", ")}.`);
+  }
+  const outlet = outletOf(step, site);
+  if (outlet === undefined && (step.outlet !== undefined || step.car || step.fault || step.mend || step.command)) {
+    const numbers = site.outlets.map(({ number }) => String(number));
+    return problems.error(
+      [...at, "outlet"],
+      `the station has no simulated outlet ${step.outlet ?? ""}`,
+      `It has: ${numbers.join(", ") || "none"}.`,
+    );
+  }
+  const nodes = modulesNamed(site.plan, "EnergyNode").map(({ id }) => id);
+  if (step.limit && !nodes.includes(step.limit.node)) {
+    problems.error(
+      [...at, "limit", "node"],
+      `there is no energy node "${step.limit.node}"`,
+      suggest(step.limit.node, nodes),
+    );
+  }
+  if (step.command !== undefined) {
+    const { commands } = outlet!.manager.definition.provides.evse.interface;
+    if (Object.hasOwn(commands, step.command)) {
+      conform(strict(commands[step.command].args.shape), step.with ?? {}, [...at, "with"], problems);
+    } else {problems.error(
+        [...at, "command"],
+        `an outlet has no command "${step.command}"`,
+        suggest(step.command, Object.keys(commands)),
+      );}
+  }
+  try {
+    if (step.car !== undefined) checkScript(step.car, outlet!);
+  } catch (thrown) {
+    if (!(thrown instanceof InputError)) throw thrown;
+    problems.error([...at, "car"], thrown.message, "Correct the script, or the outlet.");
+  }
+}

@@ -1,0 +1,88 @@
+/** Reads from a station's wiring what stands where: which modules share a bay, and which bays share a fuse. */
+
+import type { TimeSource } from "../runtime/clock.ts";
+import type { PlannedModule } from "../runtime/module.ts";
+import { Bay } from "./physics/bay.ts";
+
+const SIMULATED_BOARD = "YetiSimulator";
+const CARS = ["EvManager", "FollowingCar"];
+
+/** An outlet whose board is simulated. */
+export interface SimulatedOutlet {
+  readonly number: number;
+  readonly manager: PlannedModule;
+  readonly car: PlannedModule | undefined;
+  readonly bay: Bay;
+  /** It talks to cars over the powerline. */
+  readonly talks: boolean;
+}
+
+export function modulesNamed(plan: readonly PlannedModule[], ...names: string[]): PlannedModule[] {
+  return plan.filter(({ definition }) => names.includes(definition.name));
+}
+
+/** The ids of the modules that `module` is connected to, by the given requirements or by any. */
+export function neighbours({ connections }: PlannedModule, ...requirements: string[]): string[] {
+  const names = requirements.length > 0 ? requirements : Object.keys(connections);
+  return names.flatMap((name) => connections[name] ?? []).map(({ module_id }) => module_id);
+}
+
+export function talksToCars({ config }: PlannedModule): boolean {
+  return config.charge_mode === "DC" || config.ac_hlc_enabled === true;
+}
+
+export class Site {
+  readonly outlets: readonly SimulatedOutlet[];
+  readonly #bays = new Map<string, Bay>();
+
+  constructor(readonly plan: readonly PlannedModule[], private readonly time: TimeSource) {
+    const boards = modulesNamed(plan, SIMULATED_BOARD).map(({ id }) => id);
+    this.outlets = modulesNamed(plan, "EvseManager").flatMap((manager) => {
+      const [board] = neighbours(manager, "bsp");
+      if (!boards.includes(board)) return [];
+      const car = modulesNamed(plan, ...CARS).find((car) => neighbours(car).includes(board));
+      const number = manager.config.connector_id as number;
+      return [{ number, manager, car, bay: this.#buildBay(manager), talks: talksToCars(manager) }];
+    });
+    // Configs share one SLAC and V2G module among outlets that do not use them, so those that do have first claim.
+    for (const { manager, bay } of this.outlets) this.#bays.set(neighbours(manager, "bsp")[0], bay);
+    for (const { manager, car, bay } of this.outlets.toSorted((a, b) => +b.talks - +a.talks)) {
+      for (const id of [...neighbours(manager), ...car ? [car.id, ...neighbours(car)] : []]) {
+        if (!this.#bays.has(id)) this.#bays.set(id, bay);
+      }
+    }
+  }
+
+  /** The bay of a module's own outlet, or of a module that it is wired to. Nothing, if that is not simulated. */
+  findBay(moduleId: string): Bay | undefined {
+    const module = this.plan.find(({ id }) => id === moduleId)!;
+    return [moduleId, ...neighbours(module)].map((id) => this.#bays.get(id)).find((bay) => bay !== undefined);
+  }
+
+  /** A simulator that is wired to no outlet gets a bay to itself. */
+  bayOf(moduleId: string): Bay {
+    const bay = this.findBay(moduleId) ??
+      new Bay({ kind: "AC", gridVoltageV: 230, lock: false, rcd: false }, this.time);
+    this.#bays.set(moduleId, bay);
+    return bay;
+  }
+
+  /** The outlets that draw through an energy node. */
+  outletsBelow(node: PlannedModule): SimulatedOutlet[] {
+    return neighbours(node, "energy_consumer").flatMap((id) => {
+      const outlet = this.outlets.find(({ manager }) => manager.id === id);
+      return outlet ? [outlet] : this.outletsBelow(this.plan.find((module) => module.id === id)!);
+    });
+  }
+
+  #buildBay(manager: PlannedModule): Bay {
+    const { charge_mode, ac_nominal_voltage, sae_j2847_2_bpt_enabled, sae_j2847_2_bpt_mode } = manager.config;
+    return new Bay({
+      kind: charge_mode as "AC" | "DC",
+      gridVoltageV: ac_nominal_voltage as number,
+      lock: neighbours(manager, "connector_lock").length > 0,
+      rcd: neighbours(manager, "ac_rcd").length > 0,
+      bidirectional: sae_j2847_2_bpt_enabled ? sae_j2847_2_bpt_mode as "V2G" | "V2H" : undefined,
+    }, this.time);
+  }
+}
