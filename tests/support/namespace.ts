@@ -48,9 +48,9 @@ export class Namespace implements AsyncDisposable {
 
   /** A veth pair, with `far` in `farSide`. Both ends are up and have a usable link-local address when it resolves. */
   async addCable(near: string, far: string, farSide: Namespace = this) {
-    await this.run("ip", "link", "add", near, "type", "veth", "peer", "name", far, "netns", String(farSide.pid));
-    await this.run("ip", "link", "set", near, "up");
-    await farSide.run("ip", "link", "set", far, "up");
+    await this.run("ip", "link", "add", "name", near, "type", "veth", "peer", "name", far, "netns", `${farSide.pid}`);
+    await this.run("ip", "link", "set", "dev", near, "up");
+    await farSide.run("ip", "link", "set", "dev", far, "up");
     await this.address(near);
     await farSide.address(far);
   }
