@@ -1,54 +1,87 @@
-/** Makes the functions that turn records on the tape into plain objects. */
+/**
+ * Makes the functions that turn records on the tape into plain objects. For DIN's PhysicalValueType, in effect:
+ *
+ *     (at) => {
+ *       const marks = words[at], Multiplier = words[at + 1] + -3, Value = words[at + 3];
+ *       const Unit = marks & 2 && unitSymbolType_values[words[at + 2]];
+ *       switch (marks) {
+ *         case 0: return { Multiplier, Value };
+ *         case 2: return { Multiplier, Unit, Value };
+ *       }
+ *     }
+ */
 
 import { compile } from "./compile.ts";
 import { words } from "./engine.ts";
-import type { ComplexType, Grammar, Root, Type } from "./grammar.ts";
+import type { Grammar, Root } from "./grammar.ts";
 import { isWide } from "./integers.ts";
-import { layoutOf } from "./layout.ts";
-import { readBase64, readDecimal, readLong, readText } from "./tape_reader.ts";
+import { FRAME_HEAD_WORDS, type Layout, layoutOf, marksOf, type PlacedField } from "./layout.ts";
+import { readBase64, readDecimal, readHex, readList, readLong, readText } from "./tape_reader.ts";
 
-export type Builder = (address: number) => unknown;
+/** Up to this many optional fields, each combination gets a literal. Adding keys one by one is much slower. */
+const MAX_OPTIONALS_IN_LITERALS = 6;
+
+/** `at` is an index into the words. */
+export type Builder = (at: number) => unknown;
 
 export function compileBuilder(grammar: Grammar, root: Root): Builder {
-  const enumerations = Object.entries(grammar.types).flatMap(([name, type]) =>
-    type.kind === "enum" ? [[name, type.values]] : []
-  );
-  const scope = { words, readText, readBase64, readLong, readDecimal, ...Object.fromEntries(enumerations) };
-  return compile(grammar, root, scope, (_, type) => printBuilder(grammar, type));
-}
-
-function printBuilder(grammar: Grammar, type: ComplexType): string {
-  const { oneOf, marks, slots } = layoutOf(type);
-  const values = type.fields.map(({ type, maxOccurs }, index) => {
-    const slot = `words[at + ${slots[index]}]`;
-    if (!maxOccurs) return printValue(type, grammar.types[type], slot);
-    return `((item, count) => { const list = []; for (; count > 0; count--, item = words[item + 1] >> 2) list.push(${
-      printValue(type, grammar.types[type], "words[item]")
-    }); return list; })(${slot} >> 2, words[(words[at + ${slots[index] + 1}] >> 2) + 2])`;
+  const scope: Record<string, unknown> = { words, readText, readHex, readBase64, readLong, readDecimal, readList };
+  for (const [name, type] of Object.entries(grammar.types)) {
+    if (type.kind === "enum") scope[`${name}_values`] = type.values;
+  }
+  return compile(grammar, root, scope, (name) => {
+    const type = grammar.types[name];
+    if (type.kind !== "complex") return `(at) => ${printValue(grammar, name, "at")}`;
+    return `(at) => { const marks = words[at]; ${printObject(grammar, layoutOf(grammar, type))} }`;
   });
-  const body = oneOf
-    ? `switch (marks) { ${
-      type.fields.map(({ name }, index) => `case ${marks[index]}: return { ${name}: ${values[index]} };`).join("\n")
-    } } return {};`
-    : `const o = {}; ${
-      type.fields.map(({ name }, index) => `if (marks & ${marks[index]}) o.${name} = ${values[index]};`).join("\n")
-    } return o;`;
-  return `(address) => { const at = address >> 2, marks = words[at]; ${body} }`;
 }
 
-function printValue(name: string, type: Type, word: string): string {
+function printObject(grammar: Grammar, { oneOf, fields }: Layout): string {
+  const value = (field: PlacedField): string => printField(grammar, field);
+  if (oneOf) {
+    const cases = fields.map((field) => `case ${field.mark}: return { ${field.name}: ${value(field)} };`);
+    return `switch (marks) { ${cases.join("\n")} default: return {}; }`;
+  }
+  const optionals = fields.filter(({ required }) => !required);
+  const guard = ({ required, mark }: PlacedField): string => required ? "" : `marks & ${mark} && `;
+  if (optionals.length > MAX_OPTIONALS_IN_LITERALS) {
+    const stores = fields.map((field) => `${guard(field)}(object.${field.name} = ${value(field)});`);
+    return `const object = {}; ${stores.join("\n")} return object;`;
+  }
+  const constants = fields.map((field) => `const ${field.name} = ${guard(field)}(${value(field)});`);
+  const cases = subsets(optionals).map((present) => {
+    const keys = fields.filter((field) => field.required || present.includes(field)).map(({ name }) => name);
+    return `${present.length === 0 ? "default" : `case ${marksOf(present)}`}: return { ${keys.join(", ")} };`;
+  });
+  return `${constants.join("\n")} switch (marks) { ${cases.join("\n")} }`;
+}
+
+function subsets<T>(items: readonly T[]): T[][] {
+  return items.reduce<T[][]>((sets, item) => [...sets, ...sets.map((set) => [...set, item])], [[]]);
+}
+
+function printField(grammar: Grammar, { type, slot, inFrames, maxOccurs }: PlacedField): string {
+  if (maxOccurs) return `readList(at + ${slot}, $${type})`;
+  return printValue(grammar, type, inFrames ? `(words[at + ${slot}] >> 2) + ${FRAME_HEAD_WORDS}` : `at + ${slot}`);
+}
+
+function printValue(grammar: Grammar, typeName: string, at: string): string {
+  const type = grammar.types[typeName];
+  const word = `words[${at}]`;
   switch (type.kind) {
     case "complex":
-      return `${name}(${word})`;
+      return `$${typeName}(${at})`;
     case "boolean":
       return `${word} !== 0`;
     case "enum":
-      return `${name}[${word}]`;
+      return `${typeName}_values[${word}]`;
     case "bounded":
       return `${word} + ${type.min}`;
     case "integer":
       if (isWide(type)) return `${type.bits ? "readLong" : "readDecimal"}(${word})`;
       return type.signed ? word : `${word} >>> 0`;
+    case "hex":
+      return `readHex(${word})`;
     case "base64":
       return `readBase64(${word})`;
     default:

@@ -4,22 +4,27 @@
  * from the committed tables alone, never from a message.
  */
 
-import type { ComplexType, Grammar, Root } from "./grammar.ts";
+import type { Grammar, Root } from "./grammar.ts";
 
-/** Gives the function of the root. `print` gives the source of one that is named after its type, and sees `scope`. */
+/**
+ * Gives the function of the root. `print` gives the source of a type's function, which sees `scope`, and the others
+ * as `$` and their type's name. Those are the complex types and the items of lists.
+ */
 export function compile<RootFunction>(
   grammar: Grammar,
   root: Root,
   scope: Readonly<Record<string, unknown>>,
-  print: (name: string, type: ComplexType) => string,
+  print: (typeName: string) => string,
 ): RootFunction {
   const names = new Set<string>([root]);
   const functions: string[] = [];
   for (const name of names) {
-    const type = grammar.types[name] as ComplexType;
-    functions.push(`const ${name} = ${print(name, type)};`);
-    for (const field of type.fields) if (grammar.types[field.type].kind === "complex") names.add(field.type);
+    const type = grammar.types[name];
+    functions.push(`const $${name} = ${print(name)};`);
+    for (const field of type.kind === "complex" ? type.fields : []) {
+      if (field.maxOccurs || grammar.types[field.type].kind === "complex") names.add(field.type);
+    }
   }
-  const source = `"use strict";\n${functions.join("\n")}\nreturn ${root};`;
+  const source = `"use strict";\n${functions.join("\n")}\nreturn $${root};`;
   return new Function(...Object.keys(scope), source)(...Object.values(scope));
 }

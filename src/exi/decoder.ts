@@ -5,7 +5,9 @@ import { type Builder, compileBuilder } from "./builders.ts";
 import { bytes, engine, EngineFault } from "./engine.ts";
 import { type DecodeFault, ExiDecodeError } from "./errors.ts";
 import type { Grammar, Root } from "./grammar.ts";
-import { LinkedGrammar } from "./link.ts";
+import { FRAME_HEAD_WORDS, frameBytes } from "./layout.ts";
+import { link } from "./link.ts";
+import { pathAt } from "./steps.ts";
 
 const FAULTS: Readonly<Record<Fault, readonly [DecodeFault, string]>> = {
   [Fault.Truncated]: ["truncated", "the message is cut short"],
@@ -19,11 +21,13 @@ const FAULTS: Readonly<Record<Fault, readonly [DecodeFault, string]>> = {
 };
 
 export class Decoder {
-  readonly #tables: LinkedGrammar;
+  readonly #firstStep: number;
+  readonly #frameBytes: number;
   readonly #build: Builder;
 
-  constructor(grammar: Grammar, private readonly root: Root) {
-    this.#tables = new LinkedGrammar(grammar, root, "read");
+  constructor(grammar: Grammar, root: Root) {
+    this.#firstStep = link(grammar, root, "read");
+    this.#frameBytes = frameBytes(grammar, root);
     this.#build = compileBuilder(grammar, root);
   }
 
@@ -33,16 +37,16 @@ export class Decoder {
     }
     bytes.set(input, INPUT);
     try {
-      engine.decode(this.#tables.startState, this.#tables.rootBytes, input.length);
+      engine.decode(this.#firstStep, this.#frameBytes, input.length);
     } catch (error) {
-      throw error instanceof EngineFault ? this.#explain(error) : error;
+      throw error instanceof EngineFault ? explain(error) : error;
     }
-    return this.#build(TAPE);
+    return this.#build((TAPE >> 2) + FRAME_HEAD_WORDS);
   }
+}
 
-  #explain({ fault, bitOffset, state }: EngineFault): ExiDecodeError {
-    const [code, problem] = FAULTS[fault];
-    const type = this.#tables.typeAt(state);
-    return new ExiDecodeError(code, bitOffset >> 3, type === this.root ? problem : `${problem}, in ${type}`);
-  }
+function explain({ fault, bitOffset, step }: EngineFault): ExiDecodeError {
+  const [code, problem] = FAULTS[fault];
+  const path = fault === Fault.BadHeader ? "" : pathAt(step);
+  return new ExiDecodeError(code, bitOffset >> 3, path ? `${problem}, near ${path}` : problem);
 }

@@ -1,33 +1,37 @@
 /** An object to bytes: the flatteners fill the tape, and the engine writes it out in one call. */
 
-import { MAX_MESSAGE_BYTES, OUTPUT } from "../wasm/exi/abi.ts";
+import { MAX_MESSAGE_BYTES, TAPE } from "../wasm/exi/abi.ts";
 import { refusal } from "./check.ts";
-import { bytes, engine } from "./engine.ts";
+import { engine } from "./engine.ts";
 import { ExiEncodeError } from "./errors.ts";
 import { compileFlattener, type Flattener } from "./flatteners.ts";
 import type { Grammar, Root } from "./grammar.ts";
-import { LinkedGrammar } from "./link.ts";
+import { FRAME_HEAD_WORDS, frameBytes } from "./layout.ts";
+import { link } from "./link.ts";
+import { takeOutput } from "./output.ts";
 import { REJECTED, rewind } from "./tape_writer.ts";
 
 export class Encoder {
-  readonly #startState: number;
+  readonly #firstStep: number;
+  readonly #frameBytes: number;
   readonly #flatten: Flattener;
 
   constructor(private readonly grammar: Grammar, private readonly root: Root) {
-    this.#startState = new LinkedGrammar(grammar, root, "write").startState;
+    this.#firstStep = link(grammar, root, "write");
+    this.#frameBytes = frameBytes(grammar, root);
     this.#flatten = compileFlattener(grammar, root);
   }
 
   encode(message: unknown): Uint8Array<ArrayBuffer> {
-    rewind();
+    rewind(this.#frameBytes);
     try {
-      this.#flatten(message);
+      this.#flatten(message, (TAPE >> 2) + FRAME_HEAD_WORDS);
     } catch (error) {
       throw error === REJECTED ? this.#explain(message) : error;
     }
-    const length = engine.encode(this.#startState);
+    const length = engine.encode(this.#firstStep);
     if (length === 0 || length > MAX_MESSAGE_BYTES) throw this.#explain(message);
-    return bytes.slice(OUTPUT, OUTPUT + length);
+    return takeOutput(length);
   }
 
   #explain(message: unknown): ExiEncodeError {

@@ -5,20 +5,20 @@ import type { Fault, Op } from "../wasm/exi/abi.ts";
 
 interface Exports {
   readonly memory: WebAssembly.Memory;
-  decode(state: number, rootBytes: number, length: number): void;
-  encode(state: number): number;
-  defineEvent(at: number, op: Op, code: number, codeBits: number, next: number, nextWhenFull: number): void;
-  defineField(at: number, mark: number, slotOffset: number, maxOccurs: number, frameBits: number): void;
-  defineValue(at: number, valueBits: number, operand: number, childBytes: number): void;
+  decode(step: number, frameBytes: number, length: number): void;
+  encode(step: number): number;
+  defineStep(step: number, op: Op, bits: number, operand: number, next: number): void;
+  defineValue(step: number, slot: number, valueBits: number, partition: number, marksSlot: number, marks: number): void;
+  defineList(step: number, item: number, frameBytes: number, maxOccurs: number, nextWhenFull: number): void;
 }
 
 /** Unwinds the engine when it cannot decode. It never leaves this folder. */
 export class EngineFault {
-  constructor(readonly fault: Fault, readonly bitOffset: number, readonly state: number) {}
+  constructor(readonly fault: Fault, readonly bitOffset: number, readonly step: number) {}
 }
 
-function fail(fault: Fault, bitOffset: number, state: number): never {
-  throw new EngineFault(fault, bitOffset, state);
+function fail(fault: Fault, bitOffset: number, step: number): never {
+  throw new EngineFault(fault, bitOffset, step);
 }
 
 const instance = new WebAssembly.Instance(new WebAssembly.Module(readAsset("exi.wasm")), { host: { fail } });

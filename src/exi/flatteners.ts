@@ -1,77 +1,95 @@
-/** Makes the functions that put plain objects on the tape as records. */
+/**
+ * Makes the functions that put plain objects on the tape as records. Each goes through the object's own keys, rather
+ * than through the type's fields: that finds a misspelt key for free, and is as fast for any shape of object.
+ */
 
-import { ITEM_BYTES, MAX_INTEGER_BITS } from "../wasm/exi/abi.ts";
+import { MAX_INTEGER_BITS } from "../wasm/exi/abi.ts";
 import { compile } from "./compile.ts";
 import { words } from "./engine.ts";
-import type { ComplexType, Grammar, Root, Type } from "./grammar.ts";
+import type { ComplexType, Grammar, Root } from "./grammar.ts";
 import { isWide, wireRange } from "./integers.ts";
-import { layoutOf } from "./layout.ts";
-import { allocate, reject, writeBase64, writeDigits, writeText } from "./tape_writer.ts";
+import { frameBytes, layoutOf, marksOf, type PlacedField } from "./layout.ts";
+import { reject, writeBase64, writeDigits, writeHex, writeList, writeText } from "./tape_writer.ts";
 
-export type Flattener = (value: unknown) => number;
+/** `at` is an index into the words. */
+export type Flattener = (value: unknown, at: number) => void;
 
 export function compileFlattener(grammar: Grammar, root: Root): Flattener {
-  const scope = { words, allocate, reject, writeText, writeBase64, writeDigits };
-  return compile(grammar, root, scope, (_, type) => printFlattener(grammar, type));
+  const scope = { words, reject, writeText, writeHex, writeBase64, writeDigits, writeList };
+  return compile(grammar, root, scope, (name) => {
+    const type = grammar.types[name];
+    return type.kind === "complex"
+      ? printObject(grammar, type)
+      : `(value, at) => { ${printValue(grammar, name, "at")} }`;
+  });
 }
 
-function printFlattener(grammar: Grammar, type: ComplexType): string {
-  const { oneOf, marks, slots, bytes } = layoutOf(type);
-  const cases = type.fields.map(({ name, type, maxOccurs }, index) => {
-    const word = printWord(type, grammar.types[type]);
-    const store = maxOccurs ? printList(word, slots[index]) : `words[at + ${slots[index]}] = ${word};`;
-    return `case "${name}": { ${oneOf ? "if (marks !== 0) reject();" : ""} ${store} marks |= ${marks[index]}; break; }`;
+function printObject(grammar: Grammar, type: ComplexType): string {
+  const { oneOf, fields } = layoutOf(grammar, type);
+  const required = marksOf(fields.filter((field) => field.required));
+  const cases = fields.map((field, index) => {
+    const rivals = oneOf ? -1 : marksOf(fields.filter((_, other) => areRivals(type, index, other)));
+    const guard = rivals === 0 ? "" : `if (marks & ${rivals}) reject();`;
+    return `case "${field.name}": ${guard} ${printField(grammar, field)} marks |= ${field.mark}; break;`;
   });
-  return `(object) => {
+  return `(object, at) => {
     if (typeof object !== "object" || object === null || Array.isArray(object)) reject();
-    const address = allocate(${bytes}), at = address >> 2;
     let marks = 0;
     for (const key in object) {
       const value = object[key];
       if (value === undefined) continue;
       switch (key) { ${cases.join("\n")} default: reject(); }
     }
+    if ((marks & ${required}) !== ${required}) reject();
     words[at] = marks;
-    return address;
   }`;
 }
 
-function printList(word: string, slot: number): string {
-  return `const list = value;
-    if (!Array.isArray(list)) reject();
-    const count = list.length;
-    if (count === 0) break;
-    let item = words[at + ${slot}] = allocate(count * ${ITEM_BYTES});
-    words[at + ${slot + 1}] = item + (count - 1) * ${ITEM_BYTES};
-    for (let index = 0; index < count; index++, item += ${ITEM_BYTES}) {
-      const value = list[index];
-      words[item >> 2] = ${word};
-      words[(item >> 2) + 1] = item + ${ITEM_BYTES};
-      words[(item >> 2) + 2] = index + 1;
-    }`;
+/** Whether two fields are branches of one choice: no way through the states leads from the first to the second. */
+function areRivals({ fields, states }: ComplexType, a: number, b: number): boolean {
+  if (a === b || fields[a].required || fields[b].required) return false;
+  const taken = states.flatMap(({ moves }) => moves.filter(([, field]) => field === Math.min(a, b)));
+  const reached = new Set(taken.map(([, , next]) => next));
+  for (const index of reached) {
+    for (const [, field, next] of states[index].moves) {
+      if (field === Math.max(a, b)) return false;
+      reached.add(next);
+    }
+  }
+  return true;
 }
 
-/** An expression that checks `value` and gives the word for its slot. */
-function printWord(name: string, type: Type): string {
+function printField(grammar: Grammar, { type, slot, inFrames, maxOccurs }: PlacedField): string {
+  if (!inFrames) return printValue(grammar, type, `at + ${slot}`);
+  const [items, max] = maxOccurs ? ["value", maxOccurs === "unbounded" ? Infinity : maxOccurs] : ["[value]", 1];
+  return `if (!writeList(${items}, at + ${slot}, ${max}, ${frameBytes(grammar, type)}, $${type})) break;`;
+}
+
+/** A statement that checks `value` and stores it. */
+function printValue(grammar: Grammar, typeName: string, at: string): string {
+  const type = grammar.types[typeName];
+  const store = (word: string): string => `words[${at}] = ${word};`;
   switch (type.kind) {
     case "complex":
-      return `${name}(value)`;
+      return `$${typeName}(value, ${at});`;
     case "boolean":
-      return "value === true ? 1 : value === false ? 0 : reject()";
+      return store("value === true ? 1 : value === false ? 0 : reject()");
     case "enum":
-      return `${type.values.map((text, index) => `value === ${JSON.stringify(text)} ? ${index} : `).join("")}reject()`;
+      return store(`${type.values.map((text, index) => `value === "${text}" ? ${index} : `).join("")}reject()`);
     case "bounded":
     case "integer": {
       if (type.kind === "integer" && isWide(type)) {
-        return `writeDigits(value, ${type.signed}, ${type.bits ?? MAX_INTEGER_BITS})`;
+        return store(`writeDigits(value, ${type.signed}, ${type.bits ?? MAX_INTEGER_BITS})`);
       }
       const [min, max] = wireRange(type);
       const word = type.kind === "bounded" ? `value - ${min}` : "value";
-      return `Number.isInteger(value) && value >= ${min} && value <= ${max} ? ${word} : reject()`;
+      return store(`Number.isInteger(value) && value >= ${min} && value <= ${max} ? ${word} : reject()`);
     }
+    case "hex":
+      return store("writeHex(value)");
     case "base64":
-      return "writeBase64(value)";
+      return store("writeBase64(value)");
     default:
-      return "writeText(value)";
+      return store("writeText(value)");
   }
 }

@@ -76,6 +76,8 @@ export interface State {
   readonly moves: readonly Move[];
   /** The event code that ends the element, if it may end here. */
   readonly end?: number;
+  /** The event code that leads to undeclared events, where it may end an element before its content. */
+  readonly escape?: number;
 }
 
 /** An event code, the field that it starts and the state after it; then the state after the `maxOccurs`th. */

@@ -1,30 +1,47 @@
-/** Reads from the tape the values that do not fit in a slot. src/wasm/exi/abi.ts describes their shapes. */
+/** Reads from the tape the values that take more than a word. src/wasm/exi/abi.ts describes their shapes. */
 
 import { bytes, units, words } from "./engine.ts";
+import { FRAME_HEAD_WORDS } from "./layout.ts";
 
 const EXACT_DIGITS = 7; // 49 bits, which a number holds exactly.
+const SHORT_TEXT_UNITS = 80;
+const HEX = Uint8Array.from("0123456789ABCDEF", (digit) => digit.charCodeAt(0));
 const utf16 = new TextDecoder("utf-16le", { ignoreBOM: true });
+
+/** An array of each length. A `TextDecoder` costs more to call than a short text takes to copy through one. */
+const codeArrays = Array.from({ length: SHORT_TEXT_UNITS + 1 }, (_, length) => Array.from({ length }, () => 0));
 
 export function readText(address: number): string {
   const length = words[address >> 2];
   const at = (address >> 1) + 2;
-  if (length === 16) return sixteenUnits(at);
-  if (length < 16) return sixteenUnits(at).slice(0, length);
-  return utf16.decode(units.subarray(at, at + length));
+  if (length > SHORT_TEXT_UNITS) return utf16.decode(units.subarray(at, at + length));
+  const codes = codeArrays[length];
+  for (let index = 0; index < length; index++) codes[index] = units[at + index];
+  return String.fromCharCode.apply(null, codes);
 }
 
-/** Every message has a session id of 16 digits, and no other way to make a short string comes near this one. */
-function sixteenUnits(at: number): string {
-  const u = units;
+export function readHex(address: number): string {
+  const length = words[address >> 2];
+  if (length > 8) return binaryAt(address).toHex().toUpperCase();
+  // Every message has a session id of up to eight bytes, and this is the fastest way to make its string.
+  const a = words[(address >> 2) + 1];
+  const b = words[(address >> 2) + 2];
   // deno-fmt-ignore
-  return String.fromCharCode(
-    u[at], u[at + 1], u[at + 2], u[at + 3], u[at + 4], u[at + 5], u[at + 6], u[at + 7],
-    u[at + 8], u[at + 9], u[at + 10], u[at + 11], u[at + 12], u[at + 13], u[at + 14], u[at + 15],
+  const digits = String.fromCharCode(
+    HEX[a >> 4 & 15], HEX[a & 15], HEX[a >> 12 & 15], HEX[a >> 8 & 15],
+    HEX[a >> 20 & 15], HEX[a >> 16 & 15], HEX[a >> 28 & 15], HEX[a >> 24 & 15],
+    HEX[b >> 4 & 15], HEX[b & 15], HEX[b >> 12 & 15], HEX[b >> 8 & 15],
+    HEX[b >> 20 & 15], HEX[b >> 16 & 15], HEX[b >> 28 & 15], HEX[b >> 24 & 15],
   );
+  return length === 8 ? digits : digits.slice(0, length * 2);
 }
 
 export function readBase64(address: number): string {
-  return bytes.subarray(address + 4, address + 4 + words[address >> 2]).toBase64();
+  return binaryAt(address).toBase64();
+}
+
+function binaryAt(address: number): Uint8Array {
+  return bytes.subarray(address + 4, address + 4 + words[address >> 2]);
 }
 
 /** A 64-bit integer: a number if that is exact, and otherwise a decimal string. */
@@ -44,4 +61,12 @@ export function readDecimal(address: number): string {
   let magnitude = 0n;
   for (let index = words[at] - 1; index >= 0; index--) magnitude = magnitude << 7n | BigInt(words[at + 2 + index]);
   return String(words[at + 1] ? ~magnitude : magnitude);
+}
+
+/** `list` and the argument of `readItem` are indices into the words. */
+export function readList(list: number, readItem: (at: number) => unknown): unknown[] {
+  let frame = words[list] >> 2;
+  const items = [readItem(frame + FRAME_HEAD_WORDS)];
+  while ((frame = words[frame] >> 2) !== 0) items.push(readItem(frame + FRAME_HEAD_WORDS));
+  return items;
 }

@@ -6,8 +6,15 @@
 import { TAPE, TAPE_END } from "../wasm/exi/abi.ts";
 import { bytes, units, words } from "./engine.ts";
 import { wideInteger } from "./integers.ts";
+import { FRAME_HEAD_WORDS } from "./layout.ts";
 
 export const REJECTED = Symbol("the value does not fit its type");
+
+/** By character code; -1 for what is not a digit. */
+const HEX_VALUES = Int8Array.from({ length: 128 }, (_, code) => {
+  const value = parseInt(String.fromCharCode(code), 16);
+  return Number.isNaN(value) ? -1 : value;
+});
 
 let top = TAPE;
 
@@ -15,12 +22,13 @@ export function reject(): never {
   throw REJECTED;
 }
 
-export function rewind(): void {
-  top = TAPE;
+/** Empties the tape but for the message's frame. */
+export function rewind(frameBytes: number): void {
+  top = TAPE + frameBytes;
 }
 
 /** `size` is a multiple of four bytes. */
-export function allocate(size: number): number {
+function allocate(size: number): number {
   const address = top;
   top = address + size;
   if (top > TAPE_END) reject();
@@ -31,10 +39,24 @@ export function writeText(value: unknown): number {
   if (typeof value !== "string") reject();
   const address = allocate((value.length * 2 + 7) & ~3);
   const at = (address >> 1) + 2;
-  words[address >> 2] = value.length;
   let seen = 0;
   for (let index = 0; index < value.length; index++) seen |= units[at + index] = value.charCodeAt(index);
-  if (seen >= 0xd800 && !value.isWellFormed()) reject();
+  words[address >> 2] = seen < 0xd800 ? value.length : value.isWellFormed() ? [...value].length : reject();
+  return address;
+}
+
+export function writeHex(value: unknown): number {
+  if (typeof value !== "string" || value.length % 2 !== 0) reject();
+  const length = value.length >> 1;
+  const address = allocate((length + 7) & ~3);
+  words[address >> 2] = length;
+  for (let index = 0; index < length; index++) {
+    const high = value.charCodeAt(2 * index);
+    const low = value.charCodeAt(2 * index + 1);
+    const byte = (high | low) < 128 ? HEX_VALUES[high] << 4 | HEX_VALUES[low] : -1;
+    if (byte < 0) reject();
+    bytes[address + 4 + index] = byte;
+  }
   return address;
 }
 
@@ -69,4 +91,24 @@ export function writeDigits(value: unknown, signed: boolean, bits: number): numb
   }
   words[address >> 2] = (top - address - 8) >> 2;
   return address;
+}
+
+/** Fills the list at the word `list`, and says whether it has any items. */
+export function writeList(
+  items: unknown,
+  list: number,
+  maxOccurs: number,
+  frameBytes: number,
+  writeItem: (item: unknown, at: number) => void,
+): boolean {
+  if (!Array.isArray(items) || items.length > maxOccurs) reject();
+  const count = items.length;
+  let frame = words[list] = allocate(count * frameBytes);
+  words[list + 1] = frame + (count - 1) * frameBytes;
+  words[list + 2] = count;
+  for (let index = 0; index < count; index++, frame += frameBytes) {
+    words[frame >> 2] = frame + frameBytes;
+    writeItem(items[index], (frame >> 2) + FRAME_HEAD_WORDS);
+  }
+  return count > 0;
 }

@@ -15,9 +15,16 @@ export interface Sample {
   message: object;
 }
 
+interface Options {
+  seed?: number;
+  /** The least length of a string or a binary whose type sets none. */
+  shortest?: number;
+}
+
 /** `count` samples of each message of a schema, or of each of its fragments. */
-export function randomMessages(schema: GrammarName, root: Root, count: number, seed = 1): Sample[] {
-  const maker = new Maker(loadGrammar(schema), seededRandom(seed, schema));
+export function randomMessages(schema: GrammarName, root: Root, count: number, options: Options = {}): Sample[] {
+  const { seed = 1, shortest = 0 } = options;
+  const maker = new Maker(loadGrammar(schema), seededRandom(seed, schema), shortest);
   const hasBody = root === "Message" && (schema === "din" || schema === "iso2");
   return maker.concreteFields(hasBody ? "BodyType" : root).flatMap(({ name, type }) =>
     Array.from({ length: count }, () => {
@@ -32,7 +39,7 @@ class Maker {
   /** Set while inside a list that runs to its `maxOccurs`, so that such lists do not nest. */
   #filling = false;
 
-  constructor(private grammar: Grammar, private random: Random) {}
+  constructor(private grammar: Grammar, private random: Random, private shortest: number) {}
 
   concreteFields(typeName: string) {
     const { types } = this.grammar;
@@ -94,7 +101,7 @@ class Maker {
     }
   }
 
-  #characters({ kind, minLength = 0, maxLength = 40 }: Characters) {
+  #characters({ kind, minLength = this.shortest, maxLength = 40 }: Characters) {
     if (kind === "id") return `id${this.random.integer(1, 9)}`;
     const longest = Math.min(maxLength, minLength + 200);
     const length = this.#pick([minLength, longest, this.random.integer(minLength, longest)]);

@@ -2,7 +2,7 @@
 
 import { bitsFor, type ComplexType, type Field, type Move } from "../../src/exi/grammar.ts";
 import { complexType, type TypeTable } from "./type_table.ts";
-import { type Element, nameOf, reference, sortedByName, XSD_NAMESPACE } from "./xsd.ts";
+import { type Element, nameOf, reference, sortedByName } from "./xsd.ts";
 
 /** Every global element has an event code, but only those that `isMessage` picks may be the root. */
 export function messageType(table: TypeTable, isMessage: RegExp): ComplexType {
@@ -39,11 +39,11 @@ function relaxedType(table: TypeTable, element: Element, elementNames: number): 
   const attributes = byName(table.schemas.declarations("attribute"));
   const id = idOf(table, element)!;
   const idCode = attributes.findIndex((declarations) => declarations.includes(id));
-  const text: Field = { name: "value", type: table.named({ name: "string", uri: XSD_NAMESPACE }), form: "content" };
+  const { fields } = table.types[table.field(element).type] as ComplexType;
   const contentCodes = elementNames + 3; // Then any element, end and text.
   const startCodes = attributes.length + 1 + contentCodes;
   const name = `${nameOf(element).name}FragmentType`;
-  table.types[name] = complexType([table.field(id), text], [
+  table.types[name] = complexType(fields, [
     { codeBits: bitsFor(startCodes + 1), moves: [[idCode, 0, 1]] },
     { codeBits: bitsFor(startCodes + 1), moves: [[startCodes - 1, 1, 2]] },
     { codeBits: bitsFor(contentCodes + 1), moves: [], end: contentCodes - 2 },

@@ -48,14 +48,14 @@ export class TypeTable {
     return this.#content(this.schemas.find(type, "complexType", "simpleType")).attributes;
   }
 
-  named(type: QName): string {
+  #named(type: QName): string {
     if (type.uri === XSD_NAMESPACE) return this.#define(type, () => namedSimpleType(this.schemas, type));
     return this.#define(type, () => this.#translate(this.schemas.find(type, "complexType", "simpleType")));
   }
 
   #typeOf(declaration: Element): string {
     const type = reference(declaration, "type");
-    if (type) return this.named(type);
+    if (type) return this.#named(type);
     const { name, uri } = nameOf(declaration);
     const [anonymous] = children(declaration, "complexType", "simpleType");
     return this.#define({ name: `${name}Type`, uri: `${uri}#${name}` }, () => this.#translate(anonymous));
@@ -82,11 +82,15 @@ export class TypeTable {
     const members = sortedByName(attributes).map((attribute) =>
       once(fields.push(this.field(attribute)) - 1, attribute.getAttribute("use") !== "required")
     );
-    if (text) members.push(once(fields.push({ name: "value", type: this.named(text), form: "content" }) - 1));
+    if (text) members.push(once(fields.push({ name: "value", type: this.#named(text), form: "content" }) - 1));
     members.push(...groups.map((group) => this.#particle(group, fields, false)));
     const mixed = definition.getAttribute("mixed") === "true";
     const content = once({ group: "sequence", members });
-    const states = buildStates(content, (field) => mixed && fields[field]?.form !== "attribute");
+    const states = buildStates(content, (field) => mixed && fields[field]?.form !== "attribute").map((state) =>
+      state.moves.some(([, field]) => fields[field].form === "content")
+        ? { ...state, escape: state.moves.length }
+        : state
+    );
     return { ...complexType(fields, states), abstract: definition.getAttribute("abstract") === "true" || undefined };
   }
 

@@ -692,6 +692,7 @@ export interface Message {
 
 export interface eMAIDFragmentType {
   Id: string;
+  /** 14 to 15 characters */
   value: string;
 }
 

@@ -1,15 +1,17 @@
 /**
- * What the engine and its host agree on. Both asc and Deno compile this file.
+ * What the engine and its host (src/exi/) agree on. Both compile this file.
  *
- * A message crosses the boundary on the tape, as 32-bit words:
+ * A message crosses the boundary on the tape, in 32-bit words:
  *
- *     record   marks, slot, slot, …      an element with fields; `marks` says which slots are filled
- *     item     value, next item, ordinal  one of a repeated field, whose two slots hold its first and last item
- *     text     length, UTF-16 units       a string, or the digits of a hexBinary
- *     binary   length, bytes              a base64Binary
- *     digits   count, negative, digits    a wide integer, in base 128, least significant digit first
+ *     frame    next, parent, resume, value   the whole message, or one item of a list
+ *     record   marks, value, value, …        an element with fields, in place; `marks` says which are present
+ *     list     first, last, count            the frames of a repeated field, in place
  *
- * A slot holds a number, or the address of one of these.
+ * Any other value is one word: a number, or the address of one of these:
+ *
+ *     text     length, UTF-16 units
+ *     binary   length, bytes
+ *     digits   count, negative, digits       a wide integer in base 128, least significant digit first
  */
 
 export const MAX_MESSAGE_BYTES = 0x10000;
@@ -18,34 +20,35 @@ export const MAX_INTEGER_BITS = 252;
 /** The global partition of the string table, and one for each name that a schema gives to a string. */
 export const MAX_PARTITIONS = 64;
 
-// The memory never grows; asconfig.json sets its size to TAPE_END. Only the pages that are touched cost anything.
+// The memory never grows; asconfig.json sets its size to hold TAPE_END. Only the pages that are touched cost anything.
+// The word at address 0 stays 0, and serves as the empty text and the empty binary.
 export const PARTITIONS = 0x400;
-export const STACK = 0x800;
 export const INPUT = 0x1000;
-export const TABLES = 0x20000;
-export const TABLES_END = 0x420000;
+export const STEPS = 0x20000;
+export const STEPS_END = 0x420000;
 /** Twice the size of the tape, which no tape can fill: writing needs no check of its own. */
-export const OUTPUT = 0x430000;
-export const TAPE = 0x840000;
-export const TAPE_END = 0xa40000;
+export const OUTPUT = 0x420000;
+export const TAPE = 0x830000;
+export const TAPE_END = 0xa30000;
 
-export const ITEM_BYTES = 12;
-export const PRODUCTION_BYTES = 32;
+export const FRAME_HEAD_BYTES = 12;
+export const STEP_BYTES = 32;
 
-/** What a production does once its event code has passed. */
+/** What a step does; step.ts has the details. */
 export const enum Op {
   Invalid,
-  Enter,
-  Leave,
-  Finish,
   Fixed,
+  Branch,
+  Choose,
   Unsigned,
   Signed,
   WideUnsigned,
   WideSigned,
   Text,
-  Hex,
   Binary,
+  Enter,
+  Leave,
+  Finish,
 }
 
 export const enum Fault {

@@ -1,106 +1,83 @@
 /** Walks a grammar along the input, and leaves the message on the tape. */
 
-import { Fault, ITEM_BYTES, Op, STACK } from "./abi";
-import { Production, productionOf, tagOf } from "./production";
-import { allocateRun, readBinary, readDigits, readHex, readText } from "./read_values";
-import { allocate, noteState, readBits, readUnsigned, refuse, requireBits, startReading } from "./reader";
+import { Fault, Op } from "./abi";
+import { readBinary, readDigits, readText } from "./read_values";
+import { allocate, noteStep, readBits, readUnsigned, refuse, requireBits, startReading } from "./reader";
+import { armOf, Frame, List, Step } from "./step";
 import { forgetStrings } from "./string_table";
-import { Item, List, Parent } from "./tape";
 
-/** Decodes `length` bytes at INPUT. The root's record is the first thing on the tape. */
-export function decode(state: u32, rootBytes: u32, length: u32): void {
+/** The distinguishing bits, no options, and version 1. */
+const HEADER = 0x80;
+
+/** Decodes `length` bytes at INPUT. The message's frame is the first thing on the tape. */
+export function decode(step: Step, frameBytes: u32, length: u32): void {
   startReading(length);
   forgetStrings();
-  noteState(state);
-  if (readBits(8) != 0x80) refuse(Fault.BadHeader);
-  let record = allocate(rootBytes);
-  let marks: u32 = 0;
-  let top: u32 = STACK;
+  noteStep(changetype<usize>(step));
+  if (readBits(8) != HEADER) refuse(Fault.BadHeader);
+  let frame = newFrame(frameBytes);
   while (true) {
-    noteState(state);
-    const production = productionOf(state, readBits(tagOf(state)));
-    let slot = record + production.slotOffset;
-    state = production.next;
-    if (production.maxOccurs != 0) {
-      const item = append(changetype<List>(slot), (marks & production.mark) == 0);
-      if (item.ordinal == production.maxOccurs) state = production.nextWhenFull;
-      slot = changetype<u32>(item);
-    }
-    marks |= production.mark;
-    const op = <Op> production.op;
-    if (op == Op.Enter) {
-      const parent = changetype<Parent>(top);
-      top += offsetof<Parent>();
-      parent.record = record;
-      parent.marks = marks;
-      parent.state = state;
-      record = allocate(production.childBytes);
-      store<u32>(slot, record);
-      marks = 0;
-      state = production.operand;
-    } else if (op == Op.Leave) {
-      store<u32>(record, marks);
-      top -= offsetof<Parent>();
-      const parent = changetype<Parent>(top);
-      record = parent.record;
-      marks = parent.marks;
-      state = parent.state;
+    noteStep(changetype<usize>(step));
+    const start = readBits(step.bits);
+    if (start > step.operand) refuseStart(step, start);
+    const op = <Op> step.op;
+    if (op == Op.Fixed) {
+      store<u32>(frame + step.slot, start);
+    } else if (op == Op.Branch) {
+      step = armOf(step, start);
+      store<u32>(frame + step.marksSlot, load<u32>(frame + step.marksSlot) | step.marks);
+      continue;
+    } else if (op == Op.Signed || op == Op.Unsigned) {
+      // A negative number is sent as one less than its magnitude, which is its complement.
+      store<u32>(frame + step.slot, -start ^ readUnsigned(step.valueBits));
     } else if (op == Op.Finish) {
-      store<u32>(record, marks);
       requireBits(0);
       return;
+    } else if (op == Op.Enter) {
+      frame = appendItem(step, frame);
+      step = step.item;
+      continue;
+    } else if (op == Op.Leave) {
+      step = changetype<Frame>(frame).resume;
+      frame = changetype<Frame>(frame).parent;
+      continue;
     } else {
-      store<u32>(slot, readFramed(production));
+      store<u32>(frame + step.slot, readLongValue(step, start));
     }
+    step = step.next;
   }
 }
 
-function append(list: List, isFirst: bool): Item {
+function refuseStart(step: Step, start: u32): void {
+  if (step.op == Op.Fixed && start >> step.valueBits == 0) refuse(Fault.BadEnumeration);
+  refuse(Fault.UnexpectedEvent, 32 - clz(start));
+}
+
+function readLongValue(step: Step, start: u32): u32 {
+  if (step.op == Op.Binary) return readBinary();
+  if (step.op == Op.Text) return readText(step.partition);
+  if (step.op == Op.Invalid) refuse(Fault.UnexpectedEvent);
+  return readDigits(start, step.valueBits);
+}
+
+/** It starts with no marks and empty lists. */
+function newFrame(bytes: u32): usize {
+  const frame = allocate(bytes);
+  for (let at = frame; at < frame + bytes; at += 32) {
+    v128.store(at, i32x4.splat(0));
+    v128.store(at, i32x4.splat(0), 16);
+  }
+  return frame;
+}
+
+function appendItem(step: Step, parent: usize): usize {
   requireBits(0);
-  const item = changetype<Item>(allocate(ITEM_BYTES));
-  if (isFirst) {
-    item.ordinal = 1;
-    list.first = item;
-  } else {
-    item.ordinal = list.last.ordinal + 1;
-    list.last.next = item;
-  }
+  const item = changetype<Frame>(newFrame(step.frameBytes));
+  const list = changetype<List>(parent + step.slot);
+  if (list.count++ == 0) list.first = item;
+  else list.last.next = item;
   list.last = item;
-  return item;
-}
-
-function readFramed(production: Production): u32 {
-  if (readBits(production.frameBits) != 0) {
-    if (<Op> production.op < Op.Text || readBits(3) != 0) refuse(Fault.UnexpectedEvent);
-    return allocateRun(0, 0);
-  }
-  const value = readValue(production);
-  if (readBits(production.frameBits) != 0) refuse(Fault.UnexpectedEvent);
-  return value;
-}
-
-function readValue(production: Production): u32 {
-  switch (<Op> production.op) {
-    case Op.Fixed: {
-      const value = readBits(production.valueBits);
-      if (value > production.operand) refuse(Fault.BadEnumeration);
-      return value;
-    }
-    case Op.Unsigned:
-      return readUnsigned(production.valueBits);
-    case Op.Signed:
-      return -readBits(1) ^ readUnsigned(production.valueBits);
-    case Op.WideUnsigned:
-      return readDigits(0, production.valueBits);
-    case Op.WideSigned:
-      return readDigits(readBits(1), production.valueBits);
-    case Op.Text:
-      return readText(production.operand);
-    case Op.Hex:
-      return readHex();
-    case Op.Binary:
-      return readBinary();
-  }
-  refuse(Fault.UnexpectedEvent);
-  return 0;
+  item.parent = parent;
+  item.resume = list.count == step.maxOccurs ? step.nextWhenFull : step.next;
+  return changetype<usize>(item);
 }

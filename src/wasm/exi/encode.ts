@@ -1,128 +1,62 @@
 /** Walks a grammar along the message on the tape, and writes it to the output. */
 
-import { Op, STACK, TAPE } from "./abi";
-import { Production, productionOf, tagOf } from "./production";
-import { DIGITS_HEAD_BYTES, LENGTH_BYTES, List, Parent } from "./tape";
+import { Op, TAPE } from "./abi";
+import { armOf, Frame, List, Step } from "./step";
+import { writeBinary, writeDigits, writeText } from "./write_values";
 import { bytesWritten, startWriting, writeBits, writeUnsigned } from "./writer";
 
-/** Gives the number of bytes at OUTPUT, or 0 if the grammar does not allow the message. */
-export function encode(state: u32): u32 {
+/** Gives the number of bytes at OUTPUT, or 0 if the grammar has no way through the message. */
+export function encode(step: Step): u32 {
   startWriting();
   writeBits(0x80, 8);
-  let record: u32 = TAPE;
-  let marks = load<u32>(record);
-  let top: u32 = STACK;
+  let frame: usize = TAPE;
   while (true) {
-    const production = productionOf(state, select(marks, 32 - clz(marks), tagOf(state)));
-    writeBits(production.code, production.codeBits);
-    let value = load<u32>(record + production.slotOffset);
-    state = production.next;
-    marks ^= production.mark;
-    if (production.maxOccurs != 0) {
-      const list = changetype<List>(record + production.slotOffset);
-      const item = list.first;
-      value = item.value;
-      if (item.ordinal == production.maxOccurs) state = production.nextWhenFull;
-      if (item != list.last) {
-        list.first = item.next;
-        marks |= production.mark;
-      }
-    }
-    const op = <Op> production.op;
-    if (op == Op.Enter) {
-      const parent = changetype<Parent>(top);
-      top += offsetof<Parent>();
-      parent.record = record;
-      parent.marks = marks;
-      parent.state = state;
-      record = value;
-      marks = load<u32>(record);
-      state = production.operand;
-    } else if (op == Op.Leave) {
-      top -= offsetof<Parent>();
-      const parent = changetype<Parent>(top);
-      record = parent.record;
-      marks = parent.marks;
-      state = parent.state;
-    } else if (op == Op.Finish) {
-      return bytesWritten();
-    } else {
-      writeBits(0, production.frameBits);
-      if (!writeValue(production, value)) return 0;
-      writeBits(0, production.frameBits);
-    }
-  }
-}
-
-function writeValue(production: Production, value: u32): bool {
-  switch (<Op> production.op) {
-    case Op.Fixed:
-      writeBits(value, production.valueBits);
-      return true;
-    case Op.Signed:
-      writeBits(value >> 31, 1);
+    const op = <Op> step.op;
+    const value = load<u32>(frame + step.slot);
+    if (op == Op.Fixed) {
+      writeBits(step.operand | value, step.bits);
+    } else if (op == Op.Signed) {
+      writeBits(step.operand | value >> 31, step.bits);
       writeUnsigned(value ^ (<i32> value >> 31));
-      return true;
-    case Op.Unsigned:
-      writeUnsigned(value);
-      return true;
-    case Op.WideSigned:
-      writeBits(load<u32>(value, 4), 1);
+    } else if (op == Op.WideSigned) {
+      writeBits(step.operand | load<u32>(value, 4), step.bits);
       writeDigits(value);
-      return true;
-    case Op.WideUnsigned:
-      writeDigits(value);
-      return true;
-    case Op.Text:
-      writeText(value);
-      return true;
-    case Op.Hex:
-      return writeHex(value);
-    case Op.Binary:
-      writeBinary(value);
-      return true;
-  }
-  return false;
-}
-
-function writeDigits(digits: u32): void {
-  const count = load<u32>(digits);
-  for (let index: u32 = 0; index < count; index++) {
-    writeBits(load<u32>(digits + index * 4, DIGITS_HEAD_BYTES) | select(0x80, 0, index + 1 < count), 8);
-  }
-}
-
-function unitAt(text: u32, index: u32): u32 {
-  return load<u16>(text + index * 2, LENGTH_BYTES);
-}
-
-function writeText(text: u32): void {
-  const units = load<u32>(text);
-  let characters = units;
-  for (let index: u32 = 0; index < units; index++) characters -= u32(unitAt(text, index) >> 10 == 0x36);
-  writeUnsigned(characters + 2);
-  for (let index: u32 = 0; index < units; index++) {
-    const unit = unitAt(text, index);
-    if (unit >> 10 != 0x36) writeUnsigned(unit);
-    else writeUnsigned(0x10000 + ((unit & 0x3ff) << 10 | unitAt(text, ++index) & 0x3ff));
+    } else {
+      writeBits(step.operand, step.bits);
+      if (op == Op.Branch) {
+        step = armOf(step, 32 - clz(value & step.marks));
+        continue;
+      } else if (op == Op.Choose) {
+        step = armOf(step, value);
+        continue;
+      } else if (op == Op.Unsigned) writeUnsigned(value);
+      else if (op == Op.Binary) writeBinary(value);
+      else if (op == Op.Finish) return bytesWritten();
+      else if (op == Op.Enter) {
+        frame = takeItem(step, frame);
+        step = step.item;
+        continue;
+      } else if (op == Op.Leave) {
+        step = changetype<Frame>(frame).resume;
+        frame = changetype<Frame>(frame).parent;
+        continue;
+      } else if (op == Op.Text) writeText(value);
+      else if (op == Op.WideUnsigned) writeDigits(value);
+      else return 0;
+    }
+    step = step.next;
   }
 }
 
-function writeHex(text: u32): bool {
-  const units = load<u32>(text);
-  if (units & 1) return false;
-  writeUnsigned(units >> 1);
-  for (let index: u32 = 0; index < units; index++) {
-    const digit = unitAt(text, index) - 0x30;
-    const letter = (unitAt(text, index) | 0x20) - 0x61;
-    if (digit > 9 && letter > 5) return false;
-    writeBits(select(digit, letter + 10, digit < 10), 4);
+function takeItem(step: Step, parent: usize): usize {
+  const list = changetype<List>(parent + step.slot);
+  const item = list.first;
+  list.first = item.next;
+  item.parent = parent;
+  item.resume = step.next;
+  if (item == list.last) {
+    store<u32>(parent + step.marksSlot, load<u32>(parent + step.marksSlot) & ~step.marks);
+    if (list.count == step.maxOccurs) item.resume = step.nextWhenFull;
   }
-  return true;
-}
-
-function writeBinary(binary: u32): void {
-  const length = load<u32>(binary);
-  writeUnsigned(length);
-  for (let index: u32 = 0; index < length; index++) writeBits(load<u8>(binary + index, LENGTH_BYTES), 8);
+  return changetype<usize>(item);
 }

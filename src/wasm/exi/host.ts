@@ -1,4 +1,2 @@
-import { Fault } from "./abi";
-
-/** Throws, and so never returns. `state` is the grammar state in which the fault arose. */
-export declare function fail(fault: Fault, bitOffset: u32, state: u32): void;
+/** Throws, and so never returns. `step` is the address of the step in which the `Fault` arose. */
+export declare function fail(fault: i32, bitOffset: u32, step: usize): void;

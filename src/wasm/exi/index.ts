@@ -1,5 +1,5 @@
-/** The EXI engine: schema-informed, bit-packed, with default options. It knows no schema; the host loads the tables. */
+/** The EXI engine: schema-informed, bit-packed, with default options. It knows no schema; the host loads the steps. */
 
 export { decode } from "./decode";
 export { encode } from "./encode";
-export { defineEvent, defineField, defineValue } from "./production";
+export { defineList, defineStep, defineValue } from "./step";

@@ -1,22 +1,10 @@
-/** Reads the values that do not fit in a slot (EXI 1.0, 7.1). Each function gives an address on the tape. */
+/** Reads the values that take more than a word (EXI 1.0, 7.1). Each function gives an address on the tape. */
 
 import { Fault } from "./abi";
-import { allocate, readBits, readUnsigned, refuse, requireBits } from "./reader";
+import { storeBigEndian } from "./bytes";
+import { allocate, peek, readBits, readUnsigned, refuse, requireBits, skip } from "./reader";
+import { DIGITS_HEAD_BYTES, LENGTH_BYTES } from "./step";
 import { GLOBAL_PARTITION, recall, remember } from "./string_table";
-import { DIGITS_HEAD_BYTES, LENGTH_BYTES } from "./tape";
-
-export function allocateRun(length: u32, unitBytes: u32): u32 {
-  const run = allocate(LENGTH_BYTES + length * unitBytes);
-  store<u32>(run, length);
-  return run;
-}
-
-/** A count of things that take at least a byte each. */
-function readLength(): u32 {
-  const length = readUnsigned(32);
-  requireBits(<u64> length * 8);
-  return length;
-}
 
 export function readText(partition: u32): u32 {
   const head = readUnsigned(32);
@@ -25,48 +13,48 @@ export function readText(partition: u32): u32 {
     allocate(load<u32>(known) * 2); // The host copies it, so it counts against the limit again.
     return known;
   }
-  const characters = head - 2;
-  requireBits(<u64> characters * 8);
-  const text = allocateRun(characters, 4);
-  let units: u32 = 0;
-  for (let index: u32 = 0; index < characters; index++) {
-    let point = readUnsigned(32);
-    if (point >= 0xd800) {
-      if (point < 0xe000 || point > 0x10ffff) refuse(Fault.BadCharacter);
-      if (point > 0xffff) {
-        store<u16>(text + 2 * units++, 0xd800 + ((point - 0x10000) >> 10), LENGTH_BYTES);
-        point = 0xdc00 + (point & 0x3ff);
-      }
-    }
-    if (point >= 0x80) requireBits(0);
-    store<u16>(text + 2 * units++, point, LENGTH_BYTES);
-  }
-  store<u32>(text, units);
-  if (units > 0) {
+  const text = readCharacters(head - 2);
+  if (head > 2) {
     remember(GLOBAL_PARTITION, text);
     remember(partition, text);
   }
   return text;
 }
 
-export function readHex(): u32 {
-  const length = readLength();
-  const text = allocateRun(length * 2, 2);
-  for (let index: u32 = 0; index < length; index++) {
-    const byte = readBits(8);
-    store<u32>(text + index * 4, hexDigit(byte >> 4) | hexDigit(byte & 15) << 16, LENGTH_BYTES);
+function readCharacters(count: u32): u32 {
+  requireBits(<u64> count * 8);
+  const text = allocate(LENGTH_BYTES + count * 4);
+  let end = text + LENGTH_BYTES;
+  for (; count >= 4 && (peek() & 0x80808080_00000000) == 0; count -= 4, end += 8) {
+    const ascii = i32x4.splat(readBits(32));
+    v128.store64_lane(end, i8x16.swizzle(ascii, i8x16(3, -1, 2, -1, 1, -1, 0, -1, 0, 0, 0, 0, 0, 0, 0, 0)), 0);
   }
+  for (; count > 0; count--, end += 2) {
+    let point = readUnsigned(32);
+    if (point >= 0xd800) {
+      if (point < 0xe000 || point > 0x10ffff) refuse(Fault.BadCharacter);
+      if (point > 0xffff) {
+        store<u16>(end, 0xd800 + ((point - 0x10000) >> 10));
+        end += 2;
+        point = 0xdc00 + (point & 0x3ff);
+      }
+    }
+    store<u16>(end, point);
+  }
+  store<u32>(text, (end - text - LENGTH_BYTES) >> 1);
   return text;
 }
 
-function hexDigit(value: u32): u32 {
-  return value + select(0x30, 0x37, value < 10);
-}
-
 export function readBinary(): u32 {
-  const length = readLength();
-  const binary = allocateRun(length, 1);
-  for (let index: u32 = 0; index < length; index++) store<u8>(binary + index, readBits(8), LENGTH_BYTES);
+  const length = readUnsigned(32);
+  requireBits(<u64> length * 8);
+  const binary = allocate(LENGTH_BYTES + length);
+  store<u32>(binary, length);
+  // Seven bytes at a time. What is stored beyond the last lands on tape that is still free.
+  for (let done: u32 = 0; done < length; done += 7) {
+    storeBigEndian(binary + LENGTH_BYTES + done, peek());
+    skip(min(length - done, 7) * 8);
+  }
   return binary;
 }
 
