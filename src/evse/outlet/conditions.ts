@@ -33,7 +33,8 @@ export function blockingFault({ faults }: Outlet): ErrorDraft | undefined {
 
 export function isDischarging({ outlet: { conversation, car }, settings }: Turn): boolean {
   if (conversation.status !== "active" || !conversation.bidirectional) return false;
-  return settings.sae_j2847_2_bpt_mode === "V2H" || car.targetCurrentA < 0;
+  return settings.sae_j2847_2_bpt_mode === "V2H" || car.targetCurrentA < 0 ||
+    (car.targetCurrentA === 0 && car.limitsNegative === true);
 }
 
 export function hasEnergy(turn: Turn): boolean {

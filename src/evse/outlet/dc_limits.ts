@@ -29,11 +29,15 @@ export function supplyBounds(
   };
 }
 
-/** The same within the budget, and with the current that this power means at the present voltage. */
+/**
+ * The same within the budget, and with the current that this power means at the present voltage. A budget is for one
+ * direction. A car that can turn round is told as much for the other, or it would never ask.
+ */
 export function chargerBounds(turn: Turn, discharge: boolean): DcBounds {
   const { allowance } = turn.outlet;
   const supply = supplyBounds(turn, discharge);
-  const watts = Math.floor(Math.min(supply.watts, Math.max(0, discharge ? -allowance.watts : allowance.watts)));
+  const budgetW = turn.settings.sae_j2847_2_bpt_enabled ? Math.abs(allowance.watts) : Math.max(0, allowance.watts);
+  const watts = Math.floor(Math.min(supply.watts, budgetW));
   return { watts, amps: tenths(Math.min(supply.amps, watts / workingVoltageV(turn))) };
 }
 

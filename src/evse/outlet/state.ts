@@ -116,6 +116,8 @@ export interface Car {
   readonly maxVoltageV?: number;
   readonly maxCurrentA?: number;
   readonly maxPowerW?: number;
+  /** SAE J2847/2: negative limits say that the car means to discharge, even while its target is zero. */
+  readonly limitsNegative?: boolean;
   readonly targetVoltageV: number;
   readonly targetCurrentA: number;
 }

@@ -48,6 +48,7 @@ export function listenToCar(context: OutletContext, { slac, hlc }: CarLink, outl
       maxVoltageV: Math.abs(limits.dc_ev_maximum_voltage_limit ?? 0) || car.maxVoltageV,
       maxCurrentA: Math.abs(limits.dc_ev_maximum_current_limit ?? 0) || car.maxCurrentA,
       maxPowerW: Math.abs(limits.dc_ev_maximum_power_limit ?? 0) || car.maxPowerW,
+      limitsNegative: (limits.dc_ev_maximum_current_limit ?? 0) < 0,
     });
   });
   for (
