@@ -19,6 +19,8 @@ export function parseBackendUrl(text: string, secure: boolean, stationId?: strin
   if (url === null) return "this is not a URL";
   if (url.protocol !== "ws:" && url.protocol !== "wss:") return "the URL must begin with ws:// or wss://";
   if (url.href.includes("#")) return "the URL has a # in it, which must be written as %23";
+  // Such a password would be read as a port and a path, and be sent to the wrong host.
+  if (/@.*\//.test(url.pathname + url.search)) return "a / or ? in the password must be written as %2F or %3F";
   const path = url.pathname.replace(/\/+$/, "");
   const lastSegment = decode(path.slice(path.lastIndexOf("/") + 1));
   const id = stationId ?? lastSegment;

@@ -13,6 +13,8 @@ type Work = (id: number, atMs: number) => void;
 export class Outlet {
   #id: number | undefined;
   readonly #early: { work: Work; atMs: number }[] = [];
+  /** Of these only the latest counts, and there may be many. */
+  #earlyNews: Measurements = {};
   #status: OutletStatus = INITIAL_STATUS;
 
   constructor(
@@ -42,6 +44,7 @@ export class Outlet {
   attach(id: number): void {
     this.#id = id;
     for (const { work, atMs } of this.#early.splice(0)) work(id, atMs);
+    this.#measure(this.#earlyNews);
   }
 
   #do(work: Work): void {
@@ -50,7 +53,8 @@ export class Outlet {
   }
 
   #measure(news: Measurements): void {
-    this.#do((id) => this.core.transactions.measure(id, news));
+    if (this.#id === undefined) this.#earlyNews = { ...this.#earlyNews, ...news };
+    else this.core.transactions.measure(this.#id, news);
   }
 
   #onSessionEvent(outlet: number, event: SessionEvent, atMs: number): void {

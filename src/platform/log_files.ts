@@ -1,5 +1,6 @@
 /** Text logs on disk: written behind the caller's back, and bounded in size and number, because flash wears out. */
 
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type LogFile, LogFilesPort } from "../contracts/ports/files.ts";
 import { bindPort, type PortBinding } from "../runtime/port.ts";
@@ -78,9 +79,7 @@ class LogDirectory {
     const surplus = Math.max(0, files.length - this.limits.maxFilesPerDirectory);
     const pruned = files.filter((name) => !this.inUse.has(name)).slice(0, surplus);
     for (const name of pruned) await Deno.remove(join(this.path, name)).catch(() => {});
-    using next = await Deno.create(`${ledger}.new`);
-    await Deno.writeTextFile(`${ledger}.new`, files.filter((name) => !pruned.includes(name)).join("\n"));
-    await next.sync();
+    await writeFile(`${ledger}.new`, files.filter((name) => !pruned.includes(name)).join("\n"), { flush: true });
     await Deno.rename(`${ledger}.new`, ledger);
   }
 }

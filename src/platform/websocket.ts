@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import type { EventEmitter } from "node:events";
 import WebSocket from "ws";
 import {
   type BackendAddress,
@@ -13,11 +14,24 @@ const DEFAULT_MAX_MESSAGE_BYTES = 2 << 20;
 const CLOSE_WAIT_MS = 500;
 const NORMAL_CLOSURE = 1000;
 
+/** What is used of a socket of `ws`, which ships no types. */
+interface WsSocket extends EventEmitter {
+  readonly readyState: number;
+  readonly protocol: string;
+  send(text: string): void;
+  ping(payload: string): void;
+  close(code: number): void;
+  terminate(): void;
+}
+
 /** Fills `BackendPort` with real sockets. A longer message than the limit ends the connection at its header. */
 export function webSocketBackend(maxMessageBytes: number = DEFAULT_MAX_MESSAGE_BYTES): PortBinding {
   return bindPort(BackendPort, (user) => {
     const live = new Set<ClientSocket>();
-    user.onStop(() => Promise.all([...live].map((socket) => (socket.close(), socket.ended))));
+    user.onStop(() => {
+      for (const socket of live) socket.close();
+      return Promise.all([...live].map(({ ended }) => ended));
+    });
     return {
       connect(address: BackendAddress, subprotocols: readonly string[], listener: BackendListener): BackendSocket {
         const options = { headers: headersFor(address), maxPayload: maxMessageBytes, perMessageDeflate: false };
@@ -40,7 +54,7 @@ class ClientSocket implements BackendSocket {
   readonly ended: Promise<void>;
   #listener: BackendListener | undefined;
 
-  constructor(private readonly socket: WebSocket, listener: BackendListener, user: PortUser) {
+  constructor(private readonly socket: WsSocket, listener: BackendListener, user: PortUser) {
     this.#listener = listener;
     this.ended = new Promise((resolve) => socket.once("close", () => resolve()));
     const lost = (reason: string): void => {

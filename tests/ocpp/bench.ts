@@ -50,7 +50,7 @@ export class FakeOutlet {
   registerWh = 1000.4;
   meterId = "M1";
   session = "";
-  #sessions = 0;
+  sessions = 0;
 
   constructor(readonly id: number) {}
 
@@ -63,7 +63,7 @@ export class FakeOutlet {
   }
 
   plug() {
-    this.session = `session-${this.id}-${++this.#sessions}`;
+    this.session = `session-${this.id}-${++this.sessions}`;
     this.emit("SessionStarted");
   }
 

@@ -91,6 +91,29 @@ Deno.test("a meter that jumps back in mid-charge does not take the register with
   assert.notDeepEqual(bench.logged(/run backwards/), []);
 });
 
+Deno.test("a register that is beyond belief is passed over, and does not block the journal", async () => {
+  const bench = await new Bench().boot();
+  const { outlet } = bench;
+  outlet.meter(0);
+  outlet.registerWh = 1e300;
+  outlet.start();
+  outlet.registerWh = 1000;
+  await bench.draw(1);
+  outlet.registerWh = 1e300;
+  outlet.finish();
+  await bench.advance(SECOND);
+  assert.deepEqual(bench.billed(), [[100, "EVDisconnected"]]);
+});
+
+Deno.test("a backend whose clock is beyond belief does not change the dates on a bill", async () => {
+  for (const currentTime of ["0001-01-01T00:00:00Z", "9999-12-31T23:59:59Z"]) {
+    const bench = await new Bench().boot();
+    bench.meddle = first(Infinity, "Heartbeat", { result: { currentTime } });
+    await bench.charge(6);
+    assert.equal(bench.csms.bills[0].stopTime, "2026-01-01T08:06:01.000Z");
+  }
+});
+
 Deno.test("a transaction whose end the outlet never told is closed by the next start there", async () => {
   const bench = await new Bench().boot();
   bench.outlet.start();

@@ -67,6 +67,7 @@ Deno.test("a bad or unsafe key stops the start, with its line and cause, and nev
       /needs TLS/,
     ],
     [{ Internal: { CentralSystemURI: "ws://a:SECRET@:x" } }, /json:4: .*this is not a URL/],
+    [{ Internal: { CentralSystemURI: "ws://a:12/SECRET@h.invalid/" } }, /json:4: .*written as %2F/],
     [{ Internal: { ChargePointId: undefined } }, /json:2: .*"ChargePointId" is missing/],
     [{ Internal: { IFace: "eth1" } }, /json:5: .*would be unsafe/],
     [{ Internal: { UseSslDefaultVerifyPaths: false } }, /json:5: .*would be unsafe/],

@@ -2,6 +2,7 @@ import type { Clock } from "../../runtime/clock.ts";
 
 /** A clock that shows less than this has never been set. */
 export const EARLIEST_PLAUSIBLE_TIME = Date.UTC(2020, 0);
+const LATEST_PLAUSIBLE_TIME = Date.UTC(2200, 0);
 /** A smaller difference is only the time that the answer took, or the backend's rounding. */
 const TOLERANCE_MS = 5000;
 
@@ -25,7 +26,7 @@ export class BackendTime {
 
   /** Takes note of the backend's present time. Returns whether the epoch has been fixed anew. */
   hear(backendTime: number): boolean {
-    if (backendTime < EARLIEST_PLAUSIBLE_TIME) return false;
+    if (backendTime < EARLIEST_PLAUSIBLE_TIME || backendTime > LATEST_PLAUSIBLE_TIME) return false;
     const told = backendTime - Math.floor(this.clock.now());
     const before = this.#agreedEpoch;
     this.#agreedEpoch = Math.abs(told - this.epoch) > TOLERANCE_MS ? told : this.epoch;

@@ -53,27 +53,26 @@ export class Transactions {
   }
 
   measure(outlet: number, news: Measurements): void {
+    // The journal could never write such a register, and would hold back every later bill behind it.
+    if (news.meter !== undefined && !Number.isSafeInteger(wholeWh(news.meter))) {
+      return this.services.log.warning(`The meter of outlet ${outlet} has given a register that is no number.`);
+    }
     this.#measurements.set(outlet, { ...this.#measurements.get(outlet), ...news });
     if (news.meter !== undefined) this.#closeInterrupted(outlet, news.meter);
   }
 
   start(moment: Moment, token: IdToken, reservationId?: number): void {
-    const { outlet, sessionId, atMs, meter } = moment;
-    this.measure(outlet, { meter });
+    const { outlet, sessionId, atMs } = moment;
+    this.measure(outlet, { meter: moment.meter });
     const unfinished = this.#running.get(outlet)?.saved;
     if (unfinished !== undefined) this.finish({ ...moment, sessionId: unfinished.sessionId }, "Other");
 
+    const meter = this.#meterOf(outlet);
+    if (meter === undefined) return this.services.log.error(`Session ${sessionId} has no reading, and is not billed.`);
     const registerWh = wholeWh(meter);
     const facts = { outlet, sessionId, atMs, registerWh, meterId: meter.meter_id ?? null };
     const saved = this.journal.begin(facts, { type: "Started", token, registerWh, reservationId });
-    const running: Running = { saved, timers: [] };
-    const { clock } = this.services;
-    const { intervalMs } = this.sampling;
-    if (intervalMs > 0) running.timers.push(clock.every(intervalMs, () => this.#sample(running)));
-    if (intervalMs === 0 || intervalMs > CHECKPOINT_INTERVAL_MS) {
-      running.timers.push(clock.every(CHECKPOINT_INTERVAL_MS, () => this.#checkpoint(running)));
-    }
-    this.#running.set(outlet, running);
+    this.#running.set(outlet, this.#watch(saved));
     this.onRecorded();
   }
 
@@ -84,13 +83,28 @@ export class Transactions {
     if (running?.saved.sessionId !== sessionId) return;
     this.#running.delete(outlet);
     for (const timer of running.timers) timer.cancel();
-    const registerWh = this.#registerOf(running.saved, meter);
+    const registerWh = this.#registerOf(running.saved, this.#meterOf(outlet));
     this.#record({ ...running.saved, atMs, registerWh }, { type: "Ended", registerWh, reason, token });
   }
 
   /** Saves the reading of every transaction that is under way. */
   checkpointAll(): void {
     for (const running of this.#running.values()) this.#checkpoint(running);
+  }
+
+  #watch(saved: OpenTransaction): Running {
+    const running: Running = { saved, timers: [] };
+    const { clock } = this.services;
+    const { intervalMs } = this.sampling;
+    if (intervalMs > 0) running.timers.push(clock.every(intervalMs, () => this.#sample(running)));
+    if (intervalMs === 0 || intervalMs > CHECKPOINT_INTERVAL_MS) {
+      running.timers.push(clock.every(CHECKPOINT_INTERVAL_MS, () => this.#checkpoint(running)));
+    }
+    return running;
+  }
+
+  #meterOf(outlet: number): MeterReading | undefined {
+    return this.#measurements.get(outlet)?.meter;
   }
 
   #checkpoint(running: Running): void {
@@ -104,7 +118,7 @@ export class Transactions {
   }
 
   #advance(running: Running): OpenTransaction {
-    const registerWh = this.#registerOf(running.saved, this.#measurements.get(running.saved.outlet)?.meter);
+    const registerWh = this.#registerOf(running.saved, this.#meterOf(running.saved.outlet));
     return running.saved = { ...running.saved, registerWh, atMs: this.services.clock.now() };
   }
 
