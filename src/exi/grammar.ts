@@ -92,10 +92,5 @@ const loaded = new Map<GrammarName, Grammar>();
 
 /** A schema's tables, read on first use. */
 export function loadGrammar(name: GrammarName): Grammar {
-  return loaded.getOrInsertComputed(name, () => {
-    if (name !== "xmldsig" && !SCHEMAS.includes(name)) {
-      throw new TypeError(`unknown EXI schema "${name}". Choose from: ${SCHEMAS.join(", ")}.`);
-    }
-    return JSON.parse(new TextDecoder().decode(readAsset(`exi/${name}.json`)));
-  });
+  return loaded.getOrInsertComputed(name, () => JSON.parse(new TextDecoder().decode(readAsset(`exi/${name}.json`))));
 }

@@ -13,7 +13,7 @@
 import { refusal, type Violation, violations } from "./check.ts";
 import { Decoder } from "./decoder.ts";
 import { Encoder } from "./encoder.ts";
-import { type Grammar, type GrammarName, loadGrammar, type Root, type Schema } from "./grammar.ts";
+import { type Grammar, type GrammarName, loadGrammar, type Root, type Schema, SCHEMAS } from "./grammar.ts";
 import type * as App from "./types/app.gen.ts";
 import type * as Din from "./types/din.gen.ts";
 import type * as Iso2 from "./types/iso2.gen.ts";
@@ -68,12 +68,12 @@ export function encode<S extends Schema>(schema: S, message: Messages[S]): Uint8
 
 /** Holds a message to the whole schema: ranges, lengths and occurrences. Returns the violations; none, if it is valid. */
 export function validate<S extends Schema>(schema: S, message: Messages[S]): Violation[] {
-  return violations(loadGrammar(schema), message);
+  return violations(grammarFor(schema, "Message"), message);
 }
 
 /** A message as one line of XML. Throws `ExiEncodeError` for an object that is not a message. */
 export function toXml<S extends Schema>(schema: S, message: Messages[S]): string {
-  const grammar = loadGrammar(schema);
+  const grammar = grammarFor(schema, "Message");
   const error = refusal(grammar, "Message", message);
   if (error) throw error;
   return printXml(grammar, "Message", message);
@@ -94,5 +94,12 @@ export function decodeFragment<S extends keyof Fragments>(schema: S, bytes: Uint
 
 function onFirstUse<T>(Codec: new (grammar: Grammar, root: Root) => T, root: Root): (name: GrammarName) => T {
   const made = new Map<GrammarName, T>();
-  return (name) => made.get(name) ?? made.getOrInsert(name, new Codec(loadGrammar(name), root));
+  return (name) => made.get(name) ?? made.getOrInsert(name, new Codec(grammarFor(name, root), root));
+}
+
+/** The types rule a wrong name out, but plain JavaScript may call too. */
+function grammarFor(name: GrammarName, root: Root): Grammar {
+  if (name === "app" && root === "Fragment") throw new TypeError('the EXI schema "app" has no fragments.');
+  if (name === "xmldsig" ? root === "Fragment" : SCHEMAS.includes(name)) return loadGrammar(name);
+  throw new TypeError(`unknown EXI schema "${name}". Choose from: ${SCHEMAS.join(", ")}.`);
 }

@@ -36,6 +36,7 @@ export function reserve(count: number, path: string): number {
 export function place(step: Step, address: number = reserve(1, step.path)): number {
   const { op, bits, operand = 0, next = 0, slot = 0, valueBits = 0, partition = 0, marksSlot = 0, marks = 0 } = step;
   if (bits > MAX_STARTING_BITS) throw new RangeError(`${step.path} starts with more bits than a step can take`);
+  paths[(address - STEPS) / STEP_BYTES] = step.path;
   engine.defineStep(address, op, bits, operand, next);
   engine.defineValue(address, slot * 4, valueBits, partition, marksSlot * 4, marks);
   if (step.list) engine.defineList(address, ...step.list);

@@ -35,11 +35,15 @@ export function randomMessages(schema: GrammarName, root: Root, count: number, o
   );
 }
 
-class Maker {
+export function pick<T>(random: Random, choices: readonly T[]) {
+  return choices[random.integer(0, choices.length - 1)];
+}
+
+export class Maker {
   /** Set while inside a list that runs to its `maxOccurs`, so that such lists do not nest. */
   #filling = false;
 
-  constructor(private grammar: Grammar, private random: Random, private shortest: number) {}
+  constructor(private grammar: Grammar, private random: Random, private shortest = 0) {}
 
   concreteFields(typeName: string) {
     const { types } = this.grammar;
@@ -51,10 +55,6 @@ class Maker {
     return type.kind === "complex" ? this.#element(type, typeName) : this.#simple(type);
   }
 
-  #pick<T>(choices: readonly T[]) {
-    return choices[this.random.integer(0, choices.length - 1)];
-  }
-
   #element({ fields, states }: ComplexType, typeName: string) {
     const concrete = this.concreteFields(typeName);
     const object: Record<string, unknown> = {};
@@ -63,7 +63,7 @@ class Maker {
       const moves = state.moves.filter(([, index]) => index > last && concrete.includes(fields[index]));
       // Leaning to the first move keeps long runs of optional fields from being skipped nearly always.
       const choices = state.end === undefined ? moves : [...moves, undefined];
-      const move = this.random.fraction() < 0.4 ? choices[0] : this.#pick(choices);
+      const move = this.random.fraction() < 0.4 ? choices[0] : pick(this.random, choices);
       if (!move) return object;
       const { name, type, maxOccurs } = fields[last = move[1]];
       object[name] = maxOccurs ? this.#list(type, maxOccurs === "unbounded" ? 5 : maxOccurs) : this.value(type);
@@ -84,16 +84,22 @@ class Maker {
   #simple(type: SimpleType) {
     switch (type.kind) {
       case "boolean":
-        return this.#pick([true, false]);
+        return pick(this.random, [true, false]);
       case "enum":
-        return this.#pick(type.values);
+        return pick(this.random, type.values);
       case "bounded":
-        return this.#pick([type.min, type.max, this.random.integer(type.min, type.max)]);
+        return pick(this.random, [type.min, type.max, this.random.integer(type.min, type.max)]);
       case "integer": {
         const [min, max] = schemaRange(type);
         const anywhere = min + BigInt(`0x${this.random.bytes(40).toHex()}`) % (max - min + 1n);
         const smaller = anywhere >> BigInt(this.random.integer(0, type.bits ?? 250));
-        const value = this.#pick([min, max, anywhere, smaller < min ? min : smaller, smaller < min ? min : smaller]);
+        const value = pick(this.random, [
+          min,
+          max,
+          anywhere,
+          smaller < min ? min : smaller,
+          smaller < min ? min : smaller,
+        ]);
         return type.bits && Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
       }
       default:
@@ -104,11 +110,11 @@ class Maker {
   #characters({ kind, minLength = this.shortest, maxLength = 40 }: Characters) {
     if (kind === "id") return `id${this.random.integer(1, 9)}`;
     const longest = Math.min(maxLength, minLength + 200);
-    const length = this.#pick([minLength, longest, this.random.integer(minLength, longest)]);
+    const length = pick(this.random, [minLength, longest, this.random.integer(minLength, longest)]);
     if (kind === "hex") return this.random.bytes(length).toHex().toUpperCase();
     if (kind === "base64") return this.random.bytes(length).toBase64();
-    const word = this.#pick(WORDS);
+    const word = pick(this.random, WORDS);
     if (this.random.fraction() < 0.5 && word.length <= maxLength && [...word].length >= minLength) return word;
-    return Array.from({ length }, () => this.#pick(LETTERS)).join("");
+    return Array.from({ length }, () => pick(this.random, LETTERS)).join("");
   }
 }
