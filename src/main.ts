@@ -15,6 +15,10 @@ const denali = commandGroup("", "Denali, the firmware of an EV charging station.
     summary: "Validate station configs.",
     load: async () => (await import("./cli/check.ts")).check,
   },
+  trace: {
+    summary: "Decode a capture of SLAC, SDP and V2G.",
+    load: async () => (await import("./cli/trace.ts")).trace,
+  },
   replay: {
     summary: "Play a recorded car against a simulated station.",
     load: async () => (await import("./cli/replay.ts")).replay,

@@ -1,11 +1,14 @@
-import { assetPath, readUserText } from "../platform/files.ts";
+import { assetPath } from "../platform/files.ts";
 import { stderr, stdout } from "../platform/process.ts";
 import { virtualTime } from "../platform/time.ts";
+import type { TimeSource } from "../runtime/clock.ts";
 import { planModule } from "../runtime/config/plan.ts";
+import type { LogLevel } from "../runtime/log.ts";
 import { neighbours } from "../sim/site.ts";
+import { counted, escaped } from "../trace/mod.ts";
 import {
   describeCar,
-  readRecording,
+  type RecordedConnection,
   type Recording,
   type ReplayedExchange,
   replayModule,
@@ -13,60 +16,78 @@ import {
   type ReplayReport,
 } from "../v2g/replay/mod.ts";
 import { type Command, defineCommand, Exit, type ExitCode } from "./command.ts";
-import { clockTime } from "./output/format.ts";
+import { clockTime, kilo } from "./output/format.ts";
 import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
+import { loadRecording } from "./recording_file.ts";
 import { loadConfig, type Plan } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
 import { firstTalkingOutlet, withFollowingCar, withSettings } from "./station/refit.ts";
 import { Simulation } from "./station/simulation.ts";
 
-const MAX_RECORDING_BYTES = 64 << 20;
-
 export const replay: Command = defineCommand({
   usage: "replay FILE [--json]",
-  description: "Plays the car's side of a recorded conversation against a simulated station, in virtual time.\n" +
-    "Exit code 0 means that it ran to its end with no FAILED answer.",
+  description: "Plays the car's side of a capture (pcap or pcapng) or a session file against a simulated station,\n" +
+    "in virtual time. Exit code 0 means that it ran to its end with no FAILED answer.",
   flags: {
     "json": { help: 'Prints a line {"request","response","code"} for each exchange.' },
     "log-level": LOG_LEVEL_FLAG,
   },
   operands: { min: 1, max: 1 },
   async run(flags, [file]): Promise<ExitCode> {
-    const recording = readRecording(readUserText(file, MAX_RECORDING_BYTES), file);
-    const time = virtualTime();
-    const printer = new ExchangePrinter(() => time.now());
-    let outcome: ReplayOutcome | undefined;
-    const { configPath, plan } = await stationFor(recording, {
-      exchange: (exchange) => flags.json ? stdout.line(JSON.stringify(exchange)) : printer.add(exchange),
-      outcome: (result) => outcome = result,
-    });
-
-    using data = new DataDirectory();
     const logLevel = logLevelOf(flags["log-level"], "warning");
-    const simulation = new Simulation({
-      plan,
-      configPath,
-      time,
-      seed: 1,
-      data,
-      log: logToStderr(),
-      logLevel,
-      observers: [],
-    });
-    await simulation.station.start();
-    await simulation.runUntil(() => outcome !== undefined || simulation.station.failedModules.length > 0);
-    printer.flush();
-    const failures = [
-      ...outcome?.completed === false ? [`The replay broke off: ${outcome.why}`] : [],
-      ...await simulation.finish(),
-    ];
-
-    for (const failure of failures) stderr.line(`error: ${failure}`);
-    if (failures.length > 0) return Exit.failed;
-    if (!flags.json) stdout.line(`\nReplayed to its end: ${printer.total} exchanges, and no FAILED answer.`);
+    const recording = loadRecording(file);
+    const time = virtualTime();
+    const printer = flags.json ? undefined : new ExchangePrinter(() => time.now());
+    const onExchange = (exchange: ReplayedExchange): void =>
+      printer ? printer.add(exchange) : stdout.line(JSON.stringify(exchange));
+    let receivedWh = 0;
+    for (const visit of visitsOf(recording)) {
+      const result = await play(visit, time, logLevel, onExchange);
+      printer?.flush();
+      for (const failure of result.failures) stderr.line(`error: ${escaped(failure)}`);
+      if (result.failures.length > 0) return Exit.failed;
+      receivedWh += result.receivedWh;
+    }
+    if (printer) {
+      stdout.line(`\nReplayed to its end: ${counted(printer.total, "exchange")}, and no FAILED answer.`);
+      stdout.line(`The car received ${kilo(receivedWh, "Wh")}.`);
+    }
     return Exit.success;
   },
 });
+
+/** A recording in parts that one station can serve. The next begins where the protocol changes, or AC and DC do. */
+function visitsOf(recording: Recording): Recording[] {
+  const visits: RecordedConnection[][] = [];
+  let previous: string | undefined;
+  for (const connection of recording) {
+    const { protocol, chargeMode } = describeCar([connection]);
+    const kind = `${protocol} ${chargeMode}`;
+    if (kind !== previous) visits.push([]);
+    visits.at(-1)!.push(connection);
+    previous = kind;
+  }
+  return visits;
+}
+
+async function play(
+  recording: Recording,
+  time: TimeSource,
+  logLevel: LogLevel,
+  exchange: ReplayReport["exchange"],
+): Promise<{ failures: string[]; receivedWh: number }> {
+  let outcome: ReplayOutcome | undefined;
+  const station = await stationFor(recording, { exchange, outcome: (result) => outcome = result });
+  using data = new DataDirectory();
+  const simulation = new Simulation({ ...station, time, seed: 1, data, log: logToStderr(), logLevel, observers: [] });
+  await simulation.station.start();
+  await simulation.runUntil(() => outcome !== undefined || simulation.station.failedModules.length > 0);
+  const failures = [
+    ...outcome?.completed === false ? [`The replay broke off: ${outcome.why}`] : [],
+    ...await simulation.finish(),
+  ];
+  return { failures, receivedWh: simulation.world.site.outlets[0].bay.totalsWh.carReceived };
+}
 
 /** A station of the kind that the car was recorded at, which speaks only the protocol of the recording. */
 async function stationFor(recording: Recording, report: ReplayReport): Promise<{ configPath: string; plan: Plan }> {

@@ -1,0 +1,56 @@
+/** The file that `denali replay` plays: a capture or a session file, told apart by content. */
+
+import { type CaptureError, isCapture, MAX_CAPTURE_BYTES } from "../capture/mod.ts";
+import { readUserFile } from "../platform/files.ts";
+import { stderr } from "../platform/process.ts";
+import { InputError } from "../runtime/input_error.ts";
+import { decodeText } from "../runtime/text.ts";
+import { type Conversation, conversationsIn, escaped, traceCapture } from "../trace/mod.ts";
+import { readRecording, type Recording } from "../v2g/replay/mod.ts";
+import { dialectOf } from "../v2g/replay/recording.ts";
+import { reportCaptureFault } from "./trace.ts";
+
+const MAX_SESSION_FILE_BYTES = 64 << 20;
+
+/** Warns of what it leaves out. Throws `InputError` if nothing can be played. */
+export function loadRecording(file: string): Recording {
+  const bytes = readUserFile(file, MAX_CAPTURE_BYTES);
+  if (isCapture(bytes) || isBinary(bytes)) return recordingInCapture(bytes, file);
+  if (bytes.length > MAX_SESSION_FILE_BYTES) {
+    throw new InputError(`${file}: a session file may have at most ${MAX_SESSION_FILE_BYTES} bytes.`);
+  }
+  return readRecording(decodeText(bytes, file), file);
+}
+
+/** Such as a packed capture, which the capture reader names. Zero does not count, since UTF-16 text has it. */
+function isBinary(bytes: Uint8Array): boolean {
+  return bytes.subarray(0, 16).some((byte) => byte > 0 && byte <= 8);
+}
+
+function recordingInCapture(bytes: Uint8Array, file: string): Recording {
+  let fault: CaptureError | undefined;
+  const conversations = conversationsIn(traceCapture(bytes, (found) => fault = found));
+  if (fault) reportCaptureFault(file, fault);
+  const warn = (text: string): void => stderr.line(`warning: ${file}: ${escaped(text)}`);
+  const recording = conversations.filter((conversation) => {
+    const place = `connection ${conversation.connection}`;
+    const obstacle = obstacleTo(conversation, place);
+    if (obstacle) warn(`${obstacle} It is left out.`);
+    else if (conversation.hasGaps) warn(`${place}: some of what the car sent was not captured. The rest is played.`);
+    else if (!conversation.isStopped) warn(`${place}: the recorded car never sends SessionStopReq.`);
+    return obstacle === undefined;
+  });
+  if (recording.length > 0) return recording.map(({ messages }) => messages);
+  const lack = conversations.length > 0 ? "no conversation that can be replayed" : "no V2G conversation";
+  throw new InputError(`${file}: the capture holds ${lack}. \`denali trace\` shows what it holds.`);
+}
+
+function obstacleTo({ isTls, messages }: Conversation, place: string): string | undefined {
+  if (isTls) return `${place}: it is encrypted with TLS.`;
+  try {
+    dialectOf(messages, place);
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+}
