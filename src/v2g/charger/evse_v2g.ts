@@ -1,5 +1,7 @@
+import { decode, encode } from "../../exi/mod.ts";
 import { defineModule, type Lifecycle } from "../../runtime/module.ts";
 import { commands, offerDialects } from "./commands.ts";
+import type { Dialect } from "./dialects/dialect.ts";
 import { manifest } from "./manifest.ts";
 import { Network } from "./network.ts";
 import { Server } from "./server.ts";
@@ -12,7 +14,14 @@ export const EvseV2G = defineModule({
     const network = new Network(context, server);
     context.provides.charger.serve(commands(context, server));
     offerDialects(context, server);
+    loadCodecs(server.outlet.dialects);
     const hangUp = (): void => server.setLinkReady(false);
     return { ready: () => network.bind(), failed: hangUp, stop: hangUp };
   },
 });
+
+/** A grammar takes tens of milliseconds to load. At a car's first message, that would hold up every other outlet. */
+function loadCodecs(dialects: readonly Dialect[]): void {
+  decode("app", encode("app", { supportedAppProtocolRes: { ResponseCode: "Failed_NoNegotiation" } }));
+  for (const dialect of dialects) dialect.read(dialect.write("00", { type: "SessionStop", code: "OK" }));
+}

@@ -11,6 +11,7 @@ import type {
   Request,
   Response,
   Schedule,
+  Status,
   Target,
 } from "../messages.ts";
 import { durationS, percentage } from "../quirks.ts";
@@ -114,14 +115,41 @@ function readOptional(value: Din.PhysicalValueType | undefined): number | undefi
   return value && fromPhysical(value);
 }
 
+type DcResponse<Code, DcStatus> = { ResponseCode: Code; DC_EVSEStatus: DcStatus };
+type VoltageResponse<Code, DcStatus> = DcResponse<Code, DcStatus> & { EVSEPresentVoltage: Iso2.PhysicalValueType };
+
+interface SharedResponses<Code, DcStatus> {
+  ServiceDetailRes?: { ResponseCode: Code; ServiceID: number };
+  CableCheckRes?: DcResponse<Code, DcStatus> & { EVSEProcessing: Din.EVSEProcessingType };
+  PreChargeRes?: VoltageResponse<Code, DcStatus>;
+  WeldingDetectionRes?: VoltageResponse<Code, DcStatus>;
+  SessionStopRes?: { ResponseCode: Code };
+}
+
+/** The responses that differ only in their words for the code and the status. */
+export function writeShared<Code, DcStatus>(
+  response: Response<"ServiceDetail" | "CableCheck" | "PreCharge" | "WeldingDetection" | "SessionStop">,
+  ResponseCode: Code,
+  dcStatus: (status: Status) => DcStatus,
+): SharedResponses<Code, DcStatus> {
+  if (response.type === "SessionStop") return { SessionStopRes: { ResponseCode } };
+  if (response.type === "ServiceDetail") return { ServiceDetailRes: { ResponseCode, ServiceID: response.serviceId } };
+  const DC_EVSEStatus = dcStatus(response.status);
+  if (response.type === "CableCheck") {
+    return { CableCheckRes: { ResponseCode, DC_EVSEStatus, EVSEProcessing: processing(response) } };
+  }
+  const body = { ResponseCode, DC_EVSEStatus, EVSEPresentVoltage: toPhysical(response.voltageV, "V") };
+  return response.type === "PreCharge" ? { PreChargeRes: body } : { WeldingDetectionRes: body };
+}
+
 export function processing({ finished }: { finished: boolean }): Din.EVSEProcessingType {
   return finished ? "Finished" : "Ongoing";
 }
 
-export function writeDcRating<Status>(
+export function writeDcRating<DcStatus>(
   rating: DcRating,
-  DC_EVSEStatus: Status,
-): Omit<Iso2.DC_EVSEChargeParameterType, "DC_EVSEStatus"> & { DC_EVSEStatus: Status } {
+  DC_EVSEStatus: DcStatus,
+): Omit<Iso2.DC_EVSEChargeParameterType, "DC_EVSEStatus"> & { DC_EVSEStatus: DcStatus } {
   const { max, toleranceA, energyWh } = rating;
   return {
     DC_EVSEStatus,
@@ -138,11 +166,11 @@ export function writeDcRating<Status>(
 
 type SharedDemand = Omit<Iso2.CurrentDemandResType, "ResponseCode" | "DC_EVSEStatus" | "EVSEID" | "SAScheduleTupleID">;
 
-export function writeCurrentDemand<Code, Status>(
+export function writeCurrentDemand<Code, DcStatus>(
   { present, limits, reached }: Response<"CurrentDemand">,
   ResponseCode: Code,
-  DC_EVSEStatus: Status,
-): SharedDemand & { ResponseCode: Code; DC_EVSEStatus: Status } {
+  DC_EVSEStatus: DcStatus,
+): SharedDemand & DcResponse<Code, DcStatus> {
   return {
     ResponseCode,
     DC_EVSEStatus,

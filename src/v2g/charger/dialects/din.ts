@@ -1,7 +1,6 @@
 /** DIN SPEC 70121 on the wire. Its schema also has AC and contract messages, which can only be refused. */
 
 import { decode, type Din, encode } from "../../../exi/mod.ts";
-import { toPhysical } from "../../physical_value.ts";
 import {
   CHARGE_SERVICE_ID,
   type Request,
@@ -105,8 +104,6 @@ function writeBody(response: Response): Din.BodyType {
       return { SessionSetupRes: { ResponseCode, EVSEID: response.evseId.din, DateTimeNow: response.timeS } };
     case "ServiceDiscovery":
       return { ServiceDiscoveryRes: writeServices(response) };
-    case "ServiceDetail":
-      return { ServiceDetailRes: { ResponseCode, ServiceID: response.serviceId } };
     case "PaymentSelection":
       return { ServicePaymentSelectionRes: { ResponseCode } };
     case "CertificateInstallation":
@@ -119,15 +116,6 @@ function writeBody(response: Response): Din.BodyType {
       return { ContractAuthenticationRes: { ResponseCode, EVSEProcessing: common.processing(response) } };
     case "ChargeParameterDiscovery":
       return { ChargeParameterDiscoveryRes: writeParameters(response) };
-    case "CableCheck": {
-      const EVSEProcessing = common.processing(response);
-      return { CableCheckRes: { ResponseCode, DC_EVSEStatus: dcStatus(response.status), EVSEProcessing } };
-    }
-    case "PreCharge":
-    case "WeldingDetection": {
-      const [DC_EVSEStatus, EVSEPresentVoltage] = [dcStatus(response.status), toPhysical(response.voltageV, "V")];
-      return { [`${response.type}Res`]: { ResponseCode, DC_EVSEStatus, EVSEPresentVoltage } };
-    }
     case "PowerDelivery":
       return { PowerDeliveryRes: { ResponseCode, DC_EVSEStatus: dcStatus(response.status) } };
     case "ChargingStatus": {
@@ -136,8 +124,8 @@ function writeBody(response: Response): Din.BodyType {
     }
     case "MeteringReceipt":
       return { MeteringReceiptRes: { ResponseCode, AC_EVSEStatus } };
-    case "SessionStop":
-      return { SessionStopRes: { ResponseCode } };
+    default:
+      return common.writeShared(response, ResponseCode, dcStatus);
   }
 }
 

@@ -89,8 +89,6 @@ function writeBody(response: Response): Iso2.BodyType {
       return { SessionSetupRes: { ResponseCode, EVSEID: response.evseId.iso, EVSETimeStamp: response.timeS } };
     case "ServiceDiscovery":
       return { ServiceDiscoveryRes: writeServices(response) };
-    case "ServiceDetail":
-      return { ServiceDetailRes: { ResponseCode, ServiceID: response.serviceId } };
     case "PaymentSelection":
       return { PaymentServiceSelectionRes: { ResponseCode } };
     case "CertificateInstallation":
@@ -104,23 +102,14 @@ function writeBody(response: Response): Iso2.BodyType {
     }
     case "ChargeParameterDiscovery":
       return { ChargeParameterDiscoveryRes: writeParameters(response) };
-    case "CableCheck": {
-      const EVSEProcessing = common.processing(response);
-      return { CableCheckRes: { ResponseCode, DC_EVSEStatus: dcStatus(response.status), EVSEProcessing } };
-    }
-    case "PreCharge":
-    case "WeldingDetection": {
-      const [DC_EVSEStatus, EVSEPresentVoltage] = [dcStatus(response.status), toPhysical(response.voltageV, "V")];
-      return { [`${response.type}Res`]: { ResponseCode, DC_EVSEStatus, EVSEPresentVoltage } };
-    }
     case "PowerDelivery":
     case "MeteringReceipt": {
       const { status, direct } = response;
       const either = direct ? { DC_EVSEStatus: dcStatus(status) } : { AC_EVSEStatus: acStatus(status) };
       return { [`${response.type}Res`]: { ResponseCode, ...either } };
     }
-    case "SessionStop":
-      return { SessionStopRes: { ResponseCode } };
+    default:
+      return common.writeShared(response, ResponseCode, dcStatus);
   }
 }
 
