@@ -89,15 +89,18 @@ export class Director {
   /** With neither amperes nor watts, the limit is lifted. */
   #limit({ node, amps, watts }: NonNullable<Step["limit"]>): void {
     const { station, time } = this.simulation;
+    const source = "scenario";
     const sourced = (value: number | undefined): Sourced | undefined =>
-      value === undefined ? undefined : { value, source: "scenario" };
+      value === undefined ? undefined : { value, source };
     const entry = {
       timestamp: new Date(time.wallTime()).toISOString(),
       limits_to_root: { ac_max_current_A: sourced(amps), total_power_W: sourced(watts) },
       limits_to_leaves: {},
     };
-    const schedule_import = amps === undefined && watts === undefined ? [] : [entry];
     station.connect({ module_id: node, implementation_id: "external_limits" }, ExternalEnergyLimits)
-      .set_external_limits({ value: { schedule_import, schedule_export: [], schedule_setpoints: [] } });
+      .set_external_limits({
+        value: { schedule_import: [entry], schedule_export: [], schedule_setpoints: [] },
+        source,
+      });
   }
 }

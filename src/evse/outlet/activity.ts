@@ -1,8 +1,8 @@
 /** What a running transaction is doing, told as session events whenever that changes. */
 
 import type { PauseReason } from "../../contracts/session.ts";
-import { carWantsPower, demandOf, pauseReasons } from "./conditions.ts";
-import type { Activity, Outlet, Session } from "./state.ts";
+import { blockingFault, carWantsPower, demandOf } from "./conditions.ts";
+import type { Activity, Session } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
 /** An outlet may only just have asked for its budget. That short wait is not worth an event. */
@@ -21,21 +21,11 @@ export function reportActivity(turn: Turn, session: Transaction): void {
   } else turn.announce("ChargingPausedEVSE", { charging_state_changed_event, charging_paused_evse: { reasons } });
 }
 
+/** An outlet that is paused asks for no energy, so its lack is a reason only where there is no other. */
 function reasonsToReport(turn: Turn): PauseReason[] {
-  const reasons = pauseReasons(turn);
-  if (reasons[0] !== "NoEnergy") return reasons;
-  return isKeptWaiting(turn.outlet) && turn.reached((turn.outlet.since.noEnergy ?? turn.nowMs) + BUDGET_GRACE_MS)
-    ? reasons
-    : [];
-}
-
-/** Whether the car would charge if there were energy. One that is being led up to the charge loop needs none yet. */
-function isKeptWaiting({ conversation, powerline }: Outlet): boolean {
-  if (powerline.invitation !== "fivePercent" && conversation.status !== "paused") return true;
-  if (conversation.status !== "active") {
-    return conversation.status !== "none" && (conversation.byCharger || powerline.toggled);
-  }
-  return conversation.stopAsked || conversation.demand === "charge" || conversation.demand === "acPower";
+  const { control, since: { keptWaiting = Infinity } } = turn.outlet;
+  if (turn.reached(keptWaiting + BUDGET_GRACE_MS)) return ["NoEnergy"];
+  return [...control.paused ? ["UserPause" as const] : [], ...blockingFault(turn.outlet) ? ["Error" as const] : []];
 }
 
 function activityOf(turn: Turn, reasons: readonly PauseReason[], last: Activity): Activity {
@@ -49,7 +39,7 @@ function activityOf(turn: Turn, reasons: readonly PauseReason[], last: Activity)
     return conversation.byCharger ? last : "ChargingPausedEV";
   }
   // Until the budget's grace is over, or the phases have been switched, there is nothing new to say.
-  if (ac.switchingPhases || (outlet.since.noEnergy !== undefined && isKeptWaiting(outlet))) return last;
+  if (ac.switchingPhases || outlet.since.keptWaiting !== undefined) return last;
   if (!turn.isDc) return ac.response === "charged" || ac.response === "asleep" ? "ChargingPausedEV" : "PrepareCharging";
   if (demandOf(outlet) !== "nothing" || last.startsWith("ChargingPausedEVSE")) return "PrepareCharging";
   return last === "ChargingStarted" ? "ChargingPausedEV" : last;

@@ -2,7 +2,7 @@
 
 import type { Ampacity } from "../../contracts/board_support.ts";
 import { simplifiedPilotLimitA } from "./car_quirks.ts";
-import { hasEnergy, isAuthorised } from "./conditions.ts";
+import { hasEnergy, isAuthorised, isSuspended } from "./conditions.ts";
 import { type Allowance, NO_ALLOWANCE, type Outlet } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
@@ -39,7 +39,20 @@ export function advanceAllowance(turn: Turn): void {
   const granted = turn.reached(outlet.budget.expiresMs) ? NO_ALLOWANCE : grantedAllowance(turn);
   const { amps, watts } = afterRandomDelay(turn, granted);
   if (amps !== outlet.allowance.amps || watts !== outlet.allowance.watts) outlet.allowance = { amps, watts };
-  turn.heldFor("noEnergy", isAuthorised(outlet) && !hasEnergy(turn), 0);
+  turn.heldFor(
+    "keptWaiting",
+    !hasEnergy(turn) && isAuthorised(outlet) && !isSuspended(outlet) && wouldCharge(outlet),
+    0,
+  );
+}
+
+/** A car that is being led up to the charge loop needs no energy yet, and one that has paused itself needs none now. */
+function wouldCharge({ conversation, powerline }: Outlet): boolean {
+  if (powerline.invitation !== "fivePercent" && conversation.status !== "paused") return true;
+  if (conversation.status !== "active") {
+    return conversation.status !== "none" && (conversation.byCharger || powerline.toggled);
+  }
+  return conversation.stopAsked || conversation.demand === "charge" || conversation.demand === "acPower";
 }
 
 /** Amperes and watts are separate limits, and both hold. */

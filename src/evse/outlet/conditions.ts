@@ -1,6 +1,5 @@
 /** The questions that several of an outlet's rules ask. Each is a level, answered from the present state alone. */
 
-import type { PauseReason } from "../../contracts/session.ts";
 import type { ErrorDraft } from "../../runtime/errors.ts";
 import type { Demand, Outlet } from "./state.ts";
 import type { Turn } from "./turn.ts";
@@ -43,17 +42,13 @@ export function hasEnergy(turn: Turn): boolean {
   return allowance.amps >= Math.max(MIN_PWM_AMPS, board.capabilities?.min_current_A_import ?? 0);
 }
 
-/** Why the charger withholds power from an authorised car. */
-export function pauseReasons(turn: Turn): PauseReason[] {
-  const reasons: PauseReason[] = [];
-  if (turn.outlet.control.paused) reasons.push("UserPause");
-  if (blockingFault(turn.outlet)) reasons.push("Error");
-  if (!hasEnergy(turn)) reasons.push("NoEnergy");
-  return reasons;
+/** The charger withholds power for a reason other than the lack of it. */
+export function isSuspended(outlet: Outlet): boolean {
+  return outlet.control.paused || blockingFault(outlet) !== undefined;
 }
 
 export function mayCharge(turn: Turn): boolean {
-  return isAuthorised(turn.outlet) && pauseReasons(turn).length === 0;
+  return isAuthorised(turn.outlet) && !isSuspended(turn.outlet) && hasEnergy(turn);
 }
 
 /** The board has leave to close its relays. */

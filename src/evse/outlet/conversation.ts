@@ -1,6 +1,6 @@
 /** The outlet's view of a V2G conversation: when to end it, and when to ask the car for another. */
 
-import { blockingFault, hasEnergy, isPowerOff, mayCharge } from "./conditions.ts";
+import { hasEnergy, isPowerOff, isSuspended, mayCharge } from "./conditions.ts";
 import { clearFault } from "./faults.ts";
 import { RESTART, startInterludes } from "./pilot.ts";
 import { type Conversation, WITHOUT_CAR } from "./state.ts";
@@ -79,8 +79,8 @@ export function advanceConversation(turn: Turn): void {
 }
 
 function mustStop({ outlet }: Turn): boolean {
-  const { session, control, dc } = outlet;
+  const { session, dc } = outlet;
   const over = session.phase === "stopping" || session.phase === "closing" || session.phase === "finished" ||
     session.phase === "idle";
-  return over || control.paused || dc.stage === "aborted" || blockingFault(outlet) !== undefined;
+  return over || dc.stage === "aborted" || isSuspended(outlet);
 }

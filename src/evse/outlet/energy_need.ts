@@ -2,7 +2,7 @@
 
 import type { EvseState } from "../../contracts/energy.ts";
 import { activePhases, gridRating } from "./allowance.ts";
-import { blockingFault, isAuthorised, isDischarging, MIN_PWM_AMPS } from "./conditions.ts";
+import { isAuthorised, isDischarging, isSuspended, MIN_PWM_AMPS } from "./conditions.ts";
 import { supplyBounds } from "./dc_limits.ts";
 import { canSwitchPhases } from "./phase_switch.ts";
 import type { Turn } from "./turn.ts";
@@ -67,13 +67,13 @@ function wantsEnergy({ outlet: { conversation, powerline } }: Turn, state: EvseS
 }
 
 function stateOf({ outlet }: Turn): EvseState {
-  const { session, control, board, enabled } = outlet;
+  const { session, board, enabled } = outlet;
   if (session.phase === "booting" || !enabled) return "Disabled";
   if (!board.plugged) return "Unplugged";
   if (session.phase === "awaitingAuthorisation" || session.phase === "authorised") return "WaitForAuth";
   if (session.phase === "opening") return "PrepareCharging";
   if (session.phase !== "transaction" || !isAuthorised(outlet)) return "Finished";
-  if (control.paused || blockingFault(outlet)) return "PausedEVSE";
+  if (isSuspended(outlet)) return "PausedEVSE";
   const { activity = "PrepareCharging" } = session;
   if (activity === "ChargingStarted") return "Charging";
   return activity === "ChargingPausedEV" ? "PausedEV" : activity === "PrepareCharging" ? activity : "WaitForEnergy";

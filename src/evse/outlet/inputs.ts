@@ -115,6 +115,7 @@ function meterRead(turn: Turn, reading: MeterReading): void {
   const inUse = +(L1 > PHASE_IN_USE_A) + +(L2 > PHASE_IN_USE_A) + +(L3 > PHASE_IN_USE_A);
   turn.outlet.meter = {
     reading,
+    highest: reading.energy_Wh_import.total >= meter.highest.energy_Wh_import.total ? reading : meter.highest,
     seen: true,
     settled: !board.relaysClosed && (meter.settled || Math.abs(reading.power_W?.total ?? 0) < IDLE_POWER_W),
     phasesUsed: board.relaysClosed ? Math.max(meter.phasesUsed, inUse) : meter.phasesUsed,

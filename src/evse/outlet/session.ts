@@ -101,6 +101,7 @@ export function transactionOpened(turn: Turn, uuid: string, failure: string | un
     return raiseFault(turn, { type: "evse_manager/PowermeterTransactionStartFailed", message: failure });
   }
   turn.outlet.session = { phase: "transaction", uuid, plug };
+  turn.update("meter", { highest: meter.reading });
   turn.update("control", { forcedUnlock: control.forcedUnlock && stop !== undefined });
   turn.announce("TransactionStarted", {
     transaction_started: { id_tag: auth.token, meter_value: meter.reading, reservation_id: auth.reservationId },
@@ -168,7 +169,7 @@ function deauthorise(turn: Turn, { uuid, plug }: In<"authorised">): void {
 }
 
 function closeTransaction(turn: Turn, session: In<"stopping">): void {
-  const { reading } = turn.outlet.meter;
+  const reading = turn.outlet.meter.highest;
   turn.outlet.session = { ...session, phase: "closing", reading };
   turn.announce("ChargingFinished", { charging_state_changed_event: { meter_value: reading } });
   turn.actions.push({ type: "closeTransaction", uuid: session.uuid });

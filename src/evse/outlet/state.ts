@@ -32,6 +32,8 @@ export interface Meter {
   /** Of the billing meter. A zero register until `seen`. */
   readonly reading: MeterReading;
   readonly seen: boolean;
+  /** The highest reading since the transaction began. A meter that is reset must not take energy off the bill. */
+  readonly highest: MeterReading;
   /** The reading was taken after power stopped, so no energy is missing from it. */
   readonly settled: boolean;
   /** The most phases that this car has been seen to use. */
@@ -234,6 +236,7 @@ export const WITHOUT_CAR = {
 } as const satisfies Partial<Outlet>;
 
 export function initialOutlet(timestamp: string, randomDelay: Control["randomDelay"]): Outlet {
+  const reading = { timestamp, energy_Wh_import: { total: 0 } };
   return {
     board: {
       cp: "A",
@@ -244,7 +247,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       lockConfirmed: false,
       ampacity: "None",
     },
-    meter: { reading: { timestamp, energy_Wh_import: { total: 0 } }, seen: false, settled: true, phasesUsed: 0 },
+    meter: { reading, highest: reading, seen: false, settled: true, phasesUsed: 0 },
     control: {
       enableSources: [],
       externalReady: false,

@@ -14,6 +14,9 @@ const V2H_RESERVE_SOC = 20;
 /** A V2G car charges to this far above its minimum before it gives energy back. */
 const V2G_MARGIN_SOC = 1;
 
+/** After asking for power in a conversation, the on-board charger takes this long to start. */
+const SOFT_START_MS = 2000;
+
 /** What the driver wants. */
 export interface Intent {
   readonly plugged: boolean;
@@ -52,6 +55,7 @@ export class Vehicle {
   };
   #intent: Intent = { plugged: false };
   #givingBack = false;
+  #drawsFromMs = 0;
   /** The last value given to each control, so that only changes are sent. */
   readonly #controls = new Map<string, unknown>();
 
@@ -68,6 +72,10 @@ export class Vehicle {
     board.on("bsp_event", (event) => provides.ev_manager.publish("bsp_event", event));
     board.on("bsp_measurement", ({ cp_pwm_duty_cycle }) => this.sense({ dutyCycle: cp_pwm_duty_cycle }));
     slac?.on("state", (state) => this.sense({ slac: state }));
+    ev?.on("ev_power_ready", () => {
+      this.#drawsFromMs = context.clock.now() + SOFT_START_MS;
+      context.clock.after(SOFT_START_MS, () => this.#act());
+    });
     ev?.on(
       "ev_power_ready",
       (powerReady) => this.sense({ powerReady, precharged: powerReady && this.senses.precharged }),
@@ -141,11 +149,9 @@ export class Vehicle {
     if (draw === undefined || bay.fittings.kind === "DC") return 0;
     if (draw.rule === "fixed") return bay.battery.appetite > 0 ? draw.amps : 0;
     const digital = dutyCycle >= 3 && dutyCycle <= 7;
-    const limitA = draw.rule === "pilot"
-      ? offeredAmps(dutyCycle)
-      : !powerReady
-      ? 0
-      : Math.min(talkedLimitA, digital ? Infinity : offeredAmps(dutyCycle));
+    const byPilotA = draw.rule === "talked" && digital ? Infinity : offeredAmps(dutyCycle);
+    const started = powerReady && this.context.clock.now() >= this.#drawsFromMs;
+    const limitA = Math.min(byPilotA, draw.rule === "pilot" ? Infinity : started ? talkedLimitA : 0);
     return Math.min(limitA, rounded(draw.amps * bay.battery.appetite, 1));
   }
 

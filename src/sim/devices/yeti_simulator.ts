@@ -64,8 +64,7 @@ function runGridMeter({ config, provides, ports: { bay }, clock }: ContextOf<typ
   bay.watch(() => {
     if (plugged === bay.plugged) return;
     plugged = bay.plugged;
-    if (!plugged) return;
-    zeroWh = { ...bay.totalsWh };
+    if (plugged) zeroWh = { ...bay.totalsWh };
     read();
   });
 }
