@@ -6,7 +6,7 @@ import type { Stream } from "./ip.ts";
 /** 1.2 has the suite of ISO 15118-2, and 1.3 those of ISO 15118-20. */
 export type TlsVersion = "1.2" | "1.3";
 
-/** It is parsed once per object, so keep the object for as long as it holds, and make a new one for a new leaf. */
+/** It is given anew for each connection, and parsed only when its text has changed. */
 export interface TlsChain {
   /** The leaf first, then each issuer, without the root. */
   readonly certificatesPem: string;
@@ -31,7 +31,7 @@ export interface TlsSession {
   readonly cipher: string;
   /** The chain that this side had for the handshake. */
   readonly chain: TlsChain | undefined;
-  /** DER and verified, the leaf first. Empty if the peer has shown none. */
+  /** DER and verified, from the leaf to the root. Empty if the peer has shown none. */
   readonly peerCertificates: readonly Uint8Array[];
   /** The OCSP response for the charger's leaf, if one was stapled. It has not been judged. */
   readonly staple: Uint8Array | undefined;
@@ -49,11 +49,11 @@ export interface TlsEvents {
 
 export interface TlsServerOptions extends TlsEvents {
   /**
-   * The best first. A P-256 key serves TLS 1.2, and a P-521 or Ed448 key serves TLS 1.3. Among those of its version,
-   * the car gets the first whose root it has named, or else the first.
+   * The best first. A P-256 key serves TLS 1.2, and a P-521 or Ed448 key serves TLS 1.3. Of those that it can use,
+   * the car gets one whose root it has named; then 1.3 goes before 1.2, and then the order here decides.
    */
   readonly chains: readonly TlsChain[];
-  /** Both by default. Where it holds only 1.3, a P-256 key serves that too. */
+  /** Both by default. Where 1.2 is ruled out, here or by the car, a P-256 key serves 1.3 too. */
   readonly versions?: readonly TlsVersion[] | undefined;
   /** Asks for the car's certificate, in TLS 1.3 only. One that is shown must be good, even if it is not required. */
   readonly clientTrust?: (TlsTrust & { readonly required: boolean }) | undefined;
@@ -64,7 +64,9 @@ export type TrustedCaIdentifier = "pre_agreed" | "key_sha1_hash" | "x509_name" |
 
 export interface TlsClientOptions extends TlsEvents {
   readonly trust: TlsTrust;
-  /** 1.2 by default. */
+  /** For a backend in place of a charger: the name or address in its certificate. OpenSSL's own suites then apply. */
+  readonly backendHost?: string | undefined;
+  /** By default 1.2 for a charger, and both for a backend. */
   readonly versions?: readonly TlsVersion[] | undefined;
   /** Names the roots to the charger: this way in TLS 1.2, and by `certificate_authorities` in TLS 1.3. */
   readonly nameRootsBy?: TrustedCaIdentifier | undefined;

@@ -1,0 +1,49 @@
+/** The calling end of a handshake: a car, or the station towards its backend. */
+
+import { isIP } from "node:net";
+import type { TlsClientOptions } from "../../contracts/ports/tls.ts";
+import type { LoadedRoots } from "./certificates.ts";
+import { encodeTrustedCaKeys, Extension } from "./extensions.ts";
+import { bytesAt, cString, must } from "./native.ts";
+import { useVehicleProfile } from "./profile.ts";
+import { Control, type Side, type Ssl } from "./ssl.ts";
+
+const OCSP = 1;
+
+export function clientSide(ssl: Ssl, options: TlsClientOptions): Side {
+  const { chain, backendHost, nameRootsBy, versions = backendHost === undefined ? ["1.2"] : ["1.2", "1.3"] } = options;
+  if (backendHost === undefined) useVehicleProfile(ssl, versions, versions.includes("1.2"));
+  else {
+    ssl.allowVersions(versions);
+    expectHost(ssl, backendHost);
+  }
+  const roots = ssl.verifyPeer(options.trust, true);
+  if (options.requestStaple) ssl.control(Control.statusType, OCSP);
+  if (nameRootsBy && versions.includes("1.3")) ssl.nameRoots(roots);
+  ssl.context.keepChains(chain ? [chain] : []);
+  if (chain) ssl.present(ssl.context.chain(chain));
+  const trustedCaKeys = nameRootsBy && versions.includes("1.2") ? listRoots(roots, nameRootsBy) : undefined;
+  return {
+    extension: (type) => type === Extension.trustedCaKeys ? trustedCaKeys : undefined,
+    credentials: () => ({ chain, staple: receivedStaple(ssl) }),
+  };
+}
+
+function expectHost(ssl: Ssl, host: string): void {
+  // With an empty name, OpenSSL would check none.
+  if (host === "") throw new Error("the backend's host name is empty");
+  must(ssl.c, ssl.c.SSL_set1_host(ssl.pointer, cString(host)), `${host} is not a host name`);
+  // RFC 6066, section 3: an address is not sent as a server name.
+  if (isIP(host) === 0) ssl.controlText(Control.serverName, host);
+}
+
+function listRoots(roots: LoadedRoots, by: NonNullable<TlsClientOptions["nameRootsBy"]>): Uint8Array<ArrayBuffer> {
+  const named = by === "pre_agreed" ? [{ type: by, hex: "" }] : roots.authorities.filter(({ type }) => type === by);
+  return new Uint8Array(encodeTrustedCaKeys(named));
+}
+
+function receivedStaple(ssl: Ssl): Uint8Array | undefined {
+  const out = new BigUint64Array(1);
+  const length = ssl.control(Control.getStatusResponse, 0, Deno.UnsafePointer.of(out));
+  return length > 0 && out[0] !== 0n ? bytesAt(Deno.UnsafePointer.create(out[0]), length) : undefined;
+}
