@@ -12,6 +12,8 @@ const MATCH_INTERVAL_MS = 1000;
 const LEAVE_AFTER_MS = 1000;
 const RETURN_AFTER_MS = 500;
 const TOGGLE_STATE_MS = 300;
+/** Well within the 20 V by which precharge may miss a battery. */
+const HEADROOM_V = 10;
 
 const manifest = defineManifest({
   name: "FollowingCar",
@@ -28,6 +30,7 @@ export const FollowingCar = defineModule({
   start(context) {
     const { requires: { board, slac, charger }, clock } = context;
     let next: Timer | undefined;
+    let leaving = false;
     const setPilot = (cp_state: "A" | "B" | "C"): void => void board.set_cp_state({ cp_state });
     const steps = (...[step, ...rest]: [afterMs: number, action: () => void][]): void => {
       next?.cancel();
@@ -43,24 +46,32 @@ export const FollowingCar = defineModule({
     const leave = (): void => {
       setPilot("A");
       slac.reset();
+      leaving = false;
     };
 
-    charger.on("selected_protocol", () => steps());
+    charger.on("selected_protocol", () => {
+      leaving = false;
+      steps();
+    });
     for (const ending of ["dlink_terminate", "dlink_error"] as const) {
-      charger.on(ending, () => steps([0, rest], [LEAVE_AFTER_MS, leave], [RETURN_AFTER_MS, rest]));
+      charger.on(ending, () => {
+        leaving = true;
+        steps([0, rest], [LEAVE_AFTER_MS, leave], [RETURN_AFTER_MS, rest]);
+      });
     }
     charger.on("dlink_pause", () => steps([0, rest], [LEAVE_AFTER_MS, () => setPilot("C")], [TOGGLE_STATE_MS, rest]));
     for (const start of ["start_cable_check", "ac_close_contactor"] as const) charger.on(start, () => setPilot("C"));
     for (const stop of ["dc_open_contactor", "ac_open_contactor"] as const) charger.on(stop, rest);
-    keepMatched(context);
+    keepMatched(context, () => leaving);
     followDc(context);
     followAc(context);
     return { ready: () => board.enable({ value: true }).then(rest) };
   },
 });
 
-function keepMatched({ requires: { board, slac }, clock }: Context): void {
+function keepMatched({ requires: { board, slac }, clock }: Context, isLeaving: () => boolean): void {
   const match = (): void => {
+    if (isLeaving()) return; // The next EVCC would connect, and lose its link at once.
     const duty = board.latest("bsp_measurement")?.cp_pwm_duty_cycle ?? 0;
     if (duty > 0 && duty < 100 && (slac.latest("state") ?? "UNMATCHED") === "UNMATCHED") slac.trigger_matching();
   };
@@ -68,17 +79,27 @@ function keepMatched({ requires: { board, slac }, clock }: Context): void {
   clock.every(MATCH_INTERVAL_MS, match);
 }
 
-/** The battery's voltage is whatever precharge was brought to. */
+/** The battery's voltage is whatever precharge was brought to, but low enough for the car's target to drive a current. */
 function followDc({ requires: { board, charger }, ports: { bay } }: Context): void {
-  charger.on("current_demand_started", () => {
+  let closing = false;
+  const close = (): void => {
+    if (!closing || bay.flow.dcVoltageV === 0) return;
+    closing = false;
+    const targetV = charger.latest("dc_ev_target_voltage_current")?.dc_ev_target_voltage ?? 0;
+    const voltageV = Math.min(bay.flow.dcVoltageV, targetV > HEADROOM_V ? targetV - HEADROOM_V : Infinity);
     const soc = charger.latest("dc_ev_status")?.dc_ev_ress_soc ?? 50;
     const capacityWh = charger.latest("dc_ev_energy_capacity") || bay.battery.capacityWh;
     // The car itself says when its battery is full, and the charger minds its maximum.
-    const spec = { capacityWh, soc: Math.min(soc, 99), voltageV: bay.flow.dcVoltageV, maxVoltageV: Infinity };
-    if (spec.voltageV === 0 || bay.car.contactorClosed) return;
+    const spec = { capacityWh, soc: Math.min(soc, 99), voltageV, maxVoltageV: Infinity };
     bay.change(() => bay.battery = new Battery(spec));
     board.allow_power_on({ value: true });
+  };
+  charger.on("current_demand_started", () => {
+    closing = !bay.car.contactorClosed;
+    close();
   });
+  charger.on("current_demand_finished", () => closing = false);
+  bay.watch(close);
 }
 
 function followAc({ requires: { board, charger } }: Context): void {
