@@ -97,7 +97,9 @@ async function realWires(flags: Flags, plan: Plan): Promise<Pick<SimulationSetup
   const backend = flags.csms === undefined ? undefined : (await import("../platform/websocket.ts")).webSocketBackend();
   const device = flags["external-ev"];
   if (device === undefined) return { backend };
-  const { openIp } = await import("../platform/network/ip.ts");
+  const { openIp, whyUnusable } = await import("../platform/network/ip.ts");
+  const problem = await whyUnusable(device);
+  if (problem !== undefined) throw new InputError(`--external-ev: ${problem}`);
   const [v2g] = neighbours(firstTalkingOutlet(plan), "hlc");
   return { backend, realIp: (user) => user.id === v2g ? openIp(device, user) : undefined };
 }

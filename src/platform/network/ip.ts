@@ -37,6 +37,13 @@ export function openIp(device: string, user: PortUser): IpInterface {
   };
 }
 
+/** A sentence, if the interface is missing or down. An address may still be on its way, so none is asked for. */
+export async function whyUnusable(device: string): Promise<string | undefined> {
+  const watch = new DeviceWatch(device, () => {});
+  await watch.close();
+  return watch.state.problem;
+}
+
 class DeviceIp {
   readonly #device: DeviceWatch;
   readonly #bindings = new Set<Binding>();
