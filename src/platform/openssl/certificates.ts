@@ -2,7 +2,6 @@
 
 import { createHash } from "node:crypto";
 import type { TlsChain } from "../../contracts/ports/tls.ts";
-import { readCertificates } from "../../security/certificate_file.ts";
 import type { Candidate, KeyKind } from "./choice.ts";
 import type { Authority } from "./extensions.ts";
 import { readKey } from "./keys.ts";
@@ -23,6 +22,7 @@ export interface LoadedRoots extends Disposable {
   readonly authorities: readonly Authority[];
 }
 
+const NO_PASSWORD = cString("");
 const CURVES: Readonly<Record<string, KeyKind>> = { prime256v1: "P-256", secp521r1: "P-521" };
 
 export function loadChain(c: OpenSsl, chain: TlsChain): LoadedChain {
@@ -61,11 +61,14 @@ function keep<Value extends object>(owned: DisposableStack, value: Value): Value
 
 function parse(c: OpenSsl, pem: string, source: string, owned: DisposableStack): Pointer[] {
   c.ERR_clear_error();
-  return readCertificates(pem, source).map((der, index) => {
-    const certificate = reading(c, der, (bio) => c.d2i_X509_bio(bio, null));
-    owned.adopt(must(c, certificate, `certificate ${index + 1} of ${source} is damaged`), c.X509_free);
+  const blocks = pem.split("-----BEGIN CERTIFICATE-----").slice(1);
+  if (blocks.length === 0) throw new Error(`${source} holds no certificate in PEM`);
+  return blocks.map((block, index) => {
+    const text = cString(`-----BEGIN CERTIFICATE-----${block}`);
+    const read = reading(c, text, (bio) => c.PEM_read_bio_X509(bio, null, null, NO_PASSWORD));
+    const certificate = owned.adopt(must(c, read, `certificate ${index + 1} of ${source} is damaged`), c.X509_free);
     must(c, c.X509_get0_pubkey(certificate), `certificate ${index + 1} of ${source} has no usable key`);
-    return certificate!;
+    return certificate;
   });
 }
 
