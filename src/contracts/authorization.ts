@@ -30,6 +30,7 @@ export const CertificateStatus = z.enum([
   "CertChainError",
   "ContractCancelled",
 ]);
+export type CertificateStatus = z.infer<typeof CertificateStatus>;
 
 export const AuthorizationType = z.enum(["OCPP", "RFID", "Autocharge", "PlugAndCharge", "BankCard"]);
 
@@ -40,6 +41,16 @@ export const IdToken = z.object({
 });
 export type IdToken = z.infer<typeof IdToken>;
 
+/** What OCSP needs to know of one certificate. It has the form of OCPP's OCSPRequestData. */
+export const CertificateHashDataInfo = z.object({
+  hashAlgorithm: z.enum(["SHA256", "SHA384", "SHA512"]),
+  issuerNameHash: z.string().max(128),
+  issuerKeyHash: z.string().max(128),
+  serialNumber: z.string().max(40),
+  responderURL: z.string().max(512),
+});
+export type CertificateHashDataInfo = z.infer<typeof CertificateHashDataInfo>;
+
 export const ProvidedIdToken = z.object({
   request_id: z.int().optional(),
   id_token: IdToken,
@@ -48,6 +59,14 @@ export const ProvidedIdToken = z.object({
   /** The ids of the outlets at which it may be used. Any, if left out. */
   connectors: z.array(z.int().min(1)).optional(),
   prevalidated: z.boolean().optional(),
+  /**
+   * Plug & Charge: the contract chain as PEM, leaf first. The car has proved that it holds the leaf's key, and the
+   * token is the leaf's eMAID. The chain may lead to no installed root: a validator must verify it, or have that done.
+   * It can be longer than the 5500 characters that OCPP 2.0.1 has room for.
+   */
+  certificate: z.string().optional(),
+  /** Leaf first. Only for a chain that leads to an installed root, as far as its certificates name a responder. */
+  iso15118CertificateHashData: z.array(CertificateHashDataInfo).min(1).max(4).optional(),
 });
 export type ProvidedIdToken = z.infer<typeof ProvidedIdToken>;
 

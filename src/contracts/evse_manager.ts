@@ -47,6 +47,16 @@ export const EvseManagerErrors = defineErrors("evse_manager", {
   VoltagePlausibilityFault: "The devices that measure the output voltage disagree.",
 });
 
+/** What is left out stays as it is. At first, each is as the outlet's settings say. */
+export const PlugAndChargeConfiguration = z.object({
+  /** Whether payment by contract is offered, which it only ever is over TLS. */
+  pnc_enabled: z.boolean().optional(),
+  /** Whether a contract that leads to no installed root is passed on to the validators all the same. */
+  central_contract_validation_allowed: z.boolean().optional(),
+  contract_certificate_installation_enabled: z.boolean().optional(),
+});
+export type PlugAndChargeConfiguration = z.infer<typeof PlugAndChargeConfiguration>;
+
 const done = { result: z.boolean() };
 
 /** One outlet. It raises `Inoperative` for as long as any error, its own or a device's, keeps it from charging. */
@@ -73,6 +83,8 @@ export const EvseManager = defineInterface({
     stop_transaction: command({ request: StopTransactionRequest }, done),
     force_unlock: command({ connector_id: z.int() }, done),
     external_ready_to_start_charging: command({}, done),
+    /** Holds from the next car on. */
+    set_plug_and_charge_configuration: command({ plug_and_charge_configuration: PlugAndChargeConfiguration }),
     update_allowed_energy_transfer_modes: command(
       { allowed_energy_transfer_modes: z.array(EnergyTransferMode).min(1) },
       {

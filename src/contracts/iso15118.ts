@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import { command, defineInterface } from "../runtime/interface.ts";
-import { AuthorizationStatus, CertificateStatus } from "./authorization.ts";
+import { AuthorizationStatus, CertificateStatus, ProvidedIdToken } from "./authorization.ts";
 import { SupplyCapabilities } from "./dc_hardware.ts";
 import { GenericErrors } from "./generic_errors.ts";
 import { MeterReading } from "./powermeter.ts";
@@ -95,7 +95,7 @@ export const Iso15118Charger = defineInterface({
     }),
     /** The rating, which ChargeParameterDiscovery advertises. The charge loop carries the live limits. */
     set_powersupply_capabilities: command({ capabilities: SupplyCapabilities }),
-    /** Answers `require_auth_eim`. It holds for the present connection only. */
+    /** Answers `require_auth_eim` or `require_auth_pnc`. It holds for the present connection only. */
     authorization_response: command({
       authorization_status: AuthorizationStatus,
       certificate_status: CertificateStatus,
@@ -139,6 +139,8 @@ export const Iso15118Charger = defineInterface({
     supported_app_protocols_secc: AppProtocols,
     /** Once for each connection, at its first authorisation request. */
     require_auth_eim: signal,
+    /** In its place for a car that pays by contract, once it has signed the challenge with the contract's key. */
+    require_auth_pnc: ProvidedIdToken,
     ac_close_contactor: signal,
     ac_open_contactor: signal,
     /** At the first request of each cable check, so again after a renegotiation. */

@@ -1,15 +1,36 @@
 /** What OCPP passes on to the backend of a car's conversation. */
 
 import { z } from "zod";
-import { defineInterface } from "../runtime/interface.ts";
+import { command, defineInterface } from "../runtime/interface.ts";
 import { EnergyTransferMode, Iso15118Charger } from "./iso15118.ts";
 
 const maybe = z.number().optional();
 const AppProtocols = Iso15118Charger.variables.ev_app_protocol;
 
+export const CertificateAction = z.enum(["Install", "Update"]);
+export type CertificateAction = z.infer<typeof CertificateAction>;
+
 export const Iso15118Extensions = defineInterface({
   name: "iso15118_extensions",
+  commands: {
+    /** Answers `iso15118_certificate_request`. After 4.5 s the car has been told FAILED, and an answer is dropped. */
+    set_get_certificate_response: command({
+      certificate_response: z.object({
+        status: z.enum(["Accepted", "Failed"]),
+        /** With `Accepted`: the whole V2G message as EXI, in base64. It is checked here, so pass on what came. */
+        exi_response: z.string().optional(),
+        certificate_action: CertificateAction,
+      }),
+    }),
+  },
   variables: {
+    /** The car asks for a contract. `exi_request` is its whole message as EXI, in base64. */
+    iso15118_certificate_request: z.object({
+      exi_request: z.string(),
+      /** The namespace, such as "urn:iso:15118:2:2013:MsgDef". */
+      iso15118_schema_version: z.string().max(50),
+      certificate_action: CertificateAction,
+    }),
     /** At each ChargeParameterDiscovery that is agreed. */
     charging_needs: z.object({
       requested_energy_transfer: EnergyTransferMode,

@@ -4,7 +4,7 @@ import type { ProvidedIdToken } from "../../contracts/authorization.ts";
 import type { Ampacity, HardwareCapabilities, PilotState } from "../../contracts/board_support.ts";
 import type { SupplyCapabilities } from "../../contracts/dc_hardware.ts";
 import type { Limits } from "../../contracts/energy.ts";
-import type { EvseManager } from "../../contracts/evse_manager.ts";
+import type { EvseManager, PlugAndChargeConfiguration } from "../../contracts/evse_manager.ts";
 import type { Derating } from "../../contracts/outlet_controls.ts";
 import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { EnableSource, StopTransactionRequest } from "../../contracts/session.ts";
@@ -49,6 +49,8 @@ export interface Control {
   readonly shuttingDown: boolean;
   readonly reservationId?: number;
   readonly derating: Derating;
+  /** What a backend has put in place of the settings. */
+  readonly plugAndCharge: PlugAndChargeConfiguration;
   readonly randomDelay: { readonly enabled: boolean; readonly longestS: number };
 }
 
@@ -255,6 +257,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       forcedUnlock: false,
       shuttingDown: false,
       derating: {},
+      plugAndCharge: {},
       randomDelay,
     },
     budget: { limits: {}, expiresMs: -Infinity },

@@ -58,6 +58,8 @@ export function serveCommands(context: OutletContext, outlet: OutletHandle, car:
       outlet.tell("control", { externalReady: true });
       return config.external_ready_to_start_charging;
     },
+    set_plug_and_charge_configuration: ({ plug_and_charge_configuration: change }) =>
+      outlet.tell("control", { plugAndCharge: { ...outlet.state.control.plugAndCharge, ...change } }),
     update_allowed_energy_transfer_modes({ allowed_energy_transfer_modes: allowed }) {
       if (car === undefined) return "NoHlc";
       if (usableModes(allowed).length === 0) return "IncompatibleEnergyTransfer";

@@ -7,7 +7,8 @@ import { append, frame, type Packet, PayloadType, unframe } from "../v2gtp.ts";
 import { conversation } from "./conversation.ts";
 import type { Context } from "./manifest.ts";
 import type { PausedSession } from "./outlet.ts";
-import type { Conversation, Effect, Input, Phase } from "./state.ts";
+import type { Phase } from "./phase.ts";
+import type { Conversation, Effect, Input } from "./state.ts";
 
 /** A car waits for each response, so this many requests in one read are a flood. */
 const MAX_BURST = 32;

@@ -13,6 +13,9 @@ export const EvseV2G = defineModule({
     const server = new Server(context);
     const network = new Network(context, server);
     context.provides.charger.serve(commands(context, server));
+    context.provides.extensions.serve({
+      set_get_certificate_response: () => context.log.warning("No car is waiting for a contract certificate."),
+    });
     offerDialects(context, server);
     loadCodecs(server.outlet.dialects);
     const hangUp = (): void => server.setLinkReady(false);

@@ -9,8 +9,8 @@
 import type { Din } from "../../exi/mod.ts";
 import { fromPhysical } from "../physical_value.ts";
 import type { Request, TransferMode } from "./messages.ts";
+import type { Phase } from "./phase.ts";
 import { DAY_S, LONGEST_SCHEDULE_S } from "./schedule.ts";
-import type { Phase } from "./state.ts";
 
 /** Each is logged the first time that a connection needs it. */
 export const QUIRKS = {

@@ -7,6 +7,7 @@ import type { Packet } from "../v2gtp.ts";
 import type { Dialect } from "./dialects/dialect.ts";
 import type { DcReport, MeterRecord, Schedule, Target, TransferMode } from "./messages.ts";
 import type { Outlet, PausedSession, SaeMode } from "./outlet.ts";
+import type { Phase } from "./phase.ts";
 import type { Quirk } from "./quirks.ts";
 import type { Frame, PowerPlan } from "./schedule.ts";
 
@@ -15,24 +16,6 @@ export interface Settings {
   readonly closeOnFailure: boolean;
   readonly keepPowerOnRenegotiation: boolean;
 }
-
-export type Farewell = "dlink_terminate" | "dlink_error" | "dlink_pause";
-
-/** Where the conversation stands. Up to `stopped`, this is the order of a DC charge. */
-export type Phase =
-  | { readonly name: "handshake" | "sessionSetup" | "serviceDiscovery" | "serviceSelection" }
-  | { readonly name: "authorization"; readonly askedAtMs?: number; readonly accepted?: boolean }
-  | { readonly name: "parameters"; readonly polled?: true }
-  | { readonly name: "agreed" }
-  | { readonly name: "cableCheck"; readonly passed?: boolean }
-  | { readonly name: "cableChecked" | "preCharge" }
-  /** AC: the PowerDeliveryRes waits for the relays. */
-  | { readonly name: "closingContactor" }
-  | { readonly name: "charging" | "stopped" }
-  /** A FAILED response has gone out. All that is left to the car is to stop. */
-  | { readonly name: "refused" }
-  | { readonly name: "lingering" | "halfClosed"; readonly farewell: Farewell }
-  | { readonly name: "closed" };
 
 /** What the outlet has been asked to switch on. */
 export type Power = "off" | "cableCheck" | "preCharge" | "dcReady" | "dcLoop" | "ac";

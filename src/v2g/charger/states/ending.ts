@@ -3,7 +3,7 @@
 import type { HlcFailure } from "../../../contracts/session.ts";
 import type { Request, ResponseCode } from "../messages.ts";
 import { isHalted } from "../outlet.ts";
-import type { Farewell, Phase } from "../state.ts";
+import type { Farewell, Phase } from "../phase.ts";
 import { TIMERS } from "../timers.ts";
 import type { Turn } from "../turn.ts";
 
