@@ -17,3 +17,11 @@ export { type Environment, Station } from "./runtime/station.ts";
 
 export { systemRandom } from "./platform/random.ts";
 export { systemTime, virtualTime } from "./platform/time.ts";
+
+export { AuthTokenProvider, AuthTokenValidator } from "./contracts/authorization.ts";
+export { AcRcd, ConnectorLock, EvseBoardSupport } from "./contracts/board_support.ts";
+export { IsolationMonitor, OverVoltageMonitor, PowerSupplyDc } from "./contracts/dc_hardware.ts";
+export { ExternalEnergyLimits } from "./contracts/energy.ts";
+export { EvseManager } from "./contracts/evse_manager.ts";
+export { Kvs } from "./contracts/kvs.ts";
+export { Powermeter } from "./contracts/powermeter.ts";

@@ -117,7 +117,7 @@ function target(name: string) {
   return { module_id, implementation_id };
 }
 
-async function planOf(entries: Entries) {
+export async function planOf(entries: Entries) {
   const catalogue = { ...CATALOGUE };
   const active_modules = Object.entries(entries).map(([id, { module, config, main = {}, connections = {} }]) => {
     if (typeof module !== "string") catalogue[module.name] = { load: () => module };
