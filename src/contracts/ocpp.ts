@@ -23,6 +23,19 @@ export const OcppMessage = z.object({
 });
 export type OcppMessage = z.infer<typeof OcppMessage>;
 
+export const DataTransferRequest = z.object({
+  vendor_id: z.string(),
+  message_id: z.string().optional(),
+  data: z.string().optional(),
+});
+export type DataTransferRequest = z.infer<typeof DataTransferRequest>;
+
+export const DataTransferResponse = z.object({
+  status: z.enum(["Accepted", "Rejected", "UnknownMessageId", "UnknownVendorId", "Offline"]),
+  data: z.string().optional(),
+});
+export type DataTransferResponse = z.infer<typeof DataTransferResponse>;
+
 /** What a station's OCPP side shows to other modules, whatever its version. */
 export const Ocpp = defineInterface({
   name: "ocpp",

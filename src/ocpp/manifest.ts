@@ -1,12 +1,14 @@
 import { z } from "zod";
-import { AuthTokenValidator } from "../contracts/authorization.ts";
+import { Auth, AuthTokenProvider, AuthTokenValidator } from "../contracts/authorization.ts";
 import { EvseManager } from "../contracts/evse_manager.ts";
 import { Ocpp } from "../contracts/ocpp.ts";
 import { BackendPort } from "../contracts/ports/backend.ts";
 import { ConfigFilesPort } from "../contracts/ports/files.ts";
 import { StoragePort } from "../contracts/ports/storage.ts";
-import { defineManifest, many } from "../runtime/module.ts";
-import { parseBackendUrl } from "./backend_url.ts";
+import { Reservation } from "../contracts/reservation.ts";
+import { System } from "../contracts/system.ts";
+import { type ContextOf, defineManifest, many, optional } from "../runtime/module.ts";
+import { parseBackendUrl } from "./core/backend_url.ts";
 
 export const DEFAULT_CONFIG_PATH = "ocpp-config.json";
 
@@ -36,8 +38,17 @@ export const manifest = defineManifest({
       .describe("Seconds for which transaction messages hold back once the station is online."),
     DelayOcppStart: z.int().min(0).default(0).describe("Milliseconds to wait before the first connection."),
   }),
-  provides: { auth_validator: AuthTokenValidator, ocpp_generic: Ocpp },
-  requires: { evse_manager: many(EvseManager, 1, 128) },
+  provides: {
+    auth_validator: AuthTokenValidator,
+    auth_provider: AuthTokenProvider,
+    ocpp_generic: Ocpp,
+  },
+  requires: {
+    evse_manager: many(EvseManager, 1, 128),
+    auth: optional(Auth),
+    reservation: optional(Reservation),
+    system: optional(System),
+  },
   ports: { backend: BackendPort, storage: StoragePort, files: ConfigFilesPort },
   unhonoured: {
     EnableExternalWebsocketControl: { instead: "the connection is always kept up", harmless: false },
@@ -50,12 +61,11 @@ export const manifest = defineManifest({
   unconnected: {
     charger_information: "the OCPP config names the station",
     evse_energy_sink: NO_SCHEDULES,
-    reservation: "the backend cannot reserve an outlet",
-    auth: "the backend cannot change how tokens are handled",
-    system: "the backend cannot reset or update the station, or fetch its logs",
     security: "the backend is checked against the default root certificates",
     data_transfer: "DataTransfer is answered with NotSupported",
     display_message: "the backend cannot show messages",
     extensions_15118: "contract certificates are not passed on",
   },
 });
+
+export type Context = ContextOf<typeof manifest>;

@@ -51,6 +51,9 @@ export class FakeOutlet {
   meterId = "M1";
   session = "";
   sessions = 0;
+  enabled = true;
+  unlocks = 0;
+  lockStuck = false;
 
   constructor(readonly id: number) {}
 
@@ -60,6 +63,11 @@ export class FakeOutlet {
 
   emit(event: SessionEvent["event"], more: Partial<SessionEvent> = {}) {
     this.evse.publish("session_event", { uuid: this.session, timestamp: this.reading.timestamp, event, ...more });
+  }
+
+  enable(enabled: boolean) {
+    this.emit(enabled ? "Enabled" : "Disabled");
+    return this.enabled = enabled;
   }
 
   plug() {
@@ -100,6 +108,8 @@ export interface BenchOptions extends CsmsOptions {
   keys?: Record<string, object>;
   config?: Record<string, unknown>;
   files?: Record<string, string>;
+  /** Adds fakes and modules at each start, and gives the module's connections to them. */
+  equip?: (rig: Rig) => Record<string, string[]>;
 }
 
 export class Bench {
@@ -119,7 +129,7 @@ export class Bench {
   blackHole = false;
   listener!: BackendListener;
 
-  readonly disk = { file: undefined as SqliteFile | undefined, delayMs: 0, full: false };
+  readonly disk = { files: new Map<string, SqliteFile>(), delayMs: 0, full: false };
 
   constructor(private readonly options: BenchOptions = {}) {
     const { time } = this;
@@ -133,14 +143,17 @@ export class Bench {
     const rig = this.rig = new Rig(this.time);
     rig.ports.push(filesOf(files), bindPort(BackendPort, (user) => this.#tap(user)), this.#storage());
     for (const outlet of this.outlets) {
+      outlet.enabled = true;
       outlet.evse = rig.fake(`evse${outlet.id}`, EvseManager, {
         get_evse: () => ({ id: outlet.id, connectors: [{ id: 1 }] }),
-        external_ready_to_start_charging: () => (outlet.emit("Enabled"), true),
+        external_ready_to_start_charging: () => (outlet.enable(outlet.enabled), true),
         stop_transaction: ({ request }) => (outlet.finish(request.reason), true),
+        enable_disable: ({ cmd_source }) => outlet.enable(cmd_source.enable_state !== "Disable"),
+        force_unlock: () => (outlet.unlocks++, !outlet.lockStuck),
         pause_charging: () => (outlet.emit("ChargingPausedEVSE"), true),
       });
     }
-    rig.add("ocpp", OCPP, { config, connections: { evse_manager: ["evse2", "evse1"] } });
+    rig.add("ocpp", OCPP, { config, connections: { evse_manager: ["evse2", "evse1"], ...this.options.equip?.(rig) } });
     await rig.start();
     await rig.advance(settleMs);
     return this;
@@ -176,6 +189,13 @@ export class Bench {
     );
   }
 
+  /** Calls the station as its backend, and lets a second pass for what follows. */
+  async call(action: string, payload: object = {}) {
+    const result = await this.time.resolve(this.csms.call(action, payload));
+    await this.advance(SECOND);
+    return result;
+  }
+
   sent(action: string) {
     return this.calls.filter((call) => call.action === action);
   }
@@ -194,7 +214,7 @@ export class Bench {
   /** The rows that the journal still holds of transactions. */
   get journalRows() {
     const sql = "SELECT (SELECT count(*) FROM events) + (SELECT count(*) FROM transactions) AS n";
-    return this.disk.file!.read<{ n: number }>([sql])[0].n;
+    return [...this.disk.files].find(([path]) => path.includes("/journal-"))![1].read<{ n: number }>([sql])[0].n;
   }
 
   logged(pattern: RegExp) {
@@ -205,8 +225,9 @@ export class Bench {
   #storage() {
     const { disk, time } = this;
     return bindPort(StoragePort, (user) => ({
-      open(_path, migrations) {
-        const file = disk.file ??= new SqliteFile(":memory:", migrations, false);
+      open(path, migrations) {
+        const file = disk.files.get(path) ?? new SqliteFile(":memory:", migrations, false);
+        disk.files.set(path, file);
         const write = (statements: Statement[]) => {
           if (disk.full) throw new Error("database or disk is full");
           file.write(statements);
@@ -241,7 +262,7 @@ export class Bench {
           ping: (payload) => this.blackHole || socket.ping(payload),
           send: (text) => {
             const [type, id, action, payload] = JSON.parse(text);
-            if (type !== 2) return this.replies.push([type, id, action]);
+            if (type !== 2) return id.startsWith("csms-") ? socket.send(text) : this.replies.push([type, id, action]);
             const call = { atMs: this.time.now(), id, action, payload };
             this.calls.push(call);
             const meddling = this.blackHole ? "swallow" : this.meddle(call);

@@ -7,6 +7,12 @@ export interface BackendAddress {
   readonly url: string;
   /** For HTTP Basic authentication. */
   readonly credentials?: { readonly user: string; readonly password: string };
+  /** The `Host` header, where it is not the URL's. */
+  readonly hostName?: string;
+  /** The connection leaves from an address of this interface, or not at all. */
+  readonly networkInterface?: string;
+  /** A longer message ends the connection, as soon as its header is read. */
+  readonly maxMessageBytes?: number;
 }
 
 /** Nothing is called before `connect` has returned, or after `closed` or `close`. */

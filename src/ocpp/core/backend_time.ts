@@ -20,7 +20,12 @@ export class BackendTime {
     return this.#agreedEpoch ?? this.clock.wallTime() - Math.floor(this.clock.now());
   }
 
-  timestamp(atMs: number): string {
+  /** Milliseconds since 1970. */
+  now(): number {
+    return this.epoch + Math.floor(this.clock.now());
+  }
+
+  timestamp(atMs: number = this.clock.now()): string {
     return new Date(this.epoch + Math.floor(atMs)).toISOString();
   }
 

@@ -1,118 +1,143 @@
-import type { AuthorizationStatus, ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
-import type { OcppTransactionEvent } from "../../contracts/ocpp.ts";
 import type { Backend } from "../../contracts/ports/backend.ts";
 import type { Database } from "../../contracts/ports/storage.ts";
+import { Authorizer } from "./authorizer.ts";
+import { Availability, AVAILABILITY_TABLE } from "./availability.ts";
 import { BackendTime } from "./backend_time.ts";
-import { Conversation, type ConversationListener } from "./conversation.ts";
+import { Calls } from "./calls.ts";
+import { Configuration, CONFIGURATION_TABLE, type FileValues } from "./configuration.ts";
+import { Conversation } from "./conversation.ts";
 import { Courier } from "./courier.ts";
-import type { Dialect, Receipt } from "./dialect.ts";
-import { Journal, type JournalEntry } from "./journal.ts";
-import { INITIAL_STATUS } from "./outlet_status.ts";
+import { DataTransfers } from "./data_transfers.ts";
+import type { Dialect } from "./dialect.ts";
+import type { Equipment } from "./equipment.ts";
+import type { Core, Feature, FeatureLife } from "./feature.ts";
+import { Journal, JOURNAL_MIGRATIONS } from "./journal.ts";
+import type { Key } from "./key.ts";
+import { KEYS } from "./keys.ts";
+import { News } from "./news.ts";
+import { Outbox, OUTBOX_TABLE } from "./outbox.ts";
+import { Outlets } from "./outlets.ts";
 import { PatientDatabase } from "./patient_database.ts";
-import type { Services } from "./services.ts";
-import type { Settings } from "./settings.ts";
+import { Receipts } from "./receipts.ts";
+import { type Services, within } from "./services.ts";
 import { StatusReporter } from "./status_reporter.ts";
 import { Transactions } from "./transactions.ts";
+import { Triggers } from "./triggers.ts";
 
-/** How long a card that is shown during start-up waits for the backend, before the station counts as offline. */
-const FIRST_CONTACT_WAIT_MS = 10_000;
-/** Covers the call that is in flight and then the question itself. */
-const AUTHORIZE_WAIT_MS = 65_000;
 const FAREWELL_MS = 3000;
+const STATE_MIGRATIONS = [CONFIGURATION_TABLE + AVAILABILITY_TABLE + OUTBOX_TABLE];
 
-export interface ChargePointListener extends Pick<ConversationListener, "connected" | "booted" | "frame"> {
-  confirmed(event: OcppTransactionEvent): void;
-  /** The backend has turned down the token of the transaction that is under way at `outlet`. */
-  deauthorized(outlet: number, verdict: ValidationResult): void;
-  /** The journal's disk has begun to fail or, with no cause, works again. */
-  journalTrouble(cause: string | undefined): void;
+/** All that a charge point is made from. */
+export interface Parts {
+  readonly dialect: Dialect;
+  readonly features: readonly Feature[];
+  readonly equipment: Equipment;
+  readonly services: Services;
+  readonly backend: Backend;
+  openDatabase(name: string, migrations: readonly string[]): Database;
+  /** The values of the config files, and the keys of a maker's own that are among them. */
+  readonly values: FileValues;
+  readonly customKeys?: readonly Key[];
+  /** Replaces the URL and station id of the keys. */
+  readonly url?: string;
+  /** How long the journal holds back after a reconnect. */
+  readonly resumeDelayMs?: number;
+}
+
+/** The keys of the core and of `features`. */
+export function keysOf(features: readonly Feature[]): Key[] {
+  return [KEYS, ...features.map(({ keys }) => keys ?? {})].flatMap((keys) => Object.values<Key>(keys));
 }
 
 /** The OCPP core, put together. It has no I/O of its own, and knows no version's words. */
 export class ChargePoint {
-  readonly statuses: StatusReporter;
-  /** Usable once `start` has resolved. */
-  readonly transactions: Transactions;
-  readonly #database: PatientDatabase;
-  readonly #conversation: Conversation;
+  readonly core: Core;
+  readonly #databases: PatientDatabase[] = [];
   readonly #courier: Courier;
+  readonly #lives: FeatureLife[];
 
-  /** `database` has been opened with `JOURNAL_MIGRATIONS`. */
-  constructor(
-    private readonly dialect: Dialect,
-    private readonly settings: Settings,
-    { backend, database }: { backend: Backend; database: Database },
-    private readonly services: Services,
-    private readonly listener: ChargePointListener,
-  ) {
-    const time = new BackendTime(services.clock);
-    this.#database = new PatientDatabase(database, services, listener.journalTrouble);
-    const journal = new Journal(this.#database, services.clock, time);
-    this.#conversation = new Conversation(backend, dialect, settings, services, {
-      ...listener,
-      timeTold: (backendTime) => {
-        if (time.hear(backendTime)) journal.redate();
-      },
-      online: () => {
-        this.statuses.resume();
-        this.#courier.resume();
-      },
-    });
-    this.statuses = new StatusReporter(this.#conversation, dialect, time, services);
-    this.#courier = new Courier(journal, this.#conversation, dialect, settings.delivery, services, this.#confirm);
-    this.transactions = new Transactions(journal, settings.sampling, services, () => this.#courier.wake());
+  constructor(private readonly parts: Parts) {
+    const features = featuresThatFit(parts);
+    [this.core, this.#courier] = this.#assemble(features);
+    const profiles = new Set(features.flatMap(({ profile }) => profile ?? []));
+    this.core.config.state(KEYS.SupportedFeatureProfiles, ["Core", ...profiles]);
+    this.#lives = features.map((feature) => this.#create(feature));
   }
 
-  /** Recovers the journal, and begins to connect. It does not wait for the backend. */
-  async start(): Promise<void> {
-    this.statuses.report(0, { ...INITIAL_STATUS, enabled: true }, this.services.clock.now());
-    await this.transactions.recover();
-    this.#conversation.start();
+  /** Loads what is stored, and readies the features. The outlets may charge once this has resolved. */
+  async prepare(outletIds: readonly number[]): Promise<void> {
+    const { outlets, config, transactions, availability } = this.core;
+    outlets.ids = outletIds.toSorted((a, b) => a - b);
+    await config.load();
+    config.state(KEYS.NumberOfConnectors, outletIds.length);
+    await Promise.all([transactions.recover(), availability.load()]);
+    await Promise.all(this.#lives.map((life) => life.ready?.()));
   }
 
-  /** Gives what is waiting a short time to go out. The rest stays in the journal, for the next start. */
+  /** Gives what is waiting a short time to go out. The rest stays stored, for the next start. */
   async stop(): Promise<void> {
-    this.transactions.checkpointAll();
-    await this.#within(FAREWELL_MS, Promise.all([this.#courier.idle, this.statuses.idle]));
-    await this.#database.written;
+    const { transactions, statuses, outbox, clock } = this.core;
+    transactions.checkpointAll();
+    await Promise.all(this.#lives.map((life) => life.stop?.()));
+    await within(clock, FAREWELL_MS, Promise.all([this.#courier.idle, statuses.idle, outbox.idle]));
+    await Promise.all(this.#databases.map(({ written }) => written));
   }
 
-  async authorize(token: ProvidedIdToken): Promise<ValidationResult> {
-    const exchange = this.dialect.authorize(token);
-    if (typeof exchange === "string") return this.#decide("Unknown", exchange);
-    if (!this.#conversation.online) await this.#within(FIRST_CONTACT_WAIT_MS, this.#conversation.firstContact);
-    if (this.#database.failing) return this.#decide("Unknown", "its charge could not be recorded");
-    if (this.#conversation.turnedAway) return this.#decide("Unknown", "the backend has not accepted this station");
-    const outcome = await this.#within(AUTHORIZE_WAIT_MS, this.#conversation.call(exchange));
-    if (outcome?.type === "answered") return outcome.answer;
-    if (outcome?.type === "refused") return this.#decide("Unknown", "the backend did not judge it");
-    return this.#decide(
-      this.settings.acceptUnknownTokensOffline ? "Accepted" : "Unknown",
-      "the backend is out of reach",
-    );
-  }
-
-  #decide(status: AuthorizationStatus, reason: string): ValidationResult {
-    this.services.log.warning(
-      `A token is ${status === "Accepted" ? "accepted unchecked" : "not accepted"}: ${reason}.`,
-    );
-    return { authorization_status: status, tariff_messages: [] };
-  }
-
-  readonly #confirm = (entry: JournalEntry, { verdict, transactionId = entry.transactionId }: Receipt): void => {
-    const { event, outlet, sessionId, transactionKey } = entry;
-    const named = transactionId === undefined ? {} : { transaction_id: transactionId };
-    this.listener.confirmed({ transaction_event: event.type, evse: { id: outlet }, session_id: sessionId, ...named });
-    if (verdict === undefined || verdict.authorization_status === "Accepted") return;
-    // After an outage the verdict may be about a car that left long ago. It must not hit the next one.
-    if (this.transactions.isRunning(outlet, transactionKey)) this.listener.deauthorized(outlet, verdict);
-  };
-
-  /** What `work` resolves to, or nothing if it takes longer than `limitMs`. */
-  #within<Result>(limitMs: number, work: Promise<Result>): Promise<Result | undefined> {
-    return new Promise((resolve, reject) => {
-      const timer = this.services.clock.after(limitMs, () => resolve(undefined));
-      work.then(resolve, reject).finally(() => timer.cancel());
+  #assemble(features: readonly Feature[]): [Core, Courier] {
+    const { equipment, services, backend, values, customKeys = [], url, resumeDelayMs = 0 } = this.parts;
+    const { clock, random, log, spawn } = services;
+    const schemas = this.parts.dialect.schemas.extendedBy(this.parts.features.map(({ schemas }) => schemas ?? {}));
+    const dialect = { ...this.parts.dialect, schemas };
+    const [news, time, calls] = [new News(), new BackendTime(clock), new Calls(dialect, services)];
+    const state = this.#open("state", STATE_MIGRATIONS);
+    const journalDisk = this.#open("journal", JOURNAL_MIGRATIONS, (cause) => news.tell("journalTrouble", cause));
+    const journal = new Journal(journalDisk, clock, time);
+    const config = new Configuration([...keysOf(features), ...customKeys], values, state);
+    const outlets = new Outlets(news, log);
+    const base = { clock, random, log, spawn, equipment, news, time, calls, config, outlets };
+    const conversation = new Conversation(backend, url, dialect, base);
+    const core: Core = {
+      ...base,
+      conversation,
+      outbox: new Outbox(state, conversation, services),
+      triggers: new Triggers(outlets),
+      dataTransfers: new DataTransfers(conversation, dialect, equipment),
+      statuses: new StatusReporter(dialect, { ...base, conversation }),
+      transactions: new Transactions(journal, base, () => courier.wake()),
+      authorizer: new Authorizer(conversation, dialect, config, journalDisk, services),
+      availability: new Availability(state, outlets, equipment.outlets, news),
+    };
+    const courier = new Courier(journal, dialect, core, new Receipts(core));
+    news.on("redated", () => journal.redate());
+    news.on("online", () => {
+      core.statuses.resume();
+      courier.resume(resumeDelayMs);
+      core.outbox.wake();
     });
+    return [core, courier];
   }
+
+  #create(feature: Feature): FeatureLife {
+    const { name, migrations } = feature;
+    const database = migrations === undefined ? this.#databases[0] : this.#open(name, migrations);
+    return feature.create({ ...this.core, database }) ?? {};
+  }
+
+  #open(name: string, migrations: readonly string[], onTrouble?: (cause?: string) => void): PatientDatabase {
+    const database = new PatientDatabase(
+      name,
+      this.parts.openDatabase(name, migrations),
+      this.parts.services,
+      onTrouble,
+    );
+    this.#databases.push(database);
+    return database;
+  }
+}
+
+function featuresThatFit({ features, equipment, values }: Parts): Feature[] {
+  const wanted = KEYS.SupportedFeatureProfiles.schema.parse(values.SupportedFeatureProfiles);
+  return features
+    .filter(({ profile }) => profile === undefined || (wanted?.includes(profile) ?? true))
+    .filter((feature) => feature.fits?.(equipment) ?? true);
 }

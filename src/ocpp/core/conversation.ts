@@ -1,9 +1,16 @@
 import type { OcppMessage } from "../../contracts/ocpp.ts";
-import type { Backend } from "../../contracts/ports/backend.ts";
+import type { Backend, BackendAddress } from "../../contracts/ports/backend.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
-import type { BootAnswer, Dialect, Exchange } from "./dialect.ts";
+import { locateBackend } from "./address.ts";
+import type { BackendTime } from "./backend_time.ts";
+import type { Calls } from "./calls.ts";
+import type { Configuration } from "./configuration.ts";
+import type { Dialect, Exchange } from "./dialect.ts";
+import type { Eventually } from "./equipment.ts";
 import { maskSecrets } from "./frames.ts";
+import { KEYS } from "./keys.ts";
 import { Link } from "./link.ts";
+import type { News } from "./news.ts";
 import {
   type Registration,
   type RegistrationEffect,
@@ -12,16 +19,13 @@ import {
 } from "./registration.ts";
 import { type Outcome, Rpc } from "./rpc.ts";
 import type { Services } from "./services.ts";
-import type { Settings } from "./settings.ts";
+import { identityFrom } from "./settings.ts";
 
-export interface ConversationListener {
-  connected(connected: boolean): void;
-  booted(answer: BootAnswer): void;
-  /** Comes before `online`, so that nothing goes out with a date that is about to be corrected. */
-  timeTold(backendTime: number): void;
-  /** Calls can be made from now on. */
-  online(): void;
-  frame(message: OcppMessage): void;
+interface Surroundings extends Services {
+  readonly config: Configuration;
+  readonly calls: Calls;
+  readonly news: News;
+  readonly time: BackendTime;
 }
 
 /** The station's standing with its backend: connected, registered, and so able to make calls. */
@@ -30,33 +34,42 @@ export class Conversation {
   readonly #rpc: Rpc;
   readonly #registration: MachineRunner<Registration, RegistrationInput, RegistrationEffect>;
   readonly #firstContact = Promise.withResolvers<void>();
+  readonly #preparers: ((address: BackendAddress) => Eventually<BackendAddress>)[] = [];
 
+  /** `url` replaces the URL and station id of the keys. */
   constructor(
     backend: Backend,
+    readonly url: string | undefined,
     private readonly dialect: Dialect,
-    private readonly settings: Settings,
-    private readonly services: Services,
-    private readonly listener: ConversationListener,
+    private readonly core: Surroundings,
   ) {
-    this.#link = new Link(backend, settings, dialect.subprotocol, services, {
+    this.#link = new Link(backend, dialect.subprotocol, core, {
+      address: () => this.#address(),
       opened: () => this.#setConnected(true),
       received: (text) => this.#receive(text),
-      lost: () => this.#setConnected(false),
+      lost: (reason) => {
+        this.#setConnected(false);
+        core.news.tell("lost", reason);
+      },
     });
-    this.#rpc = new Rpc(dialect, {
+    this.#rpc = new Rpc(dialect, core.calls, {
       send: (text) => this.#send(text),
       // OCPP 1.6 §4.2: while it is Rejected, a station responds to nothing.
       mayAnswer: () => this.#registration.state.status !== "Rejected",
-    }, services);
-    const initial = { connected: false, dueMs: 0, heartbeatIntervalMs: settings.heartbeatIntervalMs };
-    this.#registration = new MachineRunner(registrationMachine, initial, services.clock, (effect) => {
-      services.spawn(() => effect === "boot" ? this.#boot() : this.#beat());
+    }, core);
+    const machine = registrationMachine(() => core.config.get(KEYS.HeartbeatInterval) * 1000);
+    this.#registration = new MachineRunner(machine, { connected: false, dueMs: 0 }, core.clock, (effect) => {
+      core.spawn(() => effect === "boot" ? this.#boot() : this.#beat());
     });
+    core.config.onChange(KEYS.HeartbeatInterval, () => this.#registration.send({ type: "interval_changed" }));
+  }
+
+  get connected(): boolean {
+    return this.#registration.state.connected;
   }
 
   get online(): boolean {
-    const { connected, status } = this.#registration.state;
-    return connected && status === "Accepted";
+    return this.connected && this.#registration.state.status === "Accepted";
   }
 
   /** The backend has been reached, and has not accepted the station. That is not the same as being offline. */
@@ -70,8 +83,33 @@ export class Conversation {
     return this.#firstContact.promise;
   }
 
-  start(): void {
-    this.#link.start();
+  /** Resolves when the calls that have come from the backend so far are answered. */
+  get answered(): Promise<unknown> {
+    return this.#rpc.answered;
+  }
+
+  /** Begins to dial. Returns whether it had been stopped. */
+  start(afterMs = 0): boolean {
+    if (this.#link.wanted) return false;
+    this.#link.start(afterMs);
+    return true;
+  }
+
+  /** Hangs up, and stays offline until `start`. Returns whether it had been started. */
+  stop(reason: string): boolean {
+    if (!this.#link.wanted) return false;
+    this.#link.stop(reason);
+    return true;
+  }
+
+  /** Hangs up and dials again at once, with the keys as they are now. */
+  reconnect(reason: string): void {
+    if (this.stop(reason)) this.start();
+  }
+
+  /** Lets a feature add to the address before each dial. If it throws, the dial fails for that reason. */
+  beforeDial(prepare: (address: BackendAddress) => Eventually<BackendAddress>): void {
+    this.#preparers.push(prepare);
   }
 
   /** Nothing but BootNotification goes out until the backend has accepted the station. */
@@ -79,12 +117,36 @@ export class Conversation {
     return this.online ? this.#rpc.call(exchange) : Promise.resolve({ type: "disconnected" });
   }
 
+  /** For a message that the backend has asked for, which may go out while the registration is Pending. */
+  callOnRequest<Answer>(exchange: Exchange<Answer>): Promise<Outcome<Answer>> {
+    return this.#rpc.call(exchange);
+  }
+
+  /** Sends BootNotification out of turn. */
+  boot(): void {
+    this.#registration.send({ type: "boot_requested" });
+  }
+
   /** Whether the backend answers a heartbeat. A proxy can keep a socket alive with nothing behind it. */
   async probe(): Promise<boolean> {
-    const outcome = await this.call(this.dialect.heartbeat());
-    if (outcome.type === "answered") this.listener.timeTold(outcome.answer);
+    const outcome = await this.#rpc.call(this.dialect.heartbeat());
+    if (outcome.type === "answered") this.#hearTime(outcome.answer);
     if (outcome.type === "timed_out") this.#link.hangUp("no answer to a heartbeat");
     return outcome.type === "answered";
+  }
+
+  async #address(): Promise<BackendAddress> {
+    const { config } = this.core;
+    const located = locateBackend(config, this.url);
+    if ("cause" in located) throw new Error(located.cause);
+    let address: BackendAddress = {
+      ...located.address,
+      hostName: config.get(KEYS.HostName),
+      networkInterface: config.get(KEYS.IFace),
+      maxMessageBytes: config.get(KEYS.MaxMessageSize),
+    };
+    for (const prepare of this.#preparers) address = await prepare(address);
+    return address;
   }
 
   async #beat(): Promise<void> {
@@ -93,25 +155,32 @@ export class Conversation {
   }
 
   async #boot(): Promise<void> {
-    const outcome = await this.#rpc.call(this.dialect.boot(this.settings.identity));
+    const { config, log, news } = this.core;
+    const outcome = await this.#rpc.call(this.dialect.boot(identityFrom(config)));
     this.#firstContact.resolve();
     if (outcome.type === "timed_out") this.#link.hangUp("no answer to BootNotification");
     if (outcome.type !== "answered") return this.#registration.send({ type: "boot_failed" });
     const { status, intervalMs, backendTime } = outcome.answer;
-    this.services.log[status === "Accepted" ? "info" : "warning"](`The backend's answer to the boot is ${status}.`);
-    this.listener.timeTold(backendTime);
+    log[status === "Accepted" ? "info" : "warning"](`The backend's answer to the boot is ${status}.`);
+    // Before anything goes out with a date that is about to be corrected.
+    this.#hearTime(backendTime);
+    if (status === "Accepted" && intervalMs > 0) config.state(KEYS.HeartbeatInterval, intervalMs / 1000);
     this.#registration.send({ type: "boot_answered", status, intervalMs });
-    this.listener.booted(outcome.answer);
-    if (this.online) this.listener.online();
+    news.tell("booted", outcome.answer);
+    if (this.online) news.tell("online");
+  }
+
+  #hearTime(backendTime: number): void {
+    if (this.core.time.hear(backendTime)) this.core.news.tell("redated");
   }
 
   #setConnected(connected: boolean): void {
     if (!connected) this.#firstContact.resolve();
-    if (connected === this.#registration.state.connected) return;
+    if (connected === this.connected) return;
     this.#rpc.setConnected(connected);
     this.#registration.send({ type: "link", connected });
-    this.listener.connected(connected);
-    if (this.online) this.listener.online();
+    this.core.news.tell("connected", connected);
+    if (this.online) this.core.news.tell("online");
   }
 
   #send(text: string): void {
@@ -120,12 +189,12 @@ export class Conversation {
   }
 
   #receive(text: string): void {
-    this.#show("CSMSToChargingStation", maskSecrets(text));
+    this.#show("CSMSToChargingStation", maskSecrets(text, (name) => this.core.config.find(name)?.secret === true));
     this.#rpc.receive(text);
   }
 
   #show(direction: OcppMessage["direction"], message: string): void {
-    this.services.log.debug(() => `${direction === "ChargingStationToCSMS" ? "sent" : "received"} ${message}`);
-    this.listener.frame({ message, direction, version: this.dialect.version });
+    this.core.log.debug(() => `${direction === "ChargingStationToCSMS" ? "sent" : "received"} ${message}`);
+    this.core.news.tell("frame", { message, direction, version: this.dialect.version });
   }
 }

@@ -1,9 +1,9 @@
-import type { Conversation } from "./conversation.ts";
-import type { Dialect, Receipt } from "./dialect.ts";
+import type { Dialect } from "./dialect.ts";
+import type { Core } from "./feature.ts";
 import type { Journal, JournalEntry } from "./journal.ts";
+import { KEYS } from "./keys.ts";
 import { Pump } from "./pump.ts";
-import type { Services } from "./services.ts";
-import type { DeliverySettings } from "./settings.ts";
+import type { Receipts } from "./receipts.ts";
 
 /** Silence is weaker proof than a refusal, so it is tried this often even where one attempt is all that is set. */
 const MIN_ATTEMPTS_IN_SILENCE = 5;
@@ -18,23 +18,21 @@ export class Courier extends Pump {
 
   constructor(
     private readonly journal: Journal,
-    private readonly conversation: Conversation,
     private readonly dialect: Dialect,
-    private readonly settings: DeliverySettings,
-    services: Services,
-    private readonly onConfirmed: (entry: JournalEntry, receipt: Receipt) => void,
+    private readonly core: Core,
+    private readonly receipts: Receipts,
   ) {
-    super(services);
+    super(core);
   }
 
   /** The station has come online. */
-  resume(): void {
-    this.#holdFor(this.settings.resumeDelayMs);
+  resume(delayMs: number): void {
+    this.#holdFor(delayMs);
     this.wake();
   }
 
   protected async step(): Promise<boolean> {
-    if (!this.conversation.online) return false;
+    if (!this.core.conversation.online) return false;
     const waitMs = this.#notBeforeMs - this.services.clock.now();
     if (waitMs > 0) await this.services.clock.sleep(waitMs);
     const entry = await this.journal.oldest();
@@ -43,21 +41,25 @@ export class Courier extends Pump {
   }
 
   async #deliver(entry: JournalEntry): Promise<void> {
-    const outcome = await this.conversation.call(this.dialect.billing(entry));
+    const { conversation, config } = this.core;
+    const attempts = config.get(KEYS.TransactionMessageAttempts);
+    const outcome = await conversation.call(this.dialect.billing(entry));
     if (outcome.type === "answered") {
       this.#remove(entry, outcome.answer.transactionId);
-      this.onConfirmed(entry, outcome.answer);
+      this.receipts.take(entry, outcome.answer);
     } else if (outcome.type === "refused") {
       this.journal.countRefusal(entry);
-      this.#fail(entry, entry.refusals + 1, this.settings.attempts, outcome.why);
-    } else if (outcome.type === "timed_out" && await this.conversation.probe()) {
-      this.#fail(entry, ++this.#silences, Math.max(this.settings.attempts, MIN_ATTEMPTS_IN_SILENCE), "no answer");
+      this.#fail(entry, entry.refusals + 1, attempts, outcome.why);
+    } else if (outcome.type === "timed_out" && await conversation.probe()) {
+      this.#fail(entry, ++this.#silences, Math.max(attempts, MIN_ATTEMPTS_IN_SILENCE), "no answer");
     }
   }
 
   #fail(entry: JournalEntry, failures: number, allowed: number, why: string): void {
     // OCPP 1.6 §3.7.1: the wait is the interval times the number of transmissions so far.
-    if (failures < allowed) return this.#holdFor(this.settings.retryIntervalMs * failures);
+    if (failures < allowed) {
+      return this.#holdFor(this.core.config.get(KEYS.TransactionMessageRetryInterval) * 1000 * failures);
+    }
     const { action, payload } = this.dialect.billing(entry);
     this.services.log.error(
       `${action} of session ${entry.sessionId} is given up (${why}). It said: ${JSON.stringify(payload)}`,

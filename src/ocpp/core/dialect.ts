@@ -1,10 +1,11 @@
 /** The line between the core and a version of OCPP: the core says what happened, and a dialect puts it into words. */
 
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
-import type { RegistrationStatus } from "../../contracts/ocpp.ts";
+import type { DataTransferRequest, DataTransferResponse, RegistrationStatus } from "../../contracts/ocpp.ts";
 import type { StopReason } from "../../contracts/session.ts";
+import type { Violation } from "./calls.ts";
 import type { OutletStatus } from "./outlet_status.ts";
-import type { Sample } from "./samples.ts";
+import type { DatedReading, Reading } from "./samples.ts";
 import type { SchemaBook } from "./schema_book.ts";
 import type { Identity } from "./settings.ts";
 
@@ -32,7 +33,7 @@ export type BillingEvent =
     readonly registerWh: number;
     readonly reservationId?: number;
   }
-  | { readonly type: "Updated"; readonly samples: readonly Sample[] }
+  | ({ readonly type: "Updated" } & Reading)
   | {
     readonly type: "Ended";
     readonly token?: ProvidedIdToken["id_token"];
@@ -46,11 +47,13 @@ export interface BillingMessage {
   readonly timestamp: string;
   /** The backend's name for the transaction, once it has given one. */
   readonly transactionId?: string;
+  /** With the end of a transaction, the readings that were kept for it. */
+  readonly kept: readonly DatedReading[];
 }
 
 export interface Receipt {
   readonly transactionId?: string;
-  /** What the backend now says of the token that began the transaction. */
+  /** What the backend now says of the token in the event. */
   readonly verdict?: ValidationResult;
 }
 
@@ -58,8 +61,8 @@ export interface Dialect {
   readonly version: string;
   readonly subprotocol: string;
   readonly schemas: SchemaBook;
-  /** The code of the CALLERROR for a call that is not put together as one. */
-  readonly malformedCallCode: string;
+  /** The code of the CALLERROR for each way in which a call can be wrong. */
+  readonly violationCodes: Readonly<Record<Violation, string>>;
   boot(identity: Identity): Exchange<BootAnswer>;
   /** The answer is the backend's time. */
   heartbeat(): Exchange<number>;
@@ -68,4 +71,5 @@ export interface Dialect {
   /** Either the question to ask, or why this version cannot ask it. */
   authorize(token: ProvidedIdToken): Exchange<ValidationResult> | string;
   billing(message: BillingMessage): Exchange<Receipt>;
+  dataTransfer(request: DataTransferRequest): Exchange<DataTransferResponse>;
 }

@@ -2,6 +2,7 @@
 
 const [CALL, CALLRESULT, CALLERROR] = [2, 3, 4];
 const MAX_ID_CHARACTERS = 36;
+const MAX_SHOWN_CHARACTERS = 65_000;
 const MAX_QUOTED_CHARACTERS = 200;
 
 export type Frame =
@@ -51,18 +52,24 @@ export function callFrame(id: string, action: string, payload: object): string {
   return JSON.stringify([CALL, id, action, payload]);
 }
 
+export function resultFrame(id: string, payload: object): string {
+  return JSON.stringify([CALLRESULT, id, payload]);
+}
+
 export function errorFrame(id: string, code: string, description: string): string {
   return JSON.stringify([CALLERROR, id, code, description, {}]);
 }
 
 /** A frame from the backend as it may be shown: on one line, with no password, whether as a setting or in a URL. */
-export function maskSecrets(text: string): string {
+export function maskSecrets(text: string, isSecretKey: (name: string) => boolean): string {
+  // The longest frame by far is a local list. It holds no secret, and going through it would stall the event loop.
+  if (text.length > MAX_SHOWN_CHARACTERS) {
+    return `${/^[\w\s[",-]{0,80}/.exec(text)?.[0].replace(/\s/g, "")}… (${text.length} characters)`;
+  }
   try {
     return JSON.stringify(JSON.parse(text), (_, value) => {
       if (typeof value === "string") return value.replace(/:\/\/[^/\s]*@/g, "://***@");
-      return /^\s*AuthorizationKey\s*$/i.test(typeof value?.key === "string" ? value.key : "")
-        ? { ...value, value: "***" }
-        : value;
+      return typeof value?.key === "string" && isSecretKey(value.key.trim()) ? { ...value, value: "***" } : value;
     });
   } catch {
     return `(${text.length} unreadable characters)`;

@@ -5,6 +5,7 @@ import type { Clock } from "../../runtime/clock.ts";
 import { type BackendTime, EARLIEST_PLAUSIBLE_TIME } from "./backend_time.ts";
 import type { BillingEvent, BillingMessage } from "./dialect.ts";
 import type { PatientDatabase } from "./patient_database.ts";
+import type { DatedReading, Reading } from "./samples.ts";
 
 // A time is kept as a run of the process and a monotonic time within it. Learning when a run began then dates all its
 // events with one small write. A transaction is `closed` once its last event is in the queue.
@@ -18,7 +19,12 @@ export const JOURNAL_MIGRATIONS = [`
     position INTEGER PRIMARY KEY, transaction_key INTEGER NOT NULL, body TEXT NOT NULL,
     run INTEGER NOT NULL, at_ms INTEGER NOT NULL, refusals INTEGER NOT NULL DEFAULT 0
   );
+  CREATE TABLE kept_readings (transaction_key INTEGER NOT NULL, body TEXT NOT NULL, at_ms INTEGER NOT NULL);
+  CREATE INDEX kept_by_transaction ON kept_readings (transaction_key);
 `];
+
+/** A backend takes messages only up to some size. The readings of a longer charge are thinned out evenly. */
+const MAX_KEPT_CHARACTERS = 24_000;
 
 /** A transaction that has not ended, with the last that is known of its meter. */
 export interface OpenTransaction {
@@ -39,7 +45,8 @@ export interface JournalEntry extends BillingMessage {
   readonly refusals: number;
 }
 
-type EntryRow = Omit<JournalEntry, "event" | "timestamp" | "transactionId"> & {
+type EntryRow = Omit<JournalEntry, "event" | "timestamp" | "transactionId" | "kept"> & {
+  readonly epoch: number;
   readonly body: string;
   readonly time: number;
   readonly backendId: string | null;
@@ -95,6 +102,11 @@ export class Journal {
     ]);
   }
 
+  /** Saves a reading that goes to the backend with the transaction's end. */
+  keep({ key, atMs }: OpenTransaction, reading: Reading): void {
+    this.database.write(["INSERT INTO kept_readings VALUES (?, ?, ?)", key, JSON.stringify(reading), Math.floor(atMs)]);
+  }
+
   /** The backend's time is known. Earlier runs that never knew the date are taken to have led up to this one. */
   redate(): void {
     this.database.write(this.#runStatement(), [
@@ -107,15 +119,17 @@ export class Journal {
   /** The oldest event. Only this one is ever in memory, however long the outage has been. */
   async oldest(): Promise<JournalEntry | undefined> {
     const [row] = await this.database.read<EntryRow>(
-      `SELECT position, body, refusals, epoch_ms + events.at_ms AS time,
+      `SELECT position, body, refusals, epoch_ms AS epoch, epoch_ms + events.at_ms AS time,
               key AS transactionKey, session_id AS sessionId, outlet, backend_id AS backendId
        FROM events JOIN transactions ON key = transaction_key JOIN runs ON runs.run = events.run
        WHERE position = (SELECT min(position) FROM events)`,
     );
     if (row === undefined) return undefined;
-    const { body, time, backendId, ...rest } = row;
+    const { body, epoch, time, backendId, ...rest } = row;
     const timestamp = new Date(time).toISOString();
-    return { ...rest, event: JSON.parse(body), timestamp, transactionId: backendId ?? undefined };
+    const event: BillingEvent = JSON.parse(body);
+    const kept = event.type === "Ended" ? await this.#keptFor(row.transactionKey, epoch) : [];
+    return { ...rest, event, kept, timestamp, transactionId: backendId ?? undefined };
   }
 
   countRefusal({ position }: JournalEntry): void {
@@ -125,10 +139,26 @@ export class Journal {
   /** Takes an event off the queue. The id that the backend gave is saved in the same write, so it cannot be lost. */
   remove({ position, transactionKey, event }: JournalEntry, transactionId?: string): void {
     this.database.write(["DELETE FROM events WHERE position = ?", position]);
-    if (event.type === "Ended") this.database.write(["DELETE FROM transactions WHERE key = ?", transactionKey]);
-    else if (transactionId !== undefined) {
+    if (event.type === "Ended") {
+      this.database.write(["DELETE FROM transactions WHERE key = ?", transactionKey], [
+        "DELETE FROM kept_readings WHERE transaction_key = ?",
+        transactionKey,
+      ]);
+    } else if (transactionId !== undefined) {
       this.database.write(["UPDATE transactions SET backend_id = ? WHERE key = ?", transactionId, transactionKey]);
     }
+  }
+
+  /** Those of the start and of the end are never left out. */
+  async #keptFor(key: number, epoch: number): Promise<DatedReading[]> {
+    const rows = await this.database.read<{ body: string; atMs: number }>(
+      `SELECT body, at_ms AS atMs FROM (
+         SELECT body, at_ms, row_number() OVER (ORDER BY at_ms, rowid) AS place, sum(length(body)) OVER () AS size
+         FROM kept_readings WHERE transaction_key = ?
+       ) WHERE place % (1 + size / CAST(? AS INTEGER)) = 0 OR body ->> 'context' LIKE 'Transaction.%' ORDER BY place`,
+      ...[key, MAX_KEPT_CHARACTERS],
+    );
+    return rows.map(({ body, atMs }) => ({ ...JSON.parse(body), timestamp: new Date(epoch + atMs).toISOString() }));
   }
 
   #runStatement(): Statement {

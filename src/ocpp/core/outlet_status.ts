@@ -10,15 +10,25 @@ export interface OutletStatus {
   readonly reserved: boolean;
   readonly activity: Activity;
   readonly inTransaction: boolean;
-  /** Why it cannot charge, in the outlet's words. */
-  readonly fault?: string;
+  /** An error keeps it from charging. */
+  readonly faulted?: boolean;
+  /** The error that matters most now, whether or not it stops the outlet. */
+  readonly problem?: Problem;
+}
+
+export interface Problem {
+  /** As in `evse_board_support/MREC2GroundFailure`. */
+  readonly type: string;
+  readonly subType?: string;
+  readonly message?: string;
+  readonly vendorId?: string;
 }
 
 export const INITIAL_STATUS: OutletStatus = { reserved: false, activity: "idle", inTransaction: false };
 
 /** Whether there is anything to tell yet. */
-export function isKnown({ enabled, activity, fault }: OutletStatus): boolean {
-  return enabled !== undefined || activity !== "idle" || fault !== undefined;
+export function isKnown({ enabled, activity, faulted }: OutletStatus): boolean {
+  return enabled !== undefined || activity !== "idle" || faulted === true;
 }
 
 export function statusAfter(status: OutletStatus, event: SessionEvent["event"]): OutletStatus {

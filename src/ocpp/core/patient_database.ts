@@ -12,9 +12,10 @@ export class PatientDatabase {
 
   /** `onTrouble` hears when the disk begins to fail, and with nothing when it works again. */
   constructor(
+    private readonly name: string,
     private readonly database: Database,
     private readonly services: Services,
-    private readonly onTrouble: (cause: string | undefined) => void,
+    private readonly onTrouble?: (cause: string | undefined) => void,
   ) {}
 
   get failing(): boolean {
@@ -59,8 +60,10 @@ export class PatientDatabase {
   #note(trouble: string | undefined): void {
     if (trouble === this.#trouble) return;
     this.#trouble = trouble;
-    if (trouble === undefined) this.services.log.info("The journal works again.");
-    else this.services.log.error(`The journal cannot use its disk: ${trouble}. Billing events wait in memory.`);
-    this.onTrouble(trouble);
+    if (trouble === undefined) this.services.log.info(`The ${this.name} database works again.`);
+    else {this.services.log.error(
+        `The ${this.name} database cannot use its disk: ${trouble}. Its writes wait in memory.`,
+      );}
+    this.onTrouble?.(trouble);
   }
 }

@@ -12,39 +12,46 @@ export interface Registration {
   readonly status?: RegistrationStatus;
   /** When the next call is due. Never, while one is under way. */
   readonly dueMs: number;
-  readonly heartbeatIntervalMs: number;
 }
 
 export type RegistrationInput =
   | { readonly type: "link"; readonly connected: boolean }
   | { readonly type: "boot_answered"; readonly status: RegistrationStatus; readonly intervalMs: number }
-  | { readonly type: "boot_failed" | "heartbeat_ended" };
+  | { readonly type: "boot_requested" | "boot_failed" | "heartbeat_ended" | "interval_changed" };
 
 export type RegistrationEffect = "boot" | "heartbeat";
 
-export const registrationMachine: Machine<Registration, RegistrationInput, RegistrationEffect> = {
-  deadline: ({ connected, dueMs }) => connected ? dueMs : undefined,
-  step(state: Registration, input: RegistrationInput | Timeout, nowMs: number): Step<Registration, RegistrationEffect> {
-    switch (input.type) {
-      case "link":
-        return { state: { ...state, connected: input.connected } };
-      case "timeout":
-        return { state: { ...state, dueMs: Infinity }, effects: [state.status === "Accepted" ? "heartbeat" : "boot"] };
-      case "boot_failed":
-        return { state: { ...state, dueMs: state.connected ? nowMs + BOOT_RETRY_MS : nowMs } };
-      case "heartbeat_ended":
-        return { state: awaitingHeartbeat(state, nowMs) };
-      case "boot_answered": {
-        const { status, intervalMs } = input;
-        const named = intervalMs > 0 ? intervalMs : undefined;
-        if (status !== "Accepted") return { state: { ...state, status, dueMs: nowMs + (named ?? BOOT_RETRY_MS) } };
-        const heartbeatIntervalMs = named ?? state.heartbeatIntervalMs;
-        return { state: awaitingHeartbeat({ ...state, status, heartbeatIntervalMs }, nowMs) };
+/** With an interval of 0 there are no heartbeats. */
+export function registrationMachine(
+  heartbeatIntervalMs: () => number,
+): Machine<Registration, RegistrationInput, RegistrationEffect> {
+  return {
+    deadline: ({ connected, dueMs }) => connected ? dueMs : undefined,
+    step(
+      state: Registration,
+      input: RegistrationInput | Timeout,
+      nowMs: number,
+    ): Step<Registration, RegistrationEffect> {
+      const accepted = state.status === "Accepted";
+      const heartbeatDueMs = nowMs + (heartbeatIntervalMs() || Infinity);
+      switch (input.type) {
+        case "link":
+          return { state: { ...state, connected: input.connected } };
+        case "timeout":
+          return { state: { ...state, dueMs: Infinity }, effects: [accepted ? "heartbeat" : "boot"] };
+        case "boot_requested":
+          return { state: { ...state, dueMs: Infinity }, effects: ["boot"] };
+        case "boot_failed":
+          return { state: { ...state, dueMs: state.connected ? nowMs + BOOT_RETRY_MS : nowMs } };
+        case "heartbeat_ended":
+        case "interval_changed":
+          return { state: accepted ? { ...state, dueMs: heartbeatDueMs } : state };
+        case "boot_answered": {
+          const { status, intervalMs } = input;
+          const retryDueMs = nowMs + (intervalMs > 0 ? intervalMs : BOOT_RETRY_MS);
+          return { state: { ...state, status, dueMs: status === "Accepted" ? heartbeatDueMs : retryDueMs } };
+        }
       }
-    }
-  },
-};
-
-function awaitingHeartbeat(state: Registration, nowMs: number): Registration {
-  return { ...state, dueMs: nowMs + (state.heartbeatIntervalMs || Infinity) };
+    },
+  };
 }

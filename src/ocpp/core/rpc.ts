@@ -1,4 +1,5 @@
 import type { Timer } from "../../runtime/clock.ts";
+import type { Calls } from "./calls.ts";
 import type { Dialect, Exchange } from "./dialect.ts";
 import { callFrame, errorFrame, type Frame, parseFrame } from "./frames.ts";
 import type { Services } from "./services.ts";
@@ -30,12 +31,26 @@ export class Rpc {
   /** The first is in flight. */
   readonly #calls: PendingCall[] = [];
   #deadline: Timer | undefined;
+  /** Counts the changes of connection. */
+  #generation = 0;
+  #answered: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly dialect: Dialect, private readonly wire: RpcWire, private readonly services: Services) {}
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly handlers: Calls,
+    private readonly wire: RpcWire,
+    private readonly services: Services,
+  ) {}
+
+  /** Resolves when the backend's calls so far are answered. */
+  get answered(): Promise<unknown> {
+    return this.#answered;
+  }
 
   /** No call outlives its connection: whoever made it decides whether it is worth making again. */
   setConnected(connected: boolean): void {
     this.#connected = connected;
+    this.#generation++;
     this.#deadline?.cancel();
     for (const call of this.#calls.splice(0)) call.settle({ type: "disconnected" });
   }
@@ -43,7 +58,7 @@ export class Rpc {
   /** Never rejects. */
   call<Answer>(exchange: Exchange<Answer>): Promise<Outcome<Answer>> {
     if (!this.#connected) return Promise.resolve({ type: "disconnected" });
-    const fault = this.dialect.schemas.fault(exchange.action, "Request", exchange.payload);
+    const fault = this.dialect.schemas.flaw(exchange.action, "Request", exchange.payload)?.text;
     if (fault !== undefined) {
       this.services.log.error(`${exchange.action} was not sent: ${fault}.`);
       return Promise.resolve({ type: "refused", why: fault });
@@ -58,14 +73,19 @@ export class Rpc {
     const frame = parseFrame(text);
     if (frame.type === "unanswerable") this.services.log.warning(`A frame was dropped: ${frame.why}.`);
     else if (frame.type === "result" || frame.type === "error") this.#takeAnswer(frame);
-    else if (this.wire.mayAnswer()) this.wire.send(this.#refusalOf(frame));
+    else if (this.wire.mayAnswer()) this.#answer(frame);
   }
 
-  #refusalOf(frame: Extract<Frame, { type: "call" | "malformed_call" }>): string {
-    if (frame.type === "malformed_call") return errorFrame(frame.id, this.dialect.malformedCallCode, frame.why);
-    return this.dialect.schemas.knows(frame.action)
-      ? errorFrame(frame.id, "NotSupported", `This station does not support ${frame.action}.`)
-      : errorFrame(frame.id, "NotImplemented", `OCPP ${this.dialect.version} has no such action.`);
+  #answer(frame: Extract<Frame, { type: "call" | "malformed_call" }>): void {
+    if (frame.type === "malformed_call") {
+      return this.wire.send(errorFrame(frame.id, this.dialect.violationCodes.format, frame.why));
+    }
+    const generation = this.#generation;
+    const answering = this.handlers.answer(frame.id, frame.action, frame.payload, (text) => {
+      // A later connection knows nothing of this call.
+      if (generation === this.#generation) this.wire.send(text);
+    });
+    this.#answered = this.#answered.then(() => answering);
   }
 
   #sendFirst(): void {
@@ -92,7 +112,7 @@ export class Rpc {
   }
 
   #understand(exchange: Exchange<unknown>, result: unknown): Outcome<unknown> {
-    const fault = this.dialect.schemas.fault(exchange.action, "Response", result);
+    const fault = this.dialect.schemas.flaw(exchange.action, "Response", result)?.text;
     if (fault === undefined) return { type: "answered", answer: exchange.read(result as never) };
     this.services.log.warning(`The backend's answer breaks its schema: ${fault}.`);
     const answer = exchange.salvage?.(result);

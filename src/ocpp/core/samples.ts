@@ -1,6 +1,6 @@
 /** From what an outlet measures to OCPP's measurands, whose names are the same in every version. */
 
-import type { MeterReading } from "../../contracts/powermeter.ts";
+import type { MeterReading, SignedMeterValue } from "../../contracts/powermeter.ts";
 
 /** The latest that is known at one outlet. */
 export interface Measurements {
@@ -8,20 +8,40 @@ export interface Measurements {
   readonly offeredCurrentA?: number;
   readonly offeredPowerW?: number;
   readonly socPercent?: number;
+  readonly temperatureC?: number;
 }
 
 export interface Sample {
   readonly measurand: Measurand;
   readonly value: number;
-  readonly unit: "Wh" | "W" | "A" | "V" | "Hz" | "Percent";
+  readonly unit: "Wh" | "W" | "A" | "V" | "var" | "Hz" | "Percent" | "Celsius";
   readonly phase?: "L1" | "L2" | "L3";
+}
+
+export type ReadingContext =
+  | "Sample.Periodic"
+  | "Sample.Clock"
+  | "Transaction.Begin"
+  | "Transaction.End"
+  | "Trigger"
+  | "Other";
+
+/** The samples of one moment, and why they were taken. */
+export interface Reading {
+  readonly context: ReadingContext;
+  readonly samples: readonly Sample[];
+  readonly signed?: SignedMeterValue;
+}
+
+export interface DatedReading extends Reading {
+  readonly timestamp: string;
 }
 
 type Parts = Partial<Record<"total" | "DC" | "L1" | "L2" | "L3", number>>;
 
 interface Source {
   readonly unit: Sample["unit"];
-  read(measurements: Measurements, registerWh: number): Parts | undefined;
+  read(measurements: Measurements, registerWh: number | undefined): Parts | undefined;
   /** For a signed quantity, the direction that this measurand counts. The other reads as zero. */
   readonly direction?: 1 | -1;
 }
@@ -31,6 +51,8 @@ const SOURCES = {
   "Energy.Active.Export.Register": { unit: "Wh", read: ({ meter }) => ({ total: meter?.energy_Wh_export?.total }) },
   "Power.Active.Import": { unit: "W", read: ({ meter }) => meter?.power_W, direction: 1 },
   "Power.Active.Export": { unit: "W", read: ({ meter }) => meter?.power_W, direction: -1 },
+  "Power.Reactive.Import": { unit: "var", read: ({ meter }) => meter?.VAR, direction: 1 },
+  "Power.Reactive.Export": { unit: "var", read: ({ meter }) => meter?.VAR, direction: -1 },
   "Current.Import": { unit: "A", read: ({ meter }) => meter?.current_A, direction: 1 },
   "Current.Export": { unit: "A", read: ({ meter }) => meter?.current_A, direction: -1 },
   "Voltage": { unit: "V", read: ({ meter }) => meter?.voltage_V },
@@ -38,13 +60,18 @@ const SOURCES = {
   "Current.Offered": { unit: "A", read: ({ offeredCurrentA }) => ({ total: offeredCurrentA }) },
   "Power.Offered": { unit: "W", read: ({ offeredPowerW }) => ({ total: offeredPowerW }) },
   "SoC": { unit: "Percent", read: ({ socPercent }) => ({ total: socPercent }) },
+  "Temperature": { unit: "Celsius", read: ({ temperatureC }) => ({ total: temperatureC }) },
 } satisfies Record<string, Source>;
 
 export type Measurand = keyof typeof SOURCES;
 export const MEASURANDS = Object.keys(SOURCES) as Measurand[];
 
 /** What is not measured is left out. `registerWh` is the transaction's register, as its start and stop give it. */
-export function takeSamples(measurands: readonly Measurand[], measured: Measurements, registerWh: number): Sample[] {
+export function takeSamples(
+  measurands: readonly Measurand[],
+  measured: Measurements,
+  registerWh: number | undefined = measured.meter && wholeWh(measured.meter),
+): Sample[] {
   return measurands.flatMap((measurand) => {
     const { unit, read, direction }: Source = SOURCES[measurand];
     const parts = read(measured, registerWh) ?? {};
@@ -54,4 +81,9 @@ export function takeSamples(measurands: readonly Measurand[], measured: Measurem
       return Number.isFinite(value) ? [{ measurand, value: Math.round(value * 100) / 100, unit, phase }] : [];
     });
   });
+}
+
+/** Each reading is rounded, never a difference, so that one bill begins where the one before it ended. */
+export function wholeWh(meter: MeterReading): number {
+  return Math.round(meter.energy_Wh_import.total);
 }

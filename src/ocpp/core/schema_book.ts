@@ -1,4 +1,5 @@
 import { Ajv } from "ajv";
+import type { Violation } from "./calls.ts";
 
 const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?)$/i;
 
@@ -7,28 +8,53 @@ export function parseTime(text: string): number {
   return RFC_3339.test(text) ? Date.parse(text.toUpperCase().replace(/[+-]\d\d$/, "$&:00")) : NaN;
 }
 
+/** How a payload breaks its schema. The text names the field, but never the value. */
+export interface Flaw {
+  readonly violation: Violation;
+  readonly text: string;
+}
+
+/** By the keyword of JSON Schema that is broken. Any other is about a value. */
+const VIOLATIONS: Readonly<Record<string, Violation>> = {
+  additionalProperties: "format",
+  required: "incomplete",
+  minItems: "occurrence",
+  maxItems: "occurrence",
+  type: "type",
+  maxLength: "type",
+};
+
+/** It holds nothing but compiled schemas, so every book can share it. */
+let ajv: Ajv | undefined;
+
 /** The Open Charge Alliance's schemas for one version. Each is compiled when it is first needed. */
 export class SchemaBook {
-  #ajv: Ajv | undefined;
-
   /** `schemas` are named as in `AuthorizeRequest` and `AuthorizeResponse`. */
   constructor(private readonly schemas: Readonly<Record<string, object>>) {}
+
+  extendedBy(more: readonly Readonly<Record<string, object>>[]): SchemaBook {
+    return new SchemaBook(Object.assign({}, this.schemas, ...more));
+  }
 
   knows(action: string): boolean {
     return Object.hasOwn(this.schemas, `${action}Request`);
   }
 
-  /** What is wrong with a payload, if anything. It names the field, but never the value. */
-  fault(action: string, part: "Request" | "Response", payload: unknown): string | undefined {
-    this.#ajv ??= new Ajv({
+  flaw(action: string, part: "Request" | "Response", payload: unknown): Flaw | undefined {
+    ajv ??= new Ajv({
       // The schemas are fixed, so checking them, or optimising what runs once a minute, would only slow the start.
       meta: false,
       validateSchema: false,
       strict: false,
+      addUsedSchema: false,
       code: { optimize: false },
+      // In binary, 6.1 is no multiple of 0.1.
+      multipleOfPrecision: 6,
       formats: { "date-time": (text: string) => !Number.isNaN(parseTime(text)), uri: URL.canParse },
     });
-    const validate = this.#ajv.compile(this.schemas[action + part]);
-    return validate(payload) ? undefined : this.#ajv.errorsText(validate.errors, { dataVar: action + part });
+    const validate = ajv.compile(this.schemas[action + part]);
+    if (validate(payload)) return undefined;
+    const violation = VIOLATIONS[validate.errors?.[0].keyword ?? ""] ?? "property";
+    return { violation, text: ajv.errorsText(validate.errors, { dataVar: action + part }) };
   }
 }

@@ -10,3 +10,11 @@ export interface Services {
   /** Runs work that nothing awaits, and deals with a throw. */
   spawn(work: () => Promise<unknown>): void;
 }
+
+/** What `work` resolves to, or nothing if it takes longer than `limitMs`. */
+export function within<Result>(clock: Clock, limitMs: number, work: Promise<Result>): Promise<Result | undefined> {
+  return new Promise((resolve, reject) => {
+    const timer = clock.after(limitMs, () => resolve(undefined));
+    work.then(resolve, reject).finally(() => timer.cancel());
+  });
+}

@@ -1,5 +1,7 @@
-import type { BackendAddress } from "../../contracts/ports/backend.ts";
-import type { Measurand } from "./samples.ts";
+/** The core's keys, in the shapes and units that its machines work with. */
+
+import type { Configuration } from "./configuration.ts";
+import { KEYS } from "./keys.ts";
 
 /** How the station introduces itself. */
 export interface Identity {
@@ -15,40 +17,36 @@ export interface Identity {
 }
 
 export interface LinkSettings {
-  readonly firstDialAfterMs: number;
   /** The wait before a redial: the minimum, doubled for each failure up to so many times, plus a random part. */
   readonly backOff: { readonly minimumMs: number; readonly doublings: number; readonly randomRangeMs: number };
   /** A ping follows this much silence. With 0 there are none. */
   readonly pingIntervalMs: number;
   readonly pongTimeoutMs: number;
-  readonly pingPayload: string;
 }
 
-export interface DeliverySettings {
-  /** How often the backend may refuse a transaction message before it is given up. */
-  readonly attempts: number;
-  readonly retryIntervalMs: number;
-  /** How long the journal holds back after a reconnect. */
-  readonly resumeDelayMs: number;
+export function identityFrom(config: Configuration): Identity {
+  return {
+    vendor: config.get(KEYS.ChargePointVendor),
+    model: config.get(KEYS.ChargePointModel),
+    serialNumber: config.get(KEYS.ChargePointSerialNumber),
+    boxSerialNumber: config.get(KEYS.ChargeBoxSerialNumber),
+    firmwareVersion: config.get(KEYS.FirmwareVersion),
+    iccid: config.get(KEYS.ICCID),
+    imsi: config.get(KEYS.IMSI),
+    meterType: config.get(KEYS.MeterType),
+    meterSerialNumber: config.get(KEYS.MeterSerialNumber),
+  };
 }
 
-export interface SamplingSettings {
-  /** With 0, no samples are sent. */
-  readonly intervalMs: number;
-  readonly measurands: readonly Measurand[];
-}
-
-/** All that the core is told, in terms that hold for every version of OCPP. */
-export interface Settings {
-  readonly stationId: string;
-  readonly address: BackendAddress;
-  readonly identity: Identity;
-  readonly link: LinkSettings;
-  readonly delivery: DeliverySettings;
-  readonly sampling: SamplingSettings;
-  /** Used if the backend names no interval. With 0 there are then no heartbeats. */
-  readonly heartbeatIntervalMs: number;
-  readonly acceptUnknownTokensOffline: boolean;
-  /** Whether a transaction whose token the backend turns down is stopped, or only left without energy. */
-  readonly stopOnInvalidToken: boolean;
+export function linkSettingsFrom(config: Configuration): LinkSettings {
+  return {
+    backOff: {
+      // With no wait at all, a backend that is down would be dialled in a tight loop.
+      minimumMs: Math.max(1, config.get(KEYS.RetryBackoffWaitMinimum)) * 1000,
+      doublings: config.get(KEYS.RetryBackoffRepeatTimes),
+      randomRangeMs: config.get(KEYS.RetryBackoffRandomRange) * 1000,
+    },
+    pingIntervalMs: config.get(KEYS.WebSocketPingInterval) * 1000,
+    pongTimeoutMs: config.get(KEYS.WebsocketPongTimeout) * 1000,
+  };
 }

@@ -1,7 +1,8 @@
-import type { BackendTime } from "./backend_time.ts";
-import type { Conversation } from "./conversation.ts";
-import type { Dialect } from "./dialect.ts";
-import type { OutletStatus } from "./outlet_status.ts";
+import type { Timer } from "../../runtime/clock.ts";
+import type { Dialect, Exchange } from "./dialect.ts";
+import type { Core } from "./feature.ts";
+import { KEYS } from "./keys.ts";
+import { isKnown, type OutletStatus } from "./outlet_status.ts";
 import { Pump } from "./pump.ts";
 import type { Services } from "./services.ts";
 
@@ -15,30 +16,21 @@ interface Change {
   readonly atMs: number;
 }
 
+type Surroundings = Services & Pick<Core, "conversation" | "config" | "news" | "time" | "outlets">;
+
 /** Tells the backend of each change of status. After an outage it tells how things stand, not how they got there. */
 export class StatusReporter extends Pump {
   readonly #latest = new Map<number, Change>();
+  /** Changes that have yet to last for MinimumStatusDuration. */
+  readonly #young = new Map<number, { readonly wording: string; readonly timer: Timer }>();
   #waiting: Change[] = [];
 
-  constructor(
-    private readonly conversation: Conversation,
-    private readonly dialect: Dialect,
-    private readonly time: BackendTime,
-    services: Services,
-  ) {
-    super(services);
-  }
-
-  report(outlet: number, status: OutletStatus, atMs: number): void {
-    const before = this.#latest.get(outlet);
-    if (before !== undefined && this.#wording(before.status) === this.#wording(status)) return;
-    const change = { outlet, status, atMs };
-    this.#latest.set(outlet, change);
-    if (!this.conversation.online) return;
-    const own = this.#waiting.filter((waiting) => waiting.outlet === outlet);
-    if (own.length >= MAX_WAITING_PER_OUTLET) this.#waiting.splice(this.#waiting.indexOf(own[0]), 1);
-    this.#waiting.push(change);
-    this.wake();
+  constructor(private readonly dialect: Dialect, private readonly core: Surroundings) {
+    super(core);
+    core.news.on(
+      "status",
+      (outlet, status) => isKnown(status) && this.#note({ outlet, status, atMs: core.clock.now() }),
+    );
   }
 
   /** The station has come online. */
@@ -47,15 +39,49 @@ export class StatusReporter extends Pump {
     this.wake();
   }
 
+  /** Tells how an outlet stands now, because the backend has asked. */
+  repeat(outlet: number): Promise<unknown> {
+    const { outlets, clock, conversation } = this.core;
+    return conversation.callOnRequest(this.#exchange({ outlet, status: outlets.status(outlet), atMs: clock.now() }));
+  }
+
   protected async step(): Promise<boolean> {
+    // A change that a call of the backend has caused is told after the answer to that call.
+    await this.core.conversation.answered;
     const change = this.#waiting.shift();
     if (change === undefined) return false;
-    const exchange = this.dialect.status(change.outlet, change.status, this.time.timestamp(change.atMs));
     for (let attempt = 1; attempt <= ATTEMPTS_IN_SILENCE; attempt++) {
-      const { type } = await this.conversation.call(exchange);
+      const { type } = await this.core.conversation.call(this.#exchange(change));
       if (type !== "timed_out" || this.#latest.get(change.outlet) !== change) break;
     }
     return true;
+  }
+
+  #note(change: Change): void {
+    const { outlet, status } = change;
+    const wording = this.#wording(status);
+    if (this.#young.get(outlet)?.wording === wording) return;
+    this.#young.get(outlet)?.timer.cancel();
+    this.#young.delete(outlet);
+    const before = this.#latest.get(outlet);
+    if (before !== undefined && this.#wording(before.status) === wording) return;
+    const minimumMs = this.core.config.get(KEYS.MinimumStatusDuration) * 1000;
+    // An error is told however short it is.
+    if (minimumMs === 0 || before === undefined || status.problem !== undefined) return this.#queue(change);
+    this.#young.set(outlet, { wording, timer: this.core.clock.after(minimumMs, () => this.#queue(change)) });
+  }
+
+  #queue(change: Change): void {
+    this.#latest.set(change.outlet, change);
+    if (!this.core.conversation.online) return;
+    const own = this.#waiting.filter(({ outlet }) => outlet === change.outlet);
+    if (own.length >= MAX_WAITING_PER_OUTLET) this.#waiting.splice(this.#waiting.indexOf(own[0]), 1);
+    this.#waiting.push(change);
+    this.wake();
+  }
+
+  #exchange({ outlet, status, atMs }: Change): Exchange<true> {
+    return this.dialect.status(outlet, status, this.core.time.timestamp(atMs));
   }
 
   /** Versions differ in which changes they have words for. */

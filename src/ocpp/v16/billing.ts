@@ -2,8 +2,8 @@ import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import { z } from "zod";
 import type { StopReason } from "../../contracts/session.ts";
 import type { BillingEvent, BillingMessage, Exchange, Receipt } from "../core/dialect.ts";
-import type { Sample } from "../core/samples.ts";
 import { idTagOf, verdictOf } from "./id_tags.ts";
+import { meterValue } from "./meter_value.ts";
 
 /** Stands in for the id of a transaction whose start the backend never took. */
 const NO_TRANSACTION_ID = -1;
@@ -43,12 +43,15 @@ const EssentialStart = z.object({
 /** Any CALLRESULT, however it is worded, shows that the backend has the message. */
 const ACKNOWLEDGED = { read: (): Receipt => ({}), salvage: (): Receipt => ({}) };
 
-export function billing({ event, outlet, timestamp, transactionId: id }: BillingMessage): Exchange<Receipt> {
+export function billing({ event, outlet, timestamp, transactionId: id, kept }: BillingMessage): Exchange<Receipt> {
   if (event.type === "Started") return start(event, outlet, timestamp);
   const transactionId = id === undefined ? NO_TRANSACTION_ID : Number(id);
   if (event.type === "Updated") {
-    const meterValue = [{ timestamp, sampledValue: event.samples.map(sampledValue) }];
-    const payload: V16.MeterValuesRequest = { connectorId: outlet, transactionId, meterValue };
+    const payload: V16.MeterValuesRequest = {
+      connectorId: outlet,
+      transactionId,
+      meterValue: [meterValue({ ...event, timestamp })],
+    };
     return { action: "MeterValues", payload, ...ACKNOWLEDGED };
   }
   const payload: V16.StopTransactionRequest = {
@@ -57,8 +60,12 @@ export function billing({ event, outlet, timestamp, transactionId: id }: Billing
     meterStop: event.registerWh,
     timestamp,
     reason: REASONS[event.reason],
+    transactionData: kept.length > 0 ? kept.map(meterValue) : undefined,
   };
-  return { action: "StopTransaction", payload, ...ACKNOWLEDGED };
+  const read = ({ idTagInfo }: V16.StopTransactionResponse): Receipt => ({
+    verdict: idTagInfo && verdictOf(idTagInfo),
+  });
+  return { action: "StopTransaction", payload, ...ACKNOWLEDGED, read };
 }
 
 function start(event: BillingEvent & { type: "Started" }, connectorId: number, timestamp: string): Exchange<Receipt> {
@@ -81,18 +88,5 @@ function start(event: BillingEvent & { type: "Started" }, connectorId: number, t
       const { data } = EssentialStart.safeParse(result);
       return data && read(data);
     },
-  };
-}
-
-type SampledValue = V16.MeterValuesRequest["meterValue"][number]["sampledValue"][number];
-
-function sampledValue({ measurand, value, unit, phase }: Sample): SampledValue {
-  return {
-    value: String(value),
-    context: "Sample.Periodic",
-    measurand,
-    phase: phase && measurand === "Voltage" ? `${phase}-N` : phase,
-    location: measurand === "SoC" ? "EV" : "Outlet",
-    unit: unit === "Hz" ? undefined : unit, // 1.6 has no unit for a frequency.
   };
 }

@@ -14,7 +14,13 @@ export const OCPP_16: Dialect = {
   version: "1.6",
   subprotocol: "ocpp1.6",
   schemas: new SchemaBook(schemas),
-  malformedCallCode: "FormationViolation",
+  violationCodes: {
+    format: "FormationViolation",
+    incomplete: "ProtocolError",
+    occurrence: "OccurenceConstraintViolation", // Spelt so in OCPP-J 1.6.
+    type: "TypeConstraintViolation",
+    property: "PropertyConstraintViolation",
+  },
   boot,
   heartbeat: () => ({
     action: "Heartbeat",
@@ -24,6 +30,11 @@ export const OCPP_16: Dialect = {
   status,
   authorize,
   billing,
+  dataTransfer: ({ vendor_id, message_id, data }) => ({
+    action: "DataTransfer",
+    payload: { vendorId: vendor_id, messageId: message_id, data } satisfies V16.DataTransferRequest,
+    read: (response: V16.DataTransferResponse) => response,
+  }),
 };
 
 function boot(identity: Identity): Exchange<BootAnswer> {

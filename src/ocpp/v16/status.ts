@@ -1,10 +1,11 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { Exchange } from "../core/dialect.ts";
-import type { Activity, OutletStatus } from "../core/outlet_status.ts";
+import type { Activity, OutletStatus, Problem } from "../core/outlet_status.ts";
 
 type Request = V16.StatusNotificationRequest;
 
 const MAX_INFO_CHARACTERS = 50;
+const MAX_VENDOR_ID_CHARACTERS = 255;
 
 const ACTIVITIES: Readonly<Record<Activity, Request["status"]>> = {
   idle: "Available",
@@ -15,7 +16,7 @@ const ACTIVITIES: Readonly<Record<Activity, Request["status"]>> = {
   finishing: "Finishing",
 };
 
-/** By the name of the error that made the outlet inoperative. The first that fits counts. */
+/** By the name of the error. The first that fits counts. */
 const ERROR_CODES: readonly (readonly [RegExp, Request["errorCode"]])[] = [
   [/ConnectorLock/, "ConnectorLockFailure"],
   [/GroundFailure|ac_rcd\/(AC|DC)\b/, "GroundFailure"],
@@ -28,21 +29,34 @@ const ERROR_CODES: readonly (readonly [RegExp, Request["errorCode"]])[] = [
   [/evse_manager\/Internal|ModuleFailed/, "InternalError"],
 ];
 
+/** The Minimum Required Error Codes are told under this vendor's id, as CX001 and so on. */
+const MREC_VENDOR_ID = "https://chargex.inl.gov";
+
 export function status(connectorId: number, outlet: OutletStatus, timestamp: string): Exchange<true> {
-  const { fault } = outlet;
-  const errorCode = fault === undefined ? "NoError" : ERROR_CODES.find(([name]) => name.test(fault))?.[1];
-  const payload: Request = {
-    connectorId,
-    status: statusOf(outlet),
-    errorCode: errorCode ?? "OtherError",
-    info: fault?.slice(0, MAX_INFO_CHARACTERS).toWellFormed(),
-    timestamp,
-  };
+  const error = outlet.problem === undefined ? { errorCode: "NoError" } as const : errorOf(outlet.problem);
+  const payload: Request = { connectorId, status: statusOf(outlet), ...error, timestamp };
   return { action: "StatusNotification", payload, read: () => true };
 }
 
-function statusOf({ fault, enabled, inTransaction, reserved, activity }: OutletStatus): Request["status"] {
-  if (fault !== undefined) return "Faulted";
+function errorOf(
+  { type, subType, message, vendorId }: Problem,
+): Pick<Request, "errorCode" | "info" | "vendorId" | "vendorErrorCode"> {
+  const name = subType ? `${type}/${subType}` : type;
+  const mrec = /\bMREC(\d+)/.exec(name)?.[1];
+  return {
+    errorCode: ERROR_CODES.find(([pattern]) => pattern.test(name))?.[1] ?? "OtherError",
+    info: clip(message, MAX_INFO_CHARACTERS),
+    vendorId: mrec === undefined ? clip(vendorId, MAX_VENDOR_ID_CHARACTERS) : MREC_VENDOR_ID,
+    vendorErrorCode: mrec === undefined ? clip(name, MAX_INFO_CHARACTERS) : `CX${mrec.padStart(3, "0")}`,
+  };
+}
+
+function clip(text: string | undefined, maxCharacters: number): string | undefined {
+  return text?.slice(0, maxCharacters).toWellFormed() || undefined;
+}
+
+function statusOf({ faulted, enabled, inTransaction, reserved, activity }: OutletStatus): Request["status"] {
+  if (faulted) return "Faulted";
   if (enabled === false && !inTransaction) return "Unavailable";
   return reserved && activity === "idle" ? "Reserved" : ACTIVITIES[activity];
 }

@@ -2,9 +2,10 @@ import { type BackendListener, BackendPort, type BackendSocket } from "../../con
 import type { Timer, TimeSource } from "../../runtime/clock.ts";
 import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts";
 import { type Bill, Ledger } from "./ledger.ts";
-import { Ocpp16Desk } from "./ocpp16.ts";
+import { type Answerer, Ocpp16Desk, type ReceivedCall } from "./ocpp16.ts";
 
 export type { Bill, BillSample } from "./ledger.ts";
+export type { Answerer, ReceivedCall } from "./ocpp16.ts";
 
 const SUBPROTOCOL = "ocpp1.6";
 
@@ -15,10 +16,25 @@ export interface CsmsOptions {
   readonly latencyMs?: number;
 }
 
-/** A small OCPP 1.6 backend for one station, in memory. It outlives the station, so it can watch one restart. */
+/** The station has answered with a CALLERROR, or the connection has ended first. */
+export class CallFailure extends Error {
+  override readonly name = "CallFailure";
+
+  constructor(readonly code: string, description: string) {
+    super(`${code}: ${description}`);
+  }
+}
+
+/**
+ * A small OCPP 1.6 backend for one station, in memory. It outlives the station, so it can watch one restart. `call`
+ * sends the station any call, `received` holds all of the station's, and `answer` changes what they are answered.
+ */
 export class SimulatedCsms {
   /** Fills `BackendPort`. Whatever URL the station dials, it arrives here. */
   readonly binding: PortBinding;
+  /** Every call of the station, in order. */
+  readonly received: ReceivedCall[] = [];
+  readonly #answerers = new Map<string, Answerer>();
   readonly #ledger = new Ledger();
   readonly #wires = new Set<Wire>();
   #desk: Ocpp16Desk | undefined;
@@ -27,7 +43,8 @@ export class SimulatedCsms {
   constructor(private readonly time: TimeSource, private readonly options: CsmsOptions = {}) {
     this.binding = bindPort(BackendPort, (user) => {
       // The port is opened once for each start of the station, which therefore has to register again.
-      const desk = this.#desk = new Ocpp16Desk(this.#ledger, time, options.blockedTokens ?? []);
+      const office = { ledger: this.#ledger, received: this.received, answerers: this.#answerers };
+      const desk = this.#desk = new Ocpp16Desk(office, time, options.blockedTokens ?? []);
       user.onStop(() => this.#wires.forEach((wire) => wire.close()));
       return { connect: (_, subprotocols, listener) => this.#accept(desk, subprotocols, listener, user) };
     });
@@ -48,6 +65,23 @@ export class SimulatedCsms {
     return this.#desk?.statuses ?? new Map();
   }
 
+  /** The payloads of the station's calls of one action. */
+  payloads(action: string): Record<string, unknown>[] {
+    return this.received.filter((call) => call.action === action).map(({ payload }) => payload);
+  }
+
+  /** From now on, `answerer` gives the result for `action`. The books are kept as before. */
+  answer(action: string, answerer: Answerer): void {
+    this.#answerers.set(action, answerer);
+  }
+
+  /** Calls the station. It resolves to the result as time goes on, or rejects with a `CallFailure`. */
+  call<Result = Record<string, unknown>>(action: string, payload: object): Promise<Result> {
+    const wire = [...this.#wires].findLast(({ open }) => open);
+    return wire?.call(action, payload) as Promise<Result> ??
+      Promise.reject(new CallFailure("Offline", "the station is not connected"));
+  }
+
   /** Going offline ends the connection, loses the frames that are under way, and refuses new connections. */
   setOnline(online: boolean): void {
     this.#online = online;
@@ -61,7 +95,7 @@ export class SimulatedCsms {
     wire.carry(() => {
       if (!this.#online) wire.cut("the backend is offline");
       else if (!subprotocols.includes(SUBPROTOCOL)) wire.cut(`the backend speaks only ${SUBPROTOCOL}`);
-      else wire.carry(() => listener.opened(SUBPROTOCOL));
+      else wire.accept();
     });
     return wire;
   }
@@ -70,7 +104,10 @@ export class SimulatedCsms {
 /** One connection. */
 class Wire implements BackendSocket {
   readonly #underWay = new Set<Timer>();
+  readonly #calls = new Map<string, PromiseWithResolvers<unknown>>();
+  #callCount = 0;
   #broken = false;
+  open = false;
 
   constructor(
     private readonly desk: Ocpp16Desk,
@@ -79,8 +116,21 @@ class Wire implements BackendSocket {
     private readonly onClose: () => void,
   ) {}
 
+  accept(): void {
+    this.open = true;
+    this.carry(() => this.listener.opened(SUBPROTOCOL));
+  }
+
+  call(action: string, payload: object): Promise<unknown> {
+    const [id, call] = [`csms-${++this.#callCount}`, Promise.withResolvers<unknown>()];
+    this.#calls.set(id, call);
+    this.carry(() => this.listener.received(JSON.stringify([2, id, action, payload])));
+    return call.promise;
+  }
+
   send(text: string): void {
     this.carry(() => {
+      if (/^\[[34],/.test(text)) return this.#takeAnswer(JSON.parse(text));
       const answer = this.desk.answer(text);
       if (answer !== undefined) this.carry(() => this.listener.received(answer));
     });
@@ -114,8 +164,18 @@ class Wire implements BackendSocket {
     this.#underWay.add(timer);
   }
 
+  #takeAnswer([type, id, resultOrCode, description]: [number, string, unknown, string]): void {
+    const call = this.#calls.get(id);
+    this.#calls.delete(id);
+    if (type === 3) call?.resolve(resultOrCode);
+    else call?.reject(new CallFailure(String(resultOrCode), description));
+  }
+
   #break(): void {
     this.#broken = true;
+    this.open = false;
+    for (const call of this.#calls.values()) call.reject(new CallFailure("Offline", "the connection has ended"));
+    this.#calls.clear();
     for (const timer of this.#underWay) timer.cancel();
     this.#underWay.clear();
   }

@@ -33,6 +33,32 @@ const Stop = z.object({
   reason: z.string().default("Local"),
 });
 
+/** A call that has come from the station. */
+export interface ReceivedCall {
+  readonly atMs: number;
+  readonly action: string;
+  readonly payload: Record<string, unknown>;
+}
+
+/** Gives the result for a call, or nothing to leave the usual one. */
+export type Answerer = (payload: Record<string, unknown>) => object | undefined;
+
+/** What outlasts a start of the station. */
+export interface Office {
+  readonly ledger: Ledger;
+  readonly received: ReceivedCall[];
+  readonly answerers: ReadonlyMap<string, Answerer>;
+}
+
+/** Notifications that need no more than an empty result. */
+const ACKNOWLEDGED = [
+  "DiagnosticsStatusNotification",
+  "FirmwareStatusNotification",
+  "LogStatusNotification",
+  "SecurityEventNotification",
+  "SignedFirmwareStatusNotification",
+];
+
 /** Answers one station's calls. */
 export class Ocpp16Desk {
   /** The last status of each connector. */
@@ -40,7 +66,7 @@ export class Ocpp16Desk {
   #booted = false;
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly office: Office,
     private readonly time: TimeSource,
     private readonly blockedTokens: readonly string[],
   ) {}
@@ -48,15 +74,17 @@ export class Ocpp16Desk {
   /** The frame that answers `text`, if it is a call. */
   answer(text: string): string | undefined {
     const call = Call.safeParse(parseOrNothing(text));
-    if (!call.success) return void this.ledger.breaches.push(`a frame that is no call: ${text.slice(0, 80)}`);
+    if (!call.success) return void this.office.ledger.breaches.push(`a frame that is no call: ${text.slice(0, 80)}`);
     const [, id, action, payload] = call.data;
+    this.office.received.push({ atMs: this.time.now(), action, payload });
     const refuse = (code: string, breach: string): string => {
-      this.ledger.breaches.push(breach);
+      this.office.ledger.breaches.push(breach);
       return JSON.stringify([4, id, code, breach, {}]);
     };
     if (!this.#booted && action !== "BootNotification") return refuse("SecurityError", `${action} before the boot`);
     try {
-      const result = this.#handle(action, payload);
+      const usual = this.#handle(action, payload);
+      const result = this.office.answerers.get(action)?.(payload) ?? usual;
       return result ? JSON.stringify([3, id, result]) : refuse("NotImplemented", `the unknown action ${action}`);
     } catch (thrown) {
       if (!(thrown instanceof z.ZodError)) throw thrown;
@@ -82,6 +110,10 @@ export class Ocpp16Desk {
         return this.#values(Values.parse(payload));
       case "StopTransaction":
         return this.#stop(Stop.parse(payload));
+      case "DataTransfer":
+        return { status: "UnknownVendorId" };
+      default:
+        return ACKNOWLEDGED.includes(action) ? {} : undefined;
     }
   }
 
@@ -91,18 +123,23 @@ export class Ocpp16Desk {
   }
 
   #start({ connectorId, idTag, meterStart, timestamp }: z.output<typeof Start>): object {
-    const transactionId = this.ledger.start({ connectorId, idTag, meterStartWh: meterStart, startTime: timestamp });
+    const transactionId = this.office.ledger.start({
+      connectorId,
+      idTag,
+      meterStartWh: meterStart,
+      startTime: timestamp,
+    });
     return { transactionId, idTagInfo: this.#judge(idTag) };
   }
 
   #values({ connectorId, transactionId, meterValue }: z.output<typeof Values>): object {
     const samples = meterValue.flatMap(({ timestamp, sampledValue }) => sampledValue.map((v) => ({ timestamp, ...v })));
-    if (transactionId !== undefined) this.ledger.sample(transactionId, connectorId, samples);
+    if (transactionId !== undefined) this.office.ledger.sample(transactionId, connectorId, samples);
     return {};
   }
 
   #stop({ transactionId, meterStop, timestamp, reason }: z.output<typeof Stop>): object {
-    this.ledger.stop(transactionId, { meterStopWh: meterStop, stopTime: timestamp, reason });
+    this.office.ledger.stop(transactionId, { meterStopWh: meterStop, stopTime: timestamp, reason });
     return {};
   }
 

@@ -1,6 +1,6 @@
 /** Backend URLs as people write them. No message here quotes one, since it may hold a password. */
 
-import type { BackendAddress } from "../contracts/ports/backend.ts";
+import type { BackendAddress } from "../../contracts/ports/backend.ts";
 
 const SCHEME = /^[a-z][a-z0-9+.-]*:\/\//i;
 

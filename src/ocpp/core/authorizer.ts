@@ -1,0 +1,98 @@
+import type { AuthorizationStatus, IdToken, ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
+import type { Configuration } from "./configuration.ts";
+import type { Conversation } from "./conversation.ts";
+import type { Dialect, Exchange } from "./dialect.ts";
+import { KEYS } from "./keys.ts";
+import type { PatientDatabase } from "./patient_database.ts";
+import { type Services, within } from "./services.ts";
+
+/** How long a card that is shown during start-up waits for the backend, before the station counts as offline. */
+const FIRST_CONTACT_WAIT_MS = 10_000;
+/** Covers the call that is in flight and then the question itself. */
+const AUTHORIZE_WAIT_MS = 65_000;
+
+/** Judges a token by the usual rules. `question` replaces the version's Authorize, for a token that needs another. */
+export type Judge = (token: ProvidedIdToken, question?: Exchange<ValidationResult>) => Promise<ValidationResult>;
+/** Stands before the usual rules. It may answer by itself, or ask `next` and add to its verdict. */
+export type Interceptor = (token: ProvidedIdToken, next: Judge) => Promise<ValidationResult>;
+
+/** Something in the station that knows tokens: the local list, or the cache. */
+export interface TokenMemory {
+  recall(token: IdToken): Promise<ValidationResult | undefined>;
+  /** Hears each verdict of the backend. Resolves to whether this memory has the say, so that later ones keep out. */
+  learn(token: IdToken, verdict: ValidationResult): Promise<boolean>;
+}
+
+/** Decides on tokens: by what the station remembers, by asking the backend, or by the rules for being offline. */
+export class Authorizer {
+  readonly #memories: TokenMemory[] = [];
+  #judge: Judge = (token, question) => this.#byTheRules(token, question);
+
+  constructor(
+    private readonly conversation: Conversation,
+    private readonly dialect: Dialect,
+    private readonly config: Configuration,
+    private readonly journalDisk: Pick<PatientDatabase, "failing">,
+    private readonly services: Services,
+  ) {}
+
+  /** The one that is added last is asked first. */
+  intercept(interceptor: Interceptor): void {
+    const next = this.#judge;
+    this.#judge = (token, question) => interceptor(token, (passed, own = question) => next(passed, own));
+  }
+
+  /** The one that is added first is asked first. */
+  consult(memory: TokenMemory): void {
+    this.#memories.push(memory);
+  }
+
+  authorize(token: ProvidedIdToken): Promise<ValidationResult> {
+    return this.#judge(token);
+  }
+
+  /** Takes note of what the backend has said of a token, in whichever message. */
+  async learn(token: IdToken, verdict: ValidationResult): Promise<void> {
+    for (const memory of this.#memories) if (await memory.learn(token, verdict)) return;
+  }
+
+  async #byTheRules(token: ProvidedIdToken, question?: Exchange<ValidationResult>): Promise<ValidationResult> {
+    const { conversation, config, services: { clock } } = this;
+    const exchange = question ?? this.dialect.authorize(token);
+    if (typeof exchange === "string") return this.#decide("Unknown", exchange);
+    if (!conversation.online) await within(clock, FIRST_CONTACT_WAIT_MS, conversation.firstContact);
+    if (this.journalDisk.failing) return this.#decide("Unknown", "its charge could not be recorded");
+    if (conversation.turnedAway) return this.#decide("Unknown", "the backend has not accepted this station");
+    if (conversation.online && config.get(KEYS.LocalPreAuthorize)) {
+      const known = await this.#recall(token.id_token);
+      if (known?.authorization_status === "Accepted") return known;
+    }
+    const outcome = await within(clock, AUTHORIZE_WAIT_MS, conversation.call(exchange));
+    if (outcome?.type === "refused") return this.#decide("Unknown", "the backend did not judge it");
+    if (outcome?.type !== "answered") return this.#offline(token.id_token);
+    this.services.spawn(() => this.learn(token.id_token, outcome.answer));
+    return outcome.answer;
+  }
+
+  /** A token that is known to be bad is refused even where unknown ones are let in. */
+  async #offline(token: IdToken): Promise<ValidationResult> {
+    const known = await this.#recall(token);
+    const good = known?.authorization_status === "Accepted";
+    if (known !== undefined && (!good || this.config.get(KEYS.LocalAuthorizeOffline))) return known;
+    const letIn = this.config.get(KEYS.AllowOfflineTxForUnknownId);
+    return this.#decide(letIn ? "Accepted" : "Unknown", "the backend is out of reach");
+  }
+
+  async #recall(token: IdToken): Promise<ValidationResult | undefined> {
+    for (const memory of this.#memories) {
+      const verdict = await memory.recall(token);
+      if (verdict !== undefined) return verdict;
+    }
+  }
+
+  #decide(status: AuthorizationStatus, reason: string): ValidationResult {
+    const verdict = status === "Accepted" ? "accepted unchecked" : "not accepted";
+    this.services.log.warning(`A token is ${verdict}: ${reason}.`);
+    return { authorization_status: status, tariff_messages: [] };
+  }
+}

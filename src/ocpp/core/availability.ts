@@ -1,0 +1,80 @@
+import type { IncomingCall } from "./calls.ts";
+import type { OutletControls } from "./equipment.ts";
+import type { News } from "./news.ts";
+import type { Outlets } from "./outlets.ts";
+import type { PatientDatabase } from "./patient_database.ts";
+
+export const AVAILABILITY_TABLE = "CREATE TABLE inoperative (outlet INTEGER PRIMARY KEY);";
+
+export type AvailabilityStatus = "Accepted" | "Rejected" | "Scheduled";
+
+/**
+ * Which outlets the backend has taken out of service; 0 is the station, and so all of them. That is stored at once,
+ * and an outlet follows as soon as it has no transaction.
+ */
+export class Availability {
+  readonly #inoperative = new Set<number>();
+  readonly #suspensions = new Set<symbol>();
+  /** What each outlet was last told. */
+  readonly #applied = new Map<number, boolean>();
+
+  constructor(
+    private readonly database: PatientDatabase,
+    private readonly outlets: Outlets,
+    private readonly controls: OutletControls,
+    news: News,
+  ) {
+    news.on("status", (outlet) => outlet === 0 || this.#applied.size === 0 || this.#apply());
+  }
+
+  async load(): Promise<void> {
+    const rows = await this.database.read<{ outlet: number }>("SELECT outlet FROM inoperative");
+    for (const { outlet } of rows) this.#inoperative.add(outlet);
+    for (const outlet of this.outlets.ids) this.#applied.set(outlet, true);
+    this.#apply();
+  }
+
+  /** Whether the outlet is in service, with no change to the contrary waiting. */
+  isOperative(outlet: number): boolean {
+    return this.#suspensions.size === 0 && !this.#inoperative.has(0) && !this.#inoperative.has(outlet);
+  }
+
+  /** Changes each of `outlets` by itself. With `call`, they follow only once it has been answered. */
+  async change(outlets: readonly number[], operative: boolean, call?: IncomingCall): Promise<AvailabilityStatus> {
+    if (this.database.failing || outlets.some((outlet) => outlet !== 0 && !this.outlets.has(outlet))) return "Rejected";
+    const sql = operative ? "DELETE FROM inoperative WHERE outlet = ?" : "REPLACE INTO inoperative VALUES (?)";
+    for (const outlet of outlets) this.database.write([sql, outlet]);
+    await this.database.written;
+    for (const outlet of outlets) this.#inoperative[operative ? "delete" : "add"](outlet);
+    const waits = !operative && outlets.some((outlet) => this.#isBusy(outlet));
+    if (call === undefined) this.#apply();
+    else call.afterAnswer(() => this.#apply());
+    return waits ? "Scheduled" : "Accepted";
+  }
+
+  /** Takes the station out of service, each outlet as it falls idle, until the result is called. It is never stored. */
+  suspend(): () => void {
+    const suspension = Symbol();
+    this.#suspensions.add(suspension);
+    this.#apply();
+    return () => {
+      this.#suspensions.delete(suspension);
+      this.#apply();
+    };
+  }
+
+  #isBusy(outlet: number): boolean {
+    return (outlet === 0 ? this.outlets.ids : [outlet]).some((id) => this.outlets.status(id).inTransaction);
+  }
+
+  #apply(): void {
+    if (this.#applied.size === 0) return;
+    for (const outlet of [0, ...this.outlets.ids]) {
+      const operative = this.isOperative(outlet);
+      if (operative === this.#applied.get(outlet) || (!operative && this.#isBusy(outlet))) continue;
+      this.#applied.set(outlet, operative);
+      if (outlet === 0) this.outlets.update(0, { enabled: operative });
+      else this.controls.setOperative(outlet, operative);
+    }
+  }
+}

@@ -1,0 +1,55 @@
+/** What the core can ask of the station. All but the outlets is optional: a feature that lacks its part is left out. */
+
+import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
+import type { DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
+import type { LogFile } from "../../contracts/ports/files.ts";
+import type { ReservationCheck, ReservationRequest, ReservationResult } from "../../contracts/reservation.ts";
+import type { StopReason } from "../../contracts/session.ts";
+import type { ResetType, System } from "../../contracts/system.ts";
+import type { Connection } from "../../runtime/interface.ts";
+
+export type Eventually<Value> = Value | Promise<Value>;
+
+/** Each takes the id of an outlet. What comes of a command is told to the core as any other event is. */
+export interface OutletControls {
+  stopTransaction(outlet: number, reason: StopReason): unknown;
+  /** Withholds energy, and leaves the transaction running. */
+  pause(outlet: number): unknown;
+  setOperative(outlet: number, operative: boolean): unknown;
+  /** Whether the cable is free now, or nothing if the outlet has no lock. */
+  unlock(outlet: number): Eventually<boolean | undefined>;
+}
+
+export interface TokenDesk {
+  /** Has the token start a charge, as if it had been shown at the station. */
+  present(token: ProvidedIdToken): unknown;
+  /** The backend's word on the token of the transaction that is under way at `outlet`. */
+  revise?(outlet: number, verdict: ValidationResult): unknown;
+  setConnectionTimeout?(timeoutS: number): unknown;
+}
+
+export interface ReservationDesk {
+  reserve(request: ReservationRequest): Eventually<ReservationResult>;
+  cancel(reservationId: number): Eventually<boolean>;
+  /** Whether a reservation for someone else keeps the token from the outlet. */
+  excludes(check: ReservationCheck): Eventually<boolean>;
+  /** Hears of each reservation that has ended by itself. */
+  onLapsed(listener: (reservationId: number, how: "Expired" | "Removed") => void): void;
+}
+
+export interface ResetSwitch {
+  allowed(type: ResetType): Eventually<boolean>;
+  perform(type: ResetType): unknown;
+}
+
+export interface Equipment {
+  readonly outlets: OutletControls;
+  readonly tokens: TokenDesk;
+  readonly reservations?: ReservationDesk;
+  readonly reset?: ResetSwitch;
+  /** Answers a DataTransfer for a vendor that no feature has claimed. */
+  readonly dataTransfer?: (request: DataTransferRequest) => Eventually<DataTransferResponse>;
+  /** Makes a file in the directory of the message logs. */
+  readonly createLog?: (name: string) => LogFile;
+  readonly system?: Connection<typeof System>;
+}

@@ -1,0 +1,44 @@
+import type { OcppMessage, OcppTransactionEvent } from "../../contracts/ocpp.ts";
+import type { BootAnswer } from "./dialect.ts";
+import type { OutletStatus } from "./outlet_status.ts";
+import type { Measurements } from "./samples.ts";
+import type { Transaction } from "./transactions.ts";
+
+/** What the core tells whoever listens, with the arguments of each. */
+export interface Topics {
+  /** The socket has opened, or closed. */
+  connected: [connected: boolean];
+  /** A connection has ended, or a dial has failed. */
+  lost: [reason: string];
+  booted: [answer: BootAnswer];
+  /** Connected and accepted: calls can be made from now on. */
+  online: [];
+  /** The backend's time has moved the date. */
+  redated: [];
+  /** With its secrets masked. */
+  frame: [message: OcppMessage];
+  /** Outlet 0 is the station. */
+  status: [outlet: number, status: OutletStatus];
+  measured: [outlet: number, measurements: Measurements];
+  transactionStarted: [transaction: Transaction];
+  /** The backend has given its id to a transaction that is still under way. */
+  transactionNamed: [transaction: Transaction];
+  transactionEnded: [transaction: Transaction];
+  /** The backend has taken an event of a transaction, which may be long over. */
+  confirmed: [event: OcppTransactionEvent];
+  /** The journal's disk has begun to fail or, with no cause, works again. */
+  journalTrouble: [cause: string | undefined];
+}
+
+/** Listeners are called at once, in the order in which they subscribed. */
+export class News {
+  readonly #listeners = new Map<keyof Topics, ((...news: never) => unknown)[]>();
+
+  on<Topic extends keyof Topics>(topic: Topic, listener: (...news: Topics[Topic]) => unknown): void {
+    this.#listeners.set(topic, [...this.#listeners.get(topic) ?? [], listener]);
+  }
+
+  tell<Topic extends keyof Topics>(topic: Topic, ...news: Topics[Topic]): void {
+    for (const listener of this.#listeners.get(topic) ?? []) listener(...news as never);
+  }
+}

@@ -1,0 +1,54 @@
+import type { ValidationResult } from "../../contracts/authorization.ts";
+import type { Receipt } from "./dialect.ts";
+import type { Core } from "./feature.ts";
+import type { JournalEntry } from "./journal.ts";
+import { KEYS } from "./keys.ts";
+import type { Transaction } from "./transactions.ts";
+
+/** Acts on the backend's answers to the events of transactions. */
+export class Receipts {
+  /** The outlets whose token has been turned down, and which may still draw up to MaxEnergyOnInvalidId. */
+  readonly #onAllowance = new Set<number>();
+
+  constructor(private readonly core: Core) {
+    core.news.on("measured", (outlet) => this.#enforceAllowance(outlet));
+    core.news.on("transactionEnded", ({ outlet }) => this.#onAllowance.delete(outlet));
+  }
+
+  take(entry: JournalEntry, { verdict, transactionId }: Receipt): void {
+    const { news, transactions, authorizer, spawn } = this.core;
+    const { event, outlet, sessionId, transactionKey } = entry;
+    // After an outage the answer may be about a car that left long ago. It must not hit the next one.
+    const isRunning = transactions.at(outlet)?.key === transactionKey;
+    if (isRunning && transactionId !== undefined) transactions.name(outlet, transactionId);
+    const id = transactionId ?? entry.transactionId;
+    const named = id === undefined ? {} : { transaction_id: id };
+    news.tell("confirmed", { transaction_event: event.type, evse: { id: outlet }, session_id: sessionId, ...named });
+    if (verdict === undefined) return;
+    const token = event.type === "Updated" ? undefined : event.token;
+    if (token !== undefined) spawn(() => authorizer.learn(token, verdict));
+    const running = transactions.at(outlet);
+    if (isRunning && running !== undefined) this.#follow(running, verdict);
+  }
+
+  #follow({ outlet }: Transaction, verdict: ValidationResult): void {
+    const { equipment, config, log } = this.core;
+    // An accepted token may have gained a group, by which another card can stop the charge.
+    equipment.tokens.revise?.(outlet, verdict);
+    if (verdict.authorization_status === "Accepted") return;
+    log.warning(`The backend has turned down the token at outlet ${outlet}: ${verdict.authorization_status}.`);
+    if (config.get(KEYS.StopTransactionOnInvalidId)) {
+      return void equipment.outlets.stopTransaction(outlet, "DeAuthorized");
+    }
+    this.#onAllowance.add(outlet);
+    this.#enforceAllowance(outlet);
+  }
+
+  #enforceAllowance(outlet: number): void {
+    if (!this.#onAllowance.has(outlet)) return;
+    const { transactions, config, equipment } = this.core;
+    if (transactions.drawnWh(outlet) < config.get(KEYS.MaxEnergyOnInvalidId)) return;
+    this.#onAllowance.delete(outlet);
+    equipment.outlets.pause(outlet);
+  }
+}

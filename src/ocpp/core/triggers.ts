@@ -1,0 +1,29 @@
+import type { IncomingCall } from "./calls.ts";
+import type { Outlets } from "./outlets.ts";
+
+/**
+ * Gives the work that sends the message, or nothing to refuse. `outlet` is 0, one that exists, or left out. The work
+ * should use `conversation.callOnRequest`, which also gets through while the registration is Pending.
+ */
+export type Trigger = (outlet: number | undefined) => (() => unknown) | undefined;
+
+/** The messages that the backend can ask for, by the names that it uses. */
+export class Triggers {
+  readonly #triggers = new Map<string, Trigger>();
+
+  constructor(private readonly outlets: Outlets) {}
+
+  on(message: string, trigger: Trigger): void {
+    this.#triggers.set(message, trigger);
+  }
+
+  /** The answer to a request for `message`, which follows that answer. */
+  pull(message: string, outlet: number | undefined, call: IncomingCall): "Accepted" | "Rejected" | "NotImplemented" {
+    const trigger = this.#triggers.get(message);
+    if (trigger === undefined) return "NotImplemented";
+    const send = !outlet || this.outlets.has(outlet) ? trigger(outlet) : undefined;
+    if (send === undefined) return "Rejected";
+    call.afterAnswer(send);
+    return "Accepted";
+  }
+}

@@ -1,0 +1,46 @@
+/** From the module's requirements to the equipment that the core's features work with. */
+
+import type { Reservation } from "../contracts/reservation.ts";
+import type { Connection } from "../runtime/interface.ts";
+import type { Equipment, ReservationDesk } from "./core/equipment.ts";
+import type { Context } from "./manifest.ts";
+import type { OutletBank } from "./outlet_bank.ts";
+
+/** What the interface `auth` takes. */
+const [MIN_CONNECTION_TIMEOUT_S, MAX_CONNECTION_TIMEOUT_S] = [10, 300];
+
+export function equipmentOf(context: Context, bank: OutletBank): Equipment {
+  const { provides, requires } = context;
+  const { auth, reservation, system } = requires;
+  return {
+    outlets: bank,
+    tokens: {
+      present: (token) => provides.auth_provider.publish("provided_token", token),
+      revise: (connector_id, validation_result) =>
+        provides.auth_validator.publish("validate_result_update", { validation_result, connector_id }),
+      setConnectionTimeout: auth && ((timeoutS) => {
+        const connection_timeout = Math.min(Math.max(timeoutS, MIN_CONNECTION_TIMEOUT_S), MAX_CONNECTION_TIMEOUT_S);
+        auth.set_connection_timeout({ connection_timeout });
+      }),
+    },
+    reservations: reservation && reservationDesk(reservation),
+    reset: system && {
+      allowed: (type) => system.is_reset_allowed({ type }),
+      perform: (type) => system.reset({ type, scheduled: false }),
+    },
+    system,
+  };
+}
+
+function reservationDesk(reservation: Connection<typeof Reservation>): ReservationDesk {
+  return {
+    reserve: (request) => reservation.reserve_now({ request }),
+    cancel: (reservation_id) => reservation.cancel_reservation({ reservation_id }),
+    excludes: async (request) => await reservation.exists_reservation({ request }) === "ReservedForOtherToken",
+    onLapsed(listener): void {
+      reservation.on("reservation_update", ({ reservation_id, reservation_status: status }) => {
+        if (status === "Expired" || status === "Removed") listener(reservation_id, status);
+      });
+    },
+  };
+}
