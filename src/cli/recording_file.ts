@@ -8,18 +8,24 @@ import { decodeText } from "../runtime/text.ts";
 import { type Conversation, conversationsIn, escaped, traceCapture } from "../trace/mod.ts";
 import { readRecording, type Recording } from "../v2g/replay/mod.ts";
 import { dialectOf } from "../v2g/replay/recording.ts";
-import { reportCaptureFault } from "./trace.ts";
+import { judgeFault } from "./trace.ts";
 
 const MAX_SESSION_FILE_BYTES = 64 << 20;
 
+export interface RecordingFile {
+  readonly recording: Recording;
+  /** Why the recording ends before the file does. */
+  readonly damage?: InputError;
+}
+
 /** Warns of what it leaves out. Throws `InputError` if nothing can be played. */
-export function loadRecording(file: string): Recording {
+export function loadRecording(file: string): RecordingFile {
   const bytes = readUserFile(file, MAX_CAPTURE_BYTES);
   if (isCapture(bytes) || isBinary(bytes)) return recordingInCapture(bytes, file);
   if (bytes.length > MAX_SESSION_FILE_BYTES) {
     throw new InputError(`${file}: a session file may have at most ${MAX_SESSION_FILE_BYTES} bytes.`);
   }
-  return readRecording(decodeText(bytes, file), file);
+  return { recording: readRecording(decodeText(bytes, file), file) };
 }
 
 /** Such as a packed capture, which the capture reader names. Zero does not count, since UTF-16 text has it. */
@@ -27,10 +33,10 @@ function isBinary(bytes: Uint8Array): boolean {
   return bytes.subarray(0, 16).some((byte) => byte > 0 && byte <= 8);
 }
 
-function recordingInCapture(bytes: Uint8Array, file: string): Recording {
+function recordingInCapture(bytes: Uint8Array, file: string): RecordingFile {
   let fault: CaptureError | undefined;
   const conversations = conversationsIn(traceCapture(bytes, (found) => fault = found));
-  if (fault) reportCaptureFault(file, fault);
+  const damage = fault && judgeFault(file, fault);
   const warn = (text: string): void => stderr.line(`warning: ${file}: ${escaped(text)}`);
   const recording = conversations.filter((conversation) => {
     const place = `connection ${conversation.connection}`;
@@ -40,7 +46,8 @@ function recordingInCapture(bytes: Uint8Array, file: string): Recording {
     else if (!conversation.isStopped) warn(`${place}: the recorded car never sends SessionStopReq.`);
     return obstacle === undefined;
   });
-  if (recording.length > 0) return recording.map(({ messages }) => messages);
+  if (recording.length > 0) return { recording: recording.map(({ messages }) => messages), damage };
+  if (damage) throw damage;
   const lack = conversations.length > 0 ? "no conversation that can be replayed" : "no V2G conversation";
   throw new InputError(`${file}: the capture holds ${lack}. \`denali trace\` shows what it holds.`);
 }

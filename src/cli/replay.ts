@@ -8,6 +8,7 @@ import { neighbours } from "../sim/site.ts";
 import { counted, escaped } from "../trace/mod.ts";
 import {
   describeCar,
+  type RecordedCar,
   type RecordedConnection,
   type Recording,
   type ReplayedExchange,
@@ -35,7 +36,7 @@ export const replay: Command = defineCommand({
   operands: { min: 1, max: 1 },
   async run(flags, [file]): Promise<ExitCode> {
     const logLevel = logLevelOf(flags["log-level"], "warning");
-    const recording = loadRecording(file);
+    const { recording, damage } = loadRecording(file);
     const time = virtualTime();
     const printer = flags.json ? undefined : new ExchangePrinter(() => time.now());
     const onExchange = (exchange: ReplayedExchange): void =>
@@ -48,6 +49,7 @@ export const replay: Command = defineCommand({
       if (result.failures.length > 0) return Exit.failed;
       receivedWh += result.receivedWh;
     }
+    if (damage) throw damage;
     if (printer) {
       stdout.line(`\nReplayed to its end: ${counted(printer.total, "exchange")}, and no FAILED answer.`);
       stdout.line(`The car received ${kilo(receivedWh, "Wh")}.`);
@@ -59,13 +61,16 @@ export const replay: Command = defineCommand({
 /** A recording in parts that one station can serve. The next begins where the protocol changes, or AC and DC do. */
 function visitsOf(recording: Recording): Recording[] {
   const visits: RecordedConnection[][] = [];
-  let previous: string | undefined;
+  let known: RecordedCar | undefined;
   for (const connection of recording) {
-    const { protocol, chargeMode } = describeCar([connection]);
-    const kind = `${protocol} ${chargeMode}`;
-    if (kind !== previous) visits.push([]);
+    const car = describeCar([connection]);
+    // A conversation that ends before the car states its limits suits a station of either kind.
+    const statesMode = car.maxVoltageV !== undefined;
+    const switchesMode = statesMode && known?.maxVoltageV !== undefined && car.chargeMode !== known.chargeMode;
+    const isNew = car.protocol !== known?.protocol || switchesMode;
+    if (isNew) visits.push([]);
+    if (isNew || statesMode) known = car;
     visits.at(-1)!.push(connection);
-    previous = kind;
   }
   return visits;
 }

@@ -25,16 +25,16 @@ export const trace: Command = defineCommand({
     const tallied = entries.map((entry) => tally.add(entry));
     if (flags.json) tallied.forEach(printJson);
     else printTimeline(flags.all ? tallied : folded(tallied), tally);
-    if (fault) reportCaptureFault(file, fault);
+    const damage = fault && judgeFault(file, fault);
+    if (damage) throw damage;
     if (tally.entries === 0) stderr.line(`warning: ${file}: the capture holds no SLAC, SDP or V2G.`);
     return Exit.success;
   },
 });
 
-/** A capture that was stopped in the middle of a packet is common, and good up to there. Other damage throws. */
-export function reportCaptureFault(file: string, { code, offset, message }: CaptureError): void {
-  if (code === "not-a-capture") throw new InputError(`${file}: ${message.replace(/^at byte 0: /, "")}.`);
-  if (code !== "truncated" || offset === 0) throw new InputError(`${file}: ${message}.`);
+/** A capture that was stopped in the middle of a packet is common, and gets a warning. Any other fault is an error. */
+export function judgeFault(file: string, { code, offset, message }: CaptureError): InputError | undefined {
+  if (code !== "truncated" || offset === 0) return new InputError(`${file}: ${message.replace(/^at byte 0: /, "")}.`);
   stderr.line(`warning: ${file}: ${message}. All before that is read.`);
 }
 
@@ -107,10 +107,12 @@ function printEntry(entry: Entry): void {
 }
 
 /** A line for each name, with the span of the readings that changed. */
-function printFold({ counts, ranges, responseMs, late }: Fold): void {
+function printFold({ counts, ranges, responseMs, late, failed }: Fold): void {
+  const marks = Object.entries({ FAILED: failed, LATE: late }).filter(([, count]) => count > 0)
+    .map(([mark, count]) => `${count} ${mark}`);
   for (const [index, [name, count]] of [...counts].entries()) {
     const changed = [...ranges.values()].filter((range) => range.name === name && range.upTo > range.value);
-    const answers = index === counts.size - 1 ? [...late > 0 ? [`${late} LATE`] : [], responseMs ?? []].flat() : [];
+    const answers = index === counts.size - 1 ? [marks, responseMs ?? []].flat() : [];
     const line = columns("...", "", "", name, `${count} more`, summarise([...answers, ...changed]));
     stdout.line(painter(stdout)(line, "dim"));
   }

@@ -25,7 +25,7 @@ export class Connection {
   #protocol: string | undefined;
   #request: { readonly name: string; readonly at: Moment } | undefined;
 
-  /** `isV2g` says whether it is known to be a car's from its addresses alone. */
+  /** `isV2g` says whether its addresses alone show it to be a car's. */
   constructor(private readonly tcp: TcpConnection, openedAt: Moment, private isV2g: boolean) {
     const { client, server, joinedLate } = tcp;
     this.#framers = { client: new Framer(joinedLate), server: new Framer(joinedLate) };

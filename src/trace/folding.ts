@@ -12,6 +12,7 @@ export interface Fold {
   readonly ranges: Map<string, Range & { readonly name: string }>;
   responseMs?: Range;
   late: number;
+  failed: number;
 }
 
 type Rows = Set<Entry | Fold>;
@@ -33,7 +34,7 @@ export function folded(entries: Iterable<Entry>): (Entry | Fold)[] {
   for (const entry of entries) {
     const { lane, topic, patienceS } = placeOf(entry);
     const open = runs.get(lane);
-    const run = open?.topic === topic && entry.t - open.latestS <= patienceS ? open : new Run(topic, rows);
+    const run = open?.topic === topic && entry.t - open.latest!.t <= patienceS ? open : new Run(topic, rows);
     runs.set(lane, run);
     run.add(entry);
     // The attempt that succeeded stays in view.
@@ -70,7 +71,7 @@ function isAnswer({ name }: Entry): boolean {
 }
 
 class Run {
-  latestS = 0;
+  latest: Entry | undefined;
   readonly #states = new Map<string, string>();
   /** The latest round of repeats. It stays if the run ends with it, or a state changes. */
   #round: Entry[] = [];
@@ -79,10 +80,11 @@ class Run {
   constructor(readonly topic: string, private readonly rows: Rows) {}
 
   add(entry: Entry): void {
-    const repeats = this.#states.get(entry.name) === stateOf(entry) && !isFailed(entry);
+    const repeats = this.#states.get(entry.name) === stateOf(entry);
+    const answersWhatStays = isAnswer(entry) && this.#round.length === 0 && this.latest?.name !== entry.name;
     this.#states.set(entry.name, stateOf(entry));
-    this.latestS = entry.t;
-    if (!repeats || (isAnswer(entry) && this.#round.length === 0)) [this.#round, this.#fold] = [[], undefined];
+    this.latest = entry;
+    if (!repeats || answersWhatStays) [this.#round, this.#fold] = [[], undefined];
     else {
       if (this.#round.some(({ name }) => name === entry.name)) this.#foldRound();
       this.#round.push(entry);
@@ -91,7 +93,7 @@ class Run {
   }
 
   #foldRound(): void {
-    const fold = this.#fold ??= { kind: "fold", counts: new Map(), ranges: new Map(), late: 0 };
+    const fold = this.#fold ??= { kind: "fold", counts: new Map(), ranges: new Map(), late: 0, failed: 0 };
     for (const entry of this.#round.splice(0)) {
       absorb(fold, entry);
       this.rows.delete(entry);
@@ -101,7 +103,8 @@ class Run {
   }
 }
 
-function absorb(fold: Fold, { name, facts, responseMs, late }: Entry): void {
+function absorb(fold: Fold, entry: Entry): void {
+  const { name, facts, responseMs, late } = entry;
   fold.counts.set(name, (fold.counts.get(name) ?? 0) + 1);
   for (const fact of facts) {
     if (typeof fact === "string") continue;
@@ -113,6 +116,7 @@ function absorb(fold: Fold, { name, facts, responseMs, late }: Entry): void {
     fold.responseMs = widened(fold.responseMs, { field: "responseMs", label: "answered in", value, unit: "ms" });
   }
   if (late) fold.late++;
+  if (isFailed(entry)) fold.failed++;
 }
 
 function widened(range: Range | undefined, reading: Reading): Range {

@@ -64,6 +64,7 @@ export const FollowingCar = defineModule({
     for (const stop of ["dc_open_contactor", "ac_open_contactor"] as const) charger.on(stop, rest);
     keepMatched(context, () => leaving);
     followDc(context);
+    keepBatteryBelowTarget(context);
     followAc(context);
     return { ready: () => board.enable({ value: true }).then(rest) };
   },
@@ -79,19 +80,14 @@ function keepMatched({ requires: { board, slac }, clock }: Context, isLeaving: (
   clock.every(MATCH_INTERVAL_MS, match);
 }
 
-/** The battery's voltage is whatever precharge was brought to, but low enough for the car's target to drive a current. */
-function followDc({ requires: { board, charger }, ports: { bay } }: Context): void {
+/** The battery's voltage is whatever precharge was brought to. */
+function followDc(context: Context): void {
+  const { requires: { board, charger }, ports: { bay } } = context;
   let closing = false;
   const close = (): void => {
     if (!closing || bay.flow.dcVoltageV === 0) return;
     closing = false;
-    const targetV = charger.latest("dc_ev_target_voltage_current")?.dc_ev_target_voltage ?? 0;
-    const voltageV = Math.min(bay.flow.dcVoltageV, targetV > HEADROOM_V ? targetV - HEADROOM_V : Infinity);
-    const soc = charger.latest("dc_ev_status")?.dc_ev_ress_soc ?? 50;
-    const capacityWh = charger.latest("dc_ev_energy_capacity") || bay.battery.capacityWh;
-    // The car itself says when its battery is full, and the charger minds its maximum.
-    const spec = { capacityWh, soc: Math.min(soc, 99), voltageV, maxVoltageV: Infinity };
-    bay.change(() => bay.battery = new Battery(spec));
+    fitBattery(context, bay.flow.dcVoltageV);
     board.allow_power_on({ value: true });
   };
   charger.on("current_demand_started", () => {
@@ -100,6 +96,29 @@ function followDc({ requires: { board, charger }, ports: { bay } }: Context): vo
   });
   charger.on("current_demand_finished", () => closing = false);
   bay.watch(close);
+}
+
+/** A real battery takes what its car asks for. So this one is kept low enough for the target to drive that current. */
+function keepBatteryBelowTarget(context: Context): void {
+  const { requires: { charger }, ports: { bay } } = context;
+  const lower = (): void => {
+    const target = charger.latest("dc_ev_target_voltage_current");
+    if (!bay.car.contactorClosed || target === undefined || target.dc_ev_target_current <= 0) return;
+    const { restingV, resistanceOhm } = bay.battery;
+    const highestV = target.dc_ev_target_voltage - target.dc_ev_target_current * resistanceOhm;
+    const isExporting = bay.charger.supply.mode === "Export";
+    if (isExporting && highestV > HEADROOM_V && restingV > highestV - HEADROOM_V / 2) {
+      fitBattery(context, highestV - HEADROOM_V);
+    }
+  };
+  bay.watch(lower);
+}
+
+function fitBattery({ requires: { charger }, ports: { bay } }: Context, voltageV: number): void {
+  const soc = charger.latest("dc_ev_status")?.dc_ev_ress_soc ?? 50;
+  const capacityWh = charger.latest("dc_ev_energy_capacity") || bay.battery.capacityWh;
+  // The car itself says when its battery is full, and the charger minds its maximum.
+  bay.change(() => bay.battery = new Battery({ capacityWh, soc: Math.min(soc, 99), voltageV, maxVoltageV: Infinity }));
 }
 
 function followAc({ requires: { board, charger } }: Context): void {
