@@ -36,6 +36,25 @@ export const DataTransferResponse = z.object({
 });
 export type DataTransferResponse = z.infer<typeof DataTransferResponse>;
 
+/** What the backend's profiles allow one outlet or, as `evse` 0, the station. Times are in seconds. */
+export const ChargingSchedule = z.object({
+  evse: z.int().min(0),
+  charging_rate_unit: z.string(),
+  charging_schedule_period: z.array(z.object({
+    start_period: z.int(),
+    limit: z.number(),
+    number_phases: z.int().optional(),
+    stack_level: z.int().optional(),
+  })),
+  duration: z.int().optional(),
+  start_schedule: Timestamp.optional(),
+  min_charging_rate: z.number().optional(),
+});
+export type ChargingSchedule = z.infer<typeof ChargingSchedule>;
+
+export const ChargingSchedules = z.object({ schedules: z.array(ChargingSchedule) });
+export type ChargingSchedules = z.infer<typeof ChargingSchedules>;
+
 /** What a station's OCPP side shows to other modules, whatever its version. */
 export const Ocpp = defineInterface({
   name: "ocpp",
@@ -46,5 +65,6 @@ export const Ocpp = defineInterface({
     /** Published once the backend has confirmed the event, which after an outage is long after it happened. */
     ocpp_transaction_event: OcppTransactionEvent,
     ocpp_message: OcppMessage,
+    charging_schedules: ChargingSchedules,
   },
 });

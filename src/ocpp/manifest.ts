@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { Auth, AuthTokenProvider, AuthTokenValidator } from "../contracts/authorization.ts";
+import { ExternalEnergyLimits } from "../contracts/energy.ts";
 import { EvseManager } from "../contracts/evse_manager.ts";
 import { Ocpp } from "../contracts/ocpp.ts";
 import { BackendPort } from "../contracts/ports/backend.ts";
@@ -9,6 +10,7 @@ import { Reservation } from "../contracts/reservation.ts";
 import { System } from "../contracts/system.ts";
 import { type ContextOf, defineManifest, many, optional } from "../runtime/module.ts";
 import { parseBackendUrl } from "./core/backend_url.ts";
+import { checkSinks } from "./energy_sinks.ts";
 
 export const DEFAULT_CONFIG_PATH = "ocpp-config.json";
 
@@ -22,8 +24,6 @@ const backendUrl = z.string().superRefine((text, context) => {
   });
 });
 
-const NO_SCHEDULES = "no charging profiles are taken";
-
 export const manifest = defineManifest({
   name: "OCPP",
   summary: "Connects the station to its backend with OCPP 1.6, for authorisation, status and billing.",
@@ -36,6 +36,11 @@ export const manifest = defineManifest({
     DatabasePath: z.string().min(1).default("/tmp/ocpp_1_6_charge_point").describe("The directory of the journal."),
     MessageQueueResumeDelay: z.int().min(0).default(0)
       .describe("Seconds for which transaction messages hold back once the station is online."),
+    PublishChargingScheduleIntervalS: z.int().min(0).default(30)
+      .describe("Seconds between repeats of charging_schedules; with 0 it is published only on a change."),
+    PublishChargingScheduleDurationS: z.int().min(0).default(600).describe("Seconds that charging_schedules covers."),
+    RequestCompositeScheduleUnit: z.enum(["A", "W"]).default("A")
+      .describe("The unit of charging_schedules. The energy tree gets each limit in the unit that it came in."),
     DelayOcppStart: z.int().min(0).default(0).describe("Milliseconds to wait before the first connection."),
   }),
   provides: {
@@ -45,22 +50,20 @@ export const manifest = defineManifest({
   },
   requires: {
     evse_manager: many(EvseManager, 1, 128),
+    evse_energy_sink: many(ExternalEnergyLimits, 0, 129),
     auth: optional(Auth),
     reservation: optional(Reservation),
     system: optional(System),
   },
   ports: { backend: BackendPort, storage: StoragePort, files: ConfigFilesPort },
+  check: checkSinks,
   unhonoured: {
     EnableExternalWebsocketControl: { instead: "the connection is always kept up", harmless: false },
-    PublishChargingScheduleIntervalS: { instead: NO_SCHEDULES },
-    PublishChargingScheduleDurationS: { instead: NO_SCHEDULES },
-    RequestCompositeScheduleUnit: { instead: NO_SCHEDULES },
     MessageLogPath: { instead: "frames are published as ocpp_message, and logged at the level debug" },
     ResetStopDelay: { instead: "the backend cannot reset the station", harmless: 0 },
   },
   unconnected: {
     charger_information: "the OCPP config names the station",
-    evse_energy_sink: NO_SCHEDULES,
     security: "the backend is checked against the default root certificates",
     data_transfer: "DataTransfer is answered with NotSupported",
     display_message: "the backend cannot show messages",

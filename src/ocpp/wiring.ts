@@ -3,6 +3,7 @@
 import type { Reservation } from "../contracts/reservation.ts";
 import type { Connection } from "../runtime/interface.ts";
 import type { Equipment, ReservationDesk } from "./core/equipment.ts";
+import { STATION } from "./core/smart_charging/profile.ts";
 import type { Context } from "./manifest.ts";
 import type { OutletBank } from "./outlet_bank.ts";
 
@@ -14,6 +15,7 @@ export function equipmentOf(context: Context, bank: OutletBank): Equipment {
   const { auth, reservation, system } = requires;
   return {
     outlets: bank,
+    energy: energyOf(context),
     tokens: {
       present: (token) => provides.auth_provider.publish("provided_token", token),
       revise: (connector_id, validation_result) =>
@@ -29,6 +31,24 @@ export function equipmentOf(context: Context, bank: OutletBank): Equipment {
       perform: (type) => system.reset({ type, scheduled: false }),
     },
     system,
+  };
+}
+
+function energyOf({ id, config, provides, requires }: Context): Equipment["energy"] {
+  if (requires.evse_energy_sink.length === 0) return undefined;
+  const source = `${id}/charging profile`;
+  return {
+    sinks: requires.evse_energy_sink.map((node) => ({
+      outlet: node.origin.mapping?.evse ?? STATION,
+      source,
+      set: (value) => node.set_external_limits({ value, source }),
+    })),
+    bulletin: {
+      intervalS: config.PublishChargingScheduleIntervalS,
+      durationS: config.PublishChargingScheduleDurationS,
+      unit: config.RequestCompositeScheduleUnit,
+      publish: (schedules) => provides.ocpp_generic.publish("charging_schedules", schedules),
+    },
   };
 }
 

@@ -7,6 +7,8 @@ import type { ReservationCheck, ReservationRequest, ReservationResult } from "..
 import type { StopReason } from "../../contracts/session.ts";
 import type { ResetType, System } from "../../contracts/system.ts";
 import type { Connection } from "../../runtime/interface.ts";
+import type { Bulletin } from "./smart_charging/bulletin.ts";
+import type { Sink } from "./smart_charging/limit_feed.ts";
 
 export type Eventually<Value> = Value | Promise<Value>;
 
@@ -47,6 +49,8 @@ export interface Equipment {
   readonly tokens: TokenDesk;
   readonly reservations?: ReservationDesk;
   readonly reset?: ResetSwitch;
+  /** Where the limits of charging profiles go. */
+  readonly energy?: { readonly sinks: readonly Sink[]; readonly bulletin?: Bulletin };
   /** Answers a DataTransfer for a vendor that no feature has claimed. */
   readonly dataTransfer?: (request: DataTransferRequest) => Eventually<DataTransferResponse>;
   /** Makes a file in the directory of the message logs. */

@@ -1,0 +1,109 @@
+/** Composite schedules: all bounds as one limit in one unit. They are for telling; the tree is given `allowance.ts`. */
+
+import { type Profile, type RateUnit, STATION } from "./profile.ts";
+import { type Bound, combine, outletBounds, stationBounds, stepsOf, type Timeline } from "./timeline.ts";
+
+/** Keeps the work and the answer small, where a profile of many periods recurs for a year. */
+const MAX_SPANS = 2000;
+
+/** What is taken for granted where no profile says otherwise. */
+export interface Assumptions {
+  /** Of one outlet. */
+  readonly limit: Readonly<Record<RateUnit, number>>;
+  readonly phases: number;
+  readonly voltageV: number;
+}
+
+export interface Rate {
+  /** Rounded down to a tenth. */
+  readonly limit: number;
+  /** Only if a profile names a number. */
+  readonly phases?: number;
+}
+
+export interface Composite {
+  readonly startS: number;
+  /** Less than was asked for, if there are too many periods. */
+  readonly durationS: number;
+  readonly unit: RateUnit;
+  /** Of the profiles that are in force at the start. */
+  readonly minRate?: number;
+  /** `stackLevel` is that of the profile which binds when the period begins, or else 0. */
+  readonly periods: readonly (Rate & { readonly startS: number; readonly stackLevel: number })[];
+}
+
+export interface Question {
+  readonly outlet: number;
+  readonly startS: number;
+  readonly durationS: number;
+  readonly unit: RateUnit;
+}
+
+/** Every outlet, and when its transaction started. One that has none is taken to start with the schedule. */
+export type Starts = ReadonlyMap<number, number | undefined>;
+
+type Verdict = Rate & { readonly stackLevel: number; readonly minRate?: number };
+
+/** For the station, it is the sum over its outlets, within its own bounds. */
+export function composite(
+  profiles: readonly Profile[],
+  starts: Starts,
+  { outlet, startS, durationS, unit }: Question,
+  assumed: Assumptions,
+): Composite {
+  const ofOutlet = (id: number): Timeline<Verdict> =>
+    combine([outletBounds(profiles, id, starts.get(id) ?? startS)], ([bounds]) => lowest(bounds, unit, assumed));
+  const verdicts = outlet === STATION
+    ? ofStation(profiles, [...starts.keys()].map(ofOutlet), unit, assumed)
+    : ofOutlet(outlet);
+  const rates = combine([verdicts], ([{ limit, phases }]): Rate => ({ limit: tenths(limit), phases }));
+  const { steps, endS } = stepsOf(rates, startS, startS + durationS, MAX_SPANS);
+  const { minRate } = verdicts(startS).value;
+  return {
+    startS,
+    durationS: endS - startS,
+    unit,
+    minRate: minRate && tenths(minRate),
+    periods: steps.map(({ fromS, value }) => (
+      { startS: fromS - startS, ...value, stackLevel: verdicts(fromS).value.stackLevel }
+    )),
+  };
+}
+
+/** The fewest phases that any of `bounds` allows, if one names a number. */
+export function fewestPhases(bounds: readonly Bound[]): number | undefined {
+  const named = bounds.flatMap(({ phases }) => phases ?? []);
+  return named.length > 0 ? Math.min(...named) : undefined;
+}
+
+/** The lowest limit and the highest minimum in `unit`, on the phases that all of `bounds` allow. */
+export function lowest(bounds: readonly Bound[], unit: RateUnit, assumed: Assumptions): Verdict {
+  const phases = fewestPhases(bounds);
+  const wattsPerAmp = assumed.voltageV * (phases ?? assumed.phases);
+  const convert = (rate: number, from: RateUnit): number =>
+    from === unit ? rate : unit === "W" ? rate * wattsPerAmp : rate / wattsPerAmp;
+  const limits = bounds.map((bound) => convert(bound.limit, bound.unit));
+  const limit = bounds.length > 0 ? Math.min(...limits) : assumed.limit[unit];
+  const minRate = Math.max(0, ...bounds.map((bound) => convert(bound.minRate ?? 0, bound.unit))) || undefined;
+  return { limit, phases, minRate, stackLevel: bounds[limits.indexOf(limit)]?.stackLevel ?? 0 };
+}
+
+function ofStation(
+  profiles: readonly Profile[],
+  outlets: readonly Timeline<Verdict>[],
+  unit: RateUnit,
+  assumed: Assumptions,
+): Timeline<Verdict> {
+  const sums = combine(outlets, (verdicts) => verdicts.reduce((sum, { limit }) => sum + limit, 0));
+  const shared = stationBounds(profiles);
+  return (atS) => {
+    const [sum, bounds] = [sums(atS), shared(atS)];
+    const value = lowest([...bounds.value, { unit, limit: sum.value, stackLevel: 0 }], unit, assumed);
+    return { value, untilS: Math.min(sum.untilS, bounds.untilS) };
+  };
+}
+
+/** The allowance keeps a tenth that floating point holds a hair too low from losing a whole step. */
+function tenths(rate: number): number {
+  return Math.floor(rate * 10 + 1e-6) / 10;
+}

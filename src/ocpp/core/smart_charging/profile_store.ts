@@ -1,0 +1,57 @@
+import type { PatientDatabase } from "../patient_database.ts";
+import { hasExpired, type Profile, replaces } from "./profile.ts";
+
+export const PROFILE_TABLE = `CREATE TABLE charging_profiles (
+  id INTEGER PRIMARY KEY, installed_at INTEGER NOT NULL, profile TEXT NOT NULL
+) STRICT`;
+
+/** The installed profiles, each once. Tx profiles are not written, since no transaction outlives a restart. */
+export class ProfileStore {
+  #profiles: readonly Profile[] = [];
+
+  constructor(private readonly database: Pick<PatientDatabase, "read" | "write">) {}
+
+  get all(): readonly Profile[] {
+    return this.#profiles;
+  }
+
+  /** Resolves to the backend's time when the latest of them was installed, or to 0. */
+  async load(): Promise<number> {
+    const rows = await this.database.read<{ installed_at: number; profile: string }>(
+      "SELECT installed_at, profile FROM charging_profiles ORDER BY installed_at",
+    );
+    this.#profiles = rows.map(({ profile }) => JSON.parse(profile));
+    return rows.at(-1)?.installed_at ?? 0;
+  }
+
+  /** How many there would be with `profile`. */
+  countWith(profile: Profile, nowMs: number): number {
+    return this.#profiles.filter((older) => !givesWay(older, profile, nowMs)).length + 1;
+  }
+
+  /**
+   * Expired profiles go only now. The backend has just called, so the time is right, and a clock that was wrong for
+   * a while has deleted nothing.
+   */
+  install(profile: Profile, nowMs: number): void {
+    this.remove((older) => givesWay(older, profile, nowMs));
+    this.#profiles = [...this.#profiles, profile];
+    if (profile.purpose === "Tx") return;
+    const sql = "INSERT OR REPLACE INTO charging_profiles VALUES (?, ?, ?)";
+    this.database.write([sql, profile.id, nowMs, JSON.stringify(profile)]);
+  }
+
+  /** Returns whether there was any. */
+  remove(chosen: (profile: Profile) => boolean): boolean {
+    const gone = new Set(this.#profiles.filter(chosen));
+    this.#profiles = this.#profiles.filter((profile) => !gone.has(profile));
+    for (const { id, purpose } of gone) {
+      if (purpose !== "Tx") this.database.write(["DELETE FROM charging_profiles WHERE id = ?", id]);
+    }
+    return gone.size > 0;
+  }
+}
+
+function givesWay(older: Profile, newer: Profile, nowMs: number): boolean {
+  return replaces(newer, older) || hasExpired(older, nowMs);
+}

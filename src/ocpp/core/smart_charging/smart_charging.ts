@@ -1,0 +1,227 @@
+import type { Timer } from "../../../runtime/clock.ts";
+import { EARLIEST_PLAUSIBLE_TIME } from "../backend_time.ts";
+import type { FeatureHost } from "../feature.ts";
+import { within } from "../services.ts";
+import type { Transaction } from "../transactions.ts";
+import { allowanceOf } from "./allowance.ts";
+import { type Assumptions, type Composite, composite } from "./composite.ts";
+import { LimitFeed, type Sink } from "./limit_feed.ts";
+import { matches, type Profile, type ProfileFilter, type Purpose, type RateUnit, STATION } from "./profile.ts";
+import { ProfileStore } from "./profile_store.ts";
+import { type Capacity, flawIn, type Refusal } from "./rules.ts";
+import { allOf, type Bounds, combine, outletBounds, stationBounds, wholeSeconds } from "./timeline.ts";
+
+/** An answer waits this long for the disk and the tree. Both are then left to catch up. */
+const SETTLE_MS = 5000;
+/** Less than this between the wall clock and the monotonic one is drift or rounding. */
+const JUMP_MS = 500;
+
+/** The station's configuration, as it bears on profiles. */
+export interface Policy extends Capacity {
+  readonly assumed: Assumptions;
+  readonly ignoredOffline: readonly Purpose[];
+  /** Whether a period's number of phases is passed on to the tree, which may then switch. */
+  readonly switchesPhases: boolean;
+}
+
+/** The profile of a remote start whose transaction has not begun. */
+interface Expected {
+  readonly profile: Profile;
+  readonly outlets: readonly number[];
+  readonly lapse: Timer;
+}
+
+/** The installed profiles, and their hold on the energy tree. */
+export class SmartCharging {
+  readonly #store: ProfileStore;
+  readonly #feeds: readonly LimitFeed[];
+  /** By token, in upper case. */
+  readonly #expected = new Map<string, Expected>();
+  readonly #watchers: (() => void)[] = [];
+  #started = false;
+  #lastKnownMs = 0;
+  #clocks = { wall: 0, backend: 0 };
+
+  /** `host.database` has `PROFILE_TABLE`. `policy` is asked anew after each change of the configuration. */
+  constructor(private readonly host: FeatureHost, sinks: readonly Sink[], private readonly policy: () => Policy) {
+    const { news, config, database } = host;
+    this.#store = new ProfileStore(database);
+    this.#feeds = sinks.map((sink) => new LimitFeed(sink, () => this.nowMs, host));
+    // An outlet that does not wait to be released must not charge before the profiles have been read either.
+    for (const feed of this.#feeds) feed.follow(() => ({ value: { amps: 0 }, untilS: Infinity }));
+    news.on("transactionStarted", (transaction) => this.#begin(transaction));
+    news.on("transactionEnded", ({ outlet }) => {
+      this.#store.remove((profile) => matches(profile, { outlet, purpose: "Tx" }));
+      this.#refresh();
+    });
+    news.on("measured", () => this.#checkClocks());
+    for (const topic of ["connected", "online", "redated"] as const) news.on(topic, () => this.#refresh());
+    config.onAnyChange(() => this.#refresh());
+  }
+
+  /** The backend's time, as well as it is known. */
+  get nowMs(): number {
+    return this.#epoch + Math.floor(this.host.clock.now());
+  }
+
+  /** Resolves when the stored profiles hold in the energy tree. */
+  async start(): Promise<void> {
+    this.#lastKnownMs = await this.#store.load();
+    for (const profile of this.#store.all) {
+      const why = this.#misplaced(profile)?.why;
+      if (why) this.host.log.error(`The stored charging profile ${profile.id} cannot be enforced in full: ${why}.`);
+    }
+    this.#started = true;
+    this.#refresh();
+    await Promise.all(this.#feeds.map(({ delivered }) => delivered));
+  }
+
+  /** `watcher` hears when the composite schedules may have changed, other than by the passing of time. */
+  onChange(watcher: () => void): void {
+    this.#watchers.push(watcher);
+  }
+
+  async install(profile: Profile): Promise<Refusal | undefined> {
+    const refusal = this.#objection(profile) ?? this.#withoutTransaction(profile);
+    if (refusal) return refusal;
+    this.#store.install(profile, this.nowMs);
+    await this.#settle();
+  }
+
+  /** Resolves to whether any profile matched. */
+  async clear(filter: ProfileFilter): Promise<boolean> {
+    const found = this.#store.remove((profile) => matches(profile, filter));
+    if (found) await this.#settle();
+    return found;
+  }
+
+  /**
+   * Keeps a Tx profile for a transaction that `token` begins within `withinMs`. A profile for `STATION` is for
+   * whichever outlet that may be. Meanwhile no idle outlet that may get it offers more than it allows.
+   */
+  expect(profile: Profile, token: string, withinMs: number): Refusal | undefined {
+    if (profile.purpose !== "Tx") return { code: "InvalidProfile", why: "it is not a transaction's profile" };
+    const outlets = profile.outlet === STATION ? this.host.outlets.ids : [profile.outlet];
+    const refusal = outlets.map((outlet) => this.#objection({ ...profile, outlet })).find((found) => found);
+    if (refusal) return refusal;
+    this.#takeExpected(token);
+    const lapse = this.host.clock.after(withinMs, () => this.forget(token));
+    this.#expected.set(token.toUpperCase(), { profile, outlets, lapse });
+    this.#refresh();
+  }
+
+  /** The remote start for `token` has come to nothing. */
+  forget(token: string): void {
+    if (this.#takeExpected(token)) this.#refresh();
+  }
+
+  /** From now on, for `STATION` or one of its outlets. */
+  composite(outlet: number, durationS: number, unit: RateUnit): Composite {
+    const starts = new Map(this.host.outlets.ids.map((id) => [id, this.#startedS(id)]));
+    const question = { outlet, startS: wholeSeconds(this.nowMs), durationS, unit };
+    return composite(this.#heeded(this.#store.all), starts, question, this.policy().assumed);
+  }
+
+  #begin({ outlet, token }: Transaction): void {
+    const expected = this.#expected.get(token.value.toUpperCase());
+    if (expected?.outlets.includes(outlet)) {
+      this.#takeExpected(token.value);
+      this.#store.install({ ...expected.profile, outlet }, this.nowMs);
+    }
+    this.#refresh();
+  }
+
+  /** Nothing announces a jump of the wall clock, so it is looked for with each reading and each budget. */
+  #checkClocks(): void {
+    const [{ wall, backend }, before] = [this.#readClocks(), this.#clocks];
+    if (Math.abs(wall - before.wall) > JUMP_MS || Math.abs(backend - before.backend) > JUMP_MS) this.#refresh();
+  }
+
+  #refresh(): void {
+    if (!this.#started) return;
+    this.#clocks = this.#readClocks();
+    const { assumed, switchesPhases } = this.policy();
+    for (const feed of this.#feeds) {
+      feed.follow(combine([this.#boundsOf(feed.sink)], ([bounds]) => {
+        const allowance = allowanceOf(bounds, assumed);
+        return switchesPhases ? allowance : { ...allowance, phases: undefined };
+      }));
+    }
+    for (const watcher of this.#watchers) watcher();
+  }
+
+  /** A clock that has never been set would put every profile in the future. Time then goes on from the latest one. */
+  get #epoch(): number {
+    const { epoch } = this.host.time;
+    return epoch < EARLIEST_PLAUSIBLE_TIME ? Math.max(epoch, this.#lastKnownMs) : epoch;
+  }
+
+  #readClocks(): { wall: number; backend: number } {
+    const { clock } = this.host;
+    return { wall: clock.wallTime() - clock.now(), backend: this.#epoch };
+  }
+
+  #startedS(outlet: number): number | undefined {
+    const transaction = this.host.transactions.at(outlet);
+    return transaction && wholeSeconds(this.#epoch + transaction.startedAtMs);
+  }
+
+  #heeded(profiles: readonly Profile[]): readonly Profile[] {
+    const ignored = this.host.conversation.online ? [] : this.policy().ignoredOffline;
+    return profiles.filter(({ purpose }) => !ignored.includes(purpose));
+  }
+
+  #boundsOf(sink: Sink): Bounds {
+    const profiles = this.#heeded(this.#store.all);
+    const outlet = this.#soleOutletBelow(sink);
+    if (outlet === undefined) return stationBounds(profiles);
+    const startedS = this.#startedS(outlet);
+    const expected = [...this.#expected.values()]
+      .filter(({ outlets }) => startedS === undefined && outlets.includes(outlet))
+      .map(({ profile }) => outletBounds(this.#heeded([{ ...profile, outlet }]), outlet));
+    return allOf([outletBounds(profiles, outlet, startedS), ...expected]);
+  }
+
+  #soleOutletBelow({ outlet }: Sink): number | undefined {
+    const { ids } = this.host.outlets;
+    return outlet !== STATION ? outlet : ids.length === 1 ? ids[0] : undefined;
+  }
+
+  #objection(profile: Profile): Refusal | undefined {
+    const policy = this.policy();
+    const full = this.#store.countWith(profile, this.nowMs) > policy.maxProfiles;
+    return flawIn(profile, policy) ?? this.#misplaced(profile) ??
+      (full ? { code: "TooManyElements", why: `${policy.maxProfiles} profiles are installed already` } : undefined);
+  }
+
+  /** A profile that no sink could enforce must not be accepted. */
+  #misplaced({ outlet, purpose }: Profile): Refusal | undefined {
+    const [outlets, sinks] = [this.host.outlets.ids, this.#feeds.map(({ sink }) => sink)];
+    if (outlet !== STATION && !outlets.includes(outlet)) {
+      return { code: "UnknownEvse", why: `there is no outlet ${outlet}` };
+    }
+    const shared = outlet === STATION && purpose !== "TxDefault";
+    const needed = shared && outlets.length > 1 ? [STATION] : outlet === STATION ? outlets : [outlet];
+    const bare = needed.find((id) => !sinks.some((sink) => sink.outlet === id || this.#soleOutletBelow(sink) === id));
+    if (bare !== undefined) return { code: "UnsupportedParam", why: `no evse_energy_sink is mapped to evse ${bare}` };
+  }
+
+  #withoutTransaction({ purpose, outlet, transactionId }: Profile): Refusal | undefined {
+    if (purpose !== "Tx") return undefined;
+    const transaction = this.host.transactions.at(outlet);
+    if (transaction === undefined) return { code: "TxNotFound", why: `outlet ${outlet} has no transaction` };
+    if (transactionId === undefined || transactionId === transaction.transactionId) return undefined;
+    return { code: "TxNotFound", why: `it is not for the transaction at outlet ${outlet}` };
+  }
+
+  #takeExpected(token: string): boolean {
+    this.#expected.get(token.toUpperCase())?.lapse.cancel();
+    return this.#expected.delete(token.toUpperCase());
+  }
+
+  async #settle(): Promise<void> {
+    this.#refresh();
+    const done = Promise.all([this.host.database.written, ...this.#feeds.map(({ delivered }) => delivered)]);
+    await within(this.host.clock, SETTLE_MS, done);
+  }
+}

@@ -1,0 +1,130 @@
+/** The feature profile Smart Charging in the words of OCPP 1.6. */
+
+import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
+import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import { parseTime } from "../core/schema_book.ts";
+import { keepPublishing } from "../core/smart_charging/bulletin.ts";
+import { type Profile, STATION } from "../core/smart_charging/profile.ts";
+import { PROFILE_TABLE } from "../core/smart_charging/profile_store.ts";
+import type { Refusal } from "../core/smart_charging/rules.ts";
+import { SmartCharging } from "../core/smart_charging/smart_charging.ts";
+import { policyFrom, PURPOSES, SMART_CHARGING_KEYS as KEYS } from "./smart_charging_keys.ts";
+
+type WireProfile = V16.SetChargingProfileRequest["csChargingProfiles"];
+
+export const SMART_CHARGING: Feature = {
+  name: "profiles",
+  profile: "SmartCharging",
+  keys: KEYS,
+  migrations: [PROFILE_TABLE],
+  fits: ({ energy }) => energy !== undefined,
+  create(host: FeatureHost): FeatureLife {
+    const { sinks, bulletin } = host.equipment.energy!;
+    const charging = new SmartCharging(host, sinks, () => policyFrom(host.config));
+    const desk = new Desk(host, charging);
+    host.calls.on("SetChargingProfile", (request: V16.SetChargingProfileRequest) => desk.set(request));
+    host.calls.on("ClearChargingProfile", (request: V16.ClearChargingProfileRequest) => desk.clear(request));
+    host.calls.on("GetCompositeSchedule", (request: V16.GetCompositeScheduleRequest) => desk.composite(request));
+    return {
+      async ready(): Promise<void> {
+        await charging.start();
+        if (bulletin) keepPublishing(bulletin, charging, host);
+      },
+    };
+  },
+};
+
+/** A station with no sink does not advertise the feature profile, and turns each of its calls down. */
+export const NO_SMART_CHARGING: Feature = {
+  name: "no-profiles",
+  fits: ({ energy }) => energy === undefined,
+  create({ calls, log }: FeatureHost): void {
+    calls.on("SetChargingProfile", (): V16.SetChargingProfileResponse => {
+      log.warning("A charging profile is rejected: no evse_energy_sink is connected.");
+      return { status: "Rejected" };
+    });
+    calls.on("ClearChargingProfile", (): V16.ClearChargingProfileResponse => ({ status: "Unknown" }));
+    calls.on("GetCompositeSchedule", (): V16.GetCompositeScheduleResponse => ({ status: "Rejected" }));
+  },
+};
+
+class Desk {
+  constructor(private readonly host: FeatureHost, private readonly charging: SmartCharging) {}
+
+  async set(request: V16.SetChargingProfileRequest): Promise<V16.SetChargingProfileResponse> {
+    const profile = this.#read(request.csChargingProfiles, request.connectorId);
+    return { status: this.#accepted(profile, await this.charging.install(profile)) ? "Accepted" : "Rejected" };
+  }
+
+  /** An id names one profile, whatever else is given. */
+  async clear(request: V16.ClearChargingProfileRequest): Promise<V16.ClearChargingProfileResponse> {
+    const { id, connectorId: outlet, chargingProfilePurpose: purpose, stackLevel } = request;
+    const filter = id === undefined ? { outlet, stackLevel, purpose: purpose && PURPOSES[purpose] } : { id };
+    return { status: await this.charging.clear(filter) ? "Accepted" : "Unknown" };
+  }
+
+  composite(request: V16.GetCompositeScheduleRequest): V16.GetCompositeScheduleResponse {
+    const { config, outlets } = this.host;
+    const { units } = policyFrom(config);
+    const { connectorId, duration, chargingRateUnit: unit = units.includes("A") ? "A" : "W" } = request;
+    const exists = connectorId === STATION || outlets.has(connectorId);
+    if (!exists || duration < 0 || !units.includes(unit)) return { status: "Rejected" };
+    const asked = Math.min(duration, config.get(KEYS.MaxCompositeScheduleDuration));
+    const { startS, durationS, minRate, periods } = this.charging.composite(connectorId, asked, unit);
+    const start = new Date(startS * 1000).toISOString();
+    return {
+      status: "Accepted",
+      connectorId,
+      scheduleStart: start,
+      chargingSchedule: {
+        duration: durationS,
+        startSchedule: start,
+        chargingRateUnit: unit,
+        minChargingRate: minRate,
+        chargingSchedulePeriod: periods.map(({ startS, limit, phases }) => (
+          { startPeriod: startS, limit, numberPhases: phases }
+        )),
+      },
+    };
+  }
+
+  #accepted({ id }: Profile, refusal: Refusal | undefined): boolean {
+    if (refusal) this.host.log.warning(`The charging profile ${id} is rejected: ${refusal.why}.`);
+    return refusal === undefined;
+  }
+
+  #read(wire: WireProfile, outlet: number): Profile {
+    const { chargingRateUnit, duration, minChargingRate, chargingSchedulePeriod } = wire.chargingSchedule;
+    const { kind, startMs } = this.#anchor(wire);
+    const periods = chargingSchedulePeriod.map(({ startPeriod, limit, numberPhases }) => (
+      { startS: startPeriod, limit, phases: numberPhases }
+    ));
+    return {
+      id: wire.chargingProfileId,
+      outlet,
+      purpose: PURPOSES[wire.chargingProfilePurpose],
+      stackLevel: wire.stackLevel,
+      kind,
+      recurrence: wire.recurrencyKind,
+      validFromMs: timeOf(wire.validFrom),
+      validToMs: timeOf(wire.validTo),
+      transactionId: wire.transactionId?.toString(),
+      source: "CSO",
+      schedules: [{ unit: chargingRateUnit, startMs, durationS: duration, minRate: minChargingRate, periods }],
+    };
+  }
+
+  /** Unless the key says otherwise, an absolute schedule without a start counts from the start of charging. */
+  #anchor(wire: WireProfile): { kind: Profile["kind"]; startMs?: number } {
+    const { chargingProfileKind: kind, chargingProfilePurpose: purpose, chargingSchedule: { startSchedule } } = wire;
+    if (startSchedule !== undefined || kind === "Relative") return { kind, startMs: timeOf(startSchedule) };
+    const allowed = this.host.config.get(KEYS.AllowChargingProfileWithoutStartSchedule);
+    if (!(allowed ?? kind === "Absolute")) return { kind };
+    const fromNow = allowed || purpose === "ChargePointMaxProfile";
+    return fromNow ? { kind, startMs: this.charging.nowMs } : { kind: "Relative" };
+  }
+}
+
+function timeOf(text: string | undefined): number | undefined {
+  return text === undefined ? undefined : parseTime(text);
+}
