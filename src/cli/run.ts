@@ -1,9 +1,8 @@
-import { join } from "node:path";
 import { FramePort } from "../contracts/ports/frames.ts";
 import { IpPort } from "../contracts/ports/ip.ts";
 import { openFrames } from "../platform/network/frames.ts";
 import { openIp } from "../platform/network/ip.ts";
-import { environmentVariable, onStopRequest } from "../platform/process.ts";
+import { onStopRequest } from "../platform/process.ts";
 import { systemRandom } from "../platform/random.ts";
 import { workerStorage } from "../platform/storage/mod.ts";
 import { systemTime } from "../platform/time.ts";
@@ -11,12 +10,13 @@ import { webSocketBackend } from "../platform/websocket.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 import { Station } from "../runtime/station.ts";
+import { stationCertificates } from "./cert/directory.ts";
 import { type Command, defineCommand, Exit, type ExitCode } from "./command.ts";
 import { jsonLines } from "./output/json_lines.ts";
 import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
 import { Timeline } from "./output/timeline.ts";
 import { configFiles, loadConfig } from "./station/config.ts";
-import { DataDirectory } from "./station/data_directory.ts";
+import { DataDirectory, defaultDataDirectory } from "./station/data_directory.ts";
 import { World } from "./station/world.ts";
 
 export const run: Command = defineCommand({
@@ -47,6 +47,7 @@ export const run: Command = defineCommand({
         webSocketBackend(),
         workerStorage(data.place),
         data.logFiles,
+        stationCertificates(data),
         configFiles(flags.config),
       ],
       log: logToStderr(),
@@ -77,11 +78,4 @@ function networkPorts(world: World): PortBinding[] {
       (user) => (device) => isSimulated(device, user) ? world.openFrames(device, user) : openFrames(device, user),
     ),
   ];
-}
-
-function defaultDataDirectory(): string {
-  const home = environmentVariable("HOME");
-  const directory = environmentVariable("STATE_DIRECTORY") ?? (home && join(home, ".local/state/denali"));
-  if (directory === undefined) throw new InputError("there is no place for the station's files. Give --data-dir DIR.");
-  return directory;
 }

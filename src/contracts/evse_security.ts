@@ -154,7 +154,7 @@ export const EvseSecurity = defineInterface({
     install_ca_certificate: command({ certificate: z.string(), certificate_type: CaCertificateType }, {
       result: InstallCertificateResult,
     }),
-    /** Takes along all that then leads to no root. Fails for the CSMS leaf and for the last CSMS root. */
+    /** A CA takes its installed sub-CAs along, a V2G leaf its key. Fails for the CSMS leaf and the last CSMS root. */
     delete_certificate: command({ certificate_hash_data: CertificateHashData }, { result: DeleteCertificateResult }),
     /** The answer to a CSR: a lone leaf, or a chain in any order. One that is not valid yet waits for its day. */
     update_leaf_certificate: command({ certificate_chain: z.string(), certificate_type: LeafCertificateType }, {

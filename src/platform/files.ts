@@ -67,7 +67,7 @@ export function temporaryDirectory(): Disposable & { readonly path: string } {
   return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
 }
 
-function describeFileError(error: unknown): string {
+export function describeFileError(error: unknown): string {
   if (error instanceof Deno.errors.NotFound) return "no such file";
   if (error instanceof Deno.errors.IsADirectory) return "this is a directory, not a file";
   if (error instanceof Deno.errors.AlreadyExists) return "a file of that name is in the way";

@@ -5,6 +5,14 @@ import { hashCore } from "./hash_core.ts";
 export const HASH_ALGORITHMS = ["SHA1", "SHA256", "SHA384", "SHA512"] as const;
 export type HashAlgorithm = typeof HASH_ALGORITHMS[number];
 
+/** By the hex of the OID's contents. */
+export const HASH_OIDS: ReadonlyMap<string, HashAlgorithm> = new Map([
+  ["2b0e03021a", "SHA1"],
+  ["608648016503040201", "SHA256"],
+  ["608648016503040202", "SHA384"],
+  ["608648016503040203", "SHA512"],
+]);
+
 interface AlgorithmFacts {
   readonly id: Algorithm;
   readonly digestBytes: number;

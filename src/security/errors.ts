@@ -10,6 +10,7 @@ export type CertificateErrorCode =
   | "bad-integer"
   | "bad-bit-string"
   | "serial-too-long"
+  | "bad-contents"
   | "bad-pem"
   | "no-certificate";
 

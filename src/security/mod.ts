@@ -1,9 +1,25 @@
-/** Certificates: reading them from PEM or DER, finding their issuers, and naming them for OCPP and OCSP. */
+/** Certificates: reading, hashing, verifying and issuing them, and the store that keeps a station's. */
 
+export type { CertificateDirectory, CertificateFiles, KeyMaker } from "../contracts/ports/certificate_files.ts";
+export { diskFiles } from "../platform/certificate_files.ts";
+export { systemRandom } from "../platform/random.ts";
+export { seededRandom } from "../runtime/random.ts";
 export { MAX_CERTIFICATE_BYTES, MAX_SERIAL_BYTES } from "../wasm/hash/abi.ts";
+export { Certificate, pemOf } from "./certificate.ts";
 export { MAX_CERTIFICATE_FILE_BYTES, readCertificates } from "./certificate_file.ts";
 export { type CertificateHash, type CertificateHashData, hashCertificate } from "./certificate_hash.ts";
+export { type ChainVerdict, type Trust, verifyCertificate, verifyChain } from "./chain.ts";
+export { readCsr, type SigningRequest } from "./csr.ts";
+export { DevPki, type DevPkiOptions, devSubject } from "./dev_pki/dev_pki.ts";
+export { DEV_EMAID, type RoleName } from "./dev_pki/roles.ts";
 export { digest, HASH_ALGORITHMS, type HashAlgorithm } from "./digest.ts";
 export { CertificateError, type CertificateErrorCode, WrongIssuerError } from "./errors.ts";
 export { findIssuer, type FoundIssuer, leafOf } from "./issuer.ts";
+export { type CertificateOrder, type Credential, issueCertificate, type Subject } from "./issuing.ts";
+export { readKey, type StoredKey } from "./key_file.ts";
+export { generateKey, keyTypeOf } from "./keys.ts";
 export { certificateNames, type DistinguishedName } from "./names.ts";
+export { makeOcspResponse, type OcspAnswer, type OcspOrder, OcspResponse } from "./ocsp.ts";
+export { hashDataOf } from "./store/hash_data.ts";
+export type { Outcome } from "./store/outcome.ts";
+export { CertificateStore, type StoreOptions } from "./store/store.ts";

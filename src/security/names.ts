@@ -1,6 +1,9 @@
 /** Distinguished names: how they are shown, and when two encodings are the same name. */
 
+import { Buffer } from "node:buffer";
 import { Span } from "../wasm/hash/abi.ts";
+import { element, sequence, Tag, text as encodeText } from "./der.ts";
+import { digest } from "./digest.ts";
 import { type RawAttribute, walked } from "./hash_core.ts";
 
 export interface DistinguishedName {
@@ -8,6 +11,8 @@ export interface DistinguishedName {
   readonly text: string;
   /** Equal for names that differ only in string type, ASCII case or spacing (RFC 5280, 7.1). */
   readonly key: string;
+  /** Of a contract certificate, the eMAID. */
+  readonly commonName?: string;
 }
 
 /** By the hex of the OID's contents. */
@@ -39,11 +44,35 @@ export function certificateNames(der: Uint8Array): { subject: DistinguishedName;
 }
 
 function toName(attributes: readonly RawAttribute[]): DistinguishedName {
-  const sets = [...Map.groupBy(attributes, ({ rdn }) => rdn).values()];
+  const commonName = attributes.findLast(({ oid }) => ATTRIBUTE_LABELS[oid.toHex()] === "CN");
   return {
-    text: sets.map((set) => set.map(show).join("+")).join(", "),
-    key: JSON.stringify(sets.map((set) => set.map(comparable).sort())),
+    text: setsOf(attributes).map((set) => set.map(show).join("+")).join(", "),
+    key: comparableRdns(attributes).join(),
+    commonName: commonName && textOf(commonName),
   };
+}
+
+function setsOf(attributes: readonly RawAttribute[]): RawAttribute[][] {
+  return [...Map.groupBy(attributes, ({ rdn }) => rdn).values()];
+}
+
+/** A text for each part of a name, equal for parts that are the same. */
+export function comparableRdns(attributes: readonly RawAttribute[]): string[] {
+  return setsOf(attributes).map((set) => JSON.stringify(set.map(comparable).sort()));
+}
+
+/** The name under which OpenSSL looks for a CA in a directory, without the `.0`. */
+export function opensslSubjectHash(der: Uint8Array): string {
+  const sets = setsOf(walked(der).attributes(Span.Subject))
+    .map((set) => element(Tag.Set, ...set.map(canonical).sort(Buffer.compare)));
+  return digest("SHA1", Buffer.concat(sets)).subarray(0, 4).reverse().toHex();
+}
+
+function canonical(attribute: RawAttribute): Uint8Array {
+  const { oid, tag, value } = attribute;
+  const words = textOf(attribute);
+  const encoded = words === undefined ? element(tag, value) : encodeText(Tag.Utf8String, folded(words));
+  return sequence(element(Tag.Oid, oid), encoded);
 }
 
 function show(attribute: RawAttribute): string {
@@ -57,8 +86,11 @@ function comparable(attribute: RawAttribute): string {
   const { oid, tag, value } = attribute;
   const text = textOf(attribute);
   if (text === undefined) return `${oid.toHex()}#${tag}#${value.toHex()}`;
-  const words = text.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase()).split(/[ \t-\r]+/).filter(Boolean);
-  return `${oid.toHex()}=${words.join(" ")}`;
+  return `${oid.toHex()}=${folded(text)}`;
+}
+
+function folded(text: string): string {
+  return text.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase()).split(/[ \t-\r]+/).filter(Boolean).join(" ");
 }
 
 /** Nothing, for a value that is not text in the encoding that its tag names. */
@@ -71,7 +103,7 @@ function textOf({ tag, value }: RawAttribute): string | undefined {
   }
 }
 
-function dotted(oid: Uint8Array): string {
+export function dotted(oid: Uint8Array): string {
   const arcs: number[] = [];
   let arc = 0;
   for (const byte of oid) {

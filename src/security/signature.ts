@@ -1,14 +1,16 @@
-/** Whether an issuer's key made a certificate's signature. */
+/** Whether a key made the signature on a certificate, a CSR or an OCSP response. */
 
 import { Buffer } from "node:buffer";
-import { createPublicKey, type KeyObject, verify } from "node:crypto";
+import { constants, createPublicKey, type KeyObject, verify } from "node:crypto";
 import { Span } from "../wasm/hash/abi.ts";
+import { readCount, readDer, readOid, Tag } from "./der.ts";
+import { HASH_OIDS } from "./digest.ts";
 import { walked } from "./hash_core.ts";
 
 export type SignatureVerdict = "valid" | "invalid" | "unsupported";
 
 /** By the hex of the OID's contents (RFC 3279, 4055, 5758 and 8410). */
-const SCHEMES: Readonly<Record<string, readonly [keyType: string, hash: string | null]>> = {
+export const SCHEMES: Readonly<Record<string, readonly [keyType: string, hash: string | null]>> = {
   "2a864886f70d010105": ["rsa", "sha1"],
   "2a864886f70d01010b": ["rsa", "sha256"],
   "2a864886f70d01010c": ["rsa", "sha384"],
@@ -20,30 +22,59 @@ const SCHEMES: Readonly<Record<string, readonly [keyType: string, hash: string |
   "2b6570": ["ed25519", null],
   "2b6571": ["ed448", null],
 };
+const RSA_PSS_OID = "2a864886f70d01010a";
+const DEFAULT_SALT_BYTES = 20;
 
 /** Deno's ECDSA calls a good signature bad when the hash is under half as long as the curve's field. */
 const UNVERIFIABLE = new Set(["secp384r1 sha1", "secp521r1 sha1", "secp521r1 sha256"]);
 
 /** Not `X509Certificate.verify`: in Deno it throws for P-521 and rejects good Ed448, the two keys of ISO 15118-20. */
 export function checkSignature(certificate: Uint8Array, issuer: Uint8Array): SignatureVerdict {
-  const key = publicKeyOf(issuer);
+  const key = publicKeyFrom(walked(issuer).span(Span.SubjectPublicKeyInfo));
   const core = walked(certificate);
-  const scheme = SCHEMES[core.span(Span.SignatureOid).toHex()];
-  if (!key || !scheme) return "unsupported";
-  const [keyType, hash] = scheme;
+  const algorithm = core.span(Span.SignatureOid).toHex();
+  if (algorithm === RSA_PSS_OID) return checkSigned(certificate, key);
+  return check(algorithm, core.span(Span.TbsCertificate), core.span(Span.SignatureValue), key);
+}
+
+/** For any SEQUENCE that begins with what is signed, the algorithm and the signature. */
+export function checkSigned(der: Uint8Array, key: KeyObject | undefined): SignatureVerdict {
+  try {
+    const [signed, { children: [algorithm, parameters] }, { contents }] = readDer(der).children;
+    const signature = contents.subarray(1);
+    if (readOid(algorithm) !== RSA_PSS_OID) return check(readOid(algorithm), signed.bytes, signature, key);
+    const [hashId, salt] = [0, 2].map((n) => parameters.children.find(({ tag }) => tag === Tag.Explicit + n));
+    const hash = hashId && HASH_OIDS.get(readOid(hashId.children[0].children[0]));
+    if (!key || !hash || hash === "SHA1") return "unsupported";
+    const saltLength = salt ? readCount(salt.children[0]) : DEFAULT_SALT_BYTES;
+    const options = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
+    const isValid = key.asymmetricKeyType?.startsWith("rsa") && verify(hash, signed.bytes, options, signature);
+    return isValid ? "valid" : "invalid";
+  } catch {
+    return "invalid";
+  }
+}
+
+function check(algorithm: string, signed: Uint8Array, signature: Uint8Array, key?: KeyObject): SignatureVerdict {
+  if (!key || !SCHEMES[algorithm]) return "unsupported";
+  const [keyType, hash] = SCHEMES[algorithm];
   if (key.asymmetricKeyType !== keyType) return "invalid";
   if (UNVERIFIABLE.has(`${key.asymmetricKeyDetails?.namedCurve} ${hash}`)) return "unsupported";
   try {
-    return verify(hash, core.span(Span.TbsCertificate), key, core.span(Span.SignatureValue)) ? "valid" : "invalid";
+    return verify(hash, signed, key, signature) ? "valid" : "invalid";
   } catch {
     return "invalid"; // It does not even have the form of a signature.
   }
 }
 
-function publicKeyOf(der: Uint8Array): KeyObject | undefined {
-  const key = Buffer.from(walked(der).span(Span.SubjectPublicKeyInfo));
+export function usesSha1(algorithm: string): boolean {
+  return SCHEMES[algorithm]?.[1] === "sha1";
+}
+
+/** From a SubjectPublicKeyInfo. Nothing, if it is damaged or of a kind that Deno does not have. */
+export function publicKeyFrom(publicKeyInfo: Uint8Array): KeyObject | undefined {
   try {
-    return createPublicKey({ key, format: "der", type: "spki" });
+    return createPublicKey({ key: Buffer.from(publicKeyInfo), format: "der", type: "spki" });
   } catch {
     return undefined;
   }

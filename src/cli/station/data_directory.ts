@@ -4,6 +4,8 @@ import { join, relative } from "node:path";
 import { type LogFiles, LogFilesPort } from "../../contracts/ports/files.ts";
 import { makeDirectory, temporaryDirectory } from "../../platform/files.ts";
 import { logFiles } from "../../platform/log_files.ts";
+import { environmentVariable } from "../../platform/process.ts";
+import { InputError } from "../../runtime/input_error.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 
 export class DataDirectory implements Disposable {
@@ -40,4 +42,12 @@ export class DataDirectory implements Disposable {
   [Symbol.dispose](): void {
     this.#temporary?.[Symbol.dispose]();
   }
+}
+
+/** Where the firmware keeps its files, unless it is told. */
+export function defaultDataDirectory(): string {
+  const home = environmentVariable("HOME");
+  const directory = environmentVariable("STATE_DIRECTORY") ?? (home && join(home, ".local/state/denali"));
+  if (directory === undefined) throw new InputError("there is no place for the station's files. Give --data-dir DIR.");
+  return directory;
 }

@@ -16,6 +16,7 @@ import { VirtualTime } from "../../runtime/virtual_time.ts";
 import { SimulatedCsms } from "../../sim/csms/csms.ts";
 import { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet } from "../../sim/site.ts";
+import { simulatedCertificates } from "../cert/directory.ts";
 import { ChargeBook } from "./charge_book.ts";
 import { configFiles, type Plan } from "./config.ts";
 import type { DataDirectory } from "./data_directory.ts";
@@ -74,6 +75,7 @@ export class Simulation {
         bindPort(FramePort, (user) => (device) => world.openFrames(device, user)),
         inlineStorage(data.place, { durable: !data.isTemporary }),
         data.logFiles,
+        simulatedCertificates(data),
         configFiles(setup.configPath),
         ...[backend ?? this.csms?.binding ?? []].flat(),
       ],

@@ -1,0 +1,151 @@
+/** A complete hierarchy for tests and simulations. Nothing in the firmware makes or trusts one by itself. */
+
+import { createPublicKey, type KeyObject } from "node:crypto";
+import { join } from "node:path";
+import type { KeyType } from "../../contracts/evse_security.ts";
+import type { CertificateFiles } from "../../contracts/ports/certificate_files.ts";
+import { InputError } from "../../runtime/input_error.ts";
+import type { Random } from "../../runtime/random.ts";
+import { Certificate, pemOf } from "../certificate.ts";
+import { quoted } from "../chain.ts";
+import { type CertificateOrder, type Credential, issueCertificate, type Subject } from "../issuing.ts";
+import { keyFileText, MAX_KEY_FILE_BYTES, readKey } from "../key_file.ts";
+import { generateKey } from "../keys.ts";
+import { makeOcspResponse, type OcspOrder } from "../ocsp.ts";
+import { CHAIN_FILES, type Role, type RoleName, ROLES } from "./roles.ts";
+
+const DAY_MS = 86_400_000;
+const ROLE_NAMES = Object.keys(ROLES) as RoleName[];
+
+export interface DevPkiOptions {
+  /** The same seeded source and time give the same bytes. */
+  readonly random: Random;
+  /** Certificates are valid from a day before this. */
+  readonly atMs: number;
+  readonly keyType?: KeyType;
+}
+
+/** What sets a further certificate apart from the one of its role. A `SigningRequest` is one. */
+export type Variation = Partial<CertificateOrder> & { readonly publicKey: KeyObject };
+
+export class DevPki {
+  readonly #random: Random;
+  readonly #atMs: number;
+  readonly #keyType: KeyType;
+  readonly #members = new Map<RoleName, Credential>();
+
+  private constructor({ random, atMs, keyType = "P-256" }: DevPkiOptions) {
+    this.#random = random;
+    this.#atMs = atMs;
+    this.#keyType = keyType;
+  }
+
+  /** Makes every member. */
+  static make(options: DevPkiOptions): DevPki {
+    const pki = new DevPki(options);
+    for (const name of ROLE_NAMES) pki.#members.set(name, pki.issueWithKey(name));
+    return pki;
+  }
+
+  /** Reads back what `write` wrote. Throws an `InputError` that names a file which is missing or damaged. */
+  static read(files: CertificateFiles, directory: string, options: DevPkiOptions, password: string = ""): DevPki {
+    const pki = new DevPki(options);
+    for (const name of ROLE_NAMES) {
+      const [certificatePath, keyPath] = [`${certificateStem(name)}.pem`, `${keyStem(name)}.key`]
+        .map((path) => join(directory, path));
+      const [certificate] = Certificate.readAll(files.read(certificatePath, MAX_KEY_FILE_BYTES), certificatePath);
+      const { privateKey } = readKey(files.read(keyPath, MAX_KEY_FILE_BYTES), keyPath, password);
+      if (!privateKey) throw new InputError(`${keyPath}: a test hierarchy cannot sign with a key in a TPM`);
+      pki.#members.set(name, { certificate, privateKey });
+    }
+    return pki;
+  }
+
+  get(name: RoleName): Credential {
+    return this.#members.get(name)!;
+  }
+
+  /** The sub-CAs above a role, the nearest first, without the root. */
+  subCasOf(name: RoleName): Certificate[] {
+    const issuer = issuerOf(name);
+    return issuer && issuerOf(issuer) ? [this.get(issuer).certificate, ...this.subCasOf(issuer)] : [];
+  }
+
+  /** A role's certificate and its sub-CAs, as it is sent. */
+  chainOf(name: RoleName): Certificate[] {
+    return [this.get(name).certificate, ...this.subCasOf(name)];
+  }
+
+  /** Another certificate like that of a role, from the same issuer: `issue("SECC_LEAF", readCsr(pem))`. */
+  issue(name: RoleName, variation: Variation, issuer: RoleName = issuerOf(name) ?? name): Certificate {
+    return issueCertificate(this.#order(name, variation), this.get(issuer), this.#random);
+  }
+
+  /** The same, with a new key. Of a root, it makes another root. */
+  issueWithKey(
+    name: RoleName,
+    variation: Partial<CertificateOrder> & { readonly keyType?: KeyType } = {},
+    issuer: RoleName | undefined = issuerOf(name),
+  ): Credential {
+    const privateKey = generateKey(variation.keyType ?? this.#keyType, this.#random);
+    const order = this.#order(name, { ...variation, publicKey: createPublicKey(privateKey) });
+    const certificate = issueCertificate(order, issuer ? this.get(issuer) : { privateKey }, this.#random);
+    return { certificate, privateKey };
+  }
+
+  /** The DER of a signed response about any certificate that a CA of this hierarchy issued. */
+  ocspResponse(order: OcspOrder): Uint8Array {
+    const issuer = this.#members.values().find(({ certificate }) => order.certificate.isIssuedBy(certificate));
+    if (!issuer) throw new InputError(`${quoted(order.certificate)} is not from this test hierarchy`);
+    return makeOcspResponse(order, issuer);
+  }
+
+  /** Writes it in EVerest's layout, and gives the number of files. Refuses a directory that has anything in it. */
+  async write(files: CertificateFiles, directory: string, password: string = ""): Promise<number> {
+    if (files.find(directory)?.isDirectory === false) throw new InputError(`${directory}: a file is in the way`);
+    if (files.list(directory).length > 0) {
+      throw new InputError(`${directory} is not empty. A test hierarchy goes into a new or empty directory.`);
+    }
+    const all = ROLE_NAMES.flatMap((name) => this.#filesOf(name, password));
+    for (const [path, contents] of all) {
+      await files.write(join(directory, path), contents, { secret: /\.(key|txt)$/.test(path) });
+    }
+    return all.length;
+  }
+
+  #filesOf(name: RoleName, password: string): [path: string, contents: Uint8Array | string][] {
+    const { certificate, privateKey } = this.get(name);
+    const files: [string, Uint8Array | string][] = [
+      [`${certificateStem(name)}.pem`, certificate.pem],
+      [`${certificateStem(name)}.der`, certificate.der],
+      [`${keyStem(name)}.key`, keyFileText(privateKey, password, this.#random)],
+    ];
+    if (CHAIN_FILES[name]) files.push([`client/${ROLES[name].folder}/${CHAIN_FILES[name]}`, pemOf(this.chainOf(name))]);
+    if (password !== "") files.push([`${keyStem(name)}_PASSWORD.txt`, `${password}\n`]);
+    return files;
+  }
+
+  #order(name: RoleName, variation: Variation): CertificateOrder {
+    const role: Role = ROLES[name];
+    const notBeforeMs = variation.notBeforeMs ?? this.#atMs - DAY_MS;
+    const subject = devSubject(role.commonName, role.domainComponent);
+    return { ...role, subject, notBeforeMs, notAfterMs: notBeforeMs + role.days * DAY_MS, ...variation };
+  }
+}
+
+/** A name in the test hierarchy's organisation. */
+export function devSubject(commonName: string, domainComponent?: string): Subject {
+  return { commonName, organization: "Denali test PKI", country: "DE", domainComponent };
+}
+
+function issuerOf(name: RoleName): RoleName | undefined {
+  return ROLES[name].issuer as RoleName | undefined;
+}
+
+function certificateStem(name: RoleName): string {
+  return ROLES[name].pathLength === undefined ? keyStem(name) : `ca/${ROLES[name].folder}/${name}`;
+}
+
+function keyStem(name: RoleName): string {
+  return `client/${ROLES[name].folder}/${name}`;
+}
