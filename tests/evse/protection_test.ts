@@ -144,3 +144,11 @@ Deno.test("an outlet that throws goes to a safe state, and its neighbour charges
   assert.deepEqual(station.faults, ["ModuleFailed", "Inoperative"]);
   station.expectedFailures = /The module outlet has thrown/;
 });
+
+Deno.test("protection that trips on a shorted plug, before any car was seen, is armed again too", async () => {
+  await using station = await SimulatedStation.start(AC);
+  await station.step({ car: "error_e;rcd_current 20" });
+  await station.wait(1);
+  assert.deepEqual(station.faults, ["Inoperative"]);
+  await assertNextCarCharges(station);
+});

@@ -95,7 +95,8 @@ function pilotChanged(turn: Turn, cp: PilotState): void {
   const { plugged, plug, cp: before } = outlet.board;
   watchForToggle(turn, cp);
   turn.update("board", { cp });
-  if (cp === "A" && plugged) {
+  // Also after a plug that was only ever seen as a short circuit.
+  if (cp === "A" && before !== "A") {
     Object.assign(outlet, WITHOUT_CAR);
     turn.update("board", { plugged: false });
     turn.update("control", { forcedUnlock: false });

@@ -1,7 +1,6 @@
 import type { EvBoardSupport, PilotState } from "../../contracts/board_support.ts";
 import type { Provided } from "../../runtime/interface.ts";
 import type { Bay, CarSide } from "../physics/bay.ts";
-import { pilotState } from "./power_board.ts";
 
 /** The car's end of the cable. It does just as it is told: obeying the pilot is up to the car's logic. */
 export function runCarBoard(board: Provided<typeof EvBoardSupport>, bay: Bay): void {
@@ -27,7 +26,7 @@ export function runCarBoard(board: Provided<typeof EvBoardSupport>, bay: Bay): v
   let seen: { state?: PilotState | "Disconnected"; live: boolean; duty?: number } = { live: false };
   bay.watch(() => {
     const { plugged, charger, car } = bay;
-    const state = plugged ? pilotState(bay) : "Disconnected";
+    const state = plugged ? bay.pilotState : "Disconnected";
     const live = plugged && charger.relaysClosed;
     const duty = !plugged ? 0 : typeof charger.pilot === "number" ? charger.pilot : charger.pilot === "X1" ? 100 : 0;
     if (state !== seen.state) board.publish("bsp_event", { event: state });

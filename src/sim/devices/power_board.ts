@@ -7,11 +7,6 @@ const RELAY_TRAVEL_MS = 20;
 /** The hardware's own cut-off is for gross overloads. The outlet's slower one sees to the rest. */
 const TRIP_FACTOR = 2;
 
-/** The pilot, as an instrument on the cable would read it. */
-export function pilotState({ charger, car }: Bay): PilotState {
-  return charger.pilot === "E" || charger.pilot === "F" ? charger.pilot : car.pilot;
-}
-
 /** The microcontroller of a power board. As on a real one, it has the last word on the relays. */
 export class PowerBoard {
   #enabled = false;
@@ -74,7 +69,7 @@ export class PowerBoard {
   #wantsRelaysClosed(): boolean {
     const { bay, board } = this;
     if (bay.charger.relaysClosed && bay.faults.has("welded_relays")) return true;
-    const pilot = pilotState(bay);
+    const pilot = bay.pilotState;
     return this.#powerAllowed && (pilot === "C" || pilot === "D") && !this.isRcdTripped() &&
       board.errors.active().length === 0;
   }
@@ -108,7 +103,7 @@ export class PowerBoard {
     const { bay, board } = this;
     const before = this.#reported;
     const { relaysClosed, phases } = bay.charger;
-    const [pilot, cable] = [pilotState(bay), bay.plugged ? bay.car.cable : "None"];
+    const [pilot, cable] = [bay.pilotState, bay.plugged ? bay.car.cable : "None"];
     if (cable !== before.cable) board.publish("ac_pp_ampacity", { ampacity: cable });
     if (phases !== before.phases) board.publish("ac_nr_of_phases_available", phases);
     if (pilot !== before.pilot) board.publish("event", { event: pilot });

@@ -62,8 +62,8 @@ function runGridMeter({ config, provides, ports: { bay }, clock }: ContextOf<typ
   if (!config.reset_powermeter_on_session_start) return;
   let plugged = false;
   bay.watch(() => {
-    if (plugged === bay.plugged) return;
-    plugged = bay.plugged;
+    if (plugged === bay.carDetected) return;
+    plugged = bay.carDetected;
     if (plugged) zeroWh = { ...bay.totalsWh };
     read();
   });

@@ -41,9 +41,9 @@ export class Witness {
 
   sawBay(): void {
     const { bay, manager } = this.outlet;
-    if (this.#plugged && !bay.plugged) this.#revoke();
-    this.#plugged = bay.plugged;
-    if (manager.config.disable_authentication && bay.plugged) this.unauthorisedSinceMs = undefined;
+    if (this.#plugged && !bay.carDetected) this.#revoke();
+    this.#plugged = bay.carDetected;
+    if (manager.config.disable_authentication && bay.carDetected) this.unauthorisedSinceMs = undefined;
     if (!bay.charger.relaysClosed) this.insulationTested = false;
   }
 

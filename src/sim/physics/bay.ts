@@ -73,6 +73,8 @@ export class Bay {
   battery = new Battery({ capacityWh: 60_000, soc: 30, voltageV: 400, maxVoltageV: 900 });
   script: ScriptStatus = { state: "none" };
   flow: Flow = NO_FLOW;
+  /** What a charger can know of the plug. States E and F hide a car's coming and going. */
+  carDetected = false;
 
   readonly #totalsWh = { gridImport: 0, gridExport: 0, carReceived: 0, carGave: 0 };
   readonly #listeners: (() => void)[] = [];
@@ -86,6 +88,12 @@ export class Bay {
 
   get plugged(): boolean {
     return this.car.pilot !== "A";
+  }
+
+  /** As an instrument on the cable would read it. */
+  get pilotState(): PilotState {
+    const { charger, car } = this;
+    return charger.pilot === "E" || charger.pilot === "F" ? charger.pilot : car.pilot;
   }
 
   /** Since the station started, up to this instant. */
@@ -103,6 +111,7 @@ export class Bay {
   change(edit?: (bay: Bay) => void): void {
     this.#count();
     edit?.(this);
+    if (this.pilotState !== "E" && this.pilotState !== "F") this.carDetected = this.plugged;
     this.flow = flowOf(this, this.flow.dcVoltageV);
     this.#scheduleStep();
     this.#stale = true;
