@@ -15,6 +15,13 @@ active_modules:
       connector_lock: [{ module_id: ac_board, implementation_id: connector_lock }]
       powermeter_grid_side: [{ module_id: ac_board, implementation_id: powermeter }]
       store: [{ module_id: store, implementation_id: main }]
+  # The backend's charging profiles for an outlet go to the node that is mapped to it.
+  ac_breaker:
+    module: EnergyNode
+    mapping: { module: { evse: 1 } }
+    config_module: { fuse_limit_A: 40, phase_count: 3 }
+    connections:
+      energy_consumer: [{ module_id: ac_outlet, implementation_id: energy_grid }]
   ac_board:
     module: YetiSimulator
     mapping: { module: { evse: 1 } }
@@ -44,6 +51,12 @@ active_modules:
       over_voltage_monitor: [{ module_id: dc_ovm, implementation_id: main }]
       powermeter_car_side: [{ module_id: dc_supply, implementation_id: powermeter }]
       store: [{ module_id: store, implementation_id: main }]
+  dc_breaker:
+    module: EnergyNode
+    mapping: { module: { evse: 2 } }
+    config_module: { fuse_limit_A: 250, phase_count: 3 }
+    connections:
+      energy_consumer: [{ module_id: dc_outlet, implementation_id: energy_grid }]
   dc_board:
     module: YetiSimulator
     mapping: { module: { evse: 2 } }
@@ -84,11 +97,12 @@ active_modules:
   # What the outlets share.
   fuse:
     module: EnergyNode
+    mapping: { module: { evse: 0 } }
     config_module: { fuse_limit_A: 125, phase_count: 3 }
     connections:
       energy_consumer:
-        - { module_id: ac_outlet, implementation_id: energy_grid }
-        - { module_id: dc_outlet, implementation_id: energy_grid }
+        - { module_id: ac_breaker, implementation_id: energy_grid }
+        - { module_id: dc_breaker, implementation_id: energy_grid }
   energy_manager:
     module: EnergyManager
     connections:
@@ -110,6 +124,10 @@ active_modules:
     config_module: { CentralSystemUrl: "ws://127.0.0.1:9000/ocpp/DENALI", DatabasePath: ocpp }
     connections:
       evse_manager: *outlets
+      evse_energy_sink:
+        - { module_id: fuse, implementation_id: external_limits }
+        - { module_id: ac_breaker, implementation_id: external_limits }
+        - { module_id: dc_breaker, implementation_id: external_limits }
   store:
     module: PersistentStore
     config_module: { sqlite_db_file_path: store.db }

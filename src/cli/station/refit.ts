@@ -9,6 +9,9 @@ import { modulesNamed, neighbours, talksToCars } from "../../sim/site.ts";
 import { loadModule } from "../catalogue.ts";
 import type { Plan } from "./config.ts";
 
+/** The rating of a node that is there only to take limits. */
+const NO_FUSE_A = 100_000;
+
 function to(module_id: string, implementation_id: string): Target[] {
   return [{ module_id, implementation_id }];
 }
@@ -63,16 +66,38 @@ export async function withBackend(plan: Plan, url: string): Promise<Plan> {
   if (modulesNamed(plan, "OCPP").length > 0) return withSettings(plan, "OCPP", { CentralSystemUrl: url });
 
   const evse_manager = modulesNamed(plan, "EvseManager").flatMap(({ id }) => to(id, "evse"));
+  const fed = await withLimitNodes(plan);
+  const evse_energy_sink = fed.slice(plan.length).flatMap(({ id }) => to(id, "external_limits"));
   const ocpp = planModule(freeId(plan, "ocpp"), definition, {
     config: { CentralSystemUrl: url },
-    connections: { evse_manager },
+    connections: { evse_manager, evse_energy_sink },
   });
-  const rest = without(plan, modulesNamed(plan, DummyTokenValidator.name).map(({ id }) => id));
+  const rest = without(fed, modulesNamed(plan, DummyTokenValidator.name).map(({ id }) => id));
   const gated = withSettings(rest, "EvseManager", { external_ready_to_start_charging: true });
   return [
     ...withConnection(gated, "Auth", "token_validator", (others) => [...others, ...to(ocpp.id, "auth_validator")]),
     ocpp,
   ];
+}
+
+/** Appends a node for the backend's limits above each outlet and, if the station has one trunk, above that. */
+async function withLimitNodes(plan: Plan): Promise<Plan> {
+  const definition = await loadModule("EnergyNode");
+  const above = (station: Plan, below: string, evse: number): Plan => {
+    const node = planModule(freeId(station, `backend_limit_${evse}`), definition, {
+      config: { fuse_limit_A: NO_FUSE_A },
+      mapping: { module: { evse } },
+      connections: { energy_consumer: to(below, "energy_grid") },
+    });
+    const rerouted = (targets: readonly Target[]): Target[] =>
+      targets.map((target) => target.module_id === below ? { ...target, module_id: node.id } : target);
+    const viaNodes = withConnection(station, "EnergyNode", "energy_consumer", rerouted);
+    return [...withConnection(viaNodes, "EnergyManager", "energy_trunk", rerouted), node];
+  };
+  const fed = modulesNamed(plan, "EvseManager")
+    .reduce((station, { id, config }) => above(station, id, config.connector_id as number), plan);
+  const trunks = modulesNamed(fed, "EnergyManager").flatMap((manager) => neighbours(manager, "energy_trunk"));
+  return trunks.length === 1 ? above(fed, trunks[0], 0) : fed;
 }
 
 /** The first outlet that talks to cars over a simulated cable. */
