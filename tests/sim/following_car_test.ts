@@ -83,3 +83,10 @@ for (const mode of ["AC", "DC"] as const) {
     await (await station.arrive()).reach("ChargeParameterDiscovery");
   });
 }
+
+Deno.test("an external car whose conversation fails leaves for good, although state F hides that for a while", async () => {
+  await using station = await externalCar("DC");
+  await (await (await station.arrive()).reach("SessionSetup")).hangUp();
+  await station.until(() => station.events.includes("SessionFinished"), 10);
+  await (await station.arrive()).reach("ChargeParameterDiscovery");
+});

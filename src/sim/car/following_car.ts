@@ -28,15 +28,15 @@ type Context = ContextOf<typeof manifest>;
 export const FollowingCar = defineModule({
   ...manifest,
   start(context) {
-    const { requires: { board, slac, charger }, clock } = context;
+    const { requires: { board, slac, charger }, ports: { bay }, clock } = context;
     let next: Timer | undefined;
     let leaving = false;
     const setPilot = (cp_state: "A" | "B" | "C"): void => void board.set_cp_state({ cp_state });
     const steps = (...[step, ...rest]: [afterMs: number, action: () => void][]): void => {
       next?.cancel();
       next = step && clock.after(step[0], () => {
-        step[1]();
         steps(...rest);
+        step[1](); // Last, since it may plan other steps.
       });
     };
     const rest = (): void => {
@@ -48,6 +48,8 @@ export const FollowingCar = defineModule({
       slac.reset();
       leaving = false;
     };
+    // State F would hide the change of cars, and the next would charge on this one's transaction.
+    const comeBack = (): void => bay.carDetected ? steps([RETURN_AFTER_MS, comeBack]) : rest();
 
     charger.on("selected_protocol", () => {
       leaving = false;
@@ -56,7 +58,7 @@ export const FollowingCar = defineModule({
     for (const ending of ["dlink_terminate", "dlink_error"] as const) {
       charger.on(ending, () => {
         leaving = true;
-        steps([0, rest], [LEAVE_AFTER_MS, leave], [RETURN_AFTER_MS, rest]);
+        steps([0, rest], [LEAVE_AFTER_MS, leave], [RETURN_AFTER_MS, comeBack]);
       });
     }
     charger.on("dlink_pause", () => steps([0, rest], [LEAVE_AFTER_MS, () => setPilot("C")], [TOGGLE_STATE_MS, rest]));
