@@ -1,13 +1,15 @@
 import { z } from "zod";
-import { defineInterface } from "../runtime/interface.ts";
+import { command, defineInterface } from "../runtime/interface.ts";
 import { Timestamp } from "./units.ts";
 
 export const RegistrationStatus = z.enum(["Accepted", "Pending", "Rejected"]);
 export type RegistrationStatus = z.infer<typeof RegistrationStatus>;
 
+const Evse = z.object({ id: z.int().min(1), connector_id: z.int().min(1).optional() });
+
 export const OcppTransactionEvent = z.object({
   transaction_event: z.enum(["Started", "Updated", "Ended"]),
-  evse: z.object({ id: z.int().min(1), connector_id: z.int().min(1).optional() }).optional(),
+  evse: Evse.optional(),
   /** The uuid of the outlet's session. */
   session_id: z.string(),
   /** The backend's name for it. There is none if the backend refused the start. */
@@ -55,9 +57,82 @@ export type ChargingSchedule = z.infer<typeof ChargingSchedule>;
 export const ChargingSchedules = z.object({ schedules: z.array(ChargingSchedule) });
 export type ChargingSchedules = z.infer<typeof ChargingSchedules>;
 
+/** A vendor's own messages: provided by OCPP towards the backend, and by a vendor's module towards OCPP. */
+export const OcppDataTransfer = defineInterface({
+  name: "ocpp_data_transfer",
+  commands: {
+    // Covers the call that is in flight and then this one.
+    data_transfer: command({ request: DataTransferRequest }, { result: DataTransferResponse, deadlineMs: 125_000 }),
+  },
+});
+
+export const SecurityEvent = z.object({
+  type: z.string(),
+  info: z.string().optional(),
+  /** Whether the backend is told. If left out, that depends on the type. */
+  critical: z.boolean().optional(),
+  timestamp: Timestamp.optional(),
+});
+export type SecurityEvent = z.infer<typeof SecurityEvent>;
+
+const named = z.object({ name: z.string().max(50), instance: z.string().max(50).optional() });
+
+export const ComponentVariable = z.object({ component: named.extend({ evse: Evse.optional() }), variable: named });
+export type ComponentVariable = z.infer<typeof ComponentVariable>;
+
+const Attribute = z.object({
+  component_variable: ComponentVariable,
+  attribute_type: z.enum(["Actual", "Target", "MinSet", "MaxSet"]).optional(),
+});
+const VARIABLE_STATUSES = [
+  "Accepted",
+  "Rejected",
+  "UnknownComponent",
+  "UnknownVariable",
+  "NotSupportedAttributeType",
+] as const;
+
+const EventData = z.object({
+  component_variable: ComponentVariable,
+  event_id: z.int(),
+  timestamp: Timestamp,
+  trigger: z.enum(["Alerting", "Delta", "Periodic"]),
+  actual_value: z.string(),
+  event_notification_type: z.enum([
+    "HardWiredNotification",
+    "HardWiredMonitor",
+    "PreconfiguredMonitor",
+    "CustomMonitor",
+  ]),
+});
+
 /** What a station's OCPP side shows to other modules, whatever its version. */
 export const Ocpp = defineInterface({
   name: "ocpp",
+  commands: {
+    /** Hangs up and stays offline, as in an outage: charges go on, and their bills wait. False if already stopped. */
+    stop: command({}, { result: z.boolean() }),
+    /** Dials again after `stop`. False if it had not been stopped. */
+    restart: command({}, { result: z.boolean() }),
+    security_event: command({ event: SecurityEvent }),
+    get_variables: command({ requests: z.array(Attribute) }, {
+      result: z.array(Attribute.extend({ status: z.enum(VARIABLE_STATUSES), value: z.string().optional() })),
+    }),
+    set_variables: command({ requests: z.array(Attribute.extend({ value: z.string() })), source: z.string() }, {
+      result: z.array(Attribute.extend({ status: z.enum([...VARIABLE_STATUSES, "RebootRequired"]) })),
+    }),
+    /** As if the backend had asked. Without `evse` it is about the whole station. */
+    change_availability: command({
+      request: z.object({ operational_status: z.enum(["Inoperative", "Operative"]), evse: Evse.optional() }),
+    }, {
+      result: z.object({
+        status: z.enum(["Accepted", "Rejected", "Scheduled"]),
+        status_info: z.object({ reason_code: z.string(), additional_info: z.string().optional() }).optional(),
+      }),
+    }),
+    /** From now on, each change of these is published as `event_data`. */
+    monitor_variables: command({ component_variables: z.array(ComponentVariable) }),
+  },
   variables: {
     /** Whether the socket is open. The backend may not have accepted the station yet. */
     is_connected: z.boolean(),
@@ -65,6 +140,8 @@ export const Ocpp = defineInterface({
     /** Published once the backend has confirmed the event, which after an outage is long after it happened. */
     ocpp_transaction_event: OcppTransactionEvent,
     ocpp_message: OcppMessage,
+    security_event: SecurityEvent,
+    event_data: EventData,
     charging_schedules: ChargingSchedules,
   },
 });

@@ -1,10 +1,12 @@
 import { z } from "zod";
 import { Auth, AuthTokenProvider, AuthTokenValidator } from "../contracts/authorization.ts";
+import { ChargerInformation } from "../contracts/charger_information.ts";
 import { ExternalEnergyLimits } from "../contracts/energy.ts";
 import { EvseManager } from "../contracts/evse_manager.ts";
-import { Ocpp } from "../contracts/ocpp.ts";
+import { Ocpp16ChargePoint } from "../contracts/ocpp_1_6.ts";
+import { Ocpp, OcppDataTransfer } from "../contracts/ocpp.ts";
 import { BackendPort } from "../contracts/ports/backend.ts";
-import { ConfigFilesPort } from "../contracts/ports/files.ts";
+import { ConfigFilesPort, LogFilesPort } from "../contracts/ports/files.ts";
 import { StoragePort } from "../contracts/ports/storage.ts";
 import { Reservation } from "../contracts/reservation.ts";
 import { System } from "../contracts/system.ts";
@@ -26,14 +28,16 @@ const backendUrl = z.string().superRefine((text, context) => {
 
 export const manifest = defineManifest({
   name: "OCPP",
-  summary: "Connects the station to its backend with OCPP 1.6, for authorisation, status and billing.",
+  summary: "Connects the station to its backend with OCPP 1.6.",
   config: z.object({
     ChargePointConfigPath: z.string().default(DEFAULT_CONFIG_PATH).describe("The OCPP config, in libocpp's JSON."),
     UserConfigPath: z.string().default("user_config.json")
       .describe("A file whose keys replace those of the OCPP config. It need not exist."),
     CentralSystemUrl: backendUrl.optional()
       .describe("The backend's URL, ending in the station's id. It replaces the URL and id of the OCPP config."),
-    DatabasePath: z.string().min(1).default("/tmp/ocpp_1_6_charge_point").describe("The directory of the journal."),
+    DatabasePath: z.string().min(1).default("/tmp/ocpp_1_6_charge_point").describe(
+      "The directory of the journal and of all else that is stored.",
+    ),
     MessageQueueResumeDelay: z.int().min(0).default(0)
       .describe("Seconds for which transaction messages hold back once the station is online."),
     PublishChargingScheduleIntervalS: z.int().min(0).default(30)
@@ -41,11 +45,17 @@ export const manifest = defineManifest({
     PublishChargingScheduleDurationS: z.int().min(0).default(600).describe("Seconds that charging_schedules covers."),
     RequestCompositeScheduleUnit: z.enum(["A", "W"]).default("A")
       .describe("The unit of charging_schedules. The energy tree gets each limit in the unit that it came in."),
+    MessageLogPath: z.string().min(1).default("/tmp/everest_ocpp_logs").describe("The directory of the message logs."),
+    ResetStopDelay: z.int().min(0).default(0).describe(
+      "Seconds between the last bill of a reset and the reset itself.",
+    ),
     DelayOcppStart: z.int().min(0).default(0).describe("Milliseconds to wait before the first connection."),
   }),
   provides: {
+    main: Ocpp16ChargePoint,
     auth_validator: AuthTokenValidator,
     auth_provider: AuthTokenProvider,
+    data_transfer: OcppDataTransfer,
     ocpp_generic: Ocpp,
   },
   requires: {
@@ -54,18 +64,16 @@ export const manifest = defineManifest({
     auth: optional(Auth),
     reservation: optional(Reservation),
     system: optional(System),
+    data_transfer: optional(OcppDataTransfer),
+    charger_information: optional(ChargerInformation),
   },
-  ports: { backend: BackendPort, storage: StoragePort, files: ConfigFilesPort },
+  ports: { backend: BackendPort, storage: StoragePort, files: ConfigFilesPort, logs: LogFilesPort },
   check: checkSinks,
   unhonoured: {
-    EnableExternalWebsocketControl: { instead: "the connection is always kept up", harmless: false },
-    MessageLogPath: { instead: "frames are published as ocpp_message, and logged at the level debug" },
-    ResetStopDelay: { instead: "the backend cannot reset the station", harmless: 0 },
+    EnableExternalWebsocketControl: { instead: "the commands stop and restart do that", harmless: false },
   },
   unconnected: {
-    charger_information: "the OCPP config names the station",
     security: "the backend is checked against the default root certificates",
-    data_transfer: "DataTransfer is answered with NotSupported",
     display_message: "the backend cannot show messages",
     extensions_15118: "contract certificates are not passed on",
   },

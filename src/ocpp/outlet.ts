@@ -19,6 +19,7 @@ export class Outlet {
     evse.on("ev_info", ({ soc }) => this.#measure({ socPercent: soc }));
     evse.on("limits", ({ max_current }) => this.#measure({ offeredCurrentA: max_current }));
     evse.on("telemetry", ({ evse_temperature_C }) => this.#measure({ temperatureC: evse_temperature_C }));
+    evse.on("powermeter_public_key_ocmf", () => this.#tellMeterKey());
     evse.on("enforced_limits", ({ limits_root_side: limits }) => {
       this.#measure({ offeredPowerW: limits.total_power_W?.value });
     });
@@ -29,6 +30,12 @@ export class Outlet {
     this.#place = { id, core };
     for (const { event, atMs } of this.#early.splice(0)) this.#onSessionEvent(event, atMs);
     this.#measure(this.#earlyNews);
+    this.#tellMeterKey();
+  }
+
+  #tellMeterKey(): void {
+    const publicKey = this.evse.latest("powermeter_public_key_ocmf");
+    if (publicKey !== undefined) this.#place?.core.outlets.setMeterKey(this.#place.id, publicKey);
   }
 
   #measure(news: Measurements): void {

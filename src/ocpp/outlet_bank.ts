@@ -22,13 +22,12 @@ export class OutletBank implements OutletControls {
 
   constructor({ requires, clock, onAnyError }: Context) {
     this.#all = requires.evse_manager.map((evse) => new Outlet(evse, clock));
-    onAnyError((error) => {
-      this.#errors.set(error.uuid, error);
-      this.#showErrors();
-    }, (error) => {
-      this.#errors.delete(error.uuid);
-      this.#showErrors();
-    });
+    // An error and the Inoperative that it causes come one by one, and should make one change of status.
+    const showSoon = (): unknown => clock.after(0, () => this.#showErrors());
+    onAnyError(
+      (error) => this.#errors.set(error.uuid, error) && showSoon(),
+      ({ uuid }) => this.#errors.delete(uuid) && showSoon(),
+    );
   }
 
   /** The ids of the outlets. One that does not tell its id is left out, so that the others still charge. */
@@ -72,13 +71,14 @@ export class OutletBank implements OutletControls {
 
   /** To be operative is to have no objection: a key switch or a technician may still hold the outlet off. */
   setOperative(outlet: number, operative: boolean): void {
-    const enable_state = operative ? "Enable" : "Disable";
+    const enable_state = operative ? "Unassigned" : "Disable";
     const cmd_source = { enable_source: "CSMS", enable_state, enable_priority: BACKEND_PRIORITY } as const;
     this.evse(outlet)?.enable_disable({ connector_id: 0, cmd_source });
   }
 
-  unlock(outlet: number): Promise<boolean> | undefined {
-    return this.evse(outlet)?.force_unlock({ connector_id: 1 });
+  /** An EvseManager answers false if it has no lock. */
+  async unlock(outlet: number): Promise<true | undefined> {
+    return await this.evse(outlet)?.force_unlock({ connector_id: 1 }) || undefined;
   }
 
   #showErrors(): void {

@@ -1,22 +1,32 @@
 /** What the module offers to other modules. */
 
+import { chargePointCommands, genericCommands, serveWhen } from "./commands.ts";
 import type { Core } from "./core/feature.ts";
 import type { Context } from "./manifest.ts";
 
 /** A command that comes before `prepared` has resolved waits for it. */
 export function provide({ provides }: Context, core: Core, prepared: Promise<void>): void {
-  const { ocpp_generic: generic, auth_validator: validator } = provides;
-  const { news, authorizer } = core;
-  validator.serve({
-    validate_token: ({ provided_token }) => prepared.then(() => authorizer.authorize(provided_token)),
-  });
+  const { main, ocpp_generic: generic, auth_validator: validator } = provides;
+  const { news, authorizer, dataTransfers } = core;
+  serveWhen(prepared, main, chargePointCommands(core, main));
+  serveWhen(prepared, generic, genericCommands(core, generic));
+  serveWhen(prepared, provides.data_transfer, { data_transfer: ({ request }) => dataTransfers.send(request) });
+  serveWhen(prepared, validator, { validate_token: ({ provided_token }) => authorizer.authorize(provided_token) });
   news.on("journalTrouble", (message) => {
     const error = { type: "generic/VendorError", sub_type: "JournalUnwritable" } as const;
     if (message === undefined) validator.errors.clear(error.type, error.sub_type);
     else validator.errors.raise({ ...error, message, severity: "High" });
   });
-  generic.publish("is_connected", false);
-  news.on("connected", (connected) => generic.publish("is_connected", connected));
+  const showConnection = (connected: boolean): void => {
+    main.publish("is_connected", connected);
+    generic.publish("is_connected", connected);
+  };
+  showConnection(false);
+  news.on("connected", showConnection);
+  news.on("securityEvent", (event) => {
+    main.publish("security_event", event);
+    generic.publish("security_event", event);
+  });
   news.on("frame", (message) => generic.publish("ocpp_message", message));
   news.on("confirmed", (event) => generic.publish("ocpp_transaction_event", event));
   news.on("booted", ({ status, backendTime, intervalMs }) => {

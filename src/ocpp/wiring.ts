@@ -7,12 +7,9 @@ import { STATION } from "./core/smart_charging/profile.ts";
 import type { Context } from "./manifest.ts";
 import type { OutletBank } from "./outlet_bank.ts";
 
-/** What the interface `auth` takes. */
-const [MIN_CONNECTION_TIMEOUT_S, MAX_CONNECTION_TIMEOUT_S] = [10, 300];
-
 export function equipmentOf(context: Context, bank: OutletBank): Equipment {
-  const { provides, requires } = context;
-  const { auth, reservation, system } = requires;
+  const { config, provides, requires, ports, clock } = context;
+  const { auth, reservation, system, data_transfer, charger_information } = requires;
   return {
     outlets: bank,
     energy: energyOf(context),
@@ -20,16 +17,16 @@ export function equipmentOf(context: Context, bank: OutletBank): Equipment {
       present: (token) => provides.auth_provider.publish("provided_token", token),
       revise: (connector_id, validation_result) =>
         provides.auth_validator.publish("validate_result_update", { validation_result, connector_id }),
-      setConnectionTimeout: auth && ((timeoutS) => {
-        const connection_timeout = Math.min(Math.max(timeoutS, MIN_CONNECTION_TIMEOUT_S), MAX_CONNECTION_TIMEOUT_S);
-        auth.set_connection_timeout({ connection_timeout });
-      }),
+      setConnectionTimeout: auth && ((connection_timeout) => auth.set_connection_timeout({ connection_timeout })),
     },
     reservations: reservation && reservationDesk(reservation),
     reset: system && {
       allowed: (type) => system.is_reset_allowed({ type }),
-      perform: (type) => system.reset({ type, scheduled: false }),
+      perform: (type) => clock.sleep(config.ResetStopDelay * 1000).then(() => system.reset({ type, scheduled: false })),
     },
+    dataTransfer: data_transfer && ((request) => data_transfer.data_transfer({ request })),
+    createLog: (name, folder = ".") => ports.logs.create(`${config.MessageLogPath}/${folder}`, name),
+    describeStation: charger_information && (() => charger_information.get_charger_information()),
     system,
   };
 }

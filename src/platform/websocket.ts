@@ -9,7 +9,6 @@ import {
 } from "../contracts/ports/backend.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 
-/** Room for a local list of 10,000 cards, with their groups and expiry dates. */
 const DEFAULT_MAX_MESSAGE_BYTES = 2 << 20;
 const CLOSE_WAIT_MS = 500;
 const NORMAL_CLOSURE = 1000;
@@ -24,8 +23,8 @@ interface WsSocket extends EventEmitter {
   terminate(): void;
 }
 
-/** Fills `BackendPort` with real sockets. A longer message than the limit ends the connection at its header. */
-export function webSocketBackend(maxMessageBytes: number = DEFAULT_MAX_MESSAGE_BYTES): PortBinding {
+/** Fills `BackendPort` with real sockets. */
+export function webSocketBackend(): PortBinding {
   return bindPort(BackendPort, (user) => {
     const live = new Set<ClientSocket>();
     user.onStop(() => {
@@ -34,7 +33,10 @@ export function webSocketBackend(maxMessageBytes: number = DEFAULT_MAX_MESSAGE_B
     });
     return {
       connect(address: BackendAddress, subprotocols: readonly string[], listener: BackendListener): BackendSocket {
-        const options = { headers: headersFor(address), maxPayload: maxMessageBytes, perMessageDeflate: false };
+        const source = sourceOf(address);
+        if (typeof source === "string") return failedDial(source, listener, user);
+        const maxPayload = address.maxMessageBytes ?? DEFAULT_MAX_MESSAGE_BYTES;
+        const options = { ...source, headers: headersFor(address), maxPayload, perMessageDeflate: false };
         const socket = new ClientSocket(new WebSocket(address.url, [...subprotocols], options), listener, user);
         live.add(socket);
         socket.ended.then(() => live.delete(socket));
@@ -44,9 +46,27 @@ export function webSocketBackend(maxMessageBytes: number = DEFAULT_MAX_MESSAGE_B
   });
 }
 
-function headersFor({ credentials }: BackendAddress): Record<string, string> {
-  if (credentials === undefined) return {};
-  return { Authorization: `Basic ${Buffer.from(`${credentials.user}:${credentials.password}`).toString("base64")}` };
+function headersFor({ credentials, hostName }: BackendAddress): Record<string, string> {
+  const basic = credentials && Buffer.from(`${credentials.user}:${credentials.password}`).toString("base64");
+  return { ...(hostName && { Host: hostName }), ...(basic && { Authorization: `Basic ${basic}` }) };
+}
+
+/** The address to dial from, or why there is none. It is looked up for each dial: a modem's address comes and goes. */
+function sourceOf(
+  { networkInterface: name, url }: BackendAddress,
+): { localAddress?: string; family?: number } | string {
+  if (name === undefined) return {};
+  const usable = Deno.networkInterfaces().filter((found) => found.name === name && !found.address.startsWith("fe80:"));
+  const preferred = new URL(url).hostname.startsWith("[") ? "IPv6" : "IPv4";
+  const source = usable.find(({ family }) => family === preferred) ?? usable.at(0);
+  if (source === undefined) return `the interface ${name} is missing or has no address`;
+  return { localAddress: source.address, family: source.family === "IPv6" ? 6 : 4 };
+}
+
+function failedDial(reason: string, listener: BackendListener, user: PortUser): BackendSocket {
+  let closed = false;
+  queueMicrotask(user.guard(() => closed || listener.closed(reason)));
+  return { send(): void {}, ping(): void {}, close: () => void (closed = true) };
 }
 
 class ClientSocket implements BackendSocket {

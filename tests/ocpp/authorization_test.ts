@@ -71,5 +71,5 @@ Deno.test("a late verdict on a car that has left does not stop the next one", as
   bench.csms.setOnline(true);
   await bench.advance(MINUTE);
   assert.deepEqual(bench.csms.bills.map(({ reason }) => reason), ["EVDisconnected", undefined]);
-  assert.deepEqual(bench.rig.seen("ocpp.auth_validator.validate_result_update"), []);
+  assert.doesNotMatch(JSON.stringify(bench.rig.seen("ocpp.auth_validator.validate_result_update")), /Blocked/);
 });

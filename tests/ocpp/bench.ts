@@ -9,7 +9,7 @@ import {
   type BackendListener,
   BackendPort,
 } from "../../src/contracts/ports/backend.ts";
-import { ConfigFilesPort } from "../../src/contracts/ports/files.ts";
+import { ConfigFilesPort, LogFilesPort } from "../../src/contracts/ports/files.ts";
 import { type Statement, StoragePort } from "../../src/contracts/ports/storage.ts";
 import type { MeterReading } from "../../src/contracts/powermeter.ts";
 import type { SessionEvent, StopReason } from "../../src/contracts/session.ts";
@@ -35,10 +35,22 @@ export function filesOf(texts: Record<string, string>) {
   }));
 }
 
+/** Gathers the lines of each log, by its path. */
+export function logsIn(logs = new Map<string, string[]>()) {
+  return bindPort(LogFilesPort, () => ({
+    create(directory, name) {
+      const [path, lines] = [`${directory}/${name}`, [] as string[]];
+      logs.set(path, lines);
+      return { path, line: (text) => lines.push(text), close: () => lines.push("(closed)") };
+    },
+  }));
+}
+
 export function configText(keys: Record<string, object> = {}) {
+  const others = Object.fromEntries(Object.entries(keys).filter(([name]) => !/^(Internal|Core|Security)$/.test(name)));
   const Internal = { ChargePointId: "cp1", CentralSystemURI: "csms.invalid/ocpp/", ...keys.Internal };
   return JSON.stringify(
-    { Internal, Core: { ...keys.Core }, Security: { SecurityProfile: 0, ...keys.Security } },
+    { Internal, Core: { ...keys.Core }, Security: { SecurityProfile: 0, ...keys.Security }, ...others },
     null,
     2,
   );
@@ -52,8 +64,8 @@ export class FakeOutlet {
   session = "";
   sessions = 0;
   enabled = true;
-  unlocks = 0;
-  lockStuck = false;
+  hasLock = true;
+  charging = false;
 
   constructor(readonly id: number) {}
 
@@ -70,6 +82,11 @@ export class FakeOutlet {
     return this.enabled = enabled;
   }
 
+  unlock() {
+    if (this.hasLock && this.charging) this.finish("UnlockCommand");
+    return this.hasLock;
+  }
+
   plug() {
     this.session = `session-${this.id}-${++this.sessions}`;
     this.emit("SessionStarted");
@@ -81,6 +98,7 @@ export class FakeOutlet {
       transaction_started: { meter_value: this.reading, id_tag: token, reservation_id },
     });
     this.emit("ChargingStarted");
+    this.charging = true;
   }
 
   meter(addedWh: number, more: Partial<MeterReading> = {}) {
@@ -89,6 +107,7 @@ export class FakeOutlet {
   }
 
   finish(reason: StopReason = "EVDisconnected", id_tag?: ProvidedIdToken) {
+    this.charging = false;
     this.emit("TransactionFinished", { transaction_finished: { meter_value: this.reading, reason, id_tag } });
     this.emit("SessionFinished");
   }
@@ -121,6 +140,7 @@ export class Bench {
   readonly outlet = this.outlets[0];
   rig!: Rig;
 
+  readonly logFiles = new Map<string, string[]>();
   readonly calls: Call[] = [];
   readonly replies: unknown[][] = [];
   readonly dials: { atMs: number; address: BackendAddress }[] = [];
@@ -141,7 +161,12 @@ export class Bench {
   async boot(settleMs = SECOND) {
     const { keys, config, files = { "ocpp-config.json": configText(keys) } } = this.options;
     const rig = this.rig = new Rig(this.time);
-    rig.ports.push(filesOf(files), bindPort(BackendPort, (user) => this.#tap(user)), this.#storage());
+    rig.ports.push(
+      filesOf(files),
+      logsIn(this.logFiles),
+      bindPort(BackendPort, (user) => this.#tap(user)),
+      this.#storage(),
+    );
     for (const outlet of this.outlets) {
       outlet.enabled = true;
       outlet.evse = rig.fake(`evse${outlet.id}`, EvseManager, {
@@ -149,7 +174,7 @@ export class Bench {
         external_ready_to_start_charging: () => (outlet.enable(outlet.enabled), true),
         stop_transaction: ({ request }) => (outlet.finish(request.reason), true),
         enable_disable: ({ cmd_source }) => outlet.enable(cmd_source.enable_state !== "Disable"),
-        force_unlock: () => (outlet.unlocks++, !outlet.lockStuck),
+        force_unlock: () => outlet.unlock(),
         pause_charging: () => (outlet.emit("ChargingPausedEVSE"), true),
       });
     }

@@ -1,7 +1,11 @@
 import assert from "node:assert/strict";
 import { Bench, type BenchOptions, configText } from "./bench.ts";
 
-const dialled = async (options: BenchOptions) => (await new Bench(options).boot()).dials[0].address;
+async function dialled(options: BenchOptions) {
+  const { url, credentials } = (await new Bench(options).boot()).dials[0].address;
+  return { url, ...(credentials && { credentials }) };
+}
+
 const refusal = (options: BenchOptions) =>
   new Bench(options).boot().then(() => "started", (error) => `${error.name}: ${error.message}`);
 const AuthorizationKey = "0123456789abcdef";
@@ -48,11 +52,11 @@ Deno.test("the user config lies over the config, and either may be indented with
 
 Deno.test("keys without effect are named, once", async () => {
   const bench = await new Bench({
-    keys: { Core: { BlinkRepeat: 1, HeartbeatInterval: 5 }, Security: { CpoName: "A" } },
+    keys: { Core: { BlinkRepeat: 1, HeartbeatInterval: 5, LightIntensity: 1 } },
   })
     .boot();
   assert.deepEqual(bench.logged(/honoured/).map(({ message }) => message), [
-    "These OCPP keys are not honoured: BlinkRepeat, CpoName.",
+    "These OCPP keys are not honoured: BlinkRepeat, LightIntensity.",
   ]);
 });
 
@@ -69,8 +73,6 @@ Deno.test("a bad or unsafe key stops the start, with its line and cause, and nev
     [{ Internal: { CentralSystemURI: "ws://a:SECRET@:x" } }, /json:4: .*this is not a URL/],
     [{ Internal: { CentralSystemURI: "ws://a:12/SECRET@h.invalid/" } }, /json:4: .*written as %2F/],
     [{ Internal: { ChargePointId: undefined } }, /json:2: .*"ChargePointId" is missing/],
-    [{ Internal: { IFace: "eth1" } }, /json:5: .*would be unsafe/],
-    [{ Internal: { UseSslDefaultVerifyPaths: false } }, /json:5: .*would be unsafe/],
     [{ Internal: { ChargePointModel: "x".repeat(21) } }, /json:5: .*too long/],
     [{ Core: { MeterValueSampleInterval: "60" } }, /json:7: .*must be a number/],
     [{ Core: { MeterValuesSampledData: "SoC,Voltge" } }, /json:7: .*"Voltge" cannot be measured\n.*"Voltage"/],

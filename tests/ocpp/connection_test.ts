@@ -27,12 +27,13 @@ Deno.test("where the backend names no heartbeat interval, the config's holds", a
   assert.deepEqual(gaps(bench.sent("Heartbeat")), [20, 20]);
 });
 
-for (const [status, replies] of [["Pending", [[4, "a", "NotSupported"]]], ["Rejected", []]] as const) {
+for (const [status, replies] of [["Pending", [[3, "a", { status: "Accepted" }]]], ["Rejected", []]] as const) {
   Deno.test(`while ${status}, the station only boots again, after the interval, even across a reconnect`, async () => {
     const bench = new Bench({ keys: { Core: { AllowOfflineTxForUnknownId: true } } });
     bench.meddle = first(2, "BootNotification", bootAnswer(status, 100));
     await bench.boot();
-    bench.listener.received('[2,"a","GetConfiguration",{}]');
+    bench.listener.received('[2,"a","ChangeConfiguration",{"key":"HeartbeatInterval","value":"5"}]');
+    await bench.advance(SECOND);
     assert.deepEqual(bench.replies, replies);
     assert.equal((await bench.validate()).authorization_status, "Unknown");
     bench.csms.setOnline(false);

@@ -7,8 +7,15 @@ Deno.test("each call from the backend gets the right CALLERROR, and what cannot 
   const bench = await new Bench().boot();
   const codes = {
     '[2,"a","Reset",{"type":"Hard"}]': "NotSupported",
-    '[2,"a","ClearCache",null]': "NotSupported",
-    '[2,"a","GetLog",{}]': "NotSupported",
+    '[2,"a","Heartbeat",{}]': "NotSupported",
+    '[2,"a","UnlockConnector",null]': "ProtocolError",
+    '[2,"a","UnlockConnector",{"connectorId":"1"}]': "TypeConstraintViolation",
+    '[2,"a","UnlockConnector",{"connectorId":1.5}]': "TypeConstraintViolation",
+    '[2,"a","UnlockConnector",{"connectorId":1,"force":true}]': "FormationViolation",
+    '[2,"a","RemoteStartTransaction",{"idTag":"123456789012345678901"}]': "TypeConstraintViolation",
+    '[2,"a","ChangeAvailability",{"connectorId":1,"type":"Off"}]': "PropertyConstraintViolation",
+    [`[2,"a","GetConfiguration",{"key":[${Array(201).fill('"k"')}]}]`]: "OccurenceConstraintViolation",
+    [`[2,"a","GetConfiguration",{"key":[${Array(900).fill('"k"')},7]}]`]: "TypeConstraintViolation",
     '[2,"a","SetVariables",{}]': "NotImplemented",
     '[2,"a","constructor",{}]': "NotImplemented",
     '[2,"a","Reset"]': "FormationViolation",
@@ -24,6 +31,7 @@ Deno.test("each call from the backend gets the right CALLERROR, and what cannot 
   };
   for (const [frame, code] of Object.entries(codes)) {
     bench.listener.received(frame);
+    await bench.advance(SECOND);
     assert.deepEqual(bench.replies.splice(0), code ? [[4, "a", code]] : [], frame);
   }
 });
@@ -62,12 +70,17 @@ Deno.test("no password reaches the log or a variable", async () => {
   bench.listener.received('[2,"c","ChangeConfiguration",{"key":"AuthorizationKey","value":"SECRET5"');
   bench.csms.setOnline(false);
   await bench.advance(SECOND);
-  assert.doesNotMatch(JSON.stringify([bench.rig.logs, bench.rig.traffic]), /SECRET/);
-  assert.deepEqual(bench.rig.seen("ocpp.ocpp_generic.ocpp_message").at(-4), {
-    message: '[2,"b","GetDiagnostics",{"location":"ftp://***@host.invalid/"}]',
-    direction: "CSMSToChargingStation",
-    version: "1.6",
-  });
+  assert.doesNotMatch(JSON.stringify([bench.rig.logs, bench.rig.traffic, [...bench.logFiles]]), /SECRET/);
+  assert.deepEqual(
+    bench.rig.seen<{ message: string }>("ocpp.ocpp_generic.ocpp_message").find(({ message }) =>
+      message.startsWith('[2,"b"')
+    ),
+    {
+      message: '[2,"b","GetDiagnostics",{"location":"ftp://***@host.invalid/"}]',
+      direction: "CSMSToChargingStation",
+      version: "1.6",
+    },
+  );
 });
 
 Deno.test("a backend's time is read in each form of its zone, and not at all without one", () => {

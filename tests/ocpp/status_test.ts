@@ -54,10 +54,11 @@ Deno.test("a connector is Faulted while its outlet is inoperative, and then show
     bench.sent("StatusNotification").slice(3).map(({ payload }) => `${payload.status} ${payload.errorCode}`),
     [
       "Preparing NoError",
+      "Preparing OtherError",
       "Faulted GroundFailure",
-      "Preparing NoError",
+      "Preparing OtherError",
       "Faulted OtherError",
-      "Preparing NoError",
+      "Preparing OtherError",
     ],
   );
 });

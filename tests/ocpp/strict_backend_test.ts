@@ -11,7 +11,7 @@ import { webSocketBackend } from "../../src/platform/websocket.ts";
 import { Station } from "../../src/runtime/station.ts";
 import { Rig } from "../support/rig.ts";
 import { startStrictCsms } from "../support/strict_csms.ts";
-import { card, configText, FakeOutlet, filesOf } from "./bench.ts";
+import { card, configText, FakeOutlet, filesOf, logsIn } from "./bench.ts";
 
 Deno.test("a whole transaction passes against ocpp-rpc in strict mode, over a real socket and a real disk", async () => {
   using directory = temporaryDirectory();
@@ -30,7 +30,12 @@ Deno.test("a whole transaction passes against ocpp-rpc in strict mode, over a re
   const station = new Station(rig.add("ocpp", OCPP, { connections: { evse_manager: "evse" } }).plan, {
     time: systemTime(),
     random: () => systemRandom,
-    ports: [filesOf({ "ocpp-config.json": config }), webSocketBackend(), workerStorage((p) => directory.path + p)],
+    ports: [
+      filesOf({ "ocpp-config.json": config }),
+      logsIn(),
+      webSocketBackend(),
+      workerStorage((p) => directory.path + p),
+    ],
     log: (entry) => rig.logs.push(entry),
     logLevel: "warning",
     checkValues: true,

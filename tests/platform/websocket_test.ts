@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import type { IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { type WebSocket, WebSocketServer } from "ws";
 import type { Backend } from "../../src/contracts/ports/backend.ts";
@@ -7,16 +8,20 @@ import { webSocketBackend } from "../../src/platform/websocket.ts";
 import { openPort } from "../support/port_user.ts";
 
 /** All that the port tells of one connection to a server that does `script`, up to its end. */
-async function converse(script: (peer: WebSocket) => unknown, options: object = {}) {
+async function converse(
+  script: (peer: WebSocket, request: IncomingMessage) => unknown,
+  options: object = {},
+  address: object = {},
+) {
   const server = new WebSocketServer({ host: "127.0.0.1", port: 0, ...options });
   await once(server, "listening");
   server.on("connection", script);
   const heard: string[] = [];
   {
-    await using port = openPort<Backend>(webSocketBackend(1000));
+    await using port = openPort<Backend>(webSocketBackend());
     const url = `ws://127.0.0.1:${(server.address() as AddressInfo).port}/cp1`;
     await new Promise((resolve) => {
-      const socket = port.service.connect({ url }, ["ocpp1.6"], {
+      const socket = port.service.connect({ url, maxMessageBytes: 1000, ...address }, ["ocpp1.6"], {
         opened: (subprotocol) => (heard.push(subprotocol), socket.ping("there?")),
         received: (text) => heard.push(text),
         ponged: () => heard.push("pong"),
@@ -58,4 +63,14 @@ Deno.test("a handshake that fails says why", async () => {
     "the backend answered HTTP 401: check the station's id and password",
   ]);
   assert.deepEqual(await converse(() => {}, { handleProtocols: () => false }), ["Server sent no subprotocol"]);
+});
+
+Deno.test("the connection leaves from the chosen interface under the chosen host name, or not at all", async () => {
+  const tell = (peer: WebSocket, { headers, socket }: IncomingMessage) =>
+    peer.send(`${headers.host} ${socket.remoteAddress}`, () => peer.close(1001));
+  const heard = await converse(tell, { autoPong: false }, { networkInterface: "lo", hostName: "csms.invalid" });
+  assert.equal(heard[1], "csms.invalid 127.0.0.1");
+  assert.deepEqual(await converse(tell, {}, { networkInterface: "absent0" }), [
+    "the interface absent0 is missing or has no address",
+  ]);
 });

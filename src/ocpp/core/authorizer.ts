@@ -36,6 +36,11 @@ export class Authorizer {
     private readonly services: Services,
   ) {}
 
+  /** Whether a charge that began now would be written down. */
+  get canRecord(): boolean {
+    return !this.journalDisk.failing;
+  }
+
   /** The one that is added last is asked first. */
   intercept(interceptor: Interceptor): void {
     const next = this.#judge;
@@ -61,7 +66,7 @@ export class Authorizer {
     const exchange = question ?? this.dialect.authorize(token);
     if (typeof exchange === "string") return this.#decide("Unknown", exchange);
     if (!conversation.online) await within(clock, FIRST_CONTACT_WAIT_MS, conversation.firstContact);
-    if (this.journalDisk.failing) return this.#decide("Unknown", "its charge could not be recorded");
+    if (!this.canRecord) return this.#decide("Unknown", "its charge could not be recorded");
     if (conversation.turnedAway) return this.#decide("Unknown", "the backend has not accepted this station");
     if (conversation.online && config.get(KEYS.LocalPreAuthorize)) {
       const known = await this.#recall(token.id_token);

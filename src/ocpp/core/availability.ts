@@ -10,7 +10,7 @@ export type AvailabilityStatus = "Accepted" | "Rejected" | "Scheduled";
 
 /**
  * Which outlets the backend has taken out of service; 0 is the station, and so all of them. That is stored at once,
- * and an outlet follows as soon as it has no transaction.
+ * and an outlet follows as soon as no driver is about to charge or charging there.
  */
 export class Availability {
   readonly #inoperative = new Set<number>();
@@ -64,14 +64,18 @@ export class Availability {
   }
 
   #isBusy(outlet: number): boolean {
-    return (outlet === 0 ? this.outlets.ids : [outlet]).some((id) => this.outlets.status(id).inTransaction);
+    return (outlet === 0 ? this.outlets.ids : [outlet]).some((id) => {
+      const { inTransaction, activity } = this.outlets.status(id);
+      // A suspension must not wait for ever on a car that only stands there.
+      return inTransaction || (activity === "preparing" && this.#suspensions.size === 0);
+    });
   }
 
   #apply(): void {
     if (this.#applied.size === 0) return;
     for (const outlet of [0, ...this.outlets.ids]) {
       const operative = this.isOperative(outlet);
-      if (operative === this.#applied.get(outlet) || (!operative && this.#isBusy(outlet))) continue;
+      if (operative === this.#applied.get(outlet) || (!operative && outlet !== 0 && this.#isBusy(outlet))) continue;
       this.#applied.set(outlet, operative);
       if (outlet === 0) this.outlets.update(0, { enabled: operative });
       else this.controls.setOperative(outlet, operative);

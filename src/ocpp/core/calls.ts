@@ -12,17 +12,15 @@
 
 import { describeThrown } from "../../runtime/log.ts";
 import type { Dialect } from "./dialect.ts";
-import type { Eventually } from "./equipment.ts";
 import { errorFrame, resultFrame } from "./frames.ts";
-import type { Services } from "./services.ts";
+import type { Flaw, Violation } from "./schema_book.ts";
+import type { Eventually, Services } from "./services.ts";
+import { inSlices, SLICE_LENGTH } from "./slices.ts";
 
 export interface IncomingCall {
   /** Runs `work` once the result has gone out, so that whatever it sends comes after. A CALLERROR cancels it. */
   afterAnswer(work: () => unknown): void;
 }
-
-/** The ways in which a payload can be wrong. Each version has its own codes for them. */
-export type Violation = "format" | "incomplete" | "occurrence" | "type" | "property";
 
 export class CallError extends Error {
   override readonly name = "CallError";
@@ -62,12 +60,24 @@ export class Calls {
     if (!schemas.knows(action)) throw new CallError("NotImplemented", `OCPP ${version} has no such action.`);
     const handler = this.#handlers.get(action);
     if (handler === undefined) throw new CallError("NotSupported", `This station does not support ${action}.`);
-    const flaw = schemas.flaw(action, "Request", payload);
+    const flaw = await this.#flawOf(action, payload);
     if (flaw !== undefined) throw new CallError(flaw.violation, flaw.text);
     const result = await handler(payload as never, call);
     const ownFlaw = schemas.flaw(action, "Response", result);
     if (ownFlaw !== undefined) throw new Error(ownFlaw.text);
     return result;
+  }
+
+  /** A long list is checked a slice at a time. */
+  async #flawOf(action: string, payload: object): Promise<Flaw | undefined> {
+    const { schemas } = this.dialect;
+    const [field, list] =
+      Object.entries(payload).find(([, value]) => Array.isArray(value) && value.length > SLICE_LENGTH) ?? [];
+    if (field === undefined) return schemas.flaw(action, "Request", payload);
+    for await (const slice of inSlices(list, this.services.clock)) {
+      const flaw = schemas.flaw(action, "Request", { ...payload, [field]: slice });
+      if (flaw !== undefined) return flaw;
+    }
   }
 
   #refusal(id: string, action: string, thrown: unknown): string {

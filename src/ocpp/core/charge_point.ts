@@ -19,6 +19,7 @@ import { Outbox, OUTBOX_TABLE } from "./outbox.ts";
 import { Outlets } from "./outlets.ts";
 import { PatientDatabase } from "./patient_database.ts";
 import { Receipts } from "./receipts.ts";
+import { REMOTE_KEYS, RemoteControl } from "./remote_control.ts";
 import { type Services, within } from "./services.ts";
 import { StatusReporter } from "./status_reporter.ts";
 import { Transactions } from "./transactions.ts";
@@ -46,7 +47,7 @@ export interface Parts {
 
 /** The keys of the core and of `features`. */
 export function keysOf(features: readonly Feature[]): Key[] {
-  return [KEYS, ...features.map(({ keys }) => keys ?? {})].flatMap((keys) => Object.values<Key>(keys));
+  return [KEYS, REMOTE_KEYS, ...features.map(({ keys }) => keys ?? {})].flatMap((keys) => Object.values<Key>(keys));
 }
 
 /** The OCPP core, put together. It has no I/O of its own, and knows no version's words. */
@@ -66,10 +67,11 @@ export class ChargePoint {
 
   /** Loads what is stored, and readies the features. The outlets may charge once this has resolved. */
   async prepare(outletIds: readonly number[]): Promise<void> {
-    const { outlets, config, transactions, availability } = this.core;
+    const { outlets, config, transactions, availability, remote } = this.core;
     outlets.ids = outletIds.toSorted((a, b) => a - b);
     await config.load();
     config.state(KEYS.NumberOfConnectors, outletIds.length);
+    remote.applyTimeout();
     await Promise.all([transactions.recover(), availability.load()]);
     await Promise.all(this.#lives.map((life) => life.ready?.()));
   }
@@ -96,7 +98,7 @@ export class ChargePoint {
     const outlets = new Outlets(news, log);
     const base = { clock, random, log, spawn, equipment, news, time, calls, config, outlets };
     const conversation = new Conversation(backend, url, dialect, base);
-    const core: Core = {
+    const shared = {
       ...base,
       conversation,
       outbox: new Outbox(state, conversation, services),
@@ -107,6 +109,7 @@ export class ChargePoint {
       authorizer: new Authorizer(conversation, dialect, config, journalDisk, services),
       availability: new Availability(state, outlets, equipment.outlets, news),
     };
+    const core = { ...shared, remote: new RemoteControl(shared) };
     const courier = new Courier(journal, dialect, core, new Receipts(core));
     news.on("redated", () => journal.redate());
     news.on("online", () => {
@@ -114,6 +117,7 @@ export class ChargePoint {
       courier.resume(resumeDelayMs);
       core.outbox.wake();
     });
+    addTriggers(core);
     return [core, courier];
   }
 
@@ -133,6 +137,15 @@ export class ChargePoint {
     this.#databases.push(database);
     return database;
   }
+}
+
+function addTriggers({ triggers, conversation, statuses, outlets }: Core): void {
+  triggers.on("BootNotification", () => () => conversation.boot());
+  triggers.on("Heartbeat", () => () => conversation.probe());
+  triggers.on(
+    "StatusNotification",
+    (outlet) => () => (outlet === undefined ? [0, ...outlets.ids] : [outlet]).map((id) => statuses.repeat(id)),
+  );
 }
 
 function featuresThatFit({ features, equipment, values }: Parts): Feature[] {

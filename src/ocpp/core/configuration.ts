@@ -4,9 +4,9 @@
  * until someone edits that key in a file: the later word wins.
  */
 
-import type { Eventually } from "./equipment.ts";
 import { fromText, type Key, toText } from "./key.ts";
 import type { PatientDatabase } from "./patient_database.ts";
+import type { Eventually } from "./services.ts";
 
 export const CONFIGURATION_TABLE = "CREATE TABLE changed_keys (name TEXT PRIMARY KEY, value TEXT NOT NULL, over TEXT);";
 

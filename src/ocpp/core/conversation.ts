@@ -6,7 +6,6 @@ import type { BackendTime } from "./backend_time.ts";
 import type { Calls } from "./calls.ts";
 import type { Configuration } from "./configuration.ts";
 import type { Dialect, Exchange } from "./dialect.ts";
-import type { Eventually } from "./equipment.ts";
 import { maskSecrets } from "./frames.ts";
 import { KEYS } from "./keys.ts";
 import { Link } from "./link.ts";
@@ -18,7 +17,7 @@ import {
   registrationMachine,
 } from "./registration.ts";
 import { type Outcome, Rpc } from "./rpc.ts";
-import type { Services } from "./services.ts";
+import type { Eventually, Services } from "./services.ts";
 import { identityFrom } from "./settings.ts";
 
 interface Surroundings extends Services {

@@ -35,6 +35,7 @@ export class Courier extends Pump {
     if (!this.core.conversation.online) return false;
     const waitMs = this.#notBeforeMs - this.services.clock.now();
     if (waitMs > 0) await this.services.clock.sleep(waitMs);
+    await this.core.conversation.answered; // What a call of the backend has caused comes after its answer.
     const entry = await this.journal.oldest();
     if (entry !== undefined) await this.#deliver(entry);
     return entry !== undefined;

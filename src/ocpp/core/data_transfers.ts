@@ -2,7 +2,8 @@ import type { DataTransferRequest, DataTransferResponse } from "../../contracts/
 import type { IncomingCall } from "./calls.ts";
 import type { Conversation } from "./conversation.ts";
 import type { Dialect } from "./dialect.ts";
-import type { Equipment, Eventually } from "./equipment.ts";
+import type { Equipment } from "./equipment.ts";
+import type { Eventually } from "./services.ts";
 
 export type VendorHandler = (request: DataTransferRequest, call: IncomingCall) => Eventually<DataTransferResponse>;
 

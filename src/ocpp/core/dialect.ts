@@ -3,10 +3,9 @@
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
 import type { DataTransferRequest, DataTransferResponse, RegistrationStatus } from "../../contracts/ocpp.ts";
 import type { StopReason } from "../../contracts/session.ts";
-import type { Violation } from "./calls.ts";
 import type { OutletStatus } from "./outlet_status.ts";
 import type { DatedReading, Reading } from "./samples.ts";
-import type { SchemaBook } from "./schema_book.ts";
+import type { SchemaBook, Violation } from "./schema_book.ts";
 import type { Identity } from "./settings.ts";
 
 /** A call, and how to understand its result. */

@@ -1,16 +1,16 @@
 /** What the core can ask of the station. All but the outlets is optional: a feature that lacks its part is left out. */
 
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
-import type { DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
+import type { ChargerDescription } from "../../contracts/charger_information.ts";
+import type { ChargingSchedules, DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { LogFile } from "../../contracts/ports/files.ts";
 import type { ReservationCheck, ReservationRequest, ReservationResult } from "../../contracts/reservation.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { ResetType, System } from "../../contracts/system.ts";
 import type { Connection } from "../../runtime/interface.ts";
-import type { Bulletin } from "./smart_charging/bulletin.ts";
+import type { Eventually } from "./services.ts";
 import type { Sink } from "./smart_charging/limit_feed.ts";
-
-export type Eventually<Value> = Value | Promise<Value>;
+import type { RateUnit } from "./smart_charging/profile.ts";
 
 /** Each takes the id of an outlet. What comes of a command is told to the core as any other event is. */
 export interface OutletControls {
@@ -44,6 +44,15 @@ export interface ResetSwitch {
   perform(type: ResetType): unknown;
 }
 
+/** Where the composite schedules are shown to the rest of the station. */
+export interface Bulletin {
+  /** With 0, schedules are published only when they may have changed. */
+  readonly intervalS: number;
+  readonly durationS: number;
+  readonly unit: RateUnit;
+  publish(schedules: ChargingSchedules): void;
+}
+
 export interface Equipment {
   readonly outlets: OutletControls;
   readonly tokens: TokenDesk;
@@ -53,7 +62,8 @@ export interface Equipment {
   readonly energy?: { readonly sinks: readonly Sink[]; readonly bulletin?: Bulletin };
   /** Answers a DataTransfer for a vendor that no feature has claimed. */
   readonly dataTransfer?: (request: DataTransferRequest) => Eventually<DataTransferResponse>;
-  /** Makes a file in the directory of the message logs. */
-  readonly createLog?: (name: string) => LogFile;
+  /** Makes a file in the directory of the message logs, or in a folder within it. */
+  readonly createLog?: (name: string, folder?: string) => LogFile;
+  readonly describeStation?: () => Promise<ChargerDescription>;
   readonly system?: Connection<typeof System>;
 }

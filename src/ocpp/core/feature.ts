@@ -29,6 +29,7 @@ import type { News } from "./news.ts";
 import type { Outbox } from "./outbox.ts";
 import type { Outlets } from "./outlets.ts";
 import type { PatientDatabase } from "./patient_database.ts";
+import type { RemoteControl } from "./remote_control.ts";
 import type { Services } from "./services.ts";
 import type { StatusReporter } from "./status_reporter.ts";
 import type { Transactions } from "./transactions.ts";
@@ -54,6 +55,8 @@ export interface Core extends Services {
   readonly transactions: Transactions;
   readonly authorizer: Authorizer;
   readonly availability: Availability;
+  /** Remote starts. Smart charging takes their profiles with `takeProfilesWith`. */
+  readonly remote: RemoteControl;
 }
 
 export interface FeatureHost extends Core {

@@ -60,7 +60,7 @@ export function errorFrame(id: string, code: string, description: string): strin
   return JSON.stringify([CALLERROR, id, code, description, {}]);
 }
 
-/** A frame from the backend as it may be shown: on one line, with no password, whether as a setting or in a URL. */
+/** A frame from the backend as it may be shown: on one line, with nothing that a terminal would act on, and with no password, whether as a setting or in a URL. */
 export function maskSecrets(text: string, isSecretKey: (name: string) => boolean): string {
   // The longest frame by far is a local list. It holds no secret, and going through it would stall the event loop.
   if (text.length > MAX_SHOWN_CHARACTERS) {
@@ -70,7 +70,10 @@ export function maskSecrets(text: string, isSecretKey: (name: string) => boolean
     return JSON.stringify(JSON.parse(text), (_, value) => {
       if (typeof value === "string") return value.replace(/:\/\/[^/\s]*@/g, "://***@");
       return typeof value?.key === "string" && isSecretKey(value.key.trim()) ? { ...value, value: "***" } : value;
-    });
+    }).replace(
+      /[\u007f-\u009f\u2028\u2029]/g,
+      (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    );
   } catch {
     return `(${text.length} unreadable characters)`;
   }

@@ -1,8 +1,8 @@
-import type { OcppMessage, OcppTransactionEvent } from "../../contracts/ocpp.ts";
+import type { OcppMessage, OcppTransactionEvent, SecurityEvent } from "../../contracts/ocpp.ts";
 import type { BootAnswer } from "./dialect.ts";
 import type { OutletStatus } from "./outlet_status.ts";
 import type { Measurements } from "./samples.ts";
-import type { Transaction } from "./transactions.ts";
+import type { Transaction } from "./transaction.ts";
 
 /** What the core tells whoever listens, with the arguments of each. */
 export interface Topics {
@@ -20,12 +20,16 @@ export interface Topics {
   /** Outlet 0 is the station. */
   status: [outlet: number, status: OutletStatus];
   measured: [outlet: number, measurements: Measurements];
+  /** The public key of the outlet's signing meter has become known. */
+  meterKey: [outlet: number];
   transactionStarted: [transaction: Transaction];
   /** The backend has given its id to a transaction that is still under way. */
   transactionNamed: [transaction: Transaction];
   transactionEnded: [transaction: Transaction];
   /** The backend has taken an event of a transaction, which may be long over. */
   confirmed: [event: OcppTransactionEvent];
+  /** From a feature, or from another module. */
+  securityEvent: [event: SecurityEvent];
   /** The journal's disk has begun to fail or, with no cause, works again. */
   journalTrouble: [cause: string | undefined];
 }

@@ -9,6 +9,8 @@ export interface OutletStatus {
   readonly enabled?: boolean;
   readonly reserved: boolean;
   readonly activity: Activity;
+  /** A token has been accepted for it, and the transaction has yet to begin. */
+  readonly authorized?: boolean;
   readonly inTransaction: boolean;
   /** An error keeps it from charging. */
   readonly faulted?: boolean;
@@ -41,10 +43,14 @@ export function statusAfter(status: OutletStatus, event: SessionEvent["event"]):
     case "ReservationEnd":
       return { ...status, reserved: event === "ReservationStart" };
     case "SessionStarted":
-    case "Authorized":
+    case "AuthRequired":
       return status.inTransaction ? status : { ...status, activity: "preparing" };
+    case "Authorized":
+      return status.inTransaction ? status : { ...status, activity: "preparing", authorized: true };
+    case "Deauthorized":
+      return { ...status, authorized: false };
     case "TransactionStarted":
-      return { ...status, activity: "preparing", inTransaction: true, reserved: false };
+      return { ...status, activity: "preparing", inTransaction: true, authorized: false, reserved: false };
     case "ChargingStarted":
       return during("charging");
     case "ChargingPausedEV":
@@ -57,7 +63,7 @@ export function statusAfter(status: OutletStatus, event: SessionEvent["event"]):
     case "TransactionFinished":
       return { ...during("finishing"), inTransaction: false };
     case "SessionFinished":
-      return { ...status, activity: "idle", inTransaction: false };
+      return { ...status, activity: "idle", inTransaction: false, authorized: false };
     default:
       return status;
   }

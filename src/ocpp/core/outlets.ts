@@ -9,6 +9,7 @@ export class Outlets {
   ids: readonly number[] = [];
   readonly #statuses = new Map<number, OutletStatus>();
   readonly #measurements = new Map<number, Measurements>();
+  readonly #meterKeys = new Map<number, string>();
 
   constructor(private readonly news: News, private readonly log: Log) {}
 
@@ -22,6 +23,15 @@ export class Outlets {
 
   measurements(outlet: number): Measurements {
     return this.#measurements.get(outlet) ?? {};
+  }
+
+  meterKey(outlet: number): string | undefined {
+    return this.#meterKeys.get(outlet);
+  }
+
+  setMeterKey(outlet: number, publicKey: string): void {
+    this.#meterKeys.set(outlet, publicKey);
+    this.news.tell("meterKey", outlet);
   }
 
   update(outlet: number, change: Partial<OutletStatus>): void {

@@ -1,5 +1,4 @@
 import { Ajv } from "ajv";
-import type { Violation } from "./calls.ts";
 
 const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?)$/i;
 
@@ -7,6 +6,9 @@ const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?)$/
 export function parseTime(text: string): number {
   return RFC_3339.test(text) ? Date.parse(text.toUpperCase().replace(/[+-]\d\d$/, "$&:00")) : NaN;
 }
+
+/** The ways in which a payload can be wrong. Each version has its own codes for them. */
+export type Violation = "format" | "incomplete" | "occurrence" | "type" | "property";
 
 /** How a payload breaks its schema. The text names the field, but never the value. */
 export interface Flaw {

@@ -2,6 +2,8 @@ import type { Clock } from "../../runtime/clock.ts";
 import type { Log } from "../../runtime/log.ts";
 import type { Random } from "../../runtime/random.ts";
 
+export type Eventually<Value> = Value | Promise<Value>;
+
 /** What every part of the core is lent by its host. A module's context has this shape. */
 export interface Services {
   readonly clock: Clock;

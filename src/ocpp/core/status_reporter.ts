@@ -1,8 +1,12 @@
 import type { Timer } from "../../runtime/clock.ts";
+import type { BackendTime } from "./backend_time.ts";
+import type { Configuration } from "./configuration.ts";
+import type { Conversation } from "./conversation.ts";
 import type { Dialect, Exchange } from "./dialect.ts";
-import type { Core } from "./feature.ts";
 import { KEYS } from "./keys.ts";
+import type { News } from "./news.ts";
 import { isKnown, type OutletStatus } from "./outlet_status.ts";
+import type { Outlets } from "./outlets.ts";
 import { Pump } from "./pump.ts";
 import type { Services } from "./services.ts";
 
@@ -16,7 +20,13 @@ interface Change {
   readonly atMs: number;
 }
 
-type Surroundings = Services & Pick<Core, "conversation" | "config" | "news" | "time" | "outlets">;
+interface Surroundings extends Services {
+  readonly conversation: Conversation;
+  readonly config: Configuration;
+  readonly news: News;
+  readonly time: BackendTime;
+  readonly outlets: Outlets;
+}
 
 /** Tells the backend of each change of status. After an outage it tells how things stand, not how they got there. */
 export class StatusReporter extends Pump {

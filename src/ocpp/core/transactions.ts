@@ -2,31 +2,22 @@ import type { IdToken } from "../../contracts/authorization.ts";
 import type { MeterReading, SignedMeterValue } from "../../contracts/powermeter.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { Timer } from "../../runtime/clock.ts";
+import type { Configuration } from "./configuration.ts";
 import type { BillingEvent } from "./dialect.ts";
-import type { Core } from "./feature.ts";
 import type { Journal, OpenTransaction } from "./journal.ts";
 import { KEYS } from "./keys.ts";
+import type { News } from "./news.ts";
+import type { Outlets } from "./outlets.ts";
 import { type Measurand, type Reading, type ReadingContext, takeSamples, wholeWh } from "./samples.ts";
 import type { Services } from "./services.ts";
+import type { Transaction } from "./transaction.ts";
+
+export type { Transaction };
 
 /** At most this much of a charge is unknown after a power cut, if the meter cannot be read afterwards. */
 const CHECKPOINT_INTERVAL_MS = 60_000;
 /** How long a transaction that a power cut left open waits for its meter. */
 const METER_WAIT_MS = 30_000;
-
-/** A transaction of this run of the station. */
-export interface Transaction {
-  /** The journal's name for it. */
-  readonly key: number;
-  readonly outlet: number;
-  readonly sessionId: string;
-  readonly token: IdToken;
-  /** Monotonic. `BackendTime` turns it into a date. */
-  readonly startedAtMs: number;
-  readonly startWh: number;
-  /** The backend's name for it, once it has given one. */
-  readonly transactionId?: string;
-}
 
 /** The start or the end of a transaction at an outlet. */
 export interface Moment {
@@ -55,7 +46,11 @@ export class Transactions {
 
   constructor(
     private readonly journal: Journal,
-    private readonly core: Services & Pick<Core, "config" | "news" | "outlets">,
+    private readonly core: Services & {
+      readonly config: Configuration;
+      readonly news: News;
+      readonly outlets: Outlets;
+    },
     private readonly onRecorded: () => void,
   ) {
     core.news.on("measured", (outlet, { meter }) => meter && this.#closeInterrupted(outlet, meter));

@@ -1,8 +1,27 @@
 import type { Feature } from "../core/feature.ts";
+import { IDENTITY } from "../core/identity.ts";
+import { MESSAGE_LOG } from "../core/message_log.ts";
+import { CACHE, LOCAL_LIST } from "./authorization.ts";
+import { CONFIGURATION } from "./configuration.ts";
+import { AVAILABILITY, DATA_TRANSFER, METERING, REMOTE_TRIGGER, RESET } from "./operation.ts";
+import { REMOTE_CONTROL } from "./remote_control.ts";
+import { RESERVATION } from "./reservation.ts";
 import { NO_SMART_CHARGING, SMART_CHARGING } from "./smart_charging.ts";
 
 /** Everything that OCPP 1.6 does beyond booting and billing. They are created in this order. */
 export const FEATURES: readonly Feature[] = [
+  MESSAGE_LOG,
+  IDENTITY,
+  CONFIGURATION,
+  AVAILABILITY,
+  DATA_TRANSFER,
+  METERING,
+  REMOTE_CONTROL,
+  RESET,
+  LOCAL_LIST, // Before the cache, over which it has the say.
+  CACHE,
+  RESERVATION,
+  REMOTE_TRIGGER,
   SMART_CHARGING,
   NO_SMART_CHARGING,
 ];

@@ -38,6 +38,12 @@ export function status(connectorId: number, outlet: OutletStatus, timestamp: str
   return { action: "StatusNotification", payload, read: () => true };
 }
 
+/** The backend has judged a token otherwise than the local list does. */
+export function listConflict(station: OutletStatus, timestamp: string): Exchange<true> {
+  const usual = status(0, { ...station, problem: undefined }, timestamp);
+  return { ...usual, payload: { ...usual.payload, errorCode: "LocalListConflict" } };
+}
+
 function errorOf(
   { type, subType, message, vendorId }: Problem,
 ): Pick<Request, "errorCode" | "info" | "vendorId" | "vendorErrorCode"> {

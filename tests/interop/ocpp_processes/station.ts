@@ -16,7 +16,7 @@ import { webSocketBackend } from "../../../src/platform/websocket.ts";
 import { Clock } from "../../../src/runtime/clock.ts";
 import { bindPort } from "../../../src/runtime/port.ts";
 import { Station } from "../../../src/runtime/station.ts";
-import { card, FakeOutlet, filesOf } from "../../ocpp/bench.ts";
+import { card, FakeOutlet, filesOf, logsIn } from "../../ocpp/bench.ts";
 import { Rig } from "../../support/rig.ts";
 
 const [directory, ...numbers] = Deno.args;
@@ -50,7 +50,7 @@ const files = filesOf({ "ocpp-config.json": Deno.readTextFileSync(`${directory}/
 const station = new Station(rig.add("ocpp", OCPP, { connections: { evse_manager: "evse" } }).plan, {
   time: clock,
   random: () => systemRandom,
-  ports: [files, storage, webSocketBackend()],
+  ports: [files, logsIn(), storage, webSocketBackend()],
   log: ({ message }) => console.error(message),
   logLevel: "warning",
 });

@@ -1,18 +1,11 @@
 /** The composite schedules, for the station's other modules. */
 
-import type { ChargingSchedule, ChargingSchedules } from "../../../contracts/ocpp.ts";
+import type { ChargingSchedule } from "../../../contracts/ocpp.ts";
+import type { Bulletin } from "../equipment.ts";
 import type { Core } from "../feature.ts";
 import type { Composite } from "./composite.ts";
 import { type RateUnit, STATION } from "./profile.ts";
 import type { SmartCharging } from "./smart_charging.ts";
-
-export interface Bulletin {
-  /** With 0, schedules are published only when they may have changed. */
-  readonly intervalS: number;
-  readonly durationS: number;
-  readonly unit: RateUnit;
-  publish(schedules: ChargingSchedules): void;
-}
 
 /** Publishes the station's schedule and each outlet's, from now on. */
 export function keepPublishing(bulletin: Bulletin, charging: SmartCharging, { clock, outlets }: Core): void {

@@ -1,0 +1,148 @@
+import { z } from "zod";
+import type { IdToken } from "../../contracts/authorization.ts";
+import type { Authorizer } from "./authorizer.ts";
+import type { Availability } from "./availability.ts";
+import type { IncomingCall } from "./calls.ts";
+import type { Configuration } from "./configuration.ts";
+import type { Conversation } from "./conversation.ts";
+import type { Equipment } from "./equipment.ts";
+import { defineKeys, writable } from "./key.ts";
+import { count } from "./keys.ts";
+import type { News } from "./news.ts";
+import type { Outlets } from "./outlets.ts";
+import { type Services, within } from "./services.ts";
+import type { Transactions } from "./transactions.ts";
+
+export const REMOTE_KEYS = {
+  ...defineKeys("Core", {
+    AuthorizeRemoteTxRequests: writable(z.boolean().default(false)),
+    // Until a file or the backend sets it, the token desk's own timeout stands.
+    ConnectionTimeOut: writable(count.optional()),
+  }),
+  ...defineKeys("Internal", { StopTransactionIfUnlockNotSupported: writable(z.boolean().default(false)) }),
+};
+
+const [MIN_CONNECTION_TIMEOUT_S, MAX_CONNECTION_TIMEOUT_S] = [10, 300];
+/** Within the time for which a backend waits for an answer. */
+const UNLOCK_WAIT_MS = 20_000;
+const LOCK_TRAVEL_MS = 500;
+
+export interface RemoteStart {
+  readonly token: IdToken;
+  /** Any, if left out. */
+  readonly outlet?: number;
+  /** A charging profile for the transaction, in the version's own words. */
+  readonly profile?: unknown;
+}
+
+/** Keeps the profile of a remote start for a transaction that begins within `withinMs`. Returns whether it is taken. */
+export type ProfileTaker = (start: RemoteStart, withinMs: number) => boolean;
+
+export type UnlockStatus = "Unlocked" | "UnlockFailed" | "NoLock" | "UnknownOutlet";
+
+interface Surroundings extends Services {
+  readonly authorizer: Authorizer;
+  readonly availability: Availability;
+  readonly config: Configuration;
+  readonly conversation: Conversation;
+  readonly equipment: Equipment;
+  readonly news: News;
+  readonly outlets: Outlets;
+  readonly transactions: Transactions;
+}
+
+/** Starts, stops and unlocks on the backend's word. */
+export class RemoteControl {
+  #takeProfile: ProfileTaker | undefined;
+  readonly #awaitedEnds = new Map<number, PromiseWithResolvers<true>>();
+
+  constructor(private readonly core: Surroundings) {
+    const { config, equipment, news } = core;
+    config.vet(
+      REMOTE_KEYS.ConnectionTimeOut,
+      (timeoutS = 0) => equipment.tokens.setConnectionTimeout !== undefined && timeoutS === withinBounds(timeoutS),
+    );
+    config.onChange(REMOTE_KEYS.ConnectionTimeOut, () => this.applyTimeout());
+    news.on("transactionEnded", ({ outlet }) => {
+      this.#awaitedEnds.get(outlet)?.resolve(true);
+      this.#awaitedEnds.delete(outlet);
+    });
+  }
+
+  /** Without this, the profile of a remote start is passed over, as OCPP allows a station without smart charging. */
+  takeProfilesWith(taker: ProfileTaker): void {
+    this.#takeProfile = taker;
+  }
+
+  applyTimeout(): void {
+    const { config, equipment } = this.core;
+    const timeoutS = config.get(REMOTE_KEYS.ConnectionTimeOut);
+    if (timeoutS === undefined) return;
+    config.state(REMOTE_KEYS.ConnectionTimeOut, withinBounds(timeoutS));
+    equipment.tokens.setConnectionTimeout?.(withinBounds(timeoutS));
+  }
+
+  /** Resolves to whether the start will be tried, which happens after the answer. */
+  async start(start: RemoteStart, call: IncomingCall): Promise<boolean> {
+    const { conversation, config, equipment, outlets, authorizer } = this.core;
+    const { token, outlet, profile } = start;
+    if (!conversation.online || !authorizer.canRecord) return false;
+    const connectors: number[] = [];
+    for (const id of outlets.ids) if ((outlet ?? id) === id && await this.#isFreeFor(id, token)) connectors.push(id);
+    if (connectors.length === 0) return false;
+    const withinMs = (config.get(REMOTE_KEYS.ConnectionTimeOut) ?? MAX_CONNECTION_TIMEOUT_S) * 1000;
+    if (profile !== undefined && this.#takeProfile?.(start, withinMs) === false) return false;
+    const prevalidated = !config.get(REMOTE_KEYS.AuthorizeRemoteTxRequests);
+    call.afterAnswer(() =>
+      equipment.tokens.present({ id_token: token, authorization_type: "OCPP", connectors, prevalidated })
+    );
+    return true;
+  }
+
+  /** Returns whether there is such a transaction, which is then stopped after the answer. */
+  stop(transactionId: string, call: IncomingCall): boolean {
+    const { conversation, transactions, equipment } = this.core;
+    const transaction = conversation.online ? transactions.named(transactionId) : undefined;
+    if (transaction !== undefined) {
+      call.afterAnswer(() => equipment.outlets.stopTransaction(transaction.outlet, "Remote"));
+    }
+    return transaction !== undefined;
+  }
+
+  /** A cable is freed only once its transaction is over and no power flows, so the answer waits for that. */
+  async unlock(outlet: number, call: IncomingCall): Promise<UnlockStatus> {
+    const { outlets, equipment, config, clock } = this.core;
+    if (!outlets.has(outlet)) return "UnknownOutlet";
+    const unlocked = await Promise.try(() => equipment.outlets.unlock(outlet)).catch(() => false);
+    if (unlocked === undefined) {
+      const stops = config.get(REMOTE_KEYS.StopTransactionIfUnlockNotSupported);
+      if (stops) call.afterAnswer(() => equipment.outlets.stopTransaction(outlet, "UnlockCommand"));
+      return "NoLock";
+    }
+    if (!unlocked || !await within(clock, UNLOCK_WAIT_MS, this.#endOfTransaction(outlet))) return "UnlockFailed";
+    await clock.sleep(LOCK_TRAVEL_MS);
+    const stuck = /ConnectorLock(FailedUnlock|UnexpectedClose|Failure)/.test(
+      outlets.status(outlet).problem?.type ?? "",
+    );
+    return stuck ? "UnlockFailed" : "Unlocked";
+  }
+
+  #endOfTransaction(outlet: number): Promise<true> {
+    if (this.core.transactions.at(outlet) === undefined) return Promise.resolve(true);
+    const end = this.#awaitedEnds.get(outlet) ?? Promise.withResolvers();
+    this.#awaitedEnds.set(outlet, end);
+    return end.promise;
+  }
+
+  async #isFreeFor(outlet: number, token: IdToken): Promise<boolean> {
+    const { outlets, availability, equipment } = this.core;
+    const { enabled, faulted, authorized, inTransaction, activity } = outlets.status(outlet);
+    if (!enabled || faulted || authorized || inTransaction || activity === "finishing") return false;
+    return availability.isOperative(outlet) &&
+      !await equipment.reservations?.excludes({ evse_id: outlet, id_token: token.value });
+  }
+}
+
+function withinBounds(timeoutS: number): number {
+  return Math.min(Math.max(timeoutS, MIN_CONNECTION_TIMEOUT_S), MAX_CONNECTION_TIMEOUT_S);
+}

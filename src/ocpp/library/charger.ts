@@ -1,0 +1,88 @@
+/** From a charger's own callbacks to the equipment that the core's features work with. */
+
+import type { ProvidedIdToken } from "../../contracts/authorization.ts";
+import type { ExternalLimits } from "../../contracts/energy.ts";
+import type { DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
+import type { StopReason } from "../../contracts/session.ts";
+import type { ResetType } from "../../contracts/system.ts";
+import { describeThrown, type Log } from "../../runtime/log.ts";
+import type { Equipment, OutletControls } from "../core/equipment.ts";
+import type { Core } from "../core/feature.ts";
+import type { Eventually } from "../core/services.ts";
+
+/** What is left out is not limited. */
+export interface Limit {
+  readonly amps?: number;
+  readonly watts?: number;
+  readonly phases?: number;
+}
+
+/**
+ * What the backend can ask of a charger. Outlets count from 1. What comes of a request is told back through the
+ * `BackendLink`, as any other event is. What a missing callback would serve is not offered to the backend.
+ */
+export interface Charger {
+  /** A remote start: let the outlet charge for this token, as if it had been shown and accepted there. */
+  start(outlet: number, token: string): unknown;
+  /** End the transaction, and pass `reason` on to `stopped`. */
+  stop(outlet: number, reason: StopReason): unknown;
+  /** Withhold energy, and leave the transaction running. Without it, such a transaction is stopped. */
+  pause?(outlet: number): unknown;
+  /** The most that may flow from now on. Outlet 0 stands for all outlets together. */
+  limit?(outlet: number, limit: Limit): unknown;
+  /** The outlet has gone out of service, or come back. */
+  setAvailable?(outlet: number, available: boolean): unknown;
+  /** End any transaction, free the cable, and return whether that has worked. */
+  unlock?(outlet: number): Eventually<boolean>;
+  /** Every transaction has been stopped, and billed if the backend is there. */
+  reset?(type: ResetType): unknown;
+  dataTransfer?(request: DataTransferRequest): Eventually<DataTransferResponse>;
+}
+
+/** `core` is asked only once the charge point exists. */
+export function equipmentOf(charger: Charger, outletIds: readonly number[], core: () => Core, log: Log): Equipment {
+  const tryTo = (name: string, work: () => unknown): Promise<unknown> =>
+    Promise.try(work).catch((thrown) => log.error(`The callback ${name} has thrown: ${describeThrown(thrown)}`));
+  const stopTransaction: OutletControls["stopTransaction"] = (outlet, reason) =>
+    tryTo("stop", () => charger.stop(outlet, reason));
+  return {
+    outlets: {
+      stopTransaction,
+      pause: (outlet) =>
+        charger.pause ? tryTo("pause", () => charger.pause?.(outlet)) : stopTransaction(outlet, "DeAuthorized"),
+      unlock: (outlet) => charger.unlock?.(outlet),
+      setOperative(outlet, enabled): void {
+        core().outlets.update(outlet, { enabled });
+        tryTo("setAvailable", () => charger.setAvailable?.(outlet, enabled));
+      },
+    },
+    tokens: { present: (token) => tryTo("start", () => startRemotely(charger, core(), token)) },
+    reset: charger.reset && { allowed: () => true, perform: (type) => charger.reset?.(type) },
+    dataTransfer: charger.dataTransfer?.bind(charger),
+    energy: charger.limit && {
+      sinks: [0, ...outletIds].map((outlet) => ({
+        outlet,
+        source: "backend",
+        set: (limits) => Promise.try(() => charger.limit?.(outlet, presentLimit(limits))),
+      })),
+    },
+  };
+}
+
+/** Where the backend leaves the choice, a car that is waiting comes first. */
+async function startRemotely(charger: Charger, { authorizer, outlets }: Core, token: ProvidedIdToken): Promise<void> {
+  if (!token.prevalidated && (await authorizer.authorize(token)).authorization_status !== "Accepted") return;
+  const free = (token.connectors ?? outlets.ids).filter((id) => !outlets.status(id).inTransaction);
+  const outlet = free.find((id) => outlets.status(id).activity === "preparing") ?? free.at(0);
+  if (outlet !== undefined) await charger.start(outlet, token.id_token.value);
+}
+
+/** A sink is sent its schedule anew at each step, so the first entry is all that is needed. */
+function presentLimit({ schedule_import }: ExternalLimits): Limit {
+  const limits = schedule_import.at(0)?.limits_to_leaves;
+  return {
+    amps: limits?.ac_max_current_A?.value,
+    watts: limits?.total_power_W?.value,
+    phases: limits?.ac_max_phase_count?.value,
+  };
+}

@@ -1,0 +1,70 @@
+/** The calls by which a backend runs the station from day to day. */
+
+import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
+import type { IncomingCall } from "../core/calls.ts";
+import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import { Metering, METERING_KEYS } from "../core/metering.ts";
+import { RESET_KEYS, Resetter } from "../core/reset.ts";
+import { meterValue } from "./meter_value.ts";
+
+export const AVAILABILITY: Feature = {
+  name: "availability",
+  create({ calls, availability, outlets }: FeatureHost): void {
+    calls.on("ChangeAvailability", async ({ connectorId, type }: V16.ChangeAvailabilityRequest, call: IncomingCall) => {
+      // In 1.6, connector 0 stands for the station and each of its connectors.
+      const changed = connectorId === 0 ? [0, ...outlets.ids] : [connectorId];
+      const status = await availability.change(changed, type === "Operative", call);
+      return { status } satisfies V16.ChangeAvailabilityResponse;
+    });
+  },
+};
+
+export const RESET: Feature = {
+  name: "reset",
+  keys: RESET_KEYS,
+  fits: ({ reset }) => reset !== undefined,
+  create(host: FeatureHost): void {
+    const resetter = new Resetter(host, host.equipment.reset!);
+    host.calls.on("Reset", async ({ type }: V16.ResetRequest, call: IncomingCall): Promise<V16.ResetResponse> => {
+      if (!await resetter.allowed(type)) return { status: "Rejected" };
+      call.afterAnswer(() => resetter.reset(type));
+      return { status: "Accepted" };
+    });
+  },
+};
+
+export const METERING: Feature = {
+  name: "metering",
+  keys: METERING_KEYS,
+  create(host: FeatureHost): FeatureLife {
+    const metering = new Metering(host, (connectorId, reading) => ({
+      action: "MeterValues",
+      payload: { connectorId, meterValue: [meterValue(reading)] } satisfies V16.MeterValuesRequest,
+      read: () => true,
+    }));
+    return { ready: () => metering.align() };
+  },
+};
+
+export const DATA_TRANSFER: Feature = {
+  name: "data_transfer",
+  create({ calls, dataTransfers }: FeatureHost): void {
+    calls.on("DataTransfer", async ({ vendorId, messageId, data }: V16.DataTransferRequest, call: IncomingCall) => {
+      const { status, data: answer } = await dataTransfers.receive(
+        { vendor_id: vendorId, message_id: messageId, data },
+        call,
+      );
+      return { status: status === "Offline" ? "Rejected" : status, data: answer } satisfies V16.DataTransferResponse;
+    });
+  },
+};
+
+export const REMOTE_TRIGGER: Feature = {
+  name: "remote_trigger",
+  profile: "RemoteTrigger",
+  create({ calls, triggers }: FeatureHost): void {
+    calls.on("TriggerMessage", ({ requestedMessage, connectorId }: V16.TriggerMessageRequest, call: IncomingCall) => (
+      { status: triggers.pull(requestedMessage, connectorId, call) } satisfies V16.TriggerMessageResponse
+    ));
+  },
+};
