@@ -6,8 +6,7 @@ import { stderr } from "../platform/process.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { decodeText } from "../runtime/text.ts";
 import { type Conversation, conversationsIn, escaped, traceCapture } from "../trace/mod.ts";
-import { readRecording, type Recording } from "../v2g/replay/mod.ts";
-import { dialectOf } from "../v2g/replay/recording.ts";
+import { dialectOf, readRecording, type Recording } from "../v2g/replay/mod.ts";
 import { judgeFault } from "./trace.ts";
 
 const MAX_SESSION_FILE_BYTES = 64 << 20;

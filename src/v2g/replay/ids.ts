@@ -2,7 +2,7 @@
 
 import { encode, ExiDecodeError } from "../../exi/mod.ts";
 import type { Dialect } from "../car/dialects.ts";
-import type { Answer } from "../car/messages.ts";
+import type { Answer, Request } from "../car/messages.ts";
 import { tryDecode } from "../car/wire.ts";
 import type { Cue, Reply } from "./script.ts";
 
@@ -11,9 +11,16 @@ export interface Ids {
   readonly SessionID: ReadonlyMap<string, string>;
   readonly ServiceID: ReadonlyMap<number, number>;
   readonly SAScheduleTupleID: ReadonlyMap<number, number>;
+  /** Offered by the recorded charger, but not by the live one. The car would not have asked for them. */
+  readonly absentServices: readonly number[];
 }
 
-export const NO_IDS: Ids = { SessionID: new Map(), ServiceID: new Map(), SAScheduleTupleID: new Map() };
+export const NO_IDS: Ids = {
+  SessionID: new Map(),
+  ServiceID: new Map(),
+  SAScheduleTupleID: new Map(),
+  absentServices: [],
+};
 
 /** Some cars pad or trim the zeros of the id that they were given. */
 function sessionKey(sessionId: string): string {
@@ -29,8 +36,10 @@ export function learnIds(ids: Ids, cue: Cue, live: Reply, following: Cue | undef
       : { ...ids, SessionID: new Map(ids.SessionID).set(sessionKey(given), live.sessionId) };
   }
   if (cue.exchange === "ServiceDiscovery" && cue.recorded) {
-    type Services = Answer<"ServiceDiscovery">;
-    return { ...ids, ServiceID: pairServices(cue.recorded.answer as Services, live.answer as Services) };
+    const recorded = cue.recorded.answer as Answer<"ServiceDiscovery">;
+    const pairs = pairServices(recorded, live.answer as Answer<"ServiceDiscovery">);
+    const offered = recorded.ServiceList?.Service.map(({ ServiceID }) => ServiceID) ?? [];
+    return { ...ids, ServiceID: pairs, absentServices: offered.filter((id) => !pairs.has(id)) };
   }
   return ids;
 }
@@ -45,6 +54,12 @@ function pairServices(recorded: Answer<"ServiceDiscovery">, live: Answer<"Servic
     if (twin) pairs.set(ServiceID, twin.ServiceID);
   }
   return pairs;
+}
+
+/** Whether a request is for the details of a service that the live charger lacks. */
+export function asksAboutAbsentService(cue: Cue | undefined, { absentServices }: Ids): boolean {
+  return cue?.exchange === "ServiceDetail" &&
+    absentServices.includes((cue.envelope!.body as Request<"ServiceDetail">).ServiceID);
 }
 
 /** Schedules pair up by their place in the final answer of each charger. */
@@ -71,7 +86,15 @@ export function bytesFor({ exi, envelope, exchange }: Cue, ids: Ids, dialect: Di
     changed ||= live !== value;
     return live;
   };
-  const message = JSON.parse(JSON.stringify(envelope.message), swap);
+  const deselect = (field: string, value: unknown): unknown => {
+    if (field !== "SelectedService") return value;
+    const selected = value as { ServiceID: number }[];
+    const kept = selected.filter(({ ServiceID }) => !ids.absentServices.includes(ServiceID));
+    if (kept.length === 0) return selected; // The schema wants one at least.
+    changed ||= kept.length < selected.length;
+    return kept;
+  };
+  const message = JSON.parse(JSON.stringify(envelope.message, deselect), swap);
   return changed ? Uint8Array.of(...encode(dialect.schema, message), ...trailingBytes(dialect, exi)) : exi;
 }
 

@@ -2,5 +2,11 @@
 
 export type { ReplayedExchange, ReplayOutcome } from "./player.ts";
 export { describeCar, type RecordedCar } from "./recorded_car.ts";
-export { readRecording, type RecordedConnection, type RecordedMessage, type Recording } from "./recording.ts";
+export {
+  dialectOf,
+  readRecording,
+  type RecordedConnection,
+  type RecordedMessage,
+  type Recording,
+} from "./recording.ts";
 export { replayModule, type ReplayReport } from "./replay_module.ts";

@@ -6,7 +6,7 @@ import { ANSWER_TIMEOUT_MS } from "../car/dialects.ts";
 import type { LinkEffect, LinkEvent } from "../car/link.ts";
 import { isFailure } from "../car/messages.ts";
 import { tryDecode, unpack } from "../car/wire.ts";
-import { bytesFor, type Ids, learnIds, learnSchedules, NO_IDS } from "./ids.ts";
+import { asksAboutAbsentService, bytesFor, type Ids, learnIds, learnSchedules, NO_IDS } from "./ids.ts";
 import { lastOfPoll, sequel } from "./polling.ts";
 import { dialectNamed } from "./recording.ts";
 import { type Cue, replyIn, type Script } from "./script.ts";
@@ -147,7 +147,7 @@ function hearAnswer(state: Player, exi: Uint8Array, nowMs: number): Turn {
   }
   const code = (envelope.body as { ResponseCode?: string } | undefined)?.ResponseCode ?? "no ResponseCode";
   const exchange = { request, response: envelope.name, code };
-  if (isFailure(code)) return refused(state, exchange);
+  if (isFailure(code)) return refused(state, exchange, cue.recorded?.answer.ResponseCode);
   if (envelope.name !== request.replace(/Req$/, "Res")) {
     return reporting(exchange, giveUp(state, `${request} was answered with ${envelope.name}`));
   }
@@ -166,6 +166,7 @@ function hearAnswer(state: Player, exi: Uint8Array, nowMs: number): Turn {
 
 function proceed(state: Player, index: number, gapMs: number, nowMs: number): Turn {
   const [{ cues }, ...scripts] = state.scripts;
+  if (asksAboutAbsentService(cues[index], state.ids)) return proceed(state, index + 1, gapMs, nowMs);
   if (index < cues.length) {
     return { state: { ...state, stage: "pausing", index, dueMs: Math.max(state.sentMs + gapMs, nowMs) } };
   }
@@ -180,8 +181,9 @@ function reporting(exchange: ReplayedExchange, { state, effects = [] }: Turn): T
   return { state, effects: [{ type: "exchange", exchange }, ...effects] };
 }
 
-function refused(state: Player, exchange: ReplayedExchange): Turn {
-  return reporting(exchange, giveUp(state, `${exchange.response} says ${exchange.code}`));
+function refused(state: Player, exchange: ReplayedExchange, recordedCode: string = "OK"): Turn {
+  const precedent = isFailure(recordedCode) ? `. The recorded charger refused it too, with ${recordedCode}` : "";
+  return reporting(exchange, giveUp(state, `${exchange.response} says ${exchange.code}${precedent}`));
 }
 
 function giveUp(state: Player, why: string): Turn {

@@ -115,6 +115,25 @@ Deno.test("the live charger's ids replace the recorded charger's, and ids that t
   assert.equal(exchanges.length, 8);
 });
 
+Deno.test("a service that only the recorded charger offered is neither asked about nor selected", async () => {
+  const ServiceList = { Service: [{ ServiceID: 66, ServiceCategory: "OtherCustom", FreeService: true }] };
+  const discovery: Pair = ["ServiceDiscovery", {}, { ...DISCOVERY[2], ServiceList }];
+  const detail: Pair = ["ServiceDetail", { ServiceID: 66 }, { ServiceID: 66 }];
+  const { charger, run } = await stage([connection([discovery, detail, SELECTION, stop()])]);
+  assert.deepEqual(await run(), { completed: true });
+  assert.deepEqual(charger.all("ServiceDetailReq"), []);
+  const selected = charger.last("PaymentServiceSelectionReq").SelectedServiceList.SelectedService;
+  assert.deepEqual(selected, [{ ServiceID: SERVICE_ID }]);
+});
+
+Deno.test("a refusal says when the recorded charger refused the same request", async () => {
+  const refusal = { ResponseCode: "FAILED_UnknownSession", EVSEProcessing: "Finished" };
+  const { charger, run } = await stage([connection([["Authorization", {}, refusal]])]);
+  charger.twists.AuthorizationReq = () => ({ ResponseCode: "FAILED" });
+  const why = "AuthorizationRes says FAILED. The recorded charger refused it too, with FAILED_UnknownSession";
+  assert.deepEqual(await run(), { completed: false, why });
+});
+
 for (const openingId of ["", "000000000000", "F00D"]) {
   Deno.test(`an opening session id of "${openingId}" and trailing bytes go out as recorded`, async () => {
     const recorded = connection([stop()], { openingId, trailing: [0, 0xab] });
