@@ -2,6 +2,7 @@
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import type { RemoteStart } from "../core/remote_control.ts";
 import { parseTime } from "../core/schema_book.ts";
 import { keepPublishing } from "../core/smart_charging/bulletin.ts";
 import { type Profile, STATION } from "../core/smart_charging/profile.ts";
@@ -25,6 +26,7 @@ export const SMART_CHARGING: Feature = {
     host.calls.on("SetChargingProfile", (request: V16.SetChargingProfileRequest) => desk.set(request));
     host.calls.on("ClearChargingProfile", (request: V16.ClearChargingProfileRequest) => desk.clear(request));
     host.calls.on("GetCompositeSchedule", (request: V16.GetCompositeScheduleRequest) => desk.composite(request));
+    host.remote.takeProfilesWith((start, withinMs) => desk.expect(start, withinMs));
     return {
       async ready(): Promise<void> {
         await charging.start();
@@ -38,9 +40,14 @@ export const SMART_CHARGING: Feature = {
 export const NO_SMART_CHARGING: Feature = {
   name: "no-profiles",
   fits: ({ energy }) => energy === undefined,
-  create({ calls, log }: FeatureHost): void {
+  create({ calls, remote, log }: FeatureHost): void {
+    const warn = (): void => log.warning("A charging profile is rejected: no evse_energy_sink is connected.");
+    remote.takeProfilesWith(() => {
+      warn();
+      return false;
+    });
     calls.on("SetChargingProfile", (): V16.SetChargingProfileResponse => {
-      log.warning("A charging profile is rejected: no evse_energy_sink is connected.");
+      warn();
       return { status: "Rejected" };
     });
     calls.on("ClearChargingProfile", (): V16.ClearChargingProfileResponse => ({ status: "Unknown" }));
@@ -54,6 +61,11 @@ class Desk {
   async set(request: V16.SetChargingProfileRequest): Promise<V16.SetChargingProfileResponse> {
     const profile = this.#read(request.csChargingProfiles, request.connectorId);
     return { status: this.#accepted(profile, await this.charging.install(profile)) ? "Accepted" : "Rejected" };
+  }
+
+  expect({ token, outlet = STATION, profile: wire }: RemoteStart, withinMs: number): boolean {
+    const profile = this.#read(wire as WireProfile, outlet);
+    return this.#accepted(profile, this.charging.expect(profile, token.value, withinMs));
   }
 
   /** An id names one profile, whatever else is given. */

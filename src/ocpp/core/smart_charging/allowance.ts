@@ -12,13 +12,14 @@ export interface Allowance {
   readonly phases?: number;
 }
 
-/** A car is paused rather than given less than its minimum rate. */
+/** A car is paused rather than given less than its minimum rate. Its phases are unknown, so the best are assumed. */
 export function allowanceOf(bounds: readonly Bound[], assumed: Assumptions): Allowance {
   const least = (unit: RateUnit): number | undefined => {
     const limits = bounds.filter((bound) => bound.unit === unit).map(({ limit }) => limit);
     return limits.length > 0 ? Math.min(...limits) : undefined;
   };
-  const starved = bounds.some(({ unit, minRate }) => minRate && lowest(bounds, unit, assumed).limit < minRate);
+  const atBest = (unit: RateUnit): number => lowest(bounds, unit, { ...assumed, phases: unit === "A" ? 1 : 3 }).limit;
+  const starved = bounds.some(({ unit, minRate }) => minRate && atBest(unit) < minRate);
   return { amps: starved ? 0 : least("A"), watts: least("W"), phases: fewestPhases(bounds) };
 }
 

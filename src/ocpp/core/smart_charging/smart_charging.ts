@@ -13,6 +13,8 @@ import { allOf, type Bounds, combine, outletBounds, stationBounds, wholeSeconds 
 
 /** An answer waits this long for the disk and the tree. Both are then left to catch up. */
 const SETTLE_MS = 5000;
+/** Beyond the wait for a car, a remote start may wait for the backend to judge its token, and for the meter. */
+const START_SLACK_MS = 90_000;
 /** Less than this between the wall clock and the monotonic one is drift or rounding. */
 const JUMP_MS = 500;
 
@@ -104,15 +106,13 @@ export class SmartCharging {
     const outlets = profile.outlet === STATION ? this.host.outlets.ids : [profile.outlet];
     const refusal = outlets.map((outlet) => this.#objection({ ...profile, outlet })).find((found) => found);
     if (refusal) return refusal;
-    this.#takeExpected(token);
-    const lapse = this.host.clock.after(withinMs, () => this.forget(token));
+    this.#forget(token);
+    const lapse = this.host.clock.after(withinMs + START_SLACK_MS, () => {
+      this.#forget(token);
+      this.#refresh();
+    });
     this.#expected.set(token.toUpperCase(), { profile, outlets, lapse });
     this.#refresh();
-  }
-
-  /** The remote start for `token` has come to nothing. */
-  forget(token: string): void {
-    if (this.#takeExpected(token)) this.#refresh();
   }
 
   /** From now on, for `STATION` or one of its outlets. */
@@ -125,8 +125,8 @@ export class SmartCharging {
   #begin({ outlet, token }: Transaction): void {
     const expected = this.#expected.get(token.value.toUpperCase());
     if (expected?.outlets.includes(outlet)) {
-      this.#takeExpected(token.value);
-      this.#store.install({ ...expected.profile, outlet }, this.nowMs);
+      this.#forget(token.value);
+      this.#store.install({ ...expected.profile, outlet, transactionId: undefined }, this.nowMs);
     }
     this.#refresh();
   }
@@ -214,9 +214,9 @@ export class SmartCharging {
     return { code: "TxNotFound", why: `it is not for the transaction at outlet ${outlet}` };
   }
 
-  #takeExpected(token: string): boolean {
+  #forget(token: string): void {
     this.#expected.get(token.toUpperCase())?.lapse.cancel();
-    return this.#expected.delete(token.toUpperCase());
+    this.#expected.delete(token.toUpperCase());
   }
 
   async #settle(): Promise<void> {
