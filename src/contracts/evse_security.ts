@@ -174,8 +174,13 @@ export const EvseSecurity = defineInterface({
     get_v2g_ocsp_request_data: command({}, { result: OCSPRequestDataList }),
     /** Leaf first. A certificate that names no responder, or whose issuer is not at hand, is left out. */
     get_mo_ocsp_request_data: command({ certificate_chain: z.string() }, { result: OCSPRequestDataList }),
-    /** A response that is damaged, not about that certificate, or not signed for its issuer is dropped. */
+    /**
+     * About a certificate of the store, or of a chain lately given to `get_mo_ocsp_request_data`. A response that is
+     * damaged, stale, not about that certificate, or not signed for its issuer is dropped.
+     */
     update_ocsp_cache: command({ certificate_hash_data: CertificateHashData, ocsp_response: z.string() }),
+    /** Denali's: whether a cached response calls a certificate of this contract's chain revoked. Nobody is asked. */
+    is_contract_revoked: command({ certificate_chain: z.string() }, { result: z.boolean() }),
     is_ca_certificate_installed: command({ certificate_type: CaCertificateType }, { result: z.boolean() }),
     generate_certificate_signing_request: command({
       certificate_type: LeafCertificateType,

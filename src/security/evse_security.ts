@@ -63,6 +63,7 @@ function handlersFor(store: CertificateStore, log: Log): Handlers<typeof EvseSec
     async update_ocsp_cache({ certificate_hash_data, ocsp_response }) {
       told("cache the OCSP response", await store.cacheOcspResponse(certificate_hash_data, ocsp_response));
     },
+    is_contract_revoked: ({ certificate_chain }) => store.isContractRevoked(certificate_chain),
     is_ca_certificate_installed: ({ certificate_type }) => store.roots(certificate_type).length > 0,
     async generate_certificate_signing_request({ certificate_type, country, organization, common, use_tpm, key_type }) {
       const subject = { commonName: common, organization, country };

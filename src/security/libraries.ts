@@ -1,6 +1,7 @@
 /** Loaded on first use, and at once: an `import()` would let a virtual clock leap while it waits. */
 
 import { createRequire } from "node:module";
+import type * as NistCurves from "@noble/curves/nist.js";
 import type * as Asn1js from "asn1js";
 import type * as Pkijs from "pkijs";
 
@@ -11,3 +12,4 @@ function onFirstUse<Library>(name: string): () => Library {
 
 export const asn1js = onFirstUse<typeof Asn1js>("asn1js");
 export const pkijs = onFirstUse<typeof Pkijs>("pkijs");
+export const nistCurves = onFirstUse<typeof NistCurves>("@noble/curves/nist.js");

@@ -1,5 +1,11 @@
 /** Certificates: reading, hashing, verifying and issuing them, and the store that keeps a station's. */
 
+import { resolve } from "node:path";
+import { diskFiles } from "../platform/certificate_files.ts";
+import { systemRandom } from "../platform/random.ts";
+import { systemTime } from "../platform/time.ts";
+import { CertificateStore, type StoreOptions } from "./store/store.ts";
+
 export type { CertificateDirectory, CertificateFiles, KeyMaker } from "../contracts/ports/certificate_files.ts";
 export { diskFiles } from "../platform/certificate_files.ts";
 export { systemRandom } from "../platform/random.ts";
@@ -23,3 +29,10 @@ export { makeOcspResponse, type OcspAnswer, type OcspOrder, OcspResponse } from 
 export { hashDataOf } from "./store/hash_data.ts";
 export type { Outcome } from "./store/outcome.ts";
 export { CertificateStore, type StoreOptions } from "./store/store.ts";
+
+/** The store in `directory`, which holds `ca/` and `client/`. The clock and the chance are the system's by default. */
+export function openCertificateStore(directory: string, options: Partial<StoreOptions> = {}): CertificateStore {
+  const { clock = systemTime(), random = systemRandom } = options;
+  const locate = (path: string): string => resolve(directory, path);
+  return new CertificateStore({ files: diskFiles(), locate }, { ...options, clock, random });
+}

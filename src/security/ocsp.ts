@@ -41,6 +41,8 @@ export class OcspResponse {
   readonly #basic: Uint8Array;
   readonly #entries: readonly Entry[];
   readonly #responders: readonly Certificate[];
+  /** The fingerprint of the certificate whose key is known to have signed it. */
+  #signer: string | undefined;
 
   /** Throws an `InputError` that begins with `source`. */
   constructor(readonly der: Uint8Array, source: string = "OCSP response") {
@@ -52,8 +54,8 @@ export class OcspResponse {
       if (status !== 0 || !responseBytes) throw new Error(`the responder refused, with status ${status}`);
       const basic = this.#basic = new Uint8Array(responseBytes.response.valueBlock.valueHexView);
       this.#entries = BasicOCSPResponse.fromBER(basic).tbsResponseData.responses.map(toEntry);
-      this.#responders = readDer(basic).children[3]?.children[0].children.map(({ bytes }) => new Certificate(bytes)) ??
-        [];
+      const enclosed = readDer(basic).children[3]?.children[0].children ?? [];
+      this.#responders = enclosed.map(({ bytes }) => new Certificate(bytes));
     } catch (error) {
       throw new InputError(`${source}: not a usable OCSP response: ${describeThrown(error)}`);
     }
@@ -80,9 +82,12 @@ export class OcspResponse {
    * says why. The signer must be the issuer, or hold an OCSP signing certificate from a CA of the path.
    */
   about([certificate, ...issuers]: readonly Certificate[], atMs: number): OcspAnswer | string {
-    const entry = this.#entries.find(({ algorithm, id }) =>
-      algorithm && issuers[0] && id === idOf(readDer(certIdOf(certificate, issuers[0], algorithm)).children.slice(1))
-    );
+    const serial = certificate.serial.toHex();
+    const entry = this.#entries.find(({ algorithm, id }) => {
+      if (!algorithm || !issuers[0] || !id.endsWith(`,${serial}`)) return false;
+      const { issuerNameHash, issuerKeyHash } = hashCertificate(certificate.der, issuers[0].der, algorithm).hashData;
+      return id === [issuerNameHash, issuerKeyHash, serial].join();
+    });
     if (!entry) return `it is not about ${quoted(certificate)}`;
     if (atMs > entry.nextUpdateMs) return "it is out of date";
     if (atMs + CLOCK_SKEW_MS < entry.thisUpdateMs) return "it is dated in the future";
@@ -90,11 +95,14 @@ export class OcspResponse {
       responder.extensions.purposes?.includes(PurposeOid.ocspSigning) && responder.isValidAt(atMs) &&
       issuers.some((issuer) => responder.isIssuedBy(issuer))
     );
-    const isSigned = [issuers[0], ...delegates].some((signer) =>
-      checkSigned(this.#basic, signer.publicKey) === "valid"
-    );
+    const isSigned = [issuers[0], ...delegates].some((signer) => this.#isSignedBy(signer));
     const { status, thisUpdateMs, nextUpdateMs } = entry;
     return isSigned ? { status, thisUpdateMs, nextUpdateMs } : `it is not signed for ${quoted(issuers[0])}`;
+  }
+
+  #isSignedBy({ fingerprint, publicKey }: Certificate): boolean {
+    if (this.#signer !== fingerprint && checkSigned(this.#basic, publicKey) === "valid") this.#signer = fingerprint;
+    return this.#signer === fingerprint;
   }
 }
 
@@ -102,19 +110,11 @@ function toEntry({ certID, certStatus, thisUpdate, nextUpdate }: SingleResponse)
   const [algorithm, ...parts] = readDer(new Uint8Array(certID.toSchema().toBER())).children;
   return {
     algorithm: HASH_OIDS.get(algorithm.children[0].contents.toHex()),
-    id: idOf(parts),
+    id: parts.map(({ contents }) => contents.toHex()).join(),
     status: STATUSES[certStatus.idBlock.tagNumber] ?? "unknown",
     thisUpdateMs: thisUpdate.getTime(),
     nextUpdateMs: nextUpdate?.getTime() ?? thisUpdate.getTime() + DEFAULT_LIFETIME_MS,
   };
-}
-
-function idOf(parts: readonly { contents: Uint8Array }[]): string {
-  return parts.map(({ contents }) => contents.toHex()).join();
-}
-
-function certIdOf(certificate: Certificate, issuer: Certificate, algorithm: HashAlgorithm): Uint8Array {
-  return Uint8Array.fromHex(hashCertificate(certificate.der, issuer.der, algorithm).certId);
 }
 
 export interface OcspOrder {
@@ -132,7 +132,7 @@ export function makeOcspResponse(order: OcspOrder, issuer: Credential): Uint8Arr
   const { certificate, status, atMs, lifetimeMs = DEFAULT_LIFETIME_MS, algorithm = "SHA1" } = order;
   const now = generalizedTime(atMs);
   const answer = sequence(
-    certIdOf(certificate, issuer.certificate, algorithm),
+    Uint8Array.fromHex(hashCertificate(certificate.der, issuer.certificate.der, algorithm).certId),
     status === "revoked" ? explicit(1, now) : element(Tag.Implicit + STATUSES.indexOf(status)),
     now,
     explicit(0, generalizedTime(atMs + lifetimeMs)),

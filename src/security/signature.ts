@@ -1,11 +1,12 @@
 /** Whether a key made the signature on a certificate, a CSR or an OCSP response. */
 
 import { Buffer } from "node:buffer";
-import { constants, createPublicKey, type KeyObject, verify } from "node:crypto";
+import { constants, createHash, createPublicKey, type KeyObject, verify } from "node:crypto";
 import { Span } from "../wasm/hash/abi.ts";
 import { readCount, readDer, readOid, Tag } from "./der.ts";
 import { HASH_OIDS } from "./digest.ts";
 import { walked } from "./hash_core.ts";
+import { nistCurves } from "./libraries.ts";
 
 export type SignatureVerdict = "valid" | "invalid" | "unsupported";
 
@@ -26,7 +27,7 @@ const RSA_PSS_OID = "2a864886f70d01010a";
 const DEFAULT_SALT_BYTES = 20;
 
 /** Deno's ECDSA calls a good signature bad when the hash is under half as long as the curve's field. */
-const UNVERIFIABLE = new Set(["secp384r1 sha1", "secp521r1 sha1", "secp521r1 sha256"]);
+const BEYOND_DENO = new Set(["secp384r1 sha1", "secp521r1 sha1", "secp521r1 sha256"]);
 
 /** Not `X509Certificate.verify`: in Deno it throws for P-521 and rejects good Ed448, the two keys of ISO 15118-20. */
 export function checkSignature(certificate: Uint8Array, issuer: Uint8Array): SignatureVerdict {
@@ -59,12 +60,21 @@ function check(algorithm: string, signed: Uint8Array, signature: Uint8Array, key
   if (!key || !SCHEMES[algorithm]) return "unsupported";
   const [keyType, hash] = SCHEMES[algorithm];
   if (key.asymmetricKeyType !== keyType) return "invalid";
-  if (UNVERIFIABLE.has(`${key.asymmetricKeyDetails?.namedCurve} ${hash}`)) return "unsupported";
   try {
-    return verify(hash, signed, key, signature) ? "valid" : "invalid";
+    const isValid = BEYOND_DENO.has(`${key.asymmetricKeyDetails?.namedCurve} ${hash}`)
+      ? signsShortDigest(key, createHash(hash!).update(signed).digest(), signature)
+      : verify(hash, signed, key, signature);
+    return isValid ? "valid" : "invalid";
   } catch {
     return "invalid"; // It does not even have the form of a signature.
   }
+}
+
+/** ECDSA on P-384 or P-521, in JavaScript. Throws for a signature that is not DER. */
+export function signsShortDigest(key: KeyObject, digest: Uint8Array, signature: Uint8Array): boolean {
+  const curve = nistCurves()[key.asymmetricKeyDetails?.namedCurve === "secp384r1" ? "p384" : "p521"];
+  const point = readDer(key.export({ format: "der", type: "spki" })).children[1].contents.subarray(1);
+  return curve.verify(signature, digest, point, { prehash: false, lowS: false, format: "der" });
 }
 
 export function usesSha1(algorithm: string): boolean {

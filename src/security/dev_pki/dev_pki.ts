@@ -1,21 +1,24 @@
 /** A complete hierarchy for tests and simulations. Nothing in the firmware makes or trusts one by itself. */
 
-import { createPublicKey, type KeyObject } from "node:crypto";
+import { createPublicKey, hkdfSync, type KeyObject } from "node:crypto";
 import { join } from "node:path";
 import type { KeyType } from "../../contracts/evse_security.ts";
 import type { CertificateFiles } from "../../contracts/ports/certificate_files.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import type { Random } from "../../runtime/random.ts";
+import { Random } from "../../runtime/random.ts";
 import { Certificate, pemOf } from "../certificate.ts";
 import { quoted } from "../chain.ts";
 import { type CertificateOrder, type Credential, issueCertificate, type Subject } from "../issuing.ts";
 import { keyFileText, MAX_KEY_FILE_BYTES, readKey } from "../key_file.ts";
 import { generateKey } from "../keys.ts";
 import { makeOcspResponse, type OcspOrder } from "../ocsp.ts";
-import { CHAIN_FILES, type Role, type RoleName, ROLES } from "./roles.ts";
+import { CHAIN_FILES, type Role, type RoleName, ROLES, STATION_ROLES } from "./roles.ts";
 
 const DAY_MS = 86_400_000;
 const ROLE_NAMES = Object.keys(ROLES) as RoleName[];
+const SEED_BYTES = 32;
+
+type NewFile = readonly [path: string, contents: Uint8Array | string];
 
 export interface DevPkiOptions {
   /** The same seeded source and time give the same bytes. */
@@ -27,24 +30,25 @@ export interface DevPkiOptions {
 
 /** What sets a further certificate apart from the one of its role. A `SigningRequest` is one. */
 export type Variation = Partial<CertificateOrder> & { readonly publicKey: KeyObject };
+type KeyedVariation = Partial<CertificateOrder> & { readonly keyType?: KeyType };
 
+/** Each member is made when it is first needed, and is the same whatever was needed before it. */
 export class DevPki {
+  readonly #seed: Uint8Array;
   readonly #random: Random;
   readonly #atMs: number;
   readonly #keyType: KeyType;
   readonly #members = new Map<RoleName, Credential>();
 
   private constructor({ random, atMs, keyType = "P-256" }: DevPkiOptions) {
-    this.#random = random;
+    this.#seed = random.bytes(SEED_BYTES);
+    this.#random = this.#stream("further");
     this.#atMs = atMs;
     this.#keyType = keyType;
   }
 
-  /** Makes every member. */
   static make(options: DevPkiOptions): DevPki {
-    const pki = new DevPki(options);
-    for (const name of ROLE_NAMES) pki.#members.set(name, pki.issueWithKey(name));
-    return pki;
+    return new DevPki(options);
   }
 
   /** Reads back what `write` wrote. Throws an `InputError` that names a file which is missing or damaged. */
@@ -62,6 +66,7 @@ export class DevPki {
   }
 
   get(name: RoleName): Credential {
+    if (!this.#members.has(name)) this.#members.set(name, this.#create(name, {}, issuerOf(name), this.#stream(name)));
     return this.#members.get(name)!;
   }
 
@@ -84,41 +89,52 @@ export class DevPki {
   /** The same, with a new key. Of a root, it makes another root. */
   issueWithKey(
     name: RoleName,
-    variation: Partial<CertificateOrder> & { readonly keyType?: KeyType } = {},
+    variation: KeyedVariation = {},
     issuer: RoleName | undefined = issuerOf(name),
   ): Credential {
-    const privateKey = generateKey(variation.keyType ?? this.#keyType, this.#random);
-    const order = this.#order(name, { ...variation, publicKey: createPublicKey(privateKey) });
-    const certificate = issueCertificate(order, issuer ? this.get(issuer) : { privateKey }, this.#random);
-    return { certificate, privateKey };
+    return this.#create(name, variation, issuer, this.#random);
   }
 
   /** The DER of a signed response about any certificate that a CA of this hierarchy issued. */
   ocspResponse(order: OcspOrder): Uint8Array {
-    const issuer = this.#members.values().find(({ certificate }) => order.certificate.isIssuedBy(certificate));
-    if (!issuer) throw new InputError(`${quoted(order.certificate)} is not from this test hierarchy`);
-    return makeOcspResponse(order, issuer);
+    const { certificate } = order;
+    const issuer = ROLE_NAMES.find((name) =>
+      ROLES[name].commonName === certificate.issuer.commonName && certificate.isIssuedBy(this.get(name).certificate)
+    );
+    if (!issuer) throw new InputError(`${quoted(certificate)} is not from this test hierarchy`);
+    return makeOcspResponse(order, this.get(issuer));
   }
 
   /** Writes it in EVerest's layout, and gives the number of files. Refuses a directory that has anything in it. */
-  async write(files: CertificateFiles, directory: string, password: string = ""): Promise<number> {
-    if (files.find(directory)?.isDirectory === false) throw new InputError(`${directory}: a file is in the way`);
-    if (files.list(directory).length > 0) {
-      throw new InputError(`${directory} is not empty. A test hierarchy goes into a new or empty directory.`);
-    }
-    const all = ROLE_NAMES.flatMap((name) => this.#filesOf(name, password));
-    for (const [path, contents] of all) {
-      await files.write(join(directory, path), contents, { secret: /\.(key|txt)$/.test(path) });
-    }
-    return all.length;
+  write(files: CertificateFiles, directory: string, password: string = ""): Promise<number> {
+    return writeAll(files, directory, ROLE_NAMES.flatMap((name) => this.#filesOf(name, password)));
   }
 
-  #filesOf(name: RoleName, password: string): [path: string, contents: Uint8Array | string][] {
+  /** The same, but only what a station holds: the four roots, and its two leaves with their keys. */
+  writeStation(files: CertificateFiles, directory: string): Promise<number> {
+    const isHeld = ([path]: NewFile): boolean => !path.endsWith(".der") && !path.endsWith("_CA.key");
+    return writeAll(files, directory, STATION_ROLES.flatMap((name) => this.#filesOf(name, "")).filter(isHeld));
+  }
+
+  #create(name: RoleName, variation: KeyedVariation, issuer: RoleName | undefined, random: Random): Credential {
+    const privateKey = generateKey(variation.keyType ?? this.#keyType, random);
+    const order = this.#order(name, { ...variation, publicKey: createPublicKey(privateKey) });
+    return { certificate: issueCertificate(order, issuer ? this.get(issuer) : { privateKey }, random), privateKey };
+  }
+
+  #stream(name: string): Random {
+    let draws = 0;
+    return new Random((bytes) => {
+      bytes.set(new Uint8Array(hkdfSync("sha256", this.#seed, "", `${name} ${draws++}`, bytes.length)));
+    });
+  }
+
+  #filesOf(name: RoleName, password: string): NewFile[] {
     const { certificate, privateKey } = this.get(name);
-    const files: [string, Uint8Array | string][] = [
+    const files: NewFile[] = [
       [`${certificateStem(name)}.pem`, certificate.pem],
       [`${certificateStem(name)}.der`, certificate.der],
-      [`${keyStem(name)}.key`, keyFileText(privateKey, password, this.#random)],
+      [`${keyStem(name)}.key`, keyFileText(privateKey, password, this.#stream(`${name} file`))],
     ];
     if (CHAIN_FILES[name]) files.push([`client/${ROLES[name].folder}/${CHAIN_FILES[name]}`, pemOf(this.chainOf(name))]);
     if (password !== "") files.push([`${keyStem(name)}_PASSWORD.txt`, `${password}\n`]);
@@ -136,6 +152,17 @@ export class DevPki {
 /** A name in the test hierarchy's organisation. */
 export function devSubject(commonName: string, domainComponent?: string): Subject {
   return { commonName, organization: "Denali test PKI", country: "DE", domainComponent };
+}
+
+async function writeAll(files: CertificateFiles, directory: string, all: readonly NewFile[]): Promise<number> {
+  if (files.find(directory)?.isDirectory === false) throw new InputError(`${directory}: a file is in the way`);
+  if (files.list(directory).length > 0) {
+    throw new InputError(`${directory} is not empty. A test hierarchy goes into a new or empty directory.`);
+  }
+  for (const [path, contents] of all) {
+    await files.write(join(directory, path), contents, { secret: /\.(key|txt)$/.test(path) });
+  }
+  return all.length;
 }
 
 function issuerOf(name: RoleName): RoleName | undefined {

@@ -93,3 +93,12 @@ export const CHAIN_FILES: Partial<Record<RoleName, string>> = {
   OEM_LEAF: "OEM_CERT_CHAIN.pem",
   VEHICLE_LEAF: "VEHICLE_CERT_CHAIN.pem",
 };
+
+export const STATION_ROLES: readonly RoleName[] = [
+  "V2G_ROOT_CA",
+  "MO_ROOT_CA",
+  "CSMS_ROOT_CA",
+  "MF_ROOT_CA",
+  "SECC_LEAF",
+  "CSMS_LEAF",
+];

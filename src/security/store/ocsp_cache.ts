@@ -22,11 +22,18 @@ export class OcspCache {
     }).sort((a, b) => b.thisUpdateMs - a.thisUpdateMs)[0];
   }
 
-  /** Gives the reason, if the response is not taken. */
-  async put(path: readonly Certificate[], response: OcspResponse, atMs: number): Promise<string | undefined> {
+  /** Gives the reason, if the response is not believed. Of a visitor `onlyRevocation` is worth the flash it takes. */
+  async put(
+    path: readonly Certificate[],
+    response: OcspResponse,
+    atMs: number,
+    { onlyRevocation }: { onlyRevocation: boolean },
+  ): Promise<string | undefined> {
     const answer = response.about(path, atMs);
     if (typeof answer === "string") return answer;
-    if (answer.thisUpdateMs < (this.find(path, atMs)?.thisUpdateMs ?? 0)) return "a newer one is cached";
+    const cached = this.find(path, atMs);
+    if (cached && answer.thisUpdateMs < cached.thisUpdateMs) return "a newer one is cached";
+    if (onlyRevocation && !cached && answer.status !== "revoked") return undefined;
     await this.shelf.write(join(this.directories()[0], `${path[0].fingerprint.slice(0, 16)}_ocsp.der`), response.der);
   }
 

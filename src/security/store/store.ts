@@ -1,5 +1,4 @@
 import { Buffer } from "node:buffer";
-import { resolve } from "node:path";
 import type { z } from "zod";
 import type {
   CaCertificateType,
@@ -17,9 +16,6 @@ import type {
   OCSPRequestData,
 } from "../../contracts/evse_security.ts";
 import type { CertificateDirectory } from "../../contracts/ports/certificate_files.ts";
-import { diskFiles } from "../../platform/certificate_files.ts";
-import { systemRandom } from "../../platform/random.ts";
-import { systemTime } from "../../platform/time.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { describeThrown } from "../../runtime/log.ts";
@@ -33,7 +29,7 @@ import { publicKeyInfoOf } from "../keys.ts";
 import { OcspResponse } from "../ocsp.ts";
 import { MAX_CA_CERTIFICATES } from "./authorities.ts";
 import { Contents, type LeafQuery } from "./contents.ts";
-import { isNamedBy, ocspRequestsFor } from "./hash_data.ts";
+import { isNamedBy, ocspRequestsFor, tailsOf } from "./hash_data.ts";
 import { isOwnLeafType, layoutOf, OWN_LEAF_TYPES, StoreSettings } from "./layout.ts";
 import { softwareKey, tpmKey } from "./new_key.ts";
 import type { CachedResponse } from "./ocsp_cache.ts";
@@ -43,12 +39,12 @@ import { Removal } from "./removal.ts";
 import { Shelf } from "./shelf.ts";
 
 const DAY_MS = 86_400_000;
+const MAX_REMEMBERED_CONTRACTS = 16;
 
 export interface StoreOptions {
   readonly settings?: z.input<typeof StoreSettings>;
-  /** The system's, if left out; as is `random`. */
-  readonly clock?: Pick<TimeSource, "now" | "wallTime">;
-  readonly random?: Random;
+  readonly clock: Pick<TimeSource, "now" | "wallTime">;
+  readonly random: Random;
   /** Hears once of each file that cannot be read, and is passed over. */
   onDamage?(message: string): void;
   onUpdate?(update: CertificateStoreUpdate): void;
@@ -66,22 +62,22 @@ export interface CsrOptions {
 export class CertificateStore {
   readonly contents: Contents;
   readonly #directory: CertificateDirectory;
-  readonly #clock: NonNullable<StoreOptions["clock"]>;
+  readonly #clock: StoreOptions["clock"];
   readonly #random: Random;
   readonly #updated: (update: CertificateStoreUpdate) => void;
   readonly #removal: Removal;
+  /** The paths of the contracts that were last asked about, so that the answers can be judged. */
+  #contracts: (readonly Certificate[])[] = [];
   #changes: Promise<unknown> = Promise.resolve();
 
-  /** Touches no file. `directory` is the path of what holds `ca/` and `client/`, or a port. */
-  constructor(directory: string | CertificateDirectory, options: StoreOptions = {}) {
+  /** Touches no file. */
+  constructor(directory: CertificateDirectory, options: StoreOptions) {
     const settings = StoreSettings.parse(options.settings ?? {});
-    const { files, locate } = this.#directory = typeof directory === "string"
-      ? { files: diskFiles(), locate: (path: string) => resolve(directory, path) }
-      : directory;
+    const { files, locate } = this.#directory = directory;
     const shelf = new Shelf(files, settings.private_key_password, options.onDamage ?? (() => {}));
     this.contents = new Contents(shelf, layoutOf(settings, locate));
-    this.#clock = options.clock ?? systemTime();
-    this.#random = options.random ?? systemRandom;
+    this.#clock = options.clock;
+    this.#random = options.random;
     this.#updated = options.onUpdate ?? (() => {});
     this.#removal = new Removal(this.contents, this.#updated);
   }
@@ -177,16 +173,24 @@ export class CertificateStore {
   }
 
   contractOcspRequests(chain: Offered): OCSPRequestData[] {
-    return ocspRequestsFor([this.verify(["MO", "V2G"], chain).path]);
+    const { path, root } = this.verify(["MO", "V2G"], chain);
+    if (root) this.#contracts = [path, ...this.#contracts].slice(0, MAX_REMEMBERED_CONTRACTS);
+    return ocspRequestsFor([path]);
+  }
+
+  isContractRevoked(chain: Offered): boolean {
+    return tailsOf(this.verify(["MO", "V2G"], chain).path)
+      .some((path) => this.contents.ocsp.find(path, this.#clock.wallTime())?.status === "revoked");
   }
 
   /** `response` is DER, or its base64. */
   cacheOcspResponse(hashData: CertificateHashData, response: Offered): Promise<Outcome<"Accepted" | "Rejected">> {
     return this.#change(async (atMs) => {
-      const path = this.contents.paths(atMs).find((path) => isNamedBy(path, hashData));
+      const held = this.contents.paths(atMs).find((path) => isNamedBy(path, hashData));
+      const path = held ?? this.#contracts.flatMap(tailsOf).find((path) => isNamedBy(path, hashData));
       if (!path) throw new InputError(`no certificate has that issuer and the serial ${hashData.serial_number}`);
       const read = typeof response === "string" ? OcspResponse.fromBase64(response) : new OcspResponse(response);
-      const refusal = await this.contents.ocsp.put(path, read, atMs);
+      const refusal = await this.contents.ocsp.put(path, read, atMs, { onlyRevocation: !held });
       if (refusal) throw new InputError(refusal);
       for (const type of OWN_LEAF_TYPES) {
         const isStapled = this.contents.leaves[type].inUse(atMs).leaves
