@@ -1,10 +1,12 @@
 /** What the commands that work on a store share. */
 
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { KeyType } from "../../contracts/evse_security.ts";
 import { diskFiles } from "../../platform/certificate_files.ts";
 import { readUserFile } from "../../platform/files.ts";
+import { tpmKeyMaker } from "../../platform/openssl/tpm.ts";
 import { stderr } from "../../platform/process.ts";
+import { systemRandom } from "../../platform/random.ts";
 import { systemTime } from "../../platform/time.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { MAX_CERTIFICATE_FILE_BYTES } from "../../security/certificate_file.ts";
@@ -41,9 +43,11 @@ export async function openStore(
     throw new InputError(`${directory} is not a directory. Name the one that holds ca/ and client/: --store DIR`);
   }
   const settings = flags.config === undefined ? {} : await settingsIn(flags.config);
-  return new CertificateStore(directory, {
+  const locate = (path: string): string => resolve(directory, path);
+  return new CertificateStore({ files: diskFiles(), locate, tpm: tpmKeyMaker() }, {
     settings: flags.password === undefined ? settings : { ...settings, private_key_password: flags.password },
-    clock: atMs === undefined ? undefined : { now: () => 0, wallTime: () => atMs },
+    clock: atMs === undefined ? systemTime() : { now: () => 0, wallTime: () => atMs },
+    random: systemRandom,
     onDamage: (message) => stderr.line(`warning: passing over ${message}`),
   });
 }

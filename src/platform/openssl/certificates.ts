@@ -4,13 +4,14 @@ import { createHash } from "node:crypto";
 import type { TlsChain } from "../../contracts/ports/tls.ts";
 import type { Candidate, KeyKind } from "./choice.ts";
 import type { Authority } from "./extensions.ts";
-import { readKey } from "./keys.ts";
+import { isInTpm, readKey } from "./keys.ts";
 import type { OpenSsl } from "./library.ts";
 import { bytesAt, cString, lentBytes, must, type Pointer, reading, written } from "./native.ts";
 
 export interface LoadedChain extends Candidate, Disposable {
   readonly leaf: Pointer;
   readonly key: Pointer;
+  readonly inTpm: boolean;
   /** A stack of certificates. */
   readonly issuers: Pointer;
   readonly length: number;
@@ -38,7 +39,8 @@ export function loadChain(c: OpenSsl, chain: TlsChain): LoadedChain {
     ...certificates.map((certificate) => authority("x509_name", nameDer(c, c.X509_get_issuer_name(certificate)))),
     ...roots.flatMap((root) => [...authoritiesOf(c, root), keyInfoHash(c, root)]),
   ];
-  return keep(owned, { leaf, key, issuers, length: certificates.length, kind: kindOf(c, leaf), authorities });
+  const [inTpm, kind] = [isInTpm(chain.keyPem), kindOf(c, leaf)];
+  return keep(owned, { leaf, key, inTpm, kind, issuers, length: certificates.length, authorities });
 }
 
 export function loadRoots(c: OpenSsl, pem: string): LoadedRoots {

@@ -44,6 +44,6 @@ function listRoots(roots: LoadedRoots, by: NonNullable<TlsClientOptions["nameRoo
 
 function receivedStaple(ssl: Ssl): Uint8Array | undefined {
   const out = new BigUint64Array(1);
-  const length = ssl.control(Control.getStatusResponse, 0, Deno.UnsafePointer.of(out));
+  const length = Number(ssl.c.controlWithBytes(ssl.pointer, Control.getStatusResponse, 0n, out));
   return length > 0 && out[0] !== 0n ? bytesAt(Deno.UnsafePointer.create(out[0]), length) : undefined;
 }

@@ -6,6 +6,7 @@ import { loadChain, type LoadedChain, type LoadedRoots, loadRoots } from "./cert
 import { Extension } from "./extensions.ts";
 import type { OpenSsl } from "./library.ts";
 import { must, type Pointer, textAt } from "./native.ts";
+import { handshakeProviders, type Providers } from "./providers.ts";
 
 /** OpenSSL's questions to the connection that it is working on. None may throw. */
 export interface Hooks {
@@ -16,6 +17,7 @@ export interface Hooks {
   /** The data to send, if any. It must stay alive until OpenSSL's call has returned. */
   extension(type: number): Uint8Array<ArrayBuffer> | undefined;
   keyLine(line: string): void;
+  keyIsInTpm(): boolean;
 }
 
 const CTRL = { mode: 33, sessionCacheMode: 44, statusCallback: 63 } as const;
@@ -31,21 +33,27 @@ const STATUS = { ok: 0, none: 3 } as const;
 
 export class Context implements Disposable {
   readonly pointer: Pointer;
+  readonly #providers: Providers;
   readonly #owned: DisposableStack;
   readonly #chains = new Cache<LoadedChain>();
   readonly #roots = new Cache<LoadedRoots>();
   #hooks: Hooks | undefined;
 
   constructor(readonly c: OpenSsl, readonly role: "server" | "client") {
+    this.#providers = handshakeProviders(c);
     using owned = new DisposableStack();
     owned.use(this.#chains);
     owned.use(this.#roots);
-    this.pointer = owned.adopt(must(c, c.SSL_CTX_new(c.TLS_method())), c.SSL_CTX_free);
+    this.pointer = owned.adopt(
+      must(c, c.SSL_CTX_new_ex(this.#providers.context, null, c.TLS_method())),
+      c.SSL_CTX_free,
+    );
     c.SSL_CTX_set_options(this.pointer, NO_TICKET | NO_COMPRESSION | NO_RENEGOTIATION | SERVER_PREFERENCE);
     c.SSL_CTX_set_num_tickets(this.pointer, 0n);
     c.SSL_CTX_ctrl(this.pointer, CTRL.sessionCacheMode, 0n, null);
     c.SSL_CTX_ctrl(this.pointer, CTRL.mode, MODE_NO_AUTO_CHAIN, null);
-    this.#hookCommon(owned);
+    this.#hookKeys(owned);
+    this.#hookExtensions(owned);
     if (role === "server") this.#hookServer(owned);
     this.#owned = owned.move();
   }
@@ -58,6 +66,7 @@ export class Context implements Disposable {
       return call();
     } finally {
       this.#hooks = undefined;
+      this.#providers.signInTpm(false);
     }
   }
 
@@ -86,12 +95,22 @@ export class Context implements Disposable {
     this.#owned.dispose();
   }
 
-  #hookCommon(owned: DisposableStack): void {
+  #hookKeys(owned: DisposableStack): void {
     const { c, pointer } = this;
     const keyLine = callback(owned, { parameters: ["pointer", "pointer"], result: "void" }, (_ssl, line) => {
       this.#hooks?.keyLine(textAt(line));
     });
     c.SSL_CTX_set_keylog_callback(pointer, keyLine);
+    // From here to the end of its flight, either side makes one signature and checks none.
+    const ownTurn = callback(owned, { parameters: [], result: "i32" }, () => {
+      this.#providers.signInTpm(this.#hooks?.keyIsInTpm() ?? false);
+      return 1;
+    });
+    c.SSL_CTX_set_cert_cb(pointer, ownTurn, null);
+  }
+
+  #hookExtensions(owned: DisposableStack): void {
+    const { c, pointer } = this;
     const parameters = ["pointer", "u32", "u32", "pointer", "pointer"] as const;
     const add = callback(owned, { parameters, result: "i32" }, (_ssl, type, _message, out, outLength) => {
       const data = this.#hooks?.extension(type);

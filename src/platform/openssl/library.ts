@@ -12,6 +12,14 @@ function call<const Result extends Deno.NativeResultType, const Parameters exten
   return { result, parameters };
 }
 
+/** The same function on a thread of Deno's pool, for what a TPM takes seconds over. */
+function inBackground<const Call extends Deno.ForeignFunction>(
+  name: string,
+  signature: Call,
+): Call & { readonly nonblocking: true } {
+  return { ...signature, name, nonblocking: true };
+}
+
 const P = "pointer";
 const BYTES = "buffer";
 const INT = "i32";
@@ -40,21 +48,27 @@ const SYMBOLS = {
   OSSL_LIB_CTX_new: call(P),
   OSSL_LIB_CTX_free: call("void", P),
   OSSL_PROVIDER_load: call(P, P, BYTES),
-  OSSL_PROVIDER_unload: call(INT, P),
-  PEM_read_bio_PrivateKey_ex: call(P, P, P, P, BYTES, P, P),
+  EVP_set_default_properties: call(INT, P, BYTES),
+  PEM_read_bio_PrivateKey_ex: call(P, P, P, P, BYTES, P, BYTES),
   PEM_write_bio_PrivateKey: call(INT, P, P, P, P, INT, P, P),
   EVP_PKEY_CTX_new_from_name: call(P, P, BYTES, BYTES),
   EVP_PKEY_CTX_free: call("void", P),
   EVP_PKEY_CTX_set_group_name: call(INT, P, BYTES),
   EVP_PKEY_keygen_init: call(INT, P),
-  EVP_PKEY_generate: call(INT, P, BYTES),
+  EVP_KEYMGMT_fetch: call(P, P, BYTES, P),
+  EVP_KEYMGMT_free: call("void", P),
+  EVP_KEYEXCH_fetch: call(P, P, BYTES, P),
+  EVP_KEYEXCH_free: call("void", P),
   EVP_MD_CTX_new: call(P),
   EVP_MD_CTX_free: call("void", P),
   EVP_DigestSignInit_ex: call(INT, P, P, BYTES, P, BYTES, P, P),
-  EVP_DigestSign: call(INT, P, BYTES, BYTES, BYTES, SIZE),
   EVP_PKEY_free: call("void", P),
   EVP_PKEY_is_a: call(INT, P, BYTES),
   EVP_PKEY_get_group_name: call(INT, P, BYTES, SIZE, P),
+
+  generateKey: inBackground("EVP_PKEY_generate", call(INT, P, BYTES)),
+  readKey: inBackground("PEM_read_bio_PrivateKey_ex", call(P, P, P, P, BYTES, P, BYTES)),
+  sign: inBackground("EVP_DigestSign", call(INT, P, BYTES, BYTES, BYTES, SIZE)),
 
   PEM_read_bio_X509: call(P, P, P, P, BYTES),
   i2d_X509_bio: call(INT, P, P),
@@ -75,19 +89,21 @@ const SYMBOLS = {
   ASN1_STRING_length: call(INT, P),
 
   TLS_method: call(P),
-  SSL_CTX_new: call(P, P),
+  SSL_CTX_new_ex: call(P, P, P, P),
   SSL_CTX_free: call("void", P),
   SSL_CTX_ctrl: call(LONG, P, INT, LONG, P),
   SSL_CTX_callback_ctrl: call(LONG, P, INT, P),
   SSL_CTX_set_options: call("u64", P, "u64"),
   SSL_CTX_set_num_tickets: call(INT, P, SIZE),
   SSL_CTX_set_client_hello_cb: call("void", P, P, P),
+  SSL_CTX_set_cert_cb: call("void", P, P, P),
   SSL_CTX_set_keylog_callback: call("void", P, P),
   SSL_CTX_add_custom_ext: call(INT, P, "u32", "u32", P, P, P, P, P),
 
   SSL_new: call(P, P),
   SSL_free: call("void", P),
   SSL_ctrl: call(LONG, P, INT, LONG, P),
+  controlWithBytes: { ...call(LONG, P, INT, LONG, BYTES), name: "SSL_ctrl" },
   SSL_set_bio: call("void", P, P, P),
   SSL_set_accept_state: call("void", P),
   SSL_set_connect_state: call("void", P),

@@ -51,6 +51,7 @@ export class Ssl implements Disposable {
   readonly #output: Pointer;
   readonly #side: Side;
   #refusal: string | undefined;
+  #keyIsInTpm = false;
 
   readonly #hooks: Hooks = {
     clientHello: (): boolean => {
@@ -66,6 +67,7 @@ export class Ssl implements Disposable {
     staple: (): boolean => this.#side.staple?.() ?? false,
     extension: (type) => this.#side.extension(type),
     keyLine: (line): void => void this.keyLines.push(line),
+    keyIsInTpm: (): boolean => this.#keyIsInTpm,
   };
 
   constructor(readonly context: Context, makeSide: (ssl: Ssl) => Side) {
@@ -84,10 +86,7 @@ export class Ssl implements Disposable {
   }
 
   controlText(command: number, text: string): void {
-    const bytes = cString(text);
-    must(this.c, this.control(command, 0, Deno.UnsafePointer.of(bytes)), `OpenSSL refuses ${text}`);
-    // Until here, only a bare pointer would have stood between the buffer and the garbage collector.
-    bytes.fill(0);
+    must(this.c, this.c.controlWithBytes(this.pointer, command, 0n, cString(text)), `OpenSSL refuses ${text}`);
   }
 
   allowVersions(versions: readonly TlsVersion[]): void {
@@ -97,7 +96,8 @@ export class Ssl implements Disposable {
     must(this.c, this.control(Control.maxVersion, Math.max(...codes)));
   }
 
-  present({ leaf, key, issuers }: LoadedChain): void {
+  present({ leaf, key, issuers, inTpm }: LoadedChain): void {
+    this.#keyIsInTpm = inTpm;
     must(this.c, this.c.SSL_use_cert_and_key(this.pointer, leaf, key, issuers, 1), "the chain cannot be used");
   }
 

@@ -84,6 +84,9 @@ export class TlsStream implements Stream {
 
   /** A record's worth at a time, and nothing after `close_notify`, so that OpenSSL never holds more than two. */
   #take(bytes: Uint8Array): void {
+    // OpenSSL would only call this a wrong version number.
+    const isV2gtp = !this.#established && this.#handshakeBytes === 0 && bytes[0] === 0x01 && bytes[1] === 0xfe;
+    if (isV2gtp) return this.#fail("the peer speaks V2GTP without TLS");
     for (let at = 0; at < bytes.length && this.#ssl && this.#reader; at += RECORD_BYTES) {
       const slice = bytes.subarray(at, at + RECORD_BYTES);
       this.#attempt((ssl) => ssl.input(slice));
@@ -139,13 +142,18 @@ export class TlsStream implements Stream {
     try {
       result = work(ssl);
     } catch (thrown) {
+      this.#logKeys(ssl);
       this.#fail(describeThrown(thrown));
       return undefined;
     }
     const output = ssl.output();
     if (output.length > 0) this.wire.write(output);
-    for (const line of ssl.keyLines.splice(0)) this.events.keyLog?.(line);
+    this.#logKeys(ssl);
     return result;
+  }
+
+  #logKeys(ssl: Ssl): void {
+    for (const line of ssl.keyLines.splice(0)) this.events.keyLog?.(line);
   }
 
   #fail(why: string): void {

@@ -23,10 +23,10 @@ export type ClientOptions = Omit<TlsClientOptions, keyof TlsEvents> & Partial<Tl
 export const openTls = (library?: string) => openPort<Tls>(openSslTls(library));
 
 /** A root, a sub-CA and a leaf. */
-export function makeHierarchy(name: string, kind: KeyKind = "P-256", extensions: Uint8Array[] = []) {
+export function makeHierarchy(name: string, kind: KeyKind = "P-256") {
   const root = makeCertificate(`${name} root`, { kind });
   const sub = makeCertificate(`${name} sub-CA`, { kind, issuer: root });
-  const leaf = makeCertificate(`${name} leaf`, { kind, issuer: sub, extensions });
+  const leaf = makeCertificate(`${name} leaf`, { kind, issuer: sub });
   const chain: TlsChain = {
     certificatesPem: pem(leaf.der) + pem(sub.der),
     keyPem: leaf.privateKey.export({ format: "pem", type: "pkcs8" }).toString(),
