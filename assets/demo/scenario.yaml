@@ -10,7 +10,7 @@ timeline:
   - at: 5m
     outlet: 2
     car: >-
-      iso_wait_slac_matched; iso_start_v2g_session DC; iso_wait_pwr_ready; iso_dc_power_on;
+      iso_wait_slac_matched; iso_start_v2g_session DC ExternalPayment; iso_wait_pwr_ready; iso_dc_power_on;
       iso_wait_for_stop 1800; iso_wait_v2g_session_stopped; sleep 5; unplug
   - at: 305
     outlet: 2

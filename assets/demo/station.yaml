@@ -32,7 +32,7 @@ active_modules:
     connections:
       ev_board_support: [{ module_id: ac_board, implementation_id: ev_board_support }]
 
-  # Outlet 2: DC, by ISO 15118-2 or DIN 70121.
+  # Outlet 2: DC, by ISO 15118-2 with Plug & Charge, or by DIN 70121.
   dc_outlet:
     module: EvseManager
     mapping: { module: { evse: 2 } }
@@ -66,6 +66,8 @@ active_modules:
   dc_v2g:
     module: EvseV2G
     config_module: { device: auto }
+    connections:
+      security: [{ module_id: security, implementation_id: main }]
   dc_supply:
     module: DCSupplySimulator
     mapping: { module: { evse: 2 } }
@@ -92,7 +94,7 @@ active_modules:
       ev: [{ module_id: dc_car_v2g, implementation_id: ev }]
   dc_car_v2g:
     module: EvV2G
-    config_module: { device: auto, supported_ISO15118_2: true, supported_DIN70121: true }
+    config_module: { device: auto, supported_ISO15118_2: true, supported_DIN70121: true, tls_active: true }
 
   # What the outlets share.
   fuse:
@@ -113,17 +115,32 @@ active_modules:
     module: Auth
     config_module: { connection_timeout: 60 }
     connections:
-      token_provider: [{ module_id: card_reader, implementation_id: main }]
-      token_validator: [{ module_id: ocpp, implementation_id: auth_validator }]
+      token_provider:
+        - { module_id: card_reader, implementation_id: main }
+        - { module_id: dc_outlet, implementation_id: token_provider }
+        - { module_id: ocpp, implementation_id: auth_provider }
+      token_validator:
+        - { module_id: contracts, implementation_id: main }
+        - { module_id: ocpp, implementation_id: auth_validator }
+      kvs: [{ module_id: store, implementation_id: main }]
       evse_manager: &outlets
         - { module_id: ac_outlet, implementation_id: evse }
         - { module_id: dc_outlet, implementation_id: evse }
+  security:
+    # `sil` fills an empty store with a test hierarchy, which also has the car's contract.
+    module: EvseSecurity
+  contracts:
+    module: LocalContractValidator
+    connections:
+      security: [{ module_id: security, implementation_id: main }]
   ocpp:
     module: OCPP
     # In `sil` the built-in backend answers, whatever the URL.
-    config_module: { CentralSystemUrl: "ws://127.0.0.1:9000/ocpp/DENALI", DatabasePath: ocpp }
+    config_module: { CentralSystemUrl: "ws://127.0.0.1:9000/ocpp/DENALI", DatabasePath: ocpp, MessageLogPath: ocpp/logs }
     connections:
       evse_manager: *outlets
+      auth: [{ module_id: auth, implementation_id: main }]
+      reservation: [{ module_id: auth, implementation_id: reservation }]
       evse_energy_sink:
         - { module_id: fuse, implementation_id: external_limits }
         - { module_id: ac_breaker, implementation_id: external_limits }

@@ -21,6 +21,7 @@ export const CATALOGUE: Catalogue = {
   EvseSlac: from("EvseSlac", () => import("../slac/evse_slac.ts")),
   Auth: from("Auth", () => import("../auth/auth.ts")),
   LocalAllowlistTokenValidator: from("LocalAllowlistTokenValidator", () => import("../auth/allowlist_validator.ts")),
+  LocalContractValidator: from("LocalContractValidator", () => import("../auth/contract_validator.ts")),
   EnergyManager: from("EnergyManager", () => import("../energy/energy_manager.ts")),
   EnergyNode: from("EnergyNode", () => import("../energy/energy_node.ts")),
   OCPP: from("OCPP", () => import("../ocpp/ocpp_module.ts")),

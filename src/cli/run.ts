@@ -1,7 +1,9 @@
+import { CarCredentialsPort } from "../contracts/ports/car_credentials.ts";
 import { FramePort } from "../contracts/ports/frames.ts";
 import { IpPort } from "../contracts/ports/ip.ts";
 import { openFrames } from "../platform/network/frames.ts";
 import { openIp } from "../platform/network/ip.ts";
+import { openSslTls } from "../platform/openssl/mod.ts";
 import { onStopRequest } from "../platform/process.ts";
 import { systemRandom } from "../platform/random.ts";
 import { workerStorage } from "../platform/storage/mod.ts";
@@ -48,6 +50,8 @@ export const run: Command = defineCommand({
         workerStorage(data.place),
         data.logFiles,
         stationCertificates(data),
+        openSslTls(),
+        bindPort(CarCredentialsPort, () => undefined),
         configFiles(flags.config),
       ],
       log: logToStderr(),

@@ -1,7 +1,9 @@
 import { assetPath } from "../platform/files.ts";
+import { openSsl } from "../platform/openssl/library.ts";
 import { onStopRequest, stderr, stdout } from "../platform/process.ts";
 import { systemTime, virtualTime } from "../platform/time.ts";
 import { InputError } from "../runtime/input_error.ts";
+import { describeThrown } from "../runtime/log.ts";
 import { CardId } from "../sim/devices/tokens.ts";
 import { neighbours, Site } from "../sim/site.ts";
 import { choice, type Command, defineCommand, Exit, type ExitCode, type FlagValues, wholeNumber } from "./command.ts";
@@ -9,12 +11,13 @@ import { jsonLines } from "./output/json_lines.ts";
 import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
 import { printSummary } from "./output/summary.ts";
 import { Timeline } from "./output/timeline.ts";
-import { loadConfig, type Plan } from "./station/config.ts";
+import { filesBeside, loadConfig, type Plan } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
 import { Director } from "./station/director.ts";
 import { type Programme, programmeOf } from "./station/programme.ts";
-import { firstTalkingOutlet, withBackend, withCardReader, withFollowingCar, withSettings } from "./station/refit.ts";
+import { firstTalkingOutlet, withBackend, withCardReader, withFollowingCar, withSettings, withStandInOcppConfig } from "./station/refit.ts";
 import { Simulation, type SimulationSetup } from "./station/simulation.ts";
+import { storesForTls, withoutIdleTls, withoutTls } from "./station/tls_fitting.ts";
 
 const FLAGS = {
   "config": { value: "FILE", help: "A station config in EVerest's format. Without it, the demo station." },
@@ -36,13 +39,14 @@ type Flags = FlagValues<typeof FLAGS>;
 
 export const sil: Command = defineCommand({
   usage: "sil [flags]",
-  description: "Runs a simulated station under the safety monitor. With no flags, the demo: two cars on one fuse.",
+  description: "Runs a simulated station under the safety monitor. With no flags, the demo: three cars on one fuse.",
   flags: FLAGS,
   async run(flags): Promise<ExitCode> {
     checkFlags(flags);
     const live = flags.live || flags.csms !== undefined || flags["external-ev"] !== undefined;
     const configPath = flags.config ?? assetPath("demo/station.yaml");
-    const fitted = await fitStation(await loadConfig(configPath), flags, live);
+    const configured = await withStandInOcppConfig(await loadConfig(configPath), filesBeside(configPath), (line) => stderr.line(line));
+    const fitted = fitTls(await fitStation(configured, flags, live), flags);
     const programme = programmeOf(flags, new Site(fitted, virtualTime()), live);
     const needsReader = programme.cards.size > 0 || programme.steps.some(({ token }) => token !== undefined);
     const plan = needsReader ? withCardReader(fitted) : fitted;
@@ -50,13 +54,18 @@ export const sil: Command = defineCommand({
     using data = new DataDirectory(flags["data-dir"]);
     const wires = await realWires(flags, plan);
     const time = live ? systemTime() : virtualTime();
+    const seed = wholeNumber("seed", flags.seed ?? "1");
+    const carCredentials = storesForTls(plan).length === 0
+      ? undefined
+      : await (await import("./station/test_pki.ts")).furnishCertificates({ plan, data, time, seed });
     const simulation = new Simulation({
       plan,
       configPath,
       time,
       data,
       ...wires,
-      seed: wholeNumber("seed", flags.seed ?? "1"),
+      seed,
+      carCredentials,
       log: logToStderr(),
       logLevel: logLevelOf(flags["log-level"], "warning"),
       observers: [flags.json ? jsonLines(time) : new Timeline(plan, time)],
@@ -92,6 +101,18 @@ async function fitStation(plan: Plan, flags: Flags, live: boolean): Promise<Plan
   return live ? plan : withSettings(plan, "EvManager", { auto_exec_infinite: false });
 }
 
+/** The demo station does without TLS where there is no OpenSSL. Any other says what that means for it. */
+function fitTls(plan: Plan, { config, json }: Flags): Plan {
+  if (config !== undefined) return withoutIdleTls(plan);
+  try {
+    openSsl();
+    return plan;
+  } catch (thrown) {
+    (json ? stderr : stdout).line(`note: there is no TLS, and so no Plug & Charge: ${describeThrown(thrown)}`);
+    return withoutTls(plan);
+  }
+}
+
 /** Only a flag makes `sil` touch the host's network. */
 async function realWires(flags: Flags, plan: Plan): Promise<Pick<SimulationSetup, "backend" | "realIp">> {
   const backend = flags.csms === undefined ? undefined : (await import("../platform/websocket.ts")).webSocketBackend();
@@ -104,12 +125,18 @@ async function realWires(flags: Flags, plan: Plan): Promise<Pick<SimulationSetup
   return { backend, realIp: (user) => user.id === v2g ? openIp(device, user) : undefined };
 }
 
-async function perform(simulation: Simulation, { steps, cards }: Programme, untilStopped: boolean): Promise<string[]> {
+async function perform(
+  simulation: Simulation,
+  { steps, cards, onRequest }: Programme,
+  untilStopped: boolean,
+): Promise<string[]> {
   let stopped = false;
   const unlisten = onStopRequest(() => stopped = true);
   const director = new Director(simulation);
   for (const outlet of simulation.world.site.outlets) {
-    if (cards.has(outlet.number)) director.presentOnPlugIn(cards.get(outlet.number)!, outlet);
+    const card = cards.get(outlet.number);
+    if (card !== undefined && onRequest) director.presentOnRequest(card, outlet);
+    else if (card !== undefined) director.presentOnPlugIn(card, outlet);
   }
   await simulation.station.start();
   director.play(steps);

@@ -61,10 +61,12 @@ export const ProvidedIdToken = z.object({
   prevalidated: z.boolean().optional(),
   /**
    * Plug & Charge: the contract chain as PEM, leaf first. The car has proved that it holds the leaf's key, and the
-   * token is the leaf's eMAID. The chain may lead to no installed root: a validator must verify it, or have that done.
+   * token is the leaf's eMAID. Unless it is marked unverified, the chain is sound and leads to an installed root.
    * It can be longer than the 5500 characters that OCPP 2.0.1 has room for.
    */
   certificate: z.string().optional(),
+  /** Denali's: the chain leads to no installed root. Only an answer whose `certificate_status` is Accepted counts. */
+  certificate_unverified: z.literal(true).optional(),
   /** Leaf first. Only for a chain that leads to an installed root, as far as its certificates name a responder. */
   iso15118CertificateHashData: z.array(CertificateHashDataInfo).min(1).max(4).optional(),
 });

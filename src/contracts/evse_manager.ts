@@ -83,7 +83,7 @@ export const EvseManager = defineInterface({
     stop_transaction: command({ request: StopTransactionRequest }, done),
     force_unlock: command({ connector_id: z.int() }, done),
     external_ready_to_start_charging: command({}, done),
-    /** Holds from the next car on. */
+    /** `pnc_enabled` holds from the next conversation on, and the others from the next car. */
     set_plug_and_charge_configuration: command({ plug_and_charge_configuration: PlugAndChargeConfiguration }),
     update_allowed_energy_transfer_modes: command(
       { allowed_energy_transfer_modes: z.array(EnergyTransferMode).min(1) },

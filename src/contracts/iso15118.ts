@@ -10,6 +10,7 @@ import { HlcFailure } from "./session.ts";
 import { MacAddress, Timestamp } from "./units.ts";
 
 export const PaymentOption = z.enum(["Contract", "ExternalPayment"]);
+export type PaymentOption = z.infer<typeof PaymentOption>;
 
 export const EnergyTransferMode = z.enum([
   "AC_single_phase_core",
@@ -93,6 +94,8 @@ export const Iso15118Charger = defineInterface({
       supported_certificate_service: z.boolean(),
       central_contract_validation_allowed: z.boolean(),
     }),
+    /** Denali's addition: takes the place of those of `session_setup`, from the next ServiceDiscovery on. */
+    update_payment_options: command({ payment_options: z.array(PaymentOption).min(1).max(2) }),
     /** The rating, which ChargeParameterDiscovery advertises. The charge loop carries the live limits. */
     set_powersupply_capabilities: command({ capabilities: SupplyCapabilities }),
     /** Answers `require_auth_eim` or `require_auth_pnc`. It holds for the present connection only. */
@@ -141,6 +144,8 @@ export const Iso15118Charger = defineInterface({
     require_auth_eim: signal,
     /** In its place for a car that pays by contract, once it has signed the challenge with the contract's key. */
     require_auth_pnc: ProvidedIdToken,
+    /** Denali's addition: a reading that the car has signed with its contract's key. `exi` is its message, in base64. */
+    metering_receipt: z.object({ emaid: z.string(), meter_id: z.string(), energy_Wh: z.number(), exi: z.string() }),
     ac_close_contactor: signal,
     ac_open_contactor: signal,
     /** At the first request of each cable check, so again after a renegotiation. */

@@ -22,6 +22,13 @@ export const Iso15118Extensions = defineInterface({
         certificate_action: CertificateAction,
       }),
     }),
+    /**
+     * Denali's addition: the SalesTariff for the present car, from its next ChargeParameterDiscovery on. Each part is an
+     * EXI fragment of ISO 15118-2 in base64, and reaches the car unchanged. Without one, the tariff is withdrawn.
+     */
+    set_sales_tariff: command({ exi_sales_tariff: z.string().optional(), exi_signature: z.string().optional() }, {
+      result: z.enum(["Accepted", "Rejected"]),
+    }),
   },
   variables: {
     /** The car asks for a contract. `exi_request` is its whole message as EXI, in base64. */

@@ -130,7 +130,7 @@ class OutletShell implements OutletHandle, Lifecycle {
       case "forgetTransaction":
         return this.#billing.forget();
       case "carArrived":
-        return this.#car && welcomeCar(this.#car);
+        return this.#car && welcomeCar(this.context, this.#car, this.state);
       case "carLeft":
         rearmProtection(this.context);
         return this.#identity?.forget();

@@ -32,6 +32,14 @@ const outlet = {
   ),
 };
 
+const payment = {
+  payment_enable_eim: flag(true, "Offer cars external payment, such as a card."),
+  payment_enable_contract: flag(true, "Offer Plug & Charge to cars that connect by TLS."),
+  central_contract_validation_allowed: flag(false, "Let the backend judge a contract whose root is not installed."),
+  contract_certificate_installation_enabled: flag(true, "Pass a car's request for a contract on to the backend."),
+  ev_receipt_required: flag(false, "Have a car that pays by contract sign the meter's reading once a minute."),
+};
+
 const energy = {
   ac_nominal_voltage: z.number().positive().default(230).describe("Between phase and neutral."),
   request_zero_power_in_idle: flag(false, "An AC outlet asks for energy only once a car is authorised."),
@@ -82,18 +90,12 @@ const quirks = {
   hack_fix_hlc_integer_current_requests: flag(false, "Give the last fraction of an ampere to a car that rounds down."),
 };
 
-export const Settings = z.object({ ...outlet, ...energy, ...ac, ...dc, ...quirks });
+export const Settings = z.object({ ...outlet, ...payment, ...energy, ...ac, ...dc, ...quirks });
 export type Settings = z.output<typeof Settings>;
 
-const NO_CONTRACTS = "only external payment is offered";
 const NO_ISO20 = "ISO 15118-20 is not spoken";
 
 export const UNHONOURED: Readonly<Record<string, Unhonoured>> = {
-  payment_enable_eim: { instead: NO_CONTRACTS, harmless: true },
-  payment_enable_contract: { instead: NO_CONTRACTS, harmless: false },
-  central_contract_validation_allowed: { instead: NO_CONTRACTS, harmless: false },
-  contract_certificate_installation_enabled: { instead: NO_CONTRACTS, harmless: false },
-  ev_receipt_required: { instead: "a receipt needs a contract to sign it", harmless: false },
   supported_iso_ac_bpt: { instead: NO_ISO20, harmless: false },
   bpt_channel: { instead: NO_ISO20, harmless: "None" },
   bpt_generator_mode: { instead: NO_ISO20, harmless: "None" },

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { CATALOGUE } from "../../src/cli/catalogue.ts";
 import { DataDirectory } from "../../src/cli/station/data_directory.ts";
 import { Director } from "../../src/cli/station/director.ts";
-import { Simulation } from "../../src/cli/station/simulation.ts";
+import { Simulation, type SimulationSetup } from "../../src/cli/station/simulation.ts";
 import type { SessionEvent } from "../../src/contracts/session.ts";
 import { virtualTime } from "../../src/platform/time.ts";
 import { planStation } from "../../src/runtime/config/plan.ts";
@@ -151,7 +151,7 @@ export class SimulatedStation implements AsyncDisposable {
     return SimulatedStation.startIn(undefined, merged(base, ...changes));
   }
 
-  static async startIn(directory: string | undefined, entries: Entries) {
+  static async startIn(directory: string | undefined, entries: Entries, more: Partial<SimulationSetup> = {}) {
     const station = new SimulatedStation(new DataDirectory(directory));
     const { time, data, traffic } = station;
     const record = ({ module_id, implementation_id }: Origin, name: string, value: unknown) =>
@@ -166,6 +166,7 @@ export class SimulatedStation implements AsyncDisposable {
       logLevel: "info",
       observers: [{ variable: record, command: record, error: (error) => station.errors.push(error) }],
       checkValues: true,
+      ...more,
     });
     await station.simulation.station.start();
     await station.wait(0.1);

@@ -1,7 +1,7 @@
 /** Where a station's certificate store lies. */
 
 import { isAbsolute, join, resolve, sep } from "node:path";
-import { CertificateDirectoryPort } from "../../contracts/ports/certificate_files.ts";
+import { type CertificateDirectory, CertificateDirectoryPort } from "../../contracts/ports/certificate_files.ts";
 import { diskFiles } from "../../platform/certificate_files.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 import type { DataDirectory } from "../station/data_directory.ts";
@@ -15,12 +15,16 @@ export function stationCertificates(data: DataDirectory): PortBinding {
   return bindPort(CertificateDirectoryPort, () => ({ files: diskFiles(), locate }));
 }
 
-/** No path leads out of the data directory. */
 export function simulatedCertificates(data: DataDirectory): PortBinding {
+  return bindPort(CertificateDirectoryPort, () => simulatedCertificateDirectory(data));
+}
+
+/** No path leads out of the data directory. */
+export function simulatedCertificateDirectory(data: DataDirectory): CertificateDirectory {
   const files = diskFiles({ inline: true, durable: !data.isTemporary });
   const locate = (path: string): string => {
     if (!isAbsolute(path)) return resolve(data.place(join(CERTIFICATES_FOLDER, path)));
     return resolve(resolve(path).startsWith(resolve(data.path) + sep) ? path : data.place(path));
   };
-  return bindPort(CertificateDirectoryPort, () => ({ files, locate }));
+  return { files, locate };
 }

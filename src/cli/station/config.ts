@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { ConfigFilesPort } from "../../contracts/ports/files.ts";
+import { type ConfigFiles, ConfigFilesPort } from "../../contracts/ports/files.ts";
 import { fileExists, readUserText } from "../../platform/files.ts";
 import { stderr } from "../../platform/process.ts";
 import { planStation } from "../../runtime/config/plan.ts";
@@ -17,12 +17,12 @@ export async function loadConfig(path: string): Promise<Plan> {
   return modules;
 }
 
-/** For the files that the config at `configPath` names. */
-export function configFiles(configPath: string): PortBinding {
+/** The files that the config at `configPath` names. */
+export function filesBeside(configPath: string): ConfigFiles {
   const place = (path: string): string => resolve(dirname(configPath), path);
-  return bindPort(ConfigFilesPort, () => ({
-    resolve: place,
-    exists: (path) => fileExists(place(path)),
-    readText: (path) => readUserText(place(path)),
-  }));
+  return { resolve: place, exists: (path) => fileExists(place(path)), readText: (path) => readUserText(place(path)) };
+}
+
+export function configFiles(configPath: string): PortBinding {
+  return bindPort(ConfigFilesPort, () => filesBeside(configPath));
 }

@@ -3,6 +3,7 @@
 import { CarSimulator } from "../../contracts/car.ts";
 import { ExternalEnergyLimits, type Sourced } from "../../contracts/energy.ts";
 import type { EvseManager } from "../../contracts/evse_manager.ts";
+import { Iso15118Charger } from "../../contracts/iso15118.ts";
 import type { CommandName } from "../../runtime/interface.ts";
 import { card } from "../../sim/devices/tokens.ts";
 import { outletOf, type Step } from "../../sim/scenario.ts";
@@ -36,6 +37,16 @@ export class Director {
     const { time, world } = this.simulation;
     this.simulation.evseOf(outlet).on("session_event", ({ event }) => {
       if (event === "AuthRequired") time.after(CARD_AFTER_PLUG_MS, () => world.present(card(token, outlet.number)));
+    });
+  }
+
+  /** The same, but only once a car has chosen external payment. That leaves it the choice of a contract. */
+  presentOnRequest(token: string, outlet: SimulatedOutlet): void {
+    const { station, world } = this.simulation;
+    const evse = this.simulation.evseOf(outlet);
+    station.connect(outlet.manager.connections.hlc[0], Iso15118Charger).on("require_auth_eim", () => {
+      // Shown again during its own charge, the card would stop it.
+      if (evse.latest("session_event")?.event === "AuthRequired") world.present(card(token, outlet.number));
     });
   }
 

@@ -4,6 +4,7 @@ import { assetPath, readUserText } from "../../platform/files.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { checkScript, parseScenario, type Step } from "../../sim/scenario.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet, type Site } from "../../sim/site.ts";
+import { storesForTls } from "./tls_fitting.ts";
 
 /** Ten minutes' charge. */
 const STANDARD_SCRIPTS = {
@@ -16,6 +17,8 @@ export interface Programme {
   readonly steps: readonly Step[];
   /** The card that is presented at each plug-in, by the outlet's number. */
   readonly cards: ReadonlyMap<number, string>;
+  /** The card waits until the car asks for external payment. */
+  readonly onRequest?: boolean;
 }
 
 type Wishes = Partial<Readonly<Record<"config" | "car" | "token" | "scenario" | "csms" | "external-ev", string>>>;
@@ -27,7 +30,9 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
   const onDemoStation = config === undefined && csms === undefined && external.length === 0;
   const playsDemo = onDemoStation && car === undefined && token === undefined;
   const scenario = wishes.scenario ?? (playsDemo ? assetPath("demo/scenario.yaml") : undefined);
-  const steps = scenario === undefined ? [] : parseScenario(readUserText(scenario), scenario, site);
+  const hasSequel = playsDemo && wishes.scenario === undefined && storesForTls(site.plan).length > 0;
+  const steps = [scenario ?? [], hasSequel ? assetPath("demo/plug_and_charge.yaml") : []].flat()
+    .flatMap((file) => parseScenario(readUserText(file), file, site));
   const lacksCards = modulesNamed(site.plan, "DummyTokenProvider").length === 0 && csms === undefined;
   const cardsFor = (outlets: readonly SimulatedOutlet[], byDefault: boolean): Map<number, string> =>
     new Map(
@@ -41,7 +46,8 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
     return { steps: [...steps, scriptStep(car, cars[0])], cards };
   }
   if (scenario !== undefined || live) {
-    return { steps, cards: cardsFor([...external, ...cars].slice(0, 1), external.length > 0 && lacksCards) };
+    const cards = cardsFor([...external, ...cars].slice(0, 1), external.length > 0 && lacksCards);
+    return { steps, cards, onRequest: external.length > 0 && token === undefined };
   }
   if (cars.length === 0) throw new InputError("the station has no simulated car (EvManager), so nothing would happen.");
   const unscripted = cars.filter(({ car, bay }) =>

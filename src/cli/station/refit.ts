@@ -1,16 +1,21 @@
 /** The changes that a command's flags make to a station before it starts. */
 
+import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { planModule } from "../../runtime/config/plan.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import type { PlannedModule, Target } from "../../runtime/module.ts";
+import type { Module, PlannedModule, Target } from "../../runtime/module.ts";
 import { FollowingCar } from "../../sim/car/following_car.ts";
 import { DummyTokenProviderManual, DummyTokenValidator } from "../../sim/devices/tokens.ts";
 import { modulesNamed, neighbours, talksToCars } from "../../sim/site.ts";
-import { loadModule } from "../catalogue.ts";
+import { CATALOGUE, loadModule } from "../catalogue.ts";
 import type { Plan } from "./config.ts";
 
 /** The rating of a node that is there only to take limits. */
 const NO_FUSE_A = 100_000;
+/** What a station needs besides, to offer a backend every profile. */
+const BACKEND_SERVICES = ["EvseSecurity", "System"];
+/** The built-in backend answers at any URL. */
+const STAND_IN_URL = "ws://127.0.0.1:9000/ocpp/DENALI";
 
 function to(module_id: string, implementation_id: string): Target[] {
   return [{ module_id, implementation_id }];
@@ -68,16 +73,46 @@ export async function withBackend(plan: Plan, url: string): Promise<Plan> {
   const evse_manager = modulesNamed(plan, "EvseManager").flatMap(({ id }) => to(id, "evse"));
   const fed = await withLimitNodes(plan);
   const evse_energy_sink = fed.slice(plan.length).flatMap(({ id }) => to(id, "external_limits"));
+  const equipped = await withServices(fed);
   const ocpp = planModule(freeId(plan, "ocpp"), definition, {
     config: { CentralSystemUrl: url },
-    connections: { evse_manager, evse_energy_sink },
+    connections: { ...singleProviders(equipped, definition), evse_manager, evse_energy_sink },
   });
-  const rest = without(fed, modulesNamed(plan, DummyTokenValidator.name).map(({ id }) => id));
+  const rest = without(equipped, modulesNamed(plan, DummyTokenValidator.name).map(({ id }) => id));
   const gated = withSettings(rest, "EvseManager", { external_ready_to_start_charging: true });
-  return [
-    ...withConnection(gated, "Auth", "token_validator", (others) => [...others, ...to(ocpp.id, "auth_validator")]),
-    ocpp,
-  ];
+  const judged = withConnection(gated, "Auth", "token_validator", (others) => [...others, ...to(ocpp.id, "auth_validator")]);
+  return [...withConnection(judged, "Auth", "token_provider", (others) => [...others, ...to(ocpp.id, "auth_provider")]), ocpp];
+}
+
+async function withServices(plan: Plan): Promise<Plan> {
+  for (const name of BACKEND_SERVICES) {
+    if (modulesNamed(plan, name).length > 0 || !("load" in CATALOGUE[name])) continue;
+    const definition = await loadModule(name);
+    plan = [...plan, planModule(freeId(plan, name.toLowerCase()), definition, { connections: singleProviders(plan, definition) })];
+  }
+  return plan;
+}
+
+/** For each requirement of `definition` that takes one connection, the station's first provider, if it has one. */
+function singleProviders(plan: Plan, definition: Module): Record<string, Target[]> {
+  const providersOf = (wanted: string): Target[] =>
+    plan.flatMap(({ id, definition: { provides } }) =>
+      Object.entries(provides).flatMap(([name, provided]) => provided.interface.name === wanted ? to(id, name) : [])
+    );
+  const single = Object.entries(definition.requires).filter(([, { max }]) => max === 1);
+  return Object.fromEntries(single.map(([name, required]) => [name, providersOf(required.interface.name).slice(0, 1)]));
+}
+
+/** EVerest's configs name OCPP configs in its install tree. Where one is missing, a simulation does with defaults. */
+export async function withStandInOcppConfig(plan: Plan, files: ConfigFiles, warn: (line: string) => void): Promise<Plan> {
+  if (modulesNamed(plan, "OCPP").length === 0) return plan;
+  const [{ findConfig }, { DEFAULT_CONFIG_PATH }] = await Promise.all([import("../../ocpp/config.ts"), import("../../ocpp/manifest.ts")]);
+  return changed(plan, "OCPP", ({ config }) => {
+    const { ChargePointConfigPath: path, CentralSystemUrl: url } = config as Record<string, string>;
+    if (findConfig(path, files) !== undefined || (url !== undefined && path === DEFAULT_CONFIG_PATH)) return {};
+    warn(`warning: ${files.resolve(path)}: no such file, so OCPP runs on its defaults.`);
+    return { config: { ...config, ChargePointConfigPath: DEFAULT_CONFIG_PATH, CentralSystemUrl: url ?? STAND_IN_URL } };
+  });
 }
 
 /** Appends a node for the backend's limits above each outlet and, if the station has one trunk, above that. */

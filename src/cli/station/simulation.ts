@@ -2,8 +2,10 @@
 
 import { PROTOCOL_VIOLATION } from "../../contracts/car.ts";
 import { EvseManager } from "../../contracts/evse_manager.ts";
+import { type CarCredentials, CarCredentialsPort } from "../../contracts/ports/car_credentials.ts";
 import { FramePort } from "../../contracts/ports/frames.ts";
 import { type IpInterface, IpPort } from "../../contracts/ports/ip.ts";
+import { openSslTls } from "../../platform/openssl/mod.ts";
 import { inlineStorage } from "../../platform/storage/mod.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import type { Observer } from "../../runtime/endpoint.ts";
@@ -37,6 +39,10 @@ export interface SimulationSetup {
   readonly logLevel: LogLevel;
   readonly observers: readonly Observer[];
   readonly checkValues?: boolean;
+  /** In place of the system's OpenSSL. */
+  readonly tls?: PortBinding;
+  /** Every car has the same. */
+  readonly carCredentials?: CarCredentials | undefined;
   /** A real backend, in place of the built-in one. */
   readonly backend?: PortBinding;
   /** A real network interface, for the modules that it returns one for. */
@@ -76,6 +82,8 @@ export class Simulation {
         inlineStorage(data.place, { durable: !data.isTemporary }),
         data.logFiles,
         simulatedCertificates(data),
+        setup.tls ?? openSslTls(),
+        bindPort(CarCredentialsPort, () => setup.carCredentials),
         configFiles(setup.configPath),
         ...[backend ?? this.csms?.binding ?? []].flat(),
       ],

@@ -12,9 +12,10 @@ import { judgeInsulation } from "./cable_check.ts";
 import { isPowerOff } from "./conditions.ts";
 import { beginConversation, endConversation, hear, watchForToggle } from "./conversation.ts";
 import { raiseFault } from "./faults.ts";
+import { takeValidation } from "./payment.ts";
 import { runErrorRoutine } from "./powerline.ts";
 import * as session from "./session.ts";
-import { type Authorisation, type Outlet, WITHOUT_CAR } from "./state.ts";
+import { type Outlet, WITHOUT_CAR } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
 /** Less than this is a meter's noise, or its own consumption. */
@@ -53,7 +54,7 @@ const INPUTS = {
   enableSource: (turn: Turn, source: EnableSource): void => recordEnableSource(turn, source),
   reserve,
   endReservation,
-  authorise: (turn: Turn, auth: Authorisation): void => session.authorise(turn, auth),
+  takeValidation,
   withdrawAuthorisation: session.withdrawAuthorisation,
   stop: (turn: Turn, request: StopTransactionRequest): void => session.stopTransaction(turn, request),
   forceUnlock(turn: Turn): void {

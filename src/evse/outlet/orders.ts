@@ -5,7 +5,7 @@
 
 import type { PowerReason } from "../../contracts/board_support.ts";
 import type { ChargingPhase } from "../../contracts/dc_hardware.ts";
-import type { DcMaximumLimits, EvseError, IsolationStatus } from "../../contracts/iso15118.ts";
+import type { DcMaximumLimits, EvseError, IsolationStatus, PaymentOption } from "../../contracts/iso15118.ts";
 import type { ErrorDraft } from "../../runtime/errors.ts";
 import { activePhases, grantedAllowance, gridRating } from "./allowance.ts";
 import { testVoltageV } from "./cable_check.ts";
@@ -14,8 +14,9 @@ import { blockingFault, demandOf, hasEnergy, isAuthorised, isPowerAllowed } from
 import { chargerBounds } from "./dc_limits.ts";
 import { signallableAmps } from "./duty_cycle.ts";
 import { type EnergyNeed, energyNeed } from "./energy_need.ts";
+import { isPaidByContract, paymentOptions, verdictForCar } from "./payment.ts";
 import { isSlacWanted } from "./powerline.ts";
-import type { Outlet, OwnFault, Signal } from "./state.ts";
+import type { Outlet, OwnFault, Signal, Verdict } from "./state.ts";
 import { agreedVoltageV } from "./supervision.ts";
 import type { Turn } from "./turn.ts";
 
@@ -54,7 +55,9 @@ export interface CarOrders {
   readonly noEnergyPause?: true;
   readonly isolation?: IsolationStatus;
   readonly cableCheckPassed?: boolean;
-  readonly carAuthorised?: boolean;
+  readonly paymentOptions?: PaymentOption[];
+  readonly receiptRequired?: boolean;
+  readonly carVerdict?: Verdict;
 }
 
 /** For the rest of the station. */
@@ -103,7 +106,9 @@ export function ordersOf(turn: Turn): Orders {
         !settings.zero_power_ignore_pause && !hasEnergy(turn) || undefined,
     isolation: isDc ? isolationStatus(turn) : undefined,
     cableCheckPassed: cableCheckResult(outlet),
-    carAuthorised: authorisationResult(outlet),
+    paymentOptions: talks && board.plugged ? paymentOptions(turn) : undefined,
+    receiptRequired: talks && settings.ev_receipt_required ? isPaidByContract(outlet) : undefined,
+    carVerdict: verdictForCar(outlet),
 
     faults: outlet.faults.own,
     inoperative: blockingFault(outlet) ?? "no",
@@ -179,13 +184,6 @@ function cableCheckResult(outlet: Outlet): boolean | undefined {
   const { dc, conversation } = outlet;
   if (demandOf(outlet) !== "cableCheck") return undefined;
   return dc.stage === "checked" ? true : conversation.status === "active" && conversation.stopAsked ? false : undefined;
-}
-
-function authorisationResult(outlet: Outlet): boolean | undefined {
-  const { conversation, session } = outlet;
-  if (conversation.status !== "active" || !conversation.wantsAuthorisation) return undefined;
-  if (isAuthorised(outlet)) return true;
-  return session.phase === "awaitingAuthorisation" && session.timedOut ? false : undefined;
 }
 
 function carError(outlet: Outlet): EvseError | "none" {

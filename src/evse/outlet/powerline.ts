@@ -1,6 +1,7 @@
 /** When a car is invited to talk, and what follows when it does not (ISO 15118-3). */
 
 import { isAuthorised, isPowerOff, mayCharge } from "./conditions.ts";
+import { isPaidByContract } from "./payment.ts";
 import { RESTART, startInterludes, STEP_X1 } from "./pilot.ts";
 import type { Interlude, Powerline } from "./state.ts";
 import type { Turn } from "./turn.ts";
@@ -60,7 +61,7 @@ function leaveFivePercent(turn: Turn): void {
   if (turn.heldFor("acFallback", inviting && !underWay && mayCharge(turn), AC_FALLBACK_MS) && isPowerOff(turn)) {
     return fallBack(turn, RESTART);
   }
-  if (!inviting || underWay || settings.ac_enforce_hlc) return;
+  if (!inviting || underWay || settings.ac_enforce_hlc || isPaidByContract(outlet)) return;
   // The authorisation has come from outside, so the car no longer has to talk in order to charge.
   if (powerline.slac === "UNMATCHED") fallBack(turn, pilot.signal.state === "fivePercent" ? RESTART : pilot.interludes);
   else if (!settings.ac_hlc_stay_on_5percent) fallBack(turn, STEP_X1);

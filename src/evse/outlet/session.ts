@@ -100,7 +100,7 @@ export function transactionOpened(turn: Turn, uuid: string, failure: string | un
     if (endOfVisit(turn, session)) return;
     return raiseFault(turn, { type: "evse_manager/PowermeterTransactionStartFailed", message: failure });
   }
-  turn.outlet.session = { phase: "transaction", uuid, plug };
+  turn.outlet.session = { phase: "transaction", uuid, plug, auth };
   turn.update("meter", { highest: meter.reading });
   turn.update("control", { forcedUnlock: control.forcedUnlock && stop !== undefined });
   turn.announce("TransactionStarted", {

@@ -1,6 +1,6 @@
 /** All that an outlet knows. Each part is replaced as a whole, never changed, and has one file that advances it. */
 
-import type { ProvidedIdToken } from "../../contracts/authorization.ts";
+import type { AuthorizationStatus, CertificateStatus, ProvidedIdToken } from "../../contracts/authorization.ts";
 import type { Ampacity, HardwareCapabilities, PilotState } from "../../contracts/board_support.ts";
 import type { SupplyCapabilities } from "../../contracts/dc_hardware.ts";
 import type { Limits } from "../../contracts/energy.ts";
@@ -66,6 +66,14 @@ export interface Authorisation {
   readonly token: ProvidedIdToken;
   readonly reservationId?: number;
   readonly tariffText?: string;
+  /** Of a contract: the car that showed it. */
+  readonly carId?: string;
+}
+
+/** The outlet's answer to a car that asks for authorisation. */
+export interface Verdict {
+  readonly authorization_status: AuthorizationStatus;
+  readonly certificate_status: CertificateStatus;
 }
 
 export type Activity = "PrepareCharging" | "ChargingStarted" | "ChargingPausedEV" | `ChargingPausedEVSE ${string}`;
@@ -82,7 +90,7 @@ export type Session =
   | Visit & { readonly phase: "awaitingAuthorisation"; readonly timedOut: boolean }
   | Visit & { readonly phase: "authorised"; readonly auth: Authorisation }
   | Visit & { readonly phase: "opening"; readonly auth: Authorisation; readonly stop?: StopTransactionRequest }
-  | Visit & { readonly phase: "transaction"; readonly activity?: Activity }
+  | Visit & { readonly phase: "transaction"; readonly auth: Authorisation; readonly activity?: Activity }
   | Visit & { readonly phase: "stopping"; readonly stop: StopTransactionRequest }
   | Visit & { readonly phase: "closing"; readonly stop: StopTransactionRequest; readonly reading: MeterReading }
   | Visit & { readonly phase: "finished" };
@@ -95,7 +103,11 @@ export type Conversation =
   | {
     readonly status: "active";
     readonly protocol: string;
+    readonly carId?: string;
     readonly wantsAuthorisation: boolean;
+    /** What the car means to pay with, unless it pays externally; and the validators' refusal of that. */
+    readonly contract?: ProvidedIdToken;
+    readonly refusal?: Verdict;
     readonly demand: Demand;
     readonly bidirectional: boolean;
     /** The charger has asked the car to stop. That is never taken back. */

@@ -2,12 +2,14 @@
 
 import type { SupplyCapabilities } from "../../contracts/dc_hardware.ts";
 import type { EnergyTransferMode, Iso15118Charger } from "../../contracts/iso15118.ts";
+import type { HlcFailure } from "../../contracts/session.ts";
 import type { Slac } from "../../contracts/slac.ts";
 import type { Connection } from "../../runtime/interface.ts";
 import type { OutletContext } from "../manifest.ts";
 import { currentToReportA } from "../outlet/car_quirks.ts";
+import type { Payload } from "../outlet/inputs.ts";
 import type { CarOrders } from "../outlet/orders.ts";
-import type { Demand } from "../outlet/state.ts";
+import type { Demand, Outlet } from "../outlet/state.ts";
 import type { OutletHandle, Performers } from "./outlet_handle.ts";
 
 export interface CarLink {
@@ -25,15 +27,24 @@ const DEMANDS = {
 } as const satisfies Record<string, Demand>;
 
 export function listenToCar(context: OutletContext, { slac, hlc }: CarLink, outlet: OutletHandle): void {
+  const endConversation = listenForFailures(context, hlc, outlet);
   slac.on("state", (state) => outlet.tell("powerline", { slac: state }));
   slac.on("request_error_routine", () => outlet.tell("runErrorRoutine"));
   slac.on("dlink_ready", (value) => {
     hlc.dlink_ready({ value });
-    if (!value) outlet.tell("endConversation", "failed");
+    if (!value) endConversation("failed");
   });
 
   hlc.on("selected_protocol", (protocol) => outlet.tell("beginConversation", protocol));
   hlc.on("require_auth_eim", () => outlet.tell("hear", { wantsAuthorisation: true }));
+  hlc.on("evcc_id", (carId) => outlet.tell("hear", { carId }));
+  hlc.on("require_auth_pnc", (contract) => {
+    outlet.tell("hear", { wantsAuthorisation: true, contract });
+    // A session that has its token takes no other. The rules tell whether this is the same car, come back.
+    if (!awaitsContract(outlet.state)) return;
+    const connectors = [context.config.connector_id];
+    context.provides.token_provider.publish("provided_token", { ...contract, connectors });
+  });
   hlc.on("sae_bidi_mode_active", () => outlet.tell("hear", { bidirectional: context.config.sae_j2847_2_bpt_enabled }));
   for (const [signal, demand] of Object.entries(DEMANDS)) {
     hlc.on(signal as keyof typeof DEMANDS, () => outlet.tell("hear", { demand }));
@@ -58,14 +69,38 @@ export function listenToCar(context: OutletContext, { slac, hlc }: CarLink, outl
     ]] as const
   ) {
     hlc.on(signal, () => {
-      outlet.tell("endConversation", how);
+      endConversation(how);
       slac[signal]();
     });
   }
-  hlc.on("hlc_session_failed", (reason) => {
+}
+
+/**
+ * Passes failures on, and gives the way to end a conversation. One that ends while its contract is being validated has
+ * failed, however it ends: that tells Auth to forget the contract.
+ */
+function listenForFailures(
+  { provides: { evse } }: OutletContext,
+  hlc: CarLink["hlc"],
+  outlet: OutletHandle,
+): (how: Payload<"endConversation">[0]) => void {
+  let hasFailed = false;
+  const fail = (reason: HlcFailure): void => {
     const { session } = outlet.state;
-    context.provides.evse.publish("hlc_session_failed", { uuid: "uuid" in session ? session.uuid : "", reason });
-  });
+    hasFailed = true;
+    evse.publish("hlc_session_failed", { uuid: "uuid" in session ? session.uuid : "", reason });
+  };
+  hlc.on("selected_protocol", () => hasFailed = false);
+  hlc.on("hlc_session_failed", fail);
+  return (how) => {
+    if (!hasFailed && awaitsContract(outlet.state)) fail("AuthorizationFailed");
+    outlet.tell("endConversation", how);
+  };
+}
+
+function awaitsContract({ conversation, session }: Outlet): boolean {
+  return conversation.status === "active" && conversation.contract !== undefined &&
+    session.phase === "awaitingAuthorisation";
 }
 
 /** Keeps the conversation supplied with what the hardware reports. */
@@ -85,11 +120,16 @@ export function informCar({ config, requires: { powersupply_DC } }: OutletContex
   });
 }
 
-export function welcomeCar({ hlc }: CarLink): void {
+/** The order `paymentOptions` follows at once, and keeps the options up to date. */
+export function welcomeCar({ config }: OutletContext, { hlc }: CarLink, { control: { plugAndCharge } }: Outlet): void {
+  const {
+    contract_certificate_installation_enabled: supported_certificate_service,
+    central_contract_validation_allowed,
+  } = { ...config, ...plugAndCharge };
   hlc.session_setup({
     payment_options: ["ExternalPayment"],
-    supported_certificate_service: false,
-    central_contract_validation_allowed: false,
+    supported_certificate_service,
+    central_contract_validation_allowed,
   });
 }
 
@@ -123,11 +163,9 @@ export function carPerformers(
       }),
     isolation: (isolation_status) => hlc?.update_isolation_status({ isolation_status }),
     cableCheckPassed: (status) => hlc?.cable_check_finished({ status }),
-    carAuthorised: (accepted) =>
-      hlc?.authorization_response({
-        authorization_status: accepted ? "Accepted" : "Timeout",
-        certificate_status: "NoCertificateAvailable",
-      }),
+    paymentOptions: (payment_options) => hlc?.update_payment_options({ payment_options }),
+    receiptRequired: (receipt_required) => hlc?.receipt_is_required({ receipt_required }),
+    carVerdict: (verdict) => hlc?.authorization_response(verdict),
   };
 }
 

@@ -30,13 +30,8 @@ export function serveCommands(context: OutletContext, outlet: OutletHandle, car:
       outlet.tell("enableSource", cmd_source);
       return isEnabled(outlet.state);
     },
-    authorize_response({ provided_token, validation_result }): void {
-      // A refusal changes nothing: the car waits on, since another token may yet be accepted.
-      if (validation_result.authorization_status !== "Accepted") return;
-      const { reservation_id, tariff_messages, parent_id_token = provided_token.parent_id_token } = validation_result;
-      const token = { ...provided_token, parent_id_token };
-      outlet.tell("authorise", { token, reservationId: reservation_id, tariffText: tariff_messages[0]?.content });
-    },
+    authorize_response: ({ provided_token: token, validation_result: result }) =>
+      outlet.tell("takeValidation", { token, result }),
     withdraw_authorization: () => outlet.tell("withdrawAuthorisation"),
     reserve({ reservation_id }): boolean {
       outlet.tell("reserve", reservation_id);
@@ -58,8 +53,12 @@ export function serveCommands(context: OutletContext, outlet: OutletHandle, car:
       outlet.tell("control", { externalReady: true });
       return config.external_ready_to_start_charging;
     },
-    set_plug_and_charge_configuration: ({ plug_and_charge_configuration: change }) =>
-      outlet.tell("control", { plugAndCharge: { ...outlet.state.control.plugAndCharge, ...change } }),
+    set_plug_and_charge_configuration({ plug_and_charge_configuration: change }): void {
+      const given = Object.entries(change).filter(([, value]) => value !== undefined);
+      outlet.tell("control", {
+        plugAndCharge: { ...outlet.state.control.plugAndCharge, ...Object.fromEntries(given) },
+      });
+    },
     update_allowed_energy_transfer_modes({ allowed_energy_transfer_modes: allowed }) {
       if (car === undefined) return "NoHlc";
       if (usableModes(allowed).length === 0) return "IncompatibleEnergyTransfer";

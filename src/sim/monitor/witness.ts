@@ -26,6 +26,9 @@ export class Witness {
   /** What the car had received at the start of the open transaction, and the meter's word on it. */
   open: { receivedWh: number; registerWh: number } | undefined;
   readonly transactions: { receivedWh: number; meteredWh: number }[] = [];
+  /** A car that chose to pay by contract has been told to start, and no contract has been accepted for it. */
+  startedWithoutContract = false;
+  #contract = { chosen: false, accepted: false };
   #plugged = false;
 
   constructor(readonly outlet: SimulatedOutlet, private readonly time: TimeSource) {}

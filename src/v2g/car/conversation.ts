@@ -3,12 +3,16 @@
 import type { DcEvParameters, Iso15118Ev } from "../../contracts/car.ts";
 import type { Iso2 } from "../../exi/mod.ts";
 import type { Arguments, Publication } from "../../runtime/interface.ts";
+import type { KeyedChain } from "../pnc/contract.ts";
+import type { Signature } from "../pnc/signature.ts";
 import type { CheckName, Finding } from "./checks.ts";
 import type { Dialect } from "./dialects.ts";
+import type { TlsWish } from "./discovery.ts";
 import type { Notes } from "./notes.ts";
 import type { LinkEffect } from "./link.ts";
 import type { Answer, ExchangeName, Request } from "./messages.ts";
 import type { Plan } from "./plan.ts";
+import type { Wallet } from "./wallet.ts";
 
 /** The car behind the modem, as its commands have described it. */
 export interface Vehicle
@@ -24,6 +28,12 @@ export interface Order {
   /** Those to offer, the best first. */
   readonly dialects: readonly Dialect[];
   readonly evccId: string;
+  readonly tls: TlsWish;
+  /** Those that will do, the best first. */
+  readonly payments: readonly Iso2.paymentOptionType[];
+  readonly wallet: Wallet;
+  /** The wall time at which monotonic time was zero. */
+  readonly epochMs: number;
   readonly departureMs: number;
   readonly energyWh: number;
   readonly wantsInternet: boolean;
@@ -38,6 +48,8 @@ export type PhaseName =
   | "service_discovery"
   | "service_detail"
   | "service_selection"
+  | "contract_installation"
+  | "payment_details"
   | "authorization"
   | "parameters"
   | "cable_check"
@@ -72,8 +84,13 @@ export interface Conversation {
   readonly request: Request;
   readonly sentMs: number;
 
+  readonly tls: boolean;
   readonly dialect: Dialect;
   readonly sessionId: string;
+  readonly payment: Iso2.paymentOptionType;
+  /** The one that it pays with, and the charger's challenge to that. */
+  readonly contract: KeyedChain | undefined;
+  readonly challenge: string | undefined;
   readonly mode: Iso2.EnergyTransferModeType;
   readonly services: readonly Iso2.SelectedServiceType[];
   /** The services whose details are yet to be asked for. */
@@ -102,6 +119,7 @@ export interface Conversation {
 export type Effect =
   | LinkEffect
   | ({ readonly type: "publish" } & Publication<typeof Iso15118Ev>)
+  | { readonly type: "installed"; readonly contract: KeyedChain }
   | { readonly type: "tell"; readonly line: string }
   | { readonly type: "violation"; readonly finding: Finding }
   | { readonly type: "failure"; readonly why: string };
@@ -121,6 +139,8 @@ export interface Move {
   readonly powerReady?: boolean;
   readonly closesContactor?: boolean;
   readonly learnt?: Partial<Conversation>;
+  /** A new contract, to keep beyond this conversation. */
+  readonly installed?: KeyedChain;
   /** A line for the log. */
   readonly tell?: string;
   /** Why the charge cannot go on. The conversation winds down in good order. */
@@ -131,7 +151,8 @@ export interface Move {
 export interface Phase<Name extends ExchangeName = ExchangeName> {
   readonly exchange: Name;
   request(situation: Situation): Request<Name>;
-  answered(answer: Answer<Name>, situation: Situation): Move;
+  signature?(request: Request<Name>, talk: Conversation): Signature | undefined;
+  answered(answer: Answer<Name>, situation: Situation, signature: Signature | undefined): Move;
   /** Where the car goes instead when it is winding down. Nothing, if the sequence needs this request first. */
   exit(talk: Conversation): PhaseName | undefined;
 }

@@ -49,6 +49,8 @@ export const ISO2: Dialect = {
   namespace: "urn:iso:15118:2:2013:MsgDef",
   exchanges: wordings({
     ServiceDetail: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
+    CertificateInstallation: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
+    PaymentDetails: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
     PowerDelivery: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
     CurrentDemand: { timeoutMs: CURRENT_DEMAND_TIMEOUT_MS },
   }),

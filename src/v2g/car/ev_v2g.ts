@@ -1,19 +1,21 @@
 import { z } from "zod";
 import { Iso15118Ev, PROTOCOL_VIOLATION } from "../../contracts/car.ts";
 import type { EnergyTransferMode } from "../../contracts/iso15118.ts";
+import { CarCredentialsPort } from "../../contracts/ports/car_credentials.ts";
 import { IpPort } from "../../contracts/ports/ip.ts";
+import { TlsPort } from "../../contracts/ports/tls.ts";
 import { toHex } from "../../runtime/hex.ts";
 import type { Arguments } from "../../runtime/interface.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
 import type { Effect, Order, Vehicle } from "./conversation.ts";
 import { DIN, ISO2 } from "./dialects.ts";
-import { linkDriver, type LinkEffect } from "./link.ts";
+import { linkDriver, type LinkEffect, type LinkHost } from "./link.ts";
 import { AT_REST, type Controller, controller, type Input } from "./machine.ts";
+import { EMPTY_WALLET, openWallet, type Wallet } from "./wallet.ts";
 
 const off = (description: string): z.ZodDefault<z.ZodBoolean> => z.boolean().default(false).describe(description);
 const NO_ISO20 = { instead: "the car does not offer ISO 15118-20", harmless: false };
-const NO_TLS = { instead: "the car connects without TLS", harmless: false };
 
 const manifest = defineManifest({
   name: "EvV2G",
@@ -22,6 +24,9 @@ const manifest = defineManifest({
     device: z.string().default("eth0").describe("The network interface of the car's powerline modem."),
     supported_DIN70121: off("Offers DIN 70121 for DC charging."),
     supported_ISO15118_2: off("Offers ISO 15118-2, in preference to DIN 70121."),
+    tls_active: off("Asks for TLS, and then pays by contract unless its script says otherwise."),
+    enforce_tls: off("Asks for TLS, and does not charge without it."),
+    is_cert_install_needed: off("Asks the charger for a contract, which takes the place of the one that it has."),
     is_internet_service_needed: off("Selects internet access, if the charger offers it."),
     request_all_service_details: off("Asks for the details of every service on offer."),
     select_all_vas_services: off("Selects every value-added service that needs no contract."),
@@ -29,19 +34,17 @@ const manifest = defineManifest({
       .describe("How much later than the standard allows an answer may come, for a slow charger on a test bench."),
   }),
   provides: { ev: Iso15118Ev },
-  ports: { ip: IpPort },
+  ports: { ip: IpPort, tls: TlsPort, credentials: CarCredentialsPort },
   unhonoured: {
     supported_ISO15118_20_AC: NO_ISO20,
     supported_ISO15118_20_DC: NO_ISO20,
     supported_d20_energy_services: { ...NO_ISO20, harmless: "DC,DC_BPT" },
-    tls_active: NO_TLS,
-    enable_tls_1_3: NO_TLS,
-    enforce_tls: { ...NO_TLS, unsafe: true },
-    is_cert_install_needed: { instead: "the car installs no contract, and pays externally", harmless: false },
+    enable_tls_1_3: { instead: "the car speaks TLS 1.2, as ISO 15118-2 has it", harmless: false },
   },
 });
 
 type Context = ContextOf<typeof manifest>;
+type Wish = Arguments<typeof Iso15118Ev, "start_charging">;
 
 const THREE_PHASE: Order["modes"] = ["AC_three_phase_core", "AC_single_phase_core"];
 
@@ -65,18 +68,20 @@ export const EvV2G = defineModule({
   start(context) {
     const { config, clock, log, provides: { ev } } = context;
     const ip = context.ports.ip(config.device);
-    const drive = linkDriver(ip, context, (event) => runner.send(event));
-    const runner: MachineRunner<Controller, Input, Effect> = new MachineRunner(
-      controller,
-      AT_REST,
-      clock,
-      (effect) => perform(effect, context, drive),
-    );
+    const { credentials } = context.ports;
+    let wallet = credentials ? openWallet(credentials, config.is_cert_install_needed) : EMPTY_WALLET;
+    const drive = linkDriver(ip, linkHost(context), (event) => runner.send(event));
+    const runner: MachineRunner<Controller, Input, Effect> = new MachineRunner(controller, AT_REST, clock, (effect) => {
+      if (effect.type === "installed") wallet = { roots: wallet.roots, contract: effect.contract };
+      else perform(effect, context, drive);
+    });
     const describe = (changes: Partial<Vehicle>): void => runner.send({ type: "vehicle", changes });
 
     ev.serve({
       start_charging(wish) {
-        const order = runner.state.talk ? "a conversation is still going on" : orderFor(wish, context, ip.mac());
+        const order = runner.state.talk
+          ? "a conversation is still going on"
+          : orderFor(wish, context, wallet, ip.mac());
         if (typeof order === "string") {
           log.warning(`Cannot start charging: ${order}`);
           return false;
@@ -97,12 +102,36 @@ export const EvV2G = defineModule({
   },
 });
 
+function linkHost({ clock, log, spawn, ports }: Context): LinkHost {
+  return {
+    clock,
+    log,
+    spawn,
+    secure: (wire, events) =>
+      ports.tls.connect(wire, {
+        ...events,
+        trust: { rootsPem: ports.credentials!.rootsPem, wallTimeMs: clock.wallTime() },
+        nameRootsBy: "cert_sha1_hash",
+        requestStaple: true,
+      }),
+  };
+}
+
+/** Why the car cannot have TLS, if it cannot. */
+function tlsObstacle({ ports: { credentials, tls } }: Context): string | undefined {
+  if (credentials === undefined) return "the car has no V2G root to trust";
+  const support = tls.support();
+  return support.available ? undefined : support.why;
+}
+
+function paymentsFor({ payment_option, enforce_payment_option }: Wish["SelectedPaymentOption"]): Order["payments"] {
+  if (payment_option !== undefined && enforce_payment_option) return [payment_option];
+  return payment_option === "ExternalPayment" ? ["ExternalPayment", "Contract"] : ["Contract", "ExternalPayment"];
+}
+
 /** The order for a conversation, or why there can be none. */
-function orderFor(
-  wish: Arguments<typeof Iso15118Ev, "start_charging">,
-  { config, clock }: Context,
-  mac: Uint8Array | undefined,
-): Order | string {
+function orderFor(wish: Wish, context: Context, wallet: Wallet, mac: Uint8Array | undefined): Order | string {
+  const { config, clock, log } = context;
   const modes = MODES[wish.EnergyTransferMode];
   if (modes === undefined) return `${wish.EnergyTransferMode} needs ISO 15118-20`;
   const dialects = [
@@ -110,13 +139,21 @@ function orderFor(
     ...config.supported_DIN70121 && modes[0].startsWith("DC") ? [DIN] : [],
   ];
   if (dialects.length === 0) return `no protocol for ${modes[0]} is switched on; set supported_ISO15118_2`;
-  const { payment_option, enforce_payment_option } = wish.SelectedPaymentOption;
-  if (payment_option === "Contract" && enforce_payment_option) return "the car has no contract to pay with";
+  const wantsTls = config.tls_active || config.enforce_tls;
+  const obstacle = wantsTls ? tlsObstacle(context) : undefined;
+  if (obstacle && config.enforce_tls) return `enforce_tls is set, but ${obstacle}`;
+  if (obstacle) log.warning(`The car connects without TLS: ${obstacle}.`);
+  const payments = paymentsFor(wish.SelectedPaymentOption);
+  if (!payments.includes("ExternalPayment") && (!wantsTls || obstacle)) return "a contract needs TLS; set tls_active";
   if (mac === undefined) return `the interface ${config.device} is missing`;
   return {
     modes,
     dialects,
     evccId: toHex(mac).toUpperCase(),
+    tls: !wantsTls || obstacle ? "never" : config.enforce_tls ? "required" : "preferred",
+    payments,
+    wallet,
+    epochMs: clock.wallTime() - clock.now(),
     departureMs: clock.now() + wish.DepartureTime * 1000,
     energyWh: wish.EAmount,
     wantsInternet: config.is_internet_service_needed,
@@ -132,7 +169,11 @@ function given<Values extends object>(values: Values): Partial<Values> {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<Values>;
 }
 
-function perform(effect: Effect, { provides: { ev }, log }: Context, drive: (effect: LinkEffect) => void): void {
+function perform(
+  effect: Exclude<Effect, { type: "installed" }>,
+  { provides: { ev }, log }: Context,
+  drive: (effect: LinkEffect) => void,
+): void {
   switch (effect.type) {
     case "publish":
       return ev.publish(effect.variable, effect.value);

@@ -1,6 +1,7 @@
 /** Reads a charger's answer and puts it through the checks. */
 
 import { type App, ExiDecodeError, validate, type Violation } from "../../exi/mod.ts";
+import type { Signature } from "../pnc/signature.ts";
 import { type Finding, finding, judge } from "./checks.ts";
 import type { Dialect } from "./dialects.ts";
 import { type ExchangeName, isFailure, type Request } from "./messages.ts";
@@ -19,6 +20,7 @@ export interface Asked {
 export interface Inspection {
   /** Missing if the bytes are not the answer that was due. */
   readonly exchange?: Exchange;
+  readonly signature?: Signature;
   readonly notes: Notes;
   readonly findings: readonly Finding[];
 }
@@ -56,6 +58,7 @@ export function inspect(name: ExchangeName, asked: Asked, exi: Uint8Array, answe
   if (isLoop && notes.validatedSizes.includes(exi.length)) return { exchange, notes, findings };
   return {
     exchange,
+    signature: envelope.message.V2G_Message.Header.Signature,
     notes: isLoop ? { ...notes, validatedSizes: [...notes.validatedSizes, exi.length] } : notes,
     findings: [...schemaFindings(validate(dialect.schema, envelope.message)), ...findings],
   };

@@ -1,23 +1,31 @@
 /** The car's sockets: one connection to a charger, from SDP to its close, carrying EXI payloads. */
 
-import { ALL_NODES, type IpEndpoint, type IpInterface, type Stream, type UdpSocket } from "../../contracts/ports/ip.ts";
+import { ALL_NODES, type IpInterface, type Stream, type UdpSocket } from "../../contracts/ports/ip.ts";
+import type { TlsEvents } from "../../contracts/ports/tls.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import { toHex } from "../../runtime/hex.ts";
 import { describeThrown, type Log } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
-import { encodeSdpRequest, SDP_PORT } from "../sdp.ts";
+import { encodeSdpRequest, SDP_PORT, type SdpResponse } from "../sdp.ts";
 import { append, frame, PayloadType, unframe } from "../v2gtp.ts";
-import { type Discovery, discovery, type DiscoveryEffect, type DiscoveryInput, IDLE } from "./discovery.ts";
+import {
+  type Discovery,
+  discovery,
+  type DiscoveryEffect,
+  type DiscoveryInput,
+  IDLE,
+  type TlsWish,
+} from "./discovery.ts";
 
 /** After `lost` or `garbled`, as after `close`, nothing more is heard from a link. */
 export type LinkEvent =
-  | { readonly type: "connected" }
+  | { readonly type: "connected"; readonly tls: boolean }
   | { readonly type: "payload"; readonly exi: Uint8Array }
   | { readonly type: "lost"; readonly why: string }
   | { readonly type: "garbled"; readonly why: string };
 
 export type LinkEffect =
-  | { readonly type: "dial" }
+  | { readonly type: "dial"; readonly tls?: TlsWish }
   | { readonly type: "send"; readonly name: string; readonly exi: Uint8Array }
   | { readonly type: "hang_up" };
 
@@ -25,9 +33,9 @@ export interface LinkHost {
   readonly clock: TimeSource;
   readonly log: Log;
   spawn(work: () => Promise<unknown>): void;
+  /** Puts TLS on a stream. A car that never dials with TLS needs none. */
+  secure?(wire: Stream, events: TlsEvents): Stream;
 }
-
-const SDP_REQUEST = encodeSdpRequest({ tls: false, transport: "tcp" });
 
 /** Gives the function that performs a machine's link effects. Each `dial` makes a fresh link. */
 export function linkDriver(
@@ -39,7 +47,7 @@ export function linkDriver(
   return (effect) => {
     if (effect.type === "send") return link?.send(effect.name, effect.exi);
     link?.close();
-    link = effect.type === "dial" ? new Link(ip, host, hear) : undefined;
+    link = effect.type === "dial" ? new Link(ip, host, effect.tls ?? "never", hear) : undefined;
   };
 }
 
@@ -53,9 +61,10 @@ class Link {
   constructor(
     private readonly ip: IpInterface,
     private readonly host: LinkHost,
+    private readonly wish: TlsWish,
     private readonly hear: (event: LinkEvent) => void,
   ) {
-    this.#discovery = new MachineRunner(discovery, IDLE, host.clock, (effect) => this.#perform(effect));
+    this.#discovery = new MachineRunner(discovery(wish), IDLE, host.clock, (effect) => this.#perform(effect));
     host.spawn(() =>
       ip.udp(0, (bytes) => this.#discovery.send({ type: "datagram", bytes })).then(
         (socket) => this.#discover(socket),
@@ -89,27 +98,32 @@ class Link {
   }
 
   #perform(effect: DiscoveryEffect): void {
-    if (effect.type === "ask") this.#socket?.send(SDP_REQUEST, { address: ALL_NODES, port: SDP_PORT });
-    else if (effect.type === "connect") this.host.spawn(() => this.#connect(effect.to));
+    if (effect.type === "ask") {
+      const request = encodeSdpRequest({ tls: this.wish !== "never", transport: "tcp" });
+      this.#socket?.send(request, { address: ALL_NODES, port: SDP_PORT });
+    } else if (effect.type === "connect") this.host.spawn(() => this.#connect(effect.to));
     else this.#end({ type: "lost", why: effect.why });
   }
 
-  #connect(to: IpEndpoint): Promise<void> {
+  #connect(to: SdpResponse): Promise<void> {
     return this.ip.connect(to).then(
-      (stream) => this.#adopt(stream),
+      (stream) => this.#adopt(stream, to.tls),
       (thrown) => this.#discovery.send({ type: "refused", why: describeThrown(thrown) }),
     );
   }
 
-  #adopt(stream: Stream): void {
-    if (this.#closed) return stream.close();
+  #adopt(wire: Stream, tls: boolean): void {
+    if (this.#closed) return wire.close();
     this.#endDiscovery();
-    this.#stream = stream;
-    stream.read({
+    this.#stream = !tls ? wire : this.host.secure!(wire, {
+      established: () => this.hear({ type: "connected", tls }),
+      failed: (why) => this.#end({ type: "lost", why: `TLS has failed: ${why}` }),
+    });
+    this.#stream.read({
       data: (bytes) => this.#receive(bytes),
       ended: () => this.#end({ type: "lost", why: "the charger closed the connection" }),
     });
-    this.hear({ type: "connected" });
+    if (!tls) this.hear({ type: "connected", tls });
   }
 
   #receive(bytes: Uint8Array): void {

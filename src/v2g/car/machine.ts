@@ -69,7 +69,7 @@ function converse(situation: Situation, input: ConversationInput | Timeout): Tur
     case "payload":
       return hear(situation, input.exi);
     case "connected":
-      return greet(situation);
+      return greet(situation, input.tls);
     case "lost":
       return fail(situation.talk, input.why);
     case "garbled":

@@ -7,6 +7,8 @@ export const EXCHANGES = [
   "ServiceDiscovery",
   "ServiceDetail",
   "PaymentServiceSelection",
+  "CertificateInstallation",
+  "PaymentDetails",
   "Authorization",
   "ChargeParameterDiscovery",
   "CableCheck",

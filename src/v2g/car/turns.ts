@@ -31,8 +31,12 @@ export function begin(order: Order, sessionId: string, nowMs: number): Turn {
     phaseSinceMs: nowMs,
     request: {},
     sentMs: nowMs,
+    tls: false,
     dialect: order.dialects[0],
     sessionId,
+    payment: "ExternalPayment",
+    contract: undefined,
+    challenge: undefined,
     mode: order.modes[0],
     services: [],
     enquiries: [],
@@ -50,13 +54,13 @@ export function begin(order: Order, sessionId: string, nowMs: number): Turn {
     notes: NO_NOTES,
     broken: [],
   };
-  return { talk, effects: [{ type: "dial" }] };
+  return { talk, effects: [{ type: "dial", tls: order.tls }] };
 }
 
-export function greet({ talk, nowMs }: Situation): Turn {
+export function greet({ talk, nowMs }: Situation, tls: boolean): Turn {
   const exi = encode("app", { supportedAppProtocolReq: { AppProtocol: offers(talk.order) } });
   return {
-    talk: { ...talk, stage: "handshake", sentMs: nowMs, dueMs: nowMs + ANSWER_TIMEOUT_MS + talk.order.graceMs },
+    talk: { ...talk, tls, stage: "handshake", sentMs: nowMs, dueMs: nowMs + ANSWER_TIMEOUT_MS + talk.order.graceMs },
     effects: [{ type: "send", name: "supportedAppProtocolReq", exi }],
   };
 }
@@ -88,7 +92,13 @@ function ask({ talk: before, vehicle, nowMs }: Situation): Turn {
   const phase = PHASES[talk.phase];
   const wording = talk.dialect.exchanges[phase.exchange];
   const request = phase.request({ talk, vehicle, nowMs });
-  const exi = pack(talk.dialect, talk.sessionId, wording.request, wording.toWire(request));
+  const exi = pack(
+    talk.dialect,
+    talk.sessionId,
+    wording.request,
+    wording.toWire(request),
+    phase.signature?.(request, talk),
+  );
   const effects: Effect[] = [{ type: "send", name: wording.request, exi }];
   // An AC charger may hold its answer back until it has seen state B.
   const leavesStateC = talk.phase === "stop_power" && talk.powerReady && !isDc(talk);
@@ -122,7 +132,7 @@ export function hear(situation: Situation, exi: Uint8Array): Turn {
 
 function hearAnswer({ talk: before, vehicle, nowMs }: Situation, exi: Uint8Array): Turn {
   const phase = PHASES[before.phase];
-  const { exchange, notes, findings } = inspect(phase.exchange, before, exi, nowMs);
+  const { exchange, signature, notes, findings } = inspect(phase.exchange, before, exi, nowMs);
   if (exchange === undefined || findings.some(({ reaction }) => reaction === "abort")) return abort(before, findings);
   const { answer, sessionId } = exchange;
   const effects: Effect[] = [];
@@ -136,7 +146,7 @@ function hearAnswer({ talk: before, vehicle, nowMs }: Situation, exi: Uint8Array
     return fail(talk, `${talk.dialect.exchanges[phase.exchange].response} says ${answer.ResponseCode}`, effects);
   }
   if (sessionId !== talk.sessionId) talk = { ...talk, sessionId };
-  const move = phase.answered(answer, { talk, vehicle, nowMs });
+  const move = phase.answered(answer, { talk, vehicle, nowMs }, signature);
   return follow({ ...talk, notes }, move, nowMs, effects);
 }
 
@@ -153,6 +163,7 @@ function report(talk: Conversation, findings: readonly Finding[], effects: Effec
 /** `talk` is the caller's own fresh copy, which is completed in place: this runs for every exchange. */
 function follow(talk: Mutable<Conversation>, move: Move, nowMs: number, effects: Effect[]): Turn {
   if (move.tell) effects.push({ type: "tell", line: move.tell });
+  if (move.installed) effects.push({ type: "installed", contract: move.installed });
   if (move.next === "over") return finish(talk, effects, hasAskedForPause(talk) ? talk.sessionId : undefined);
   const { acLimitA } = talk;
   Object.assign(talk, move.learnt);

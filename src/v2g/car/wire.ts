@@ -1,6 +1,7 @@
 /** Messages as bytes, for the two dialects and the handshake that chooses between them. */
 
 import { decode, encode, ExiDecodeError, type Messages, type Schema } from "../../exi/mod.ts";
+import type { Signature } from "../pnc/signature.ts";
 import type { Dialect } from "./dialects.ts";
 
 /** A message of either dialect, taken apart. */
@@ -28,8 +29,14 @@ export function unpack(dialect: Dialect, exi: Uint8Array): Envelope | ExiDecodeE
   return { sessionId: Header.SessionID, name, body: Body[name as keyof typeof Body], message };
 }
 
-export function pack(dialect: Dialect, SessionID: string, name: string, body: unknown): Uint8Array {
+export function pack(
+  dialect: Dialect,
+  SessionID: string,
+  name: string,
+  body: unknown,
+  Signature?: Signature,
+): Uint8Array {
   const Body: Record<string, unknown> = {};
   Body[name] = body;
-  return encode(dialect.schema, { V2G_Message: { Header: { SessionID }, Body } });
+  return encode(dialect.schema, { V2G_Message: { Header: { SessionID, Signature }, Body } });
 }

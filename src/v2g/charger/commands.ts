@@ -1,6 +1,7 @@
-/** The commands of ISO15118_charger. Nearly all only note a fact for the next response. */
+/** The commands of ISO15118_charger and iso15118_extensions. Nearly all only note a fact for the next response. */
 
 import type { EnergyTransferMode, Iso15118Charger } from "../../contracts/iso15118.ts";
+import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
 import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { Arguments, Handlers } from "../../runtime/interface.ts";
 import type { Log } from "../../runtime/log.ts";
@@ -10,6 +11,7 @@ import { ISO_2 } from "./dialects/iso2.ts";
 import type { Context } from "./manifest.ts";
 import type { EvseId, MeterRecord, TransferMode } from "./messages.ts";
 import { NO_EVSE_ID, type Outlet } from "./outlet.ts";
+import { readSalesTariff } from "./sales_tariff.ts";
 import type { Server } from "./server.ts";
 
 type Charger = typeof Iso15118Charger;
@@ -23,14 +25,30 @@ export function commands(context: Context, server: Server): Handlers<Charger> {
     ...energyCommands(server),
     ...dcCommands(server),
     dlink_ready: ({ value }) => server.setLinkReady(value),
-    authorization_response: ({ authorization_status }) =>
-      server.send({ type: "authorization", accepted: authorization_status === "Accepted" }),
+    authorization_response: ({ authorization_status: status, certificate_status: certificate }) =>
+      server.send({ type: "authorization", status, certificate }),
     ac_contactor_closed: ({ status }) => server.update({ acContactorClosed: status }),
     receipt_is_required: ({ receipt_required }) => server.update({ receiptRequired: receipt_required }),
     update_meter_info: ({ powermeter }) => server.update({ meter: meterRecord(powermeter) }),
     stop_charging: ({ stop }) => server.update({ stop }),
     send_error: ({ error }) => server.update({ errors: [...new Set([...server.outlet.errors, error])] }),
     reset_error: () => server.update({ errors: [] }),
+  };
+}
+
+export function extensionCommands({ log }: Context, server: Server): Handlers<typeof Iso15118Extensions> {
+  return {
+    set_get_certificate_response: ({ certificate_response: { status, exi_response } }) =>
+      server.send({ type: "contractResponse", exi: status === "Accepted" ? exi_response : undefined }),
+    set_sales_tariff({ exi_sales_tariff, exi_signature }) {
+      const salesTariff = exi_sales_tariff === undefined ? undefined : readSalesTariff(exi_sales_tariff, exi_signature);
+      if (typeof salesTariff === "string") {
+        log.warning(`The sales tariff is refused: ${salesTariff}.`);
+        return "Rejected";
+      }
+      server.update({ salesTariff });
+      return "Accepted";
+    },
   };
 }
 
@@ -52,6 +70,7 @@ function setupCommands(
 ): Some<
   | "setup"
   | "session_setup"
+  | "update_payment_options"
   | "update_supported_app_protocols"
   | "update_energy_transfer_modes"
   | "set_charging_parameters"
@@ -63,11 +82,16 @@ function setupCommands(
         saeMode: sae_j2847_mode === "None" ? undefined : sae_j2847_mode,
         traceMessages: debug_mode,
       }),
-    session_setup({ payment_options }): void {
-      server.update({ paused: undefined, noEnergy: undefined });
-      if (payment_options.includes("ExternalPayment")) return;
-      context.log.warning("Payment by contract needs TLS, so external payment is offered in its place.");
-    },
+    session_setup: ({ payment_options, supported_certificate_service, central_contract_validation_allowed }) =>
+      server.update({
+        paused: undefined,
+        noEnergy: undefined,
+        salesTariff: undefined,
+        payments: [...new Set(payment_options)],
+        installsContracts: supported_certificate_service,
+        validatesCentrally: central_contract_validation_allowed,
+      }),
+    update_payment_options: ({ payment_options }) => server.update({ payments: [...new Set(payment_options)] }),
     update_supported_app_protocols: ({ supported_app_protocols }) =>
       offerDialects(context, server, supported_app_protocols.app_protocols),
     update_energy_transfer_modes: ({ supported_energy_transfer_modes: modes }) =>

@@ -1,9 +1,11 @@
 /** Joins one byte stream to one conversation. */
 
 import type { Stream } from "../../contracts/ports/ip.ts";
+import type { TlsEvents } from "../../contracts/ports/tls.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import { append, frame, type Packet, PayloadType, unframe } from "../v2gtp.ts";
+import { reportOnChain } from "./chain_report.ts";
 import { conversation } from "./conversation.ts";
 import type { Context } from "./manifest.ts";
 import type { PausedSession } from "./outlet.ts";
@@ -13,18 +15,30 @@ import type { Conversation, Effect, Input } from "./state.ts";
 /** A car waits for each response, so this many requests in one read are a flood. */
 const MAX_BURST = 32;
 
+/** Puts TLS on a stream. */
+export type Securing = (wire: Stream, events: TlsEvents) => Stream;
+
 export class Connection {
+  readonly #stream: Stream;
   readonly #runner: MachineRunner<Conversation, Input, Effect>;
   #pending: Uint8Array = new Uint8Array();
 
   constructor(
-    private readonly stream: Stream,
+    wire: Stream,
+    secure: Securing | undefined,
     opening: Conversation,
     private readonly context: Context,
     private readonly keep: (paused: PausedSession | undefined) => void,
   ) {
     this.#runner = new MachineRunner(conversation, opening, context.clock, (effect) => this.#perform(effect));
-    stream.read({ data: (bytes) => this.#receive(bytes), ended: () => this.lose("it has closed the connection") });
+    this.#stream = secure?.(wire, {
+      established: () => this.send({ type: "secured" }),
+      failed: (why) => this.lose(`TLS has failed: ${why}`),
+    }) ?? wire;
+    this.#stream.read({
+      data: (bytes) => this.#receive(bytes),
+      ended: () => this.lose("it has closed the connection"),
+    });
   }
 
   get phase(): Phase {
@@ -64,22 +78,26 @@ export class Connection {
   }
 
   #perform(effect: Effect): void {
-    const { provides, log } = this.context;
+    const { provides, requires, log, spawn } = this.context;
     switch (effect.type) {
       case "send":
-        return this.stream.write(frame(PayloadType.exi, effect.payload));
+        return this.#stream.write(frame(PayloadType.exi, effect.payload));
       case "publish":
         return provides.charger.publish(effect.variable, effect.value);
       case "share":
         return provides.extensions.publish(effect.variable, effect.value);
+      case "verifyChain":
+        return spawn(async () => {
+          this.send({ type: "chainReport", report: await reportOnChain(requires.security!, effect.pem) });
+        });
       case "keep":
         return this.keep(effect.paused);
       case "log":
         return log[effect.level](effect.message);
       case "halfClose":
-        return this.stream.end();
+        return this.#stream.end();
       case "close":
-        return this.stream.close();
+        return this.#stream.close();
     }
   }
 }

@@ -1,25 +1,30 @@
-import { decode, encode } from "../../exi/mod.ts";
+import { decode, encode, encodeFragment } from "../../exi/mod.ts";
 import { defineModule, type Lifecycle } from "../../runtime/module.ts";
-import { commands, offerDialects } from "./commands.ts";
+import { commands, extensionCommands, offerDialects } from "./commands.ts";
 import type { Dialect } from "./dialects/dialect.ts";
 import { manifest } from "./manifest.ts";
 import { Network } from "./network.ts";
 import { Server } from "./server.ts";
+import { TlsFront } from "./tls_front.ts";
 
-/** The charger's side of the V2G stack: SDP, V2GTP over TCP, and the conversation with the car. */
+/** The charger's side of the V2G stack: SDP, V2GTP over TCP or TLS, and the conversation with the car. */
 export const EvseV2G = defineModule({
   ...manifest,
   start(context): Lifecycle {
     const server = new Server(context);
-    const network = new Network(context, server);
+    const tls = new TlsFront(context);
+    const network = new Network(context, server, tls);
     context.provides.charger.serve(commands(context, server));
-    context.provides.extensions.serve({
-      set_get_certificate_response: () => context.log.warning("No car is waiting for a contract certificate."),
-    });
+    context.provides.extensions.serve(extensionCommands(context, server));
     offerDialects(context, server);
     loadCodecs(server.outlet.dialects);
     const hangUp = (): void => server.setLinkReady(false);
-    return { ready: () => network.bind(), failed: hangUp, stop: hangUp };
+    const ready = async (): Promise<void> => {
+      await tls.refresh();
+      if (tls.isReady) loadSignatureCodecs();
+      await network.bind();
+    };
+    return { ready, failed: hangUp, stop: hangUp };
   },
 });
 
@@ -27,4 +32,13 @@ export const EvseV2G = defineModule({
 function loadCodecs(dialects: readonly Dialect[]): void {
   decode("app", encode("app", { supportedAppProtocolRes: { ResponseCode: "Failed_NoNegotiation" } }));
   for (const dialect of dialects) dialect.read(dialect.write("00", { type: "SessionStop", code: "OK" }));
+}
+
+function loadSignatureCodecs(): void {
+  const Algorithm = "";
+  const Reference = [{ DigestMethod: { Algorithm }, DigestValue: "" }];
+  encodeFragment("iso2", { AuthorizationReq: {} });
+  encodeFragment("xmldsig", {
+    SignedInfo: { CanonicalizationMethod: { Algorithm }, SignatureMethod: { Algorithm }, Reference },
+  });
 }

@@ -1,11 +1,11 @@
 import { z } from "zod";
+import { EvseSecurity } from "../../contracts/evse_security.ts";
 import { Iso15118Charger } from "../../contracts/iso15118.ts";
 import { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
+import { LogFilesPort } from "../../contracts/ports/files.ts";
 import { IpPort } from "../../contracts/ports/ip.ts";
-import { type ContextOf, defineManifest, type Objection } from "../../runtime/module.ts";
-
-const NO_TLS = "cars are served over plain TCP";
-const NO_CONTRACTS = "only external payment is offered";
+import { TlsPort } from "../../contracts/ports/tls.ts";
+import { type ContextOf, defineManifest, type Objection, optional } from "../../runtime/module.ts";
 
 export const manifest = defineManifest({
   name: "EvseV2G",
@@ -15,33 +15,42 @@ export const manifest = defineManifest({
     supported_DIN70121: z.boolean().default(true).describe("Speak DIN 70121, which only a DC outlet can."),
     supported_ISO15118_2: z.boolean().default(true).describe("Speak ISO 15118-2."),
     tls_security: z.enum(["prohibit", "allow", "force"]).default("allow")
-      .describe("There is no TLS: prohibit and allow both give plain TCP, and force is an error."),
+      .describe("Whether cars get TLS never, if they ask for it, or always."),
+    tls_timeout: z.int().min(1).default(15_000).describe("Milliseconds that a car may take for the TLS handshake."),
+    tls_key_logging: z.boolean().default(false).describe("Write the TLS keys to a file for Wireshark. For tests only."),
+    tls_key_logging_path: z.string().default("/tmp").describe("The directory of that file."),
     terminate_connection_on_failed_response: z.boolean().default(false)
       .describe("Close the connection after any FAILED response, without waiting for the car's SessionStop."),
     auth_timeout_eim: z.int().min(0).default(300).describe(
       "Seconds that a car may wait for authorisation; 0 is for ever.",
     ),
+    auth_timeout_pnc: z.int().min(0).default(55).describe("The same, for a car that pays by contract."),
     enable_sdp_server: z.boolean().default(true).describe("Answer the SDP requests by which cars find the charger."),
     keep_power_on_renegotiation: z.boolean().default(false)
       .describe("Keep DC flowing through a renegotiation, with no new cable check or precharge. Not conformant."),
   }),
   provides: { charger: Iso15118Charger, extensions: Iso15118Extensions },
-  ports: { ip: IpPort },
+  requires: { security: optional(EvseSecurity) },
+  ports: { ip: IpPort, tls: TlsPort, logFiles: LogFilesPort },
   unhonoured: {
-    tls_key_logging: { instead: NO_TLS, harmless: false },
-    tls_key_logging_path: { instead: NO_TLS, harmless: "/tmp" },
-    tls_timeout: { instead: NO_TLS, harmless: 15000 },
-    verify_contract_cert_chain: { instead: NO_CONTRACTS, harmless: false },
-    auth_timeout_pnc: { instead: NO_CONTRACTS, harmless: 55 },
+    // Otherwise a validator that only knows eMAIDs would accept a certificate that anyone can make.
+    verify_contract_cert_chain: { instead: "a contract's chain is always verified", harmless: true },
   },
-  unconnected: { security: NO_TLS, iso15118_vas: "no value-added services are offered" },
-  check({ config }): Objection[] {
+  unconnected: { iso15118_vas: "no value-added services are offered" },
+  check({ config, connections }): Objection[] {
     const objections = [];
-    if (config.tls_security === "force") {
+    if (config.tls_security === "force" && connections.security.length === 0) {
       objections.push({
         at: ["config_module", "tls_security"],
-        cause: "EvseV2G has no TLS, so with force no car could connect",
-        fix: "Write allow or prohibit.",
+        cause: 'missing connection: TLS needs "security", so with force no car could connect',
+        fix: 'Connect an EvseSecurity as "security", or write allow.',
+      });
+    }
+    if (config.tls_security === "force" && config.supported_DIN70121 && !config.supported_ISO15118_2) {
+      objections.push({
+        at: ["config_module", "tls_security"],
+        cause: "DIN 70121 has no TLS, so with force no car could be served",
+        fix: "Set supported_ISO15118_2 to true, or write allow.",
       });
     }
     if (!config.supported_DIN70121 && !config.supported_ISO15118_2) {

@@ -3,10 +3,12 @@
 import type { Iso15118Charger, IsolationStatus } from "../../contracts/iso15118.ts";
 import type { Iso2 } from "../../exi/mod.ts";
 import type { Value } from "../../runtime/interface.ts";
+import type { Signable, Signature } from "../pnc/signature.ts";
 
 /** ISO 15118-2's words serve for all dialects. */
 export type ResponseCode = Iso2.responseCodeType;
 export type TransferMode = Iso2.EnergyTransferModeType;
+export type Payment = Iso2.paymentOptionType;
 export type CarStatus = Value<typeof Iso15118Charger, "dc_ev_status">;
 
 export const CHARGE_SERVICE_ID = 1;
@@ -55,17 +57,30 @@ export interface MeterRecord {
   readonly timeS: number;
 }
 
+/** A request as it was sent, with the header's signature, which ought to cover it. */
+export interface Proof {
+  readonly element: Signable;
+  readonly signature?: Signature;
+}
+
+/** A backend's prices. A change to any part would break its signature. */
+export interface SalesTariff {
+  readonly tariff: Iso2.SalesTariffType;
+  readonly signature?: Signature;
+}
+
 type Nothing = Record<never, never>;
 
 interface Requests {
   SessionSetup: { evccId: string };
   ServiceDiscovery: Nothing;
   ServiceDetail: { serviceId: number };
-  PaymentSelection: { payment: Iso2.paymentOptionType; serviceIds: readonly number[] };
+  PaymentSelection: { payment: Payment; serviceIds: readonly number[] };
   CertificateInstallation: Nothing;
   CertificateUpdate: Nothing;
-  PaymentDetails: Nothing;
-  Authorization: Nothing;
+  PaymentDetails: { contract?: Iso2.PaymentDetailsReqType };
+  /** The challenge is in base64. */
+  Authorization: { challenge?: string; proof?: Proof };
   ChargeParameterDiscovery: {
     mode: TransferMode;
     maxEntries?: number;
@@ -83,7 +98,7 @@ interface Requests {
   };
   ChargingStatus: Nothing;
   CurrentDemand: { dc: DcReport; target: Target };
-  MeteringReceipt: { receiptSessionId: string; meterId: string; energyWh?: number };
+  MeteringReceipt: { receiptSessionId: string; meterId: string; energyWh?: number; timeS?: number; proof?: Proof };
   WeldingDetection: { dc: DcReport };
   SessionStop: { pause: boolean };
 }
@@ -110,6 +125,7 @@ export interface EvseId {
 export interface Service {
   readonly id: number;
   readonly name: string;
+  readonly category: Iso2.serviceCategoryType;
 }
 
 export interface Schedule {
@@ -141,17 +157,18 @@ interface Metered {
 
 interface Responses {
   SessionSetup: { evseId: EvseId; timeS: number };
-  ServiceDiscovery: { modes: readonly TransferMode[]; services: readonly Service[] };
+  ServiceDiscovery: { modes: readonly TransferMode[]; payments: readonly Payment[]; services: readonly Service[] };
   ServiceDetail: { serviceId: number };
   PaymentSelection: Nothing;
   CertificateInstallation: Nothing;
   CertificateUpdate: Nothing;
-  PaymentDetails: { timeS: number };
-  Authorization: { finished: boolean };
+  PaymentDetails: { timeS: number; challenge?: string };
+  Authorization: { finished: boolean; waitsForDriver: boolean };
   ChargeParameterDiscovery: {
     finished: boolean;
     status: Status;
     schedule?: Schedule;
+    salesTariff?: SalesTariff;
     direct: boolean;
     ac: AcRating;
     dc: DcRating;

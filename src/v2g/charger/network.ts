@@ -1,4 +1,4 @@
-/** The module's sockets: the TCP listener, and SDP, which tells cars where it is. */
+/** The module's sockets: the listeners for TCP and TLS, and SDP, which tells a car which to use. */
 
 import type { IpEndpoint, IpInterface, Listener, UdpSocket } from "../../contracts/ports/ip.ts";
 import { describeThrown } from "../../runtime/log.ts";
@@ -6,17 +6,19 @@ import { decodeSdpRequest, encodeSdpResponse, SDP_PORT } from "../sdp.ts";
 import type { Context } from "./manifest.ts";
 import { SdpBudget } from "./sdp_budget.ts";
 import type { Server } from "./server.ts";
+import type { TlsFront } from "./tls_front.ts";
 
 const RETRY_MS = 1000;
 const FAULT = "generic/CommunicationFault";
 
 export class Network {
-  #listener: Listener | undefined;
+  #plain: Listener | undefined;
+  #secure: Listener | undefined;
   #sdp: UdpSocket | undefined;
   readonly #budget = new SdpBudget();
   readonly #ip: IpInterface;
 
-  constructor(private readonly context: Context, private readonly server: Server) {
+  constructor(private readonly context: Context, private readonly server: Server, private readonly tls: TlsFront) {
     this.#ip = context.ports.ip(context.config.device);
   }
 
@@ -24,11 +26,15 @@ export class Network {
   async bind(): Promise<void> {
     const { config, provides: { charger }, clock, log } = this.context;
     try {
-      this.#listener ??= await this.#ip.listen((stream) => this.server.accept(stream));
+      if (config.tls_security !== "force") this.#plain ??= await this.#ip.listen((wire) => this.server.accept(wire));
+      if (this.tls.isWanted) {
+        this.#secure ??= await this.#ip.listen((wire) => this.server.accept(wire, this.tls.secure));
+      }
       if (config.enable_sdp_server) {
         this.#sdp = await this.#ip.udp(SDP_PORT, (bytes, from) => this.#answer(bytes, from));
       }
-      log.debug(`Listening on TCP port ${this.#listener.port}.`);
+      if (this.#plain) log.debug(`Listening on TCP port ${this.#plain.port}.`);
+      if (this.#secure) log.debug(`Listening for TLS on port ${this.#secure.port}.`);
       charger.errors.clear(FAULT);
     } catch (thrown) {
       charger.errors.raise({ type: FAULT, message: `Cars cannot reach the charger. ${describeThrown(thrown)}` });
@@ -36,11 +42,14 @@ export class Network {
     }
   }
 
-  /** Whatever the car asks for, it is told of plain TCP. It is for the car to accept that or not. */
+  /** A car that cannot have what it asks for is told of the other. It is for the car to accept that or not. */
   #answer(datagram: Uint8Array, from: IpEndpoint): void {
-    const address = this.#ip.address();
-    if (address === undefined || !this.server.linkReady || decodeSdpRequest(datagram) === undefined) return;
+    const [address, request] = [this.#ip.address(), decodeSdpRequest(datagram)];
+    if (address === undefined || !this.server.linkReady || request === undefined) return;
     if (!this.#budget.spend(from, this.context.clock.now())) return;
-    this.#sdp?.send(encodeSdpResponse({ address, port: this.#listener!.port, tls: false, transport: "tcp" }), from);
+    if (request.tls && !this.tls.isReady) this.tls.explainLack();
+    const tls = this.tls.isReady && (request.tls || this.#plain === undefined);
+    const listener = tls ? this.#secure : this.#plain;
+    if (listener) this.#sdp?.send(encodeSdpResponse({ address, port: listener.port, tls, transport: "tcp" }), from);
   }
 }

@@ -2,7 +2,18 @@
 
 import type { EvseError, IsolationStatus } from "../../contracts/iso15118.ts";
 import type { Dialect } from "./dialects/dialect.ts";
-import type { AcRating, DcRating, EvseId, Limits, MeterRecord, Service, Target, TransferMode } from "./messages.ts";
+import type {
+  AcRating,
+  DcRating,
+  EvseId,
+  Limits,
+  MeterRecord,
+  Payment,
+  SalesTariff,
+  Service,
+  Target,
+  TransferMode,
+} from "./messages.ts";
 import type { PowerPlan } from "./schedule.ts";
 
 export type SaeMode = "V2G" | "V2H";
@@ -20,6 +31,12 @@ export interface Outlet {
   readonly traceMessages: boolean;
   readonly modes: readonly TransferMode[];
   readonly paused?: PausedSession;
+
+  readonly payments: readonly Payment[];
+  readonly installsContracts: boolean;
+  /** A contract that leads to no installed root is passed on, for a backend to judge. */
+  readonly validatesCentrally: boolean;
+  readonly salesTariff?: SalesTariff;
 
   readonly plan: PowerPlan;
   readonly noEnergy?: "PauseAfterPrecharge" | "PauseBeforeCableCheck" | "AllowEvToIgnorePause";
@@ -51,6 +68,9 @@ export const SILENT_OUTLET: Outlet = {
   evseId: NO_EVSE_ID,
   traceMessages: false,
   modes: [],
+  payments: ["ExternalPayment"],
+  installsContracts: false,
+  validatesCentrally: false,
   plan: [],
   stop: false,
   errors: [],
@@ -63,8 +83,8 @@ export const SILENT_OUTLET: Outlet = {
 };
 
 export const SAE_SERVICES: Readonly<Record<SaeMode, Service>> = {
-  V2H: { id: 28472, name: "SAE J2847/2 V2H" },
-  V2G: { id: 28473, name: "SAE J2847/2 V2G" },
+  V2H: { id: 28472, name: "SAE J2847/2 V2H", category: "OtherCustom" },
+  V2G: { id: 28473, name: "SAE J2847/2 V2G", category: "OtherCustom" },
 };
 
 const NO_POWER: Limits = { currentA: 0, powerW: 0, voltageV: 0 };

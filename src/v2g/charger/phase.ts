@@ -1,9 +1,16 @@
+import type { Request, ResponseCode } from "./messages.ts";
+
 export type Farewell = "dlink_terminate" | "dlink_error" | "dlink_pause";
 
 /** Where the conversation stands. Up to `stopped`, this is the order of a DC charge. */
 export type Phase =
   | { readonly name: "handshake" | "sessionSetup" | "serviceDiscovery" | "serviceSelection" }
-  | { readonly name: "authorization"; readonly askedAtMs?: number; readonly accepted?: boolean }
+  /** The car has chosen to pay by contract. It may first ask for one, once. */
+  | { readonly name: "paymentDetails"; readonly mayAskForContract: boolean }
+  /** The response waits: for the backend's contract, or for the certificate store's verdict on the car's. */
+  | { readonly name: "fetchingContract"; readonly request: Request<"CertificateInstallation" | "CertificateUpdate"> }
+  | { readonly name: "verifyingContract"; readonly wallTimeMs: number }
+  | { readonly name: "authorization"; readonly askedAtMs?: number; readonly verdict?: ResponseCode }
   | { readonly name: "parameters"; readonly polled?: true }
   | { readonly name: "agreed" }
   | { readonly name: "cableCheck"; readonly passed?: boolean }
@@ -15,3 +22,8 @@ export type Phase =
   | { readonly name: "refused" }
   | { readonly name: "lingering" | "halfClosed"; readonly farewell: Farewell }
   | { readonly name: "closed" };
+
+/** Whether the car is owed a response. */
+export function isHolding({ name }: Phase): boolean {
+  return name === "closingContactor" || name === "fetchingContract" || name === "verifyingContract";
+}

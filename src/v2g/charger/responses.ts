@@ -32,18 +32,38 @@ export function responseTo({ state, wallTimeMs }: Turn, request: Request, code: 
     case "SessionSetup":
       return { type, code, evseId: outlet.evseId, timeS: Math.floor(wallTimeMs / 1000) };
     case "PaymentDetails":
-      return { type, code, timeS: Math.floor(wallTimeMs / 1000) };
+      return {
+        type,
+        code,
+        timeS: Math.floor(wallTimeMs / 1000),
+        challenge: isFailure(code) ? undefined : state.challenge,
+      };
     case "ServiceDiscovery":
-      return { type, code, modes: state.protocol!.modes, services: extraServices(state) };
+      return { type, code, modes: state.protocol!.modes, payments: state.payments, services: extraServices(state) };
     case "ServiceDetail":
       return { type, code, serviceId: Math.min(request.serviceId, MAX_SERVICE_ID) };
     case "Authorization":
-      return { type, code, finished: isFailure(code) || phase.name !== "authorization" };
+      return {
+        type,
+        code,
+        finished: isFailure(code) || phase.name !== "authorization",
+        waitsForDriver: !state.contract,
+      };
     case "ChargeParameterDiscovery": {
-      const schedule = phase.name === "agreed" && !isFailure(code) ? state.agreement!.schedule : undefined;
+      const { schedule, salesTariff } = phase.name === "agreed" && !isFailure(code) ? state.agreement! : {};
       const finished = isFailure(code) || schedule !== undefined;
       const direct = isFailure(code) ? speaksDirect(state) : isDirect(request.mode);
-      return { type, code, finished, status, schedule, direct, ac: acRating(outlet), dc: dcRating(outlet) };
+      return {
+        type,
+        code,
+        finished,
+        status,
+        schedule,
+        salesTariff,
+        direct,
+        ac: acRating(outlet),
+        dc: dcRating(outlet),
+      };
     }
     case "CableCheck":
       return { type, code, status, finished: isFailure(code) || phase.name !== "cableCheck" };

@@ -8,9 +8,9 @@ export function isInSequence(state: Conversation, request: Request): boolean {
   const direct = state.agreement?.direct;
   switch (request.type) {
     case "CurrentDemand":
-      return name === "charging" && direct === true;
+      return name === "charging" && direct === true && !owesSignedReceipt(state);
     case "ChargingStatus":
-      return name === "charging" && direct === false;
+      return name === "charging" && direct === false && !owesSignedReceipt(state);
     case "SessionSetup":
       return name === "sessionSetup";
     case "ServiceDiscovery":
@@ -19,11 +19,11 @@ export function isInSequence(state: Conversation, request: Request): boolean {
       return name === "serviceSelection" && state.protocol!.dialect.features.services;
     case "PaymentSelection":
       return name === "serviceSelection";
-    // These follow the choice of a contract, which is not on offer.
     case "CertificateInstallation":
     case "CertificateUpdate":
+      return state.phase.name === "paymentDetails" && state.phase.mayAskForContract;
     case "PaymentDetails":
-      return false;
+      return name === "paymentDetails";
     case "Authorization":
       return name === "authorization";
     case "ChargeParameterDiscovery":
@@ -41,6 +41,10 @@ export function isInSequence(state: Conversation, request: Request): boolean {
     case "SessionStop":
       return name !== "sessionSetup" && name !== "charging";
   }
+}
+
+function owesSignedReceipt({ contract, owedReceipt }: Conversation): boolean {
+  return contract !== undefined && owedReceipt !== undefined;
 }
 
 function mayDeliverPower(state: Conversation, { progress }: Request<"PowerDelivery">): boolean {

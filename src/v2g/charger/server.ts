@@ -1,11 +1,14 @@
 /** Holds what the outlet has said, and serves one car at a time. */
 
 import type { Stream } from "../../contracts/ports/ip.ts";
-import { Connection } from "./connection.ts";
+import { Connection, type Securing } from "./connection.ts";
 import { openConversation } from "./conversation.ts";
 import type { Context } from "./manifest.ts";
 import { type Outlet, SILENT_OUTLET } from "./outlet.ts";
 import type { Input, Settings } from "./state.ts";
+
+/** [V2G2-697] */
+const CHALLENGE_BYTES = 16;
 
 export class Server {
   #outlet = SILENT_OUTLET;
@@ -16,7 +19,11 @@ export class Server {
   constructor(private readonly context: Context) {
     const { config } = context;
     this.#settings = {
-      authorizationTimeoutMs: config.auth_timeout_eim * 1000 || Infinity,
+      authorizationTimeoutMs: {
+        ExternalPayment: config.auth_timeout_eim * 1000 || Infinity,
+        Contract: config.auth_timeout_pnc * 1000 || Infinity,
+      },
+      tlsTimeoutMs: config.tls_timeout,
       closeOnFailure: config.terminate_connection_on_failed_response,
       keepPowerOnRenegotiation: config.keep_power_on_renegotiation,
     };
@@ -45,15 +52,17 @@ export class Server {
     if (!ready) this.send({ type: "drop" });
   }
 
-  accept(stream: Stream): void {
+  accept(stream: Stream, secure?: Securing): void {
     if (!this.#linkReady || !this.#makeWay()) {
       stream.read({ data(): void {}, ended(): void {} });
       stream.close();
       const why = this.#linkReady ? "a car is being served" : "the link is not ready";
       return this.context.log.warning(`A connection was turned away: ${why}.`);
     }
-    const opening = openConversation(this.#settings, this.#outlet, this.#newSessionId(), this.context.clock.now());
-    this.#connection = new Connection(stream, opening, this.context, (paused) => this.update({ paused }));
+    const { random, clock } = this.context;
+    const draws = { sessionId: this.#newSessionId(), challenge: secure && random.bytes(CHALLENGE_BYTES).toBase64() };
+    const opening = openConversation(this.#settings, this.#outlet, draws, clock.now());
+    this.#connection = new Connection(stream, secure, opening, this.context, (paused) => this.update({ paused }));
   }
 
   /** A newcomer takes the place of a connection that has not begun or is over, never of a conversation. */

@@ -4,6 +4,8 @@ export const TIMERS = {
   setup: 18_000,
   /** From a response to the next request [V2G-DC-432]. */
   sequence: 60_000,
+  /** For the backend or the certificate store. The car gives up after 5 s. */
+  contract: 4_500,
   /** For the AC relays to close. */
   contactor: 3_000,
   /** For a car to act on a request to stop, before it is refused. */

@@ -11,7 +11,7 @@ export class Turn {
   readonly state: Conversation;
   readonly effects: Effect[] = [];
 
-  /** Only a step that a packet brings has a wall time. */
+  /** Only a step that answers a request has a wall time. */
   constructor(before: Readonly<Conversation>, readonly nowMs: number, readonly wallTimeMs: number) {
     this.state = { ...before };
   }

@@ -3,6 +3,7 @@ import type { EnergyTransferMode } from "../../../src/contracts/iso15118.ts";
 import { EvV2G } from "../../../src/v2g/car/ev_v2g.ts";
 import { fromPhysical } from "../../../src/v2g/physical_value.ts";
 import { Rig } from "../../support/rig.ts";
+import { v2gPorts } from "../../support/v2g_ports.ts";
 import { StandInCharger } from "./stand_in_charger.ts";
 
 export type Bench = Awaited<ReturnType<typeof bench>>;
@@ -11,6 +12,7 @@ export type Bench = Awaited<ReturnType<typeof bench>>;
 export async function bench(kind: "din" | "dc" | "ac" = "dc", config: Record<string, unknown> = {}) {
   const rig = new Rig();
   const charger = new StandInCharger(rig, kind === "din" ? "din" : "iso2");
+  rig.ports.push(...v2gPorts());
   rig.add("car", EvV2G, { config: { supported_DIN70121: true, supported_ISO15118_2: true, ...config } });
   await rig.start();
   const car = rig.connect("car.ev", Iso15118Ev);

@@ -49,8 +49,9 @@ for (const protocol of PROTOCOLS) {
 }
 
 Deno.test("an outlet that asks for contracts alone is told that external payment is offered", async () => {
-  const { newSession, rig } = await testStand();
+  const { newSession, carAt, rig } = await testStand();
   await newSession("Contract");
+  await carAt("PaymentServiceSelection");
   assert.match(rig.logs.at(-1)!.message, /needs TLS/);
 });
 

@@ -7,9 +7,9 @@ function plan(...settings: string[]) {
   return planStation(text, "station.yaml", { EvseV2G: { load: () => Promise.resolve(EvseV2G) } });
 }
 
-Deno.test("tls_security: force is an error, since no car could connect", async () => {
+Deno.test("tls_security: force without a certificate store is an error, since no car could connect", async () => {
   await plan("tls_security: prohibit");
-  await assert.rejects(plan("tls_security: force"), /station\.yaml:4.*has no TLS/s);
+  await assert.rejects(plan("tls_security: force"), /station\.yaml:4.*TLS needs "security"/s);
 });
 
 Deno.test("switching both protocols off is an error", async () => {

@@ -4,6 +4,7 @@ import { bindPort } from "../../../src/runtime/port.ts";
 import { MemoryLink } from "../../../src/sim/memory_link.ts";
 import { EvseV2G } from "../../../src/v2g/charger/evse_v2g.ts";
 import { Rig } from "../../support/rig.ts";
+import { v2gPorts } from "../../support/v2g_ports.ts";
 import { type Protocol, ScriptedCar } from "./scripted_car.ts";
 
 export const SUPPLY = {
@@ -34,6 +35,7 @@ export async function testStand({ modes = ["DC_extended"], config, sae, debug = 
   const macs = { charger: Uint8Array.of(2, 0, 0, 0, 0, 1), car: Uint8Array.of(2, 0, 0, 0, 0, 2) };
   const link = new MemoryLink(rig.time, macs);
   rig.ports.push(bindPort(IpPort, (user) => () => (tamper ?? ((ip) => ip))(link.open("charger", user))));
+  rig.ports.push(...v2gPorts());
   await rig.add("v2g", EvseV2G, { config }).start();
 
   const outlet = rig.connect("v2g.charger", Iso15118Charger);

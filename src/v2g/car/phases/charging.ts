@@ -17,6 +17,7 @@ import { ISO2 } from "../dialects.ts";
 import { type Answer, type Request, statusOf } from "../messages.ts";
 import { profileOf } from "../plan.ts";
 import { Pace } from "../timers.ts";
+import { SIGNED_ID, signedByContract } from "./contract.ts";
 
 function powerDelivery(ChargeProgress: Iso2.chargeProgressType, situation: Situation): Request<"PowerDelivery"> {
   const { talk, vehicle } = situation;
@@ -89,10 +90,12 @@ export const receipt: Phase<"MeteringReceipt"> = {
   exchange: "MeteringReceipt",
   exit: () => undefined,
   request: ({ talk }) => ({
+    Id: talk.contract && SIGNED_ID,
     SessionID: talk.sessionId,
     SAScheduleTupleID: talk.plan.tupleId,
     MeterInfo: talk.meterInfo!,
   }),
+  signature: (MeteringReceiptReq, talk) => signedByContract({ MeteringReceiptReq }, talk),
   answered(answer, { talk }): Move {
     if (talk.renegotiationAsked || asksToRenegotiate(answer)) return { next: "renegotiate" };
     return {

@@ -1,5 +1,6 @@
 import type { Phase, PhaseName } from "../conversation.ts";
 import { chargingStatus, currentDemand, receipt, renegotiate, startPower, stopPower } from "./charging.ts";
+import { contractInstallation, paymentDetails } from "./contract.ts";
 import { cableCheck, precharge } from "./dc_preparation.ts";
 import { sessionStop, weldingDetection } from "./ending.ts";
 import { parameters } from "./parameters.ts";
@@ -11,6 +12,8 @@ export const PHASES: Readonly<Record<PhaseName, Phase>> = {
   service_discovery: serviceDiscovery,
   service_detail: serviceDetail,
   service_selection: serviceSelection,
+  contract_installation: contractInstallation,
+  payment_details: paymentDetails,
   authorization,
   parameters,
   cable_check: cableCheck,

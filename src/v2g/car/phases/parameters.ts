@@ -8,6 +8,7 @@ import { DIN } from "../dialects.ts";
 import type { Answer } from "../messages.ts";
 import { planFor, UNLIMITED } from "../plan.ts";
 import { Pace } from "../timers.ts";
+import { tariffFault } from "./contract.ts";
 
 export const parameters: Phase<"ChargeParameterDiscovery"> = {
   exchange: "ChargeParameterDiscovery",
@@ -23,12 +24,14 @@ export const parameters: Phase<"ChargeParameterDiscovery"> = {
       : { RequestedEnergyTransferMode, AC_EVChargeParameter: { DepartureTime, ...acNeeds(situation) } };
   },
 
-  answered(answer, { talk, nowMs }): Move {
+  answered(answer, { talk, nowMs }, signature): Move {
     const [tuple] = answer.SAScheduleList?.SAScheduleTuple ?? [];
     const limits = limitsIn(answer, isDc(talk));
     if (answer.EVSEProcessing !== "Finished" || limits === undefined) {
       return { next: "parameters", paceMs: Pace.pollMs };
     }
+    const fault = tariffFault(answer, talk, signature);
+    if (fault) return { next: "session_stop", failure: `the sales tariff is not the mobility operator's: ${fault}` };
     const plan = talk.dialect === DIN || tuple === undefined ? UNLIMITED : planFor(tuple, nowMs);
     const { currentA, voltageV } = limits;
     return {

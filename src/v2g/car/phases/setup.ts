@@ -1,10 +1,12 @@
 /** From SessionSetup to Authorization. */
 
 import type { Iso2 } from "../../../exi/mod.ts";
+import { CERTIFICATE_SERVICE_ID, CertificateService } from "../../pnc/contract.ts";
 import { type Conversation, isDc, type Move, type Phase, type Situation } from "../conversation.ts";
 import { DIN, ISO2 } from "../dialects.ts";
 import { isSaeService, SaeService } from "../messages.ts";
 import { CUSTOMER_INTERACTION_MS, Pace } from "../timers.ts";
+import { SIGNED_ID, signedByContract } from "./contract.ts";
 
 export const sessionSetup: Phase<"SessionSetup"> = {
   exchange: "SessionSetup",
@@ -27,20 +29,43 @@ export const serviceDiscovery: Phase<"ServiceDiscovery"> = {
     const modes = ChargeService.SupportedEnergyTransferMode.EnergyTransferMode;
     const mode = order.modes.find((wanted) => modes.includes(wanted));
     if (mode === undefined) return { next: "session_stop", failure: `the charger does not offer ${order.modes[0]}` };
-    if (!PaymentOptionList.PaymentOption.includes("ExternalPayment")) {
-      return { next: "session_stop", failure: "the charger does not offer external payment" };
-    }
     const offered = dialect === ISO2 ? ServiceList?.Service ?? [] : [];
+    const canInstall = order.wallet.provisioning !== undefined && offered.some(isCertificateService);
+    const hasContract = situation.talk.tls && dialect === ISO2 && (canInstall || order.wallet.contract !== undefined);
+    const payment = order.payments
+      .find((wanted) => PaymentOptionList.PaymentOption.includes(wanted) && (wanted !== "Contract" || hasContract));
+    if (payment === undefined) return { next: "session_stop", failure: noPayment(order.payments) };
+    const installs = canInstall && payment === "Contract";
     const sae = situation.vehicle.supportsSae && isDc(situation.talk) ? offered.find(isSaeService) : undefined;
-    const extras = offered.filter((service) => isWanted(service, situation.talk));
+    const extras = offered.filter((service) =>
+      isCertificateService(service) ? installs : isWanted(service, situation.talk)
+    );
     const enquiries = (order.wantsAllDetails ? offered : extras).map(({ ServiceID }) => ServiceID);
     const services = [ChargeService, ...extras, ...sae ? [sae] : []].map(({ ServiceID }) => ({ ServiceID }));
+    const contract = payment === "Contract" && !installs ? order.wallet.contract : undefined;
     return {
       next: enquiries.length > 0 ? "service_detail" : "service_selection",
-      learnt: { mode, services, enquiries, sae: sae && (sae.ServiceID === SaeService.v2h ? "v2h" : "v2g") },
+      learnt: {
+        mode,
+        payment,
+        contract,
+        services,
+        enquiries,
+        sae: sae && (sae.ServiceID === SaeService.v2h ? "v2h" : "v2g"),
+      },
     };
   },
 };
+
+function noPayment(wanted: readonly Iso2.paymentOptionType[]): string {
+  return wanted.includes("ExternalPayment")
+    ? "the charger does not offer external payment"
+    : "the car cannot pay by contract here";
+}
+
+function isCertificateService({ ServiceID }: { ServiceID: number }): boolean {
+  return ServiceID === CERTIFICATE_SERVICE_ID;
+}
 
 /** Certificates need a contract, and selecting an SAE service is a promise to discharge. */
 function isWanted(service: Iso2.ServiceType, { order }: Conversation): boolean {
@@ -54,7 +79,9 @@ export const serviceDetail: Phase<"ServiceDetail"> = {
   request: ({ talk }) => ({ ServiceID: talk.enquiries[0] }),
   answered({ ServiceParameterList }, { talk }): Move {
     const [asked, ...enquiries] = talk.enquiries;
-    const ParameterSetID = ServiceParameterList?.ParameterSet[0].ParameterSetID;
+    const ParameterSetID = asked === CERTIFICATE_SERVICE_ID
+      ? CertificateService.Installation
+      : ServiceParameterList?.ParameterSet[0].ParameterSetID;
     const services = talk.services.map((chosen) => chosen.ServiceID === asked ? { ...chosen, ParameterSetID } : chosen);
     return { next: enquiries.length > 0 ? "service_detail" : "service_selection", learnt: { services, enquiries } };
   },
@@ -64,11 +91,11 @@ export const serviceSelection: Phase<"PaymentServiceSelection"> = {
   exchange: "PaymentServiceSelection",
   exit: () => "session_stop",
   request: ({ talk }) => ({
-    SelectedPaymentOption: "ExternalPayment",
+    SelectedPaymentOption: talk.payment,
     SelectedServiceList: { SelectedService: talk.services },
   }),
   answered: (_, { talk }) => ({
-    next: "authorization",
+    next: talk.payment !== "Contract" ? "authorization" : talk.contract ? "payment_details" : "contract_installation",
     tell: talk.sae && `SAE J2847/2 ${talk.sae.toUpperCase()} selected`,
   }),
 };
@@ -76,7 +103,8 @@ export const serviceSelection: Phase<"PaymentServiceSelection"> = {
 export const authorization: Phase<"Authorization"> = {
   exchange: "Authorization",
   exit: () => "session_stop",
-  request: () => ({}),
+  request: ({ talk }) => talk.contract && talk.answers === 0 ? { Id: SIGNED_ID, GenChallenge: talk.challenge } : {},
+  signature: (AuthorizationReq, talk) => signedByContract({ AuthorizationReq }, talk),
   answered: ({ EVSEProcessing }, situation) =>
     EVSEProcessing === "Finished" ? { next: "parameters", tell: "Authorised" } : waitForDriver(situation),
 };

@@ -12,8 +12,8 @@ export interface Dialect {
   readonly version: { readonly major: number; readonly minor: number };
   readonly schema: Schema;
   readonly modes: readonly TransferMode[];
-  /** Whether it has renegotiation, metering receipts and services beside charging. */
-  readonly features: { readonly renegotiation: boolean; readonly receipts: boolean; readonly services: boolean };
+  /** Whether it has renegotiation, metering receipts, services beside charging, and TLS with payment by contract. */
+  readonly features: Readonly<Record<"renegotiation" | "receipts" | "services" | "tls", boolean>>;
   /** Nothing, for a message that is not a request. Throws `ExiDecodeError`. */
   read(payload: Uint8Array): { readonly sessionId: string; readonly request: Request } | undefined;
   write(sessionId: string, response: Response): Uint8Array;

@@ -25,7 +25,7 @@ export const DIN: Dialect = {
   version: { major: 2, minor: 0 },
   schema: "din",
   modes: ["DC_core", "DC_extended"],
-  features: { renegotiation: false, receipts: false, services: false },
+  features: { renegotiation: false, receipts: false, services: false, tls: false },
   read(payload) {
     const { Header, Body } = decode("din", payload).V2G_Message;
     const request = common.readShared(Body) ?? readOwn(Body);

@@ -2,6 +2,8 @@
 
 import { decode, encode, type Iso2 } from "../../../exi/mod.ts";
 import { fromPhysical, toPhysical } from "../../physical_value.ts";
+import { CERTIFICATE_SERVICE_ID, CertificateService } from "../../pnc/contract.ts";
+import type { Signature } from "../../pnc/signature.ts";
 import {
   CHARGE_SERVICE_ID,
   type MeterRecord,
@@ -21,25 +23,43 @@ export const ISO_2: Dialect = {
   version: { major: 2, minor: 0 },
   schema: "iso2",
   modes: ["AC_single_phase_core", "AC_three_phase_core", "DC_core", "DC_extended", "DC_combo_core", "DC_unique"],
-  features: { renegotiation: true, receipts: true, services: true },
+  features: { renegotiation: true, receipts: true, services: true, tls: true },
   read(payload) {
     const { Header, Body } = decode("iso2", payload).V2G_Message;
-    const request = common.readShared(Body) ?? readOwn(Body);
+    const request = readSigned(Body, Header.Signature) ?? common.readShared(Body) ?? readOwn(Body);
     return request && { sessionId: Header.SessionID, request };
   },
-  write: (SessionID, response) => encode("iso2", { V2G_Message: { Header: { SessionID }, Body: writeBody(response) } }),
+  write(SessionID, response) {
+    const Signature = response.type === "ChargeParameterDiscovery" ? response.salesTariff?.signature : undefined;
+    return encode("iso2", { V2G_Message: { Header: { SessionID, Signature }, Body: writeBody(response) } });
+  },
 };
 
+/** The requests that bear on a contract. */
+function readSigned(body: Iso2.BodyType, signature: Signature | undefined): Request | undefined {
+  const { PaymentDetailsReq, AuthorizationReq, MeteringReceiptReq } = body;
+  if (PaymentDetailsReq) return { type: "PaymentDetails", contract: PaymentDetailsReq };
+  if (AuthorizationReq) {
+    const proof = { element: { AuthorizationReq }, signature };
+    return { type: "Authorization", challenge: AuthorizationReq.GenChallenge, proof };
+  }
+  if (MeteringReceiptReq === undefined) return undefined;
+  const { SessionID, MeterInfo: { MeterID, MeterReading, TMeter } } = MeteringReceiptReq;
+  return {
+    type: "MeteringReceipt",
+    receiptSessionId: SessionID,
+    meterId: MeterID,
+    energyWh: Number(MeterReading),
+    timeS: TMeter === undefined ? undefined : Number(TMeter),
+    proof: { element: { MeteringReceiptReq }, signature },
+  };
+}
+
 function readOwn(body: Iso2.BodyType): Request | undefined {
-  if (body.AuthorizationReq) return { type: "Authorization" };
   if (body.PaymentServiceSelectionReq) return common.readSelection(body.PaymentServiceSelectionReq);
   if (body.ChargeParameterDiscoveryReq) return readParameters(body.ChargeParameterDiscoveryReq);
   if (body.PowerDeliveryReq) return readPowerDelivery(body.PowerDeliveryReq);
   if (body.SessionStopReq) return { type: "SessionStop", pause: body.SessionStopReq.ChargingSession === "Pause" };
-  if (body.MeteringReceiptReq) {
-    const { SessionID, MeterInfo: { MeterID, MeterReading } } = body.MeteringReceiptReq;
-    return { type: "MeteringReceipt", receiptSessionId: SessionID, meterId: MeterID, energyWh: Number(MeterReading) };
-  }
 }
 
 function readParameters(request: Iso2.ChargeParameterDiscoveryReqType): Request {
@@ -74,6 +94,12 @@ const NO_CONTRACT = {
   eMAID: { Id: "id4", value: "ZZ000000000000" },
 };
 
+const CERTIFICATE_DETAILS: Iso2.ServiceParameterListType = {
+  ParameterSet: Object.entries(CertificateService).map(([stringValue, ParameterSetID]) => (
+    { ParameterSetID, Parameter: [{ Name: "Service", stringValue }] }
+  )),
+};
+
 function writeBody(response: Response): Iso2.BodyType {
   const ResponseCode = response.code;
   switch (response.type) {
@@ -89,15 +115,23 @@ function writeBody(response: Response): Iso2.BodyType {
       return { SessionSetupRes: { ResponseCode, EVSEID: response.evseId.iso, EVSETimeStamp: response.timeS } };
     case "ServiceDiscovery":
       return { ServiceDiscoveryRes: writeServices(response) };
+    case "ServiceDetail": {
+      const { serviceId: ServiceID } = response;
+      const details = ResponseCode === "OK" && ServiceID === CERTIFICATE_SERVICE_ID ? CERTIFICATE_DETAILS : undefined;
+      return { ServiceDetailRes: { ResponseCode, ServiceID, ServiceParameterList: details } };
+    }
     case "PaymentSelection":
       return { PaymentServiceSelectionRes: { ResponseCode } };
     case "CertificateInstallation":
     case "CertificateUpdate":
       return { [`${response.type}Res`]: { ResponseCode, ...NO_CONTRACT } };
-    case "PaymentDetails":
-      return { PaymentDetailsRes: { ResponseCode, GenChallenge: NO_CHALLENGE, EVSETimeStamp: response.timeS } };
+    case "PaymentDetails": {
+      const { challenge: GenChallenge = NO_CHALLENGE, timeS } = response;
+      return { PaymentDetailsRes: { ResponseCode, GenChallenge, EVSETimeStamp: timeS } };
+    }
     case "Authorization": {
-      const EVSEProcessing = response.finished ? "Finished" : "Ongoing_WaitingForCustomerInteraction";
+      const ongoing = response.waitsForDriver ? "Ongoing_WaitingForCustomerInteraction" : "Ongoing";
+      const EVSEProcessing = response.finished ? "Finished" : ongoing;
       return { AuthorizationRes: { ResponseCode, EVSEProcessing } };
     }
     case "ChargeParameterDiscovery":
@@ -113,13 +147,14 @@ function writeBody(response: Response): Iso2.BodyType {
   }
 }
 
-function writeServices({ code, modes, services }: Response<"ServiceDiscovery">): Iso2.ServiceDiscoveryResType {
-  const Service = services.map(({ id, name }): Iso2.ServiceType => (
-    { ServiceID: id, ServiceName: name, ServiceCategory: "OtherCustom", FreeService: true }
+function writeServices(response: Response<"ServiceDiscovery">): Iso2.ServiceDiscoveryResType {
+  const { code, modes, payments, services } = response;
+  const Service = services.map(({ id, name, category }): Iso2.ServiceType => (
+    { ServiceID: id, ServiceName: name, ServiceCategory: category, FreeService: true }
   ));
   return {
     ResponseCode: code,
-    PaymentOptionList: { PaymentOption: ["ExternalPayment"] },
+    PaymentOptionList: { PaymentOption: payments },
     ChargeService: {
       ServiceID: CHARGE_SERVICE_ID,
       ServiceCategory: "EVCharging",
@@ -131,11 +166,11 @@ function writeServices({ code, modes, services }: Response<"ServiceDiscovery">):
 }
 
 function writeParameters(response: Response<"ChargeParameterDiscovery">): Iso2.ChargeParameterDiscoveryResType {
-  const { code, status, schedule, direct, ac, dc } = response;
+  const { code, status, schedule, salesTariff, direct, ac, dc } = response;
   return {
     ResponseCode: code,
     EVSEProcessing: common.processing(response),
-    SAScheduleList: schedule && writeSchedule(schedule),
+    SAScheduleList: schedule && writeSchedule(schedule, salesTariff?.tariff),
     DC_EVSEChargeParameter: direct ? common.writeDcRating(dc, dcStatus(status)) : undefined,
     AC_EVSEChargeParameter: direct ? undefined : {
       AC_EVSEStatus: acStatus(status),
@@ -145,11 +180,11 @@ function writeParameters(response: Response<"ChargeParameterDiscovery">): Iso2.C
   };
 }
 
-function writeSchedule(schedule: Schedule): Iso2.SAScheduleListType {
+function writeSchedule(schedule: Schedule, SalesTariff: Iso2.SalesTariffType | undefined): Iso2.SAScheduleListType {
   const PMaxScheduleEntry = schedule.entries.map(({ powerW }, index) => (
     { RelativeTimeInterval: common.writeInterval(schedule, index), PMax: toPhysical(powerW, "W") }
   ));
-  return { SAScheduleTuple: [{ SAScheduleTupleID: SCHEDULE_ID, PMaxSchedule: { PMaxScheduleEntry } }] };
+  return { SAScheduleTuple: [{ SAScheduleTupleID: SCHEDULE_ID, PMaxSchedule: { PMaxScheduleEntry }, SalesTariff }] };
 }
 
 function writeMetered(

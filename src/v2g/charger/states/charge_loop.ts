@@ -1,5 +1,6 @@
 /** CurrentDemand, ChargingStatus and MeteringReceipt. */
 
+import { signatureFault } from "../../pnc/signature.ts";
 import { reportCar, reportTarget } from "../car_reports.ts";
 import type { Request, ResponseCode } from "../messages.ts";
 import { isHalted } from "../outlet.ts";
@@ -29,11 +30,23 @@ export function continueLoop(turn: Turn): ResponseCode {
   return "OK";
 }
 
-export function takeReceipt({ state }: Turn, receipt: Request<"MeteringReceipt">): ResponseCode {
-  const { id, energyWh } = state.owedReceipt!;
-  state.owedReceipt = undefined;
-  if (receipt.receiptSessionId !== state.sessionId) return "FAILED_UnknownSession";
-  return receipt.meterId === id && receipt.energyWh === energyWh ? "OK" : "FAILED_MeteringSignatureNotValid";
+export function takeReceipt(turn: Turn, receipt: Request<"MeteringReceipt">, payload: Uint8Array): ResponseCode {
+  const { contract, owedReceipt, sessionId } = turn.state;
+  const { id, energyWh, timeS } = owedReceipt!;
+  turn.state.owedReceipt = undefined;
+  if (receipt.receiptSessionId !== sessionId) return "FAILED_UnknownSession";
+  const isEcho = receipt.meterId === id && receipt.energyWh === energyWh && (receipt.timeS ?? timeS) === timeS;
+  if (!isEcho) return "FAILED_MeteringSignatureNotValid";
+  if (contract === undefined) return "OK";
+
+  const fault = signatureFault(receipt.proof!.signature, [receipt.proof!.element], contract.key);
+  if (fault) {
+    turn.log("warning", `The car's metering receipt is refused: ${fault}.`);
+    return "FAILED_MeteringSignatureNotValid";
+  }
+  const emaid = contract.token.id_token.value;
+  turn.publish("metering_receipt", { emaid, meter_id: id, energy_Wh: energyWh, exi: payload.toBase64() });
+  return "OK";
 }
 
 function judgeSchedule({ state, nowMs, wallTimeMs }: Turn): void {

@@ -9,6 +9,9 @@ import type { Turn } from "../turn.ts";
 
 const FAILURES: Partial<Record<Phase["name"], HlcFailure>> = {
   handshake: "ProtocolNegotiationFailed",
+  paymentDetails: "AuthorizationFailed",
+  fetchingContract: "AuthorizationFailed",
+  verifyingContract: "AuthorizationFailed",
   authorization: "AuthorizationFailed",
   parameters: "ChargingParametersNotAccepted",
   agreed: "ChargingParametersNotAccepted",

@@ -1,8 +1,7 @@
 /** SupportedAppProtocol: the choice of a dialect. */
 
 import { type App, decode, encode } from "../../../exi/mod.ts";
-import type { Outlet } from "../outlet.ts";
-import type { Protocol } from "../state.ts";
+import type { Conversation, Protocol } from "../state.ts";
 import { send, trace } from "../trace.ts";
 import type { Turn } from "../turn.ts";
 import { abandon, linger, reportFailure } from "./ending.ts";
@@ -16,7 +15,7 @@ export function handshake(turn: Turn, payload: Uint8Array): void {
   const offers = request.AppProtocol.map(readOffer);
   turn.publish("ev_app_protocol", { Protocols: offers });
 
-  const protocol = choose(offers, turn.state.outlet);
+  const protocol = choose(offers, turn.state);
   send(turn, "app", encode("app", { supportedAppProtocolRes: responseTo(protocol) }));
   if (protocol === undefined) {
     const names = offers.map((offer) => `${JSON.stringify(offer.protocol_namespace)} ${offer.version_number_major}`);
@@ -39,9 +38,10 @@ function readOffer(offer: App.AppProtocolType): Offer {
 }
 
 /** The car's favourite among the dialects in which this outlet can charge. Priority 1 is the highest. */
-function choose(offers: Offer[], outlet: Outlet): Protocol | undefined {
+function choose(offers: Offer[], { outlet, transport }: Conversation): Protocol | undefined {
+  const dialects = outlet.dialects.filter(({ features }) => transport === "tcp" || features.tls);
   for (const offer of offers.toSorted((one, other) => one.priority - other.priority)) {
-    const dialect = outlet.dialects.find(({ namespace, version }) =>
+    const dialect = dialects.find(({ namespace, version }) =>
       namespace === offer.protocol_namespace && version.major === offer.version_number_major
     );
     const modes = outlet.modes.filter((mode) => dialect?.modes.includes(mode));

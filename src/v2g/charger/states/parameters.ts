@@ -1,7 +1,14 @@
 /** ChargeParameterDiscovery: the car's needs against the charger's rating and schedule. */
 
 import { reportCar, timestampIn } from "../car_reports.ts";
-import { type AcNeeds, type DcNeeds, isDirect, type Request, type ResponseCode } from "../messages.ts";
+import {
+  type AcNeeds,
+  type DcNeeds,
+  isDirect,
+  type Request,
+  type ResponseCode,
+  type SalesTariff,
+} from "../messages.ts";
 import { acRating, dcRating, type Outlet, phaseCount } from "../outlet.ts";
 import { hasSibling, isTokenDeparture, scheduleSpanS, USUAL_SCHEDULE_ENTRIES } from "../quirks.ts";
 import { buildSchedule } from "../schedule.ts";
@@ -53,8 +60,26 @@ function agree(turn: Turn, request: Parameters): void {
   const frame = { wallTimeMs, endS: scheduleSpanS(departureS), ceilingW: ratedPowerW(state.outlet, request) };
   const schedule = buildSchedule(plan, frame, maxEntries || USUAL_SCHEDULE_ENTRIES);
   const floorSoc = state.sae === "V2H" ? dc?.bulkSoc : undefined;
-  state.agreement = { direct: isDirect(mode), schedule, plan, frame, judged: plan, outdated: false, floorSoc };
+  const salesTariff = tariffFor(turn, maxEntries || USUAL_SCHEDULE_ENTRIES);
+  state.agreement = {
+    direct: isDirect(mode),
+    schedule,
+    salesTariff,
+    plan,
+    frame,
+    judged: plan,
+    outdated: false,
+    floorSoc,
+  };
   state.phase = { name: "agreed" };
+}
+
+/** A tariff cannot be shortened without breaking its signature. */
+function tariffFor(turn: Turn, maxEntries: number): SalesTariff | undefined {
+  const { salesTariff } = turn.state.outlet;
+  const count = salesTariff?.tariff.SalesTariffEntry.length ?? 0;
+  if (count <= maxEntries) return salesTariff;
+  turn.log("info", `The sales tariff is left out: it has ${count} entries, and the car has room for ${maxEntries}.`);
 }
 
 function ratedPowerW(outlet: Outlet, { mode }: Parameters): number {

@@ -1,10 +1,20 @@
-/** From SessionSetup to the end of Authorization. */
+/** From SessionSetup to the choice of services and payment. */
 
-import { CHARGE_SERVICE_ID, isDirect, type Request, type ResponseCode, type Service } from "../messages.ts";
+import { CERTIFICATE_SERVICE_ID } from "../../pnc/contract.ts";
+import {
+  CHARGE_SERVICE_ID,
+  isDirect,
+  type Payment,
+  type Request,
+  type ResponseCode,
+  type Service,
+} from "../messages.ts";
 import { SAE_SERVICES } from "../outlet.ts";
 import { isUsualOpeningId, macAddressOf } from "../quirks.ts";
 import type { Conversation } from "../state.ts";
 import type { Turn } from "../turn.ts";
+
+const CERTIFICATES: Service = { id: CERTIFICATE_SERVICE_ID, name: "Certificate", category: "ContractCertificate" };
 
 export function setUpSession(turn: Turn, { evccId }: Request<"SessionSetup">, openingId: string): ResponseCode {
   const { state } = turn;
@@ -25,14 +35,32 @@ export function setUpSession(turn: Turn, { evccId }: Request<"SessionSetup">, op
 }
 
 /** The services beside charging. */
-export function extraServices({ outlet: { saeMode }, protocol }: Conversation): Service[] {
+export function extraServices(state: Conversation): Service[] {
+  return [...offersContracts(state) ? [CERTIFICATES] : [], ...saeServices(state)];
+}
+
+function saeServices({ outlet: { saeMode }, protocol }: Conversation): Service[] {
   const { dialect, modes } = protocol!;
   return saeMode && dialect.features.services && modes.some(isDirect) ? [SAE_SERVICES[saeMode]] : [];
 }
 
-export function discoverServices({ state }: Turn): ResponseCode {
-  state.phase = { name: "serviceSelection" };
+function offersContracts({ outlet, payments }: Conversation): boolean {
+  return outlet.installsContracts && payments.includes("Contract");
+}
+
+export function discoverServices(turn: Turn): ResponseCode {
+  turn.state.payments = paymentsOnOffer(turn);
+  turn.state.phase = { name: "serviceSelection" };
   return "OK";
+}
+
+function paymentsOnOffer(turn: Turn): readonly Payment[] {
+  const { transport, outlet: { payments } } = turn.state;
+  if (transport === "tls") return payments;
+  if (!payments.includes("ExternalPayment")) {
+    turn.log("warning", "Payment by contract needs TLS, so external payment is offered in its place.");
+  }
+  return ["ExternalPayment"];
 }
 
 export function detailService({ state }: Turn, { serviceId }: Request<"ServiceDetail">): ResponseCode {
@@ -41,37 +69,18 @@ export function detailService({ state }: Turn, { serviceId }: Request<"ServiceDe
 
 export function selectPayment(turn: Turn, { payment, serviceIds }: Request<"PaymentSelection">): ResponseCode {
   const { state } = turn;
-  // A contract needs TLS.
-  if (payment !== "ExternalPayment") return "FAILED_PaymentSelectionInvalid";
+  if (!state.payments.includes(payment)) return "FAILED_PaymentSelectionInvalid"; // [V2G2-465]
   if (!serviceIds.every((id) => isOffered(state, id))) return "FAILED_ServiceSelectionInvalid";
   if (!serviceIds.includes(CHARGE_SERVICE_ID)) return "FAILED_NoChargeServiceSelected";
   turn.publish("selected_payment_option", payment);
-  if (extraServices(state).some(({ id }) => serviceIds.includes(id))) {
+  if (saeServices(state).some(({ id }) => serviceIds.includes(id))) {
     state.sae = state.outlet.saeMode;
     turn.signal("sae_bidi_mode_active");
   }
-  state.phase = { name: "authorization" };
+  state.phase = payment === "Contract"
+    ? { name: "paymentDetails", mayAskForContract: offersContracts(state) }
+    : { name: "authorization" };
   return "OK";
-}
-
-export function authorize(turn: Turn): ResponseCode {
-  const { state, nowMs } = turn;
-  const { askedAtMs, accepted } = state.phase.name === "authorization" ? state.phase : {};
-  if (askedAtMs === undefined) {
-    turn.signal("require_auth_eim");
-    state.phase = { name: "authorization", askedAtMs: nowMs };
-  } else if (accepted) {
-    state.phase = { name: "parameters" };
-  } else if (accepted === false || nowMs - askedAtMs >= state.settings.authorizationTimeoutMs) {
-    return "FAILED";
-  }
-  return "OK";
-}
-
-/** A verdict that this connection has not asked for was meant for another car. */
-export function hearAuthorization({ state }: Turn, accepted: boolean): void {
-  const { phase } = state;
-  if (phase.name === "authorization" && phase.askedAtMs !== undefined) state.phase = { ...phase, accepted };
 }
 
 function isOffered(state: Conversation, serviceId: number): boolean {

@@ -1,0 +1,71 @@
+/** The certificates of a simulation: a test hierarchy for an empty store, and the simulated cars' part of it. */
+
+import { join } from "node:path";
+import type { CarCredentials, PemIdentity } from "../../contracts/ports/car_credentials.ts";
+import type { CertificateDirectory } from "../../contracts/ports/certificate_files.ts";
+import type { TimeSource } from "../../runtime/clock.ts";
+import { seededRandom } from "../../runtime/random.ts";
+import { Certificate, CertificateStore, DevPki, hashDataOf, pemOf, readKey } from "../../security/mod.ts";
+import { simulatedCertificateDirectory } from "../cert/directory.ts";
+import type { Plan } from "./config.ts";
+import type { DataDirectory } from "./data_directory.ts";
+import { storesForTls } from "./tls_fitting.ts";
+
+const MAX_FILE_BYTES = 1 << 16;
+
+export interface Furnishing {
+  readonly plan: Plan;
+  readonly data: DataDirectory;
+  readonly time: TimeSource;
+  readonly seed: number;
+}
+
+/** Makes the hierarchy, unless there is a certificate already. Either way the cars get what is there for them. */
+export async function furnishCertificates({ plan, data, time, seed }: Furnishing): Promise<CarCredentials | undefined> {
+  const directory = simulatedCertificateDirectory(data);
+  const random = seededRandom(seed, "test hierarchy");
+  const stores = storesForTls(plan)
+    .map(({ config }) => new CertificateStore(directory, { settings: config, clock: time, random }));
+  const top = directory.locate(".");
+  if (
+    directory.files.list(top).length === 0 && stores.every(({ contents }) => contents.certificateFiles.length === 0)
+  ) {
+    const pki = DevPki.make({ random, atMs: time.wallTime() });
+    await pki.write(directory.files, top);
+    for (const store of stores) await stock(store, pki, time.wallTime());
+  }
+  const roots = stores.flatMap((store) => store.roots("V2G"));
+  if (roots.length === 0) return undefined;
+  const { password } = stores[0].contents.shelf;
+  const [contract, provisioning] = ["MO", "OEM"].map((owner) => identityOf(owner, directory, password));
+  return { rootsPem: pemOf(roots), contract, provisioning };
+}
+
+/** Gives a store what its settings look for in other places than the usual, and the responses to staple. */
+async function stock(store: CertificateStore, pki: DevPki, atMs: number): Promise<void> {
+  const chain = pki.chainOf("SECC_LEAF");
+  const root = pki.get("V2G_ROOT_CA").certificate;
+  if (store.roots("V2G").length === 0) await store.installCa("V2G", root.pem);
+  if (store.roots("MO").length === 0) await store.installCa("MO", pki.get("MO_ROOT_CA").certificate.pem);
+  if (store.leaves("V2G").status !== "Accepted") {
+    const key = pki.get("SECC_LEAF").privateKey.export({ format: "pem", type: "pkcs8" }) as string;
+    await store.contents.leaves.V2G.storeKey(chain[0].publicKeyInfo, key, false);
+    await store.installLeaf("V2G", pemOf(chain));
+  }
+  const lifetimeMs = chain[0].notAfterMs - atMs;
+  for (const [index, certificate] of chain.entries()) {
+    const response = pki.ocspResponse({ certificate, status: "good", atMs, lifetimeMs });
+    await store.cacheOcspResponse(hashDataOf(certificate, chain[index + 1] ?? root), response);
+  }
+}
+
+/** From the files that EVerest's simulated car reads. Throws `InputError` for one that is damaged. */
+function identityOf(owner: string, { files, locate }: CertificateDirectory, password: string): PemIdentity | undefined {
+  const folder = owner.toLowerCase();
+  const [leaf, key] = ["pem", "key"].map((ending) => locate(join("client", folder, `${owner}_LEAF.${ending}`)));
+  if (!files.find(leaf) || !files.find(key)) return undefined;
+  const subCas = [2, 1].map((level) => locate(join("ca", folder, `${owner}_SUB_CA${level}.pem`)));
+  const chain = [leaf, ...subCas.filter((path) => files.find(path))]
+    .map((path) => Certificate.readAll(files.read(path, MAX_FILE_BYTES), path)[0]);
+  return { chainPem: pemOf(chain), keyPem: readKey(files.read(key, MAX_FILE_BYTES), key, password).pem };
+}

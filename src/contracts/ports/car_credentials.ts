@@ -1,0 +1,19 @@
+import { definePort } from "../../runtime/port.ts";
+
+/** A chain, leaf first and without its root, and the leaf's unencrypted key. */
+export interface PemIdentity {
+  readonly chainPem: string;
+  readonly keyPem: string;
+}
+
+/** What a simulated car has left its factory with. */
+export interface CarCredentials {
+  /** The V2G roots, which vouch for chargers and for the service that sends contracts. */
+  readonly rootsPem: string;
+  readonly contract?: PemIdentity | undefined;
+  /** Its maker's certificate, with which it can ask for a contract. */
+  readonly provisioning?: PemIdentity | undefined;
+}
+
+/** A car without credentials can trust no charger, and so has no TLS. */
+export const CarCredentialsPort = definePort<CarCredentials | undefined>("car credentials");
