@@ -91,17 +91,23 @@ function stack(profiles: readonly Profile[], purpose: Purpose, ...outlets: numbe
 
 /** The first of `ranked` that is in force hides the others. */
 function firstOf(ranked: readonly Profile[], startedS?: number): Bounds {
+  // The leading profiles that are known not to be in force, so that a tall stack is not searched at every step.
+  let silent = { count: 0, fromS: Infinity, untilS: Infinity };
   return (atS) => {
-    let untilS = Infinity;
-    for (const profile of ranked) {
+    if (atS < silent.fromS || atS >= silent.untilS) silent = { count: 0, fromS: atS, untilS: Infinity };
+    while (silent.count < ranked.length) {
+      const profile = ranked[silent.count];
       const { value: period, untilS: changeS } = validPeriodAt(profile, atS, startedS);
-      untilS = Math.min(untilS, changeS);
-      if (period === undefined) continue;
-      const { stackLevel, schedules: [{ unit, minRate }] } = profile;
-      return { value: [{ unit, limit: period.limit, phases: period.phases, minRate, stackLevel }], untilS };
+      const untilS = Math.min(silent.untilS, changeS);
+      if (period !== undefined) return { value: [boundOf(profile, period)], untilS };
+      silent = { count: silent.count + 1, fromS: atS, untilS };
     }
-    return { value: [], untilS };
+    return { value: [], untilS: silent.untilS };
   };
+}
+
+function boundOf({ stackLevel, schedules: [{ unit, minRate }] }: Profile, { limit, phases }: Period): Bound {
+  return { unit, limit, phases, minRate, stackLevel };
 }
 
 function validPeriodAt(profile: Profile, atS: number, startedS: number | undefined): Span<Period | undefined> {
