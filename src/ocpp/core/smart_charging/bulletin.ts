@@ -4,7 +4,7 @@ import type { ChargingSchedule } from "../../../contracts/ocpp.ts";
 import type { Bulletin } from "../equipment.ts";
 import type { Core } from "../feature.ts";
 import type { Composite } from "./composite.ts";
-import { type RateUnit, STATION } from "./profile.ts";
+import { STATION } from "./profile.ts";
 import type { SmartCharging } from "./smart_charging.ts";
 
 /** Publishes the station's schedule and each outlet's, from now on. */
