@@ -77,6 +77,11 @@ function settingsOf(config: Context["config"]): Settings {
   };
 }
 
+/** A step of the wall clock by more than this is a jump, not drift. */
+const JUMP_MS = 500;
+/** After a jump, those who set schedules by another clock get this long to translate them anew. */
+const SETTLE_AFTER_JUMP_MS = 1000;
+
 interface Account {
   readonly forecast: Forecast;
   budget?: EnforcedLimits;
@@ -99,6 +104,8 @@ class Manager {
   readonly #accounts = new Map<Outlet, Account>();
   #running = false;
   #distributedAtMs = -Infinity;
+  #wallOffsetMs: number | undefined;
+  #settledAtMs = -Infinity;
   #alarm: { readonly atMs: number; readonly timer: Timer } | undefined;
 
   constructor(private readonly context: Context, private readonly settings: Settings) {
@@ -141,8 +148,22 @@ class Manager {
     for (const [outlet, { forecast }] of this.#accounts) {
       changed = outlet.age(nowMs) || !forecast.covers(wallMs) || changed;
     }
-    if (changed) return this.#distribute(true);
+    if (changed) this.#distribute(true);
+    else this.#repeatBudgets();
+  }
+
+  #repeatBudgets(): void {
     for (const [outlet, { budget }] of this.#accounts) if (budget) this.#send(outlet, budget);
+  }
+
+  /** Whether schedules cannot be read just now, because the wall clock has jumped. */
+  #isSettling(nowMs: number, wallMs: number): boolean {
+    const offsetMs = wallMs - nowMs;
+    if (Math.abs(offsetMs - (this.#wallOffsetMs ?? offsetMs)) > JUMP_MS) {
+      this.#settledAtMs = nowMs + SETTLE_AFTER_JUMP_MS;
+    }
+    this.#wallOffsetMs = offsetMs;
+    return nowMs < this.#settledAtMs;
   }
 
   #distributeBy(atMs: number): void {
@@ -158,6 +179,10 @@ class Manager {
     if (!this.#running) return;
     const { clock } = this.context;
     const [nowMs, wallMs] = [clock.now(), clock.wallTime()];
+    if (this.#isSettling(nowMs, wallMs)) {
+      this.#repeatBudgets();
+      return this.#distributeBy(this.#settledAtMs);
+    }
     const { outlets } = this.#grid;
     this.#distributedAtMs = nowMs;
     for (const outlet of outlets) outlet.ledger.release(outlet.mayDraw(nowMs), nowMs);

@@ -22,7 +22,7 @@ export function kilo(value: number, unit: "W" | "Wh"): string {
 
 /** Text from a car, a card or a backend must not be able to steer the terminal. */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, "?");
+  return text.replace(/[^\P{Cc}\n]|\p{Bidi_Control}/gu, "?");
 }
 
 const PROTOCOLS: Readonly<Record<string, string>> = {

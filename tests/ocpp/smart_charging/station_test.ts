@@ -130,11 +130,12 @@ for (const waits of [true, false]) {
 }
 
 Deno.test("case 62: a jump of the wall clock neither moves a profile's steps nor the offered current", async () => {
-  for (const jumpS of [-3600, 150, 3600, 400 * 86_400]) {
+  // Some of these come just ahead of a renewal of the budget.
+  for (const [afterS, jumpS] of [[21.3, -3600], [24.3, 150], [24.5, 150], [24.6, 3600], [21.3, 400 * 86_400]]) {
     await using station = await SimulatedStation.start(AC, BACKEND);
     await set(station, 0, MAX, [[0, 10], [100, 25], [200, 7]]);
     await station.charge(CHARGE_AC + STAY);
-    await station.wait(21.3);
+    await station.wait(afterS);
     const before = station.signals.length;
     station.time.setWallTime(station.time.wallTime() + jumpS * 1000);
     await station.wait(200);
