@@ -133,6 +133,20 @@ for (const [name, [result, recipe]] of Object.entries(RECIPES)) {
   });
 }
 
+const DIFFERENCES: Record<string, [result: string, recipe: Recipe]> = {
+  "a sent sub-CA above an installed one, where openssl stops looking": ["Valid", { trusted: ["root", "sub2"] }],
+  "a leaf that may not sign, which openssl minds only for a purpose": ["InvalidChain", {
+    leaf: { extensions: "keyUsage=keyAgreement" },
+  }],
+};
+
+for (const [name, [result, recipe]] of Object.entries(DIFFERENCES)) {
+  Deno.test(`openssl verify differs, as documented: ${name}`, () => {
+    const { ours, theirs } = judge(recipe);
+    assert.deepEqual([ours.result, theirs.success], [result, result !== "Valid"]);
+  });
+}
+
 Deno.test("openssl verify agrees on 100 seeded chains with several traits at once", () => {
   const random = seededRandom(5, "chains");
   const now = <T>(usual: T, ...others: T[]) =>
@@ -152,7 +166,7 @@ Deno.test("openssl verify agrees on 100 seeded chains with several traits at onc
     const recipe: Recipe = {
       ...Object.fromEntries(LEVELS.map((level) => [level, order(level)])),
       sent: now(["leaf", "sub2", "sub1"], ["leaf", "sub1"], ["sub1", "leaf", "root", "sub2"]),
-      trusted: now(["root"], ["root", "sub2"], ["sub1"]),
+      trusted: now(["root"], ["root", "sub1"], ["sub1"]),
       forged: now<Level | undefined>(undefined, "leaf", "sub1"),
       day: now(2, 0, -1, 100),
     };
