@@ -3,6 +3,7 @@
 import { isAbsolute, join, resolve, sep } from "node:path";
 import { type CertificateDirectory, CertificateDirectoryPort } from "../../contracts/ports/certificate_files.ts";
 import { diskFiles } from "../../platform/certificate_files.ts";
+import { tpmKeyMaker } from "../../platform/openssl/tpm.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 import type { DataDirectory } from "../station/data_directory.ts";
 
@@ -12,7 +13,7 @@ export const CERTIFICATES_FOLDER = "certs";
 /** An absolute path is taken as it is, so that an EVerest directory can be used in place. */
 export function stationCertificates(data: DataDirectory): PortBinding {
   const locate = (path: string): string => resolve(data.path, CERTIFICATES_FOLDER, path);
-  return bindPort(CertificateDirectoryPort, () => ({ files: diskFiles(), locate }));
+  return bindPort(CertificateDirectoryPort, () => ({ files: diskFiles(), locate, tpm: tpmKeyMaker() }));
 }
 
 export function simulatedCertificates(data: DataDirectory): PortBinding {
