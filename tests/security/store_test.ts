@@ -175,3 +175,14 @@ Deno.test("V2G and CSMS leaves in one directory are told apart by their roots", 
   const chains = (["V2G", "CSMS"] as const).map((type) => bench.store.leaves(type).info.map((info) => info.chain_pem));
   assert.deepEqual(chains, [[pemOf([secc, subCa2, subCa1])], [certificateOf("CSMS_LEAF").pem]]);
 });
+
+Deno.test("a home-made leaf that claims to be a CA serves if its file is named as a leaf's, and a sub-CA never does", () => {
+  using bench = new Bench();
+  bench.put("client/cso/CPO_SUB_CA2.pem", [subCa2]);
+  bench.put("client/cso/CPO_SUB_CA2.key", keyPemOf(pki.get("CPO_SUB_CA2")));
+  assert.equal(bench.store.leaves("V2G").status, "NotFound");
+  const homeMade = pki.issueWithKey("SECC_LEAF", { pathLength: Infinity });
+  bench.put("client/cso/SECC_LEAF.pem", [homeMade.certificate]);
+  bench.put("client/cso/SECC_LEAF.key", keyPemOf(homeMade));
+  assert.equal(bench.chainInUse, pemOf([homeMade.certificate, subCa2]));
+});

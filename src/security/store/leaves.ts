@@ -12,6 +12,7 @@ import { ACCEPTED, type Outcome } from "./outcome.ts";
 import { type Held, type HeldKey, holds, itemsOf, type Shelf } from "./shelf.ts";
 
 export const MAX_LEAVES = 100;
+const CHAIN_ENDING = "_CHAIN.pem";
 
 export interface Leaf extends ChainVerdict {
   readonly certificate: Certificate;
@@ -57,7 +58,7 @@ export class Leaves {
     const helpers = distinct(itemsOf(files));
     if (helpers.length === 0) return [];
     const [authorities, keys, neighbours] = [this.authorities.all, this.keys, this.neighbours?.all];
-    return helpers.filter(({ isCa }) => !isCa).flatMap((certificate): Leaf[] => {
+    return helpers.filter((certificate) => this.#isLeaf(certificate, files)).flatMap((certificate): Leaf[] => {
       const own = files.filter((file) => holds(file, certificate));
       const verdict = verifyCertificate(certificate, { authorities, helpers: [...itemsOf(own), ...helpers], atMs });
       const isNeighbours = !verdict.root && neighbours &&
@@ -110,7 +111,7 @@ export class Leaves {
     const name = `${this.place.prefix}${leaf.fingerprint.slice(0, 16)}`;
     const chain = chainIn(verdict);
     // The chain comes first, since it is a whole installation by itself.
-    if (chain.length > 1) await this.shelf.writeCertificates(join(this.place.certificates, `${name}_CHAIN.pem`), chain);
+    if (chain.length > 1) await this.shelf.writeCertificates(join(this.place.certificates, name + CHAIN_ENDING), chain);
     await this.shelf.writeCertificates(join(this.place.certificates, `${name}.pem`), [leaf]);
     return ACCEPTED;
   }
@@ -139,6 +140,16 @@ export class Leaves {
       const rest = file.items.filter((item) => !item.equals(leaf.certificate) && (hasOtherLeaf || isOnlyHere(item)));
       await (rest.length > 0 ? this.shelf.writeCertificates(file.path, rest) : this.shelf.remove(file.path));
     }
+  }
+
+  /** Home-made leaves often claim to be CAs, as `openssl req -x509` has it. The name of their file then decides. */
+  #isLeaf(certificate: Certificate, files: readonly Held<Certificate>[]): boolean {
+    const stem = this.place.prefix.slice(0, -1);
+    return !certificate.isCa ||
+      files.some((file) =>
+        basename(file.path).startsWith(stem) && file.items.length === 1 && holds(file, certificate) &&
+        !file.path.endsWith(CHAIN_ENDING)
+      );
   }
 
   #compare(a: Leaf, b: Leaf): number {
