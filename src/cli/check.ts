@@ -1,7 +1,7 @@
 import { stderr, stdout } from "../platform/process.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { type Command, defineCommand, describeInputError, Exit, type ExitCode } from "./command.ts";
-import { loadConfig } from "./station/config.ts";
+import { filesBeside, loadConfig, type Plan } from "./station/config.ts";
 
 export const check: Command = defineCommand({
   usage: "check FILE...",
@@ -12,7 +12,9 @@ export const check: Command = defineCommand({
     let code: ExitCode = Exit.success;
     for (const file of files) {
       try {
-        const { length } = await loadConfig(file);
+        const plan = await loadConfig(file);
+        await checkOcppConfigs(plan, file);
+        const { length } = plan;
         stdout.line(`${file}: ok, ${length} ${length === 1 ? "module" : "modules"}`);
       } catch (thrown) {
         if (!(thrown instanceof InputError)) throw thrown;
@@ -23,3 +25,11 @@ export const check: Command = defineCommand({
     return code;
   },
 });
+
+async function checkOcppConfigs(plan: Plan, configPath: string): Promise<void> {
+  for (const { definition, config } of plan) {
+    if (definition.name !== "OCPP") continue;
+    const { readConfig } = await import("../ocpp/config.ts");
+    readConfig(config as Parameters<typeof readConfig>[0], filesBeside(configPath));
+  }
+}

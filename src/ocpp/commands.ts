@@ -5,6 +5,7 @@ import type { ComponentVariable, Ocpp } from "../contracts/ocpp.ts";
 import type { Handlers, Interface, Provided } from "../runtime/interface.ts";
 import type { Core } from "./core/feature.ts";
 import { describe, type KeyValue, lookUp } from "./v16/configuration.ts";
+import { changeAvailability } from "./v16/operation.ts";
 
 export function serveWhen<I extends Interface>(
   prepared: Promise<void>,
@@ -46,7 +47,7 @@ export function chargePointCommands(
 
 /** In 1.6 a variable's name is a key's, and its component is passed over. */
 export function genericCommands(core: Core, generic: Provided<typeof Ocpp>): Handlers<typeof Ocpp> {
-  const { config, news, availability, outlets } = core;
+  const { config, news, outlets } = core;
   const monitored = monitorVariables(core, generic);
   return {
     ...connectionCommands(core),
@@ -75,8 +76,7 @@ export function genericCommands(core: Core, generic: Provided<typeof Ocpp>): Han
           status_info: { reason_code: "InvalidInput", additional_info: "There is no such connector." },
         };
       }
-      const changed = evse === undefined ? [0, ...outlets.ids] : [evse.id];
-      return { status: await availability.change(changed, operational_status === "Operative") };
+      return { status: await changeAvailability(core, evse?.id ?? 0, operational_status === "Operative") };
     },
   };
 }

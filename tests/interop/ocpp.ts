@@ -1,26 +1,18 @@
 /** OCPP 1.6 from a real process, over TLS with Basic authentication, against the PyPI package `ocpp`. */
 
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { MEASURANDS } from "../../src/ocpp/core/samples.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
 import { configText } from "../ocpp/bench.ts";
 import { runCommand } from "../support/namespace.ts";
+import { installPeer, VENV } from "./ocpp_processes/peer.ts";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
-const VENV = here("../../.cache/ocpp-2.1.0");
 const PASSWORD = "0123456789abcdef";
 const KILLS = 30;
-
-async function installPeer() {
-  if (existsSync(`${VENV}/installed`)) return;
-  await runCommand(["python3", "-m", "venv", VENV]);
-  await runCommand([`${VENV}/bin/pip`, "install", "--quiet", "ocpp==2.1.0", "websockets==17.4"]);
-  await Deno.writeTextFile(`${VENV}/installed`, "");
-}
 
 async function makeCertificates(cwd: string) {
   const request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2".split(" ");

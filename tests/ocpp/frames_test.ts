@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
+import { parseInPieces } from "../../src/ocpp/core/long_frame.ts";
 import { parseTime } from "../../src/ocpp/core/schema_book.ts";
+import { Clock } from "../../src/runtime/clock.ts";
+import { virtualTime } from "../../src/platform/time.ts";
 import { Bench, SECOND } from "./bench.ts";
 
 Deno.test("each call from the backend gets the right CALLERROR, and what cannot be answered is dropped", async () => {
@@ -88,4 +91,18 @@ Deno.test("a backend's time is read in each form of its zone, and not at all wit
     assert.equal(parseTime(`2026-01-01${text}`), Date.UTC(2026, 0, 1, 8), text);
   }
   for (const text of ["2026-01-01T08:00:00", "2026-13-01T08:00:00Z", "1"]) assert.equal(parseTime(text), NaN);
+});
+
+Deno.test("a long frame reads the same in pieces as in one go, whole or damaged", async () => {
+  const time = virtualTime();
+  const outcome = (parse: () => unknown) => Promise.try(parse).then(JSON.stringify, () => "refused");
+  const item = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.constantFrom('"],[', "\\", '\\"}'));
+  const cases = fc.tuple(fc.array(item, { minLength: 4 }), fc.nat(), fc.constantFrom("", "", ",", "]", "}", '"'));
+  for (const [items, place, damage] of await fc.sample(cases, { seed: 1, numRuns: 30 })) {
+    const list = Array(Math.ceil(80_000 / JSON.stringify(items).length)).fill(items).flat();
+    const whole = JSON.stringify([2, "a", "SendLocalList", { short: [0], zero: 0, list, after: items }]);
+    const text = whole.slice(0, place % whole.length) + damage + whole.slice(place % whole.length);
+    const inPieces = await time.resolve(outcome(() => parseInPieces(text, new Clock(time))));
+    assert.equal(inPieces, await outcome(() => JSON.parse(text)));
+  }
 });

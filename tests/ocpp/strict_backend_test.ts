@@ -12,6 +12,7 @@ import { Station } from "../../src/runtime/station.ts";
 import { Rig } from "../support/rig.ts";
 import { startStrictCsms } from "../support/strict_csms.ts";
 import { card, configText, FakeOutlet, filesOf, logsIn } from "./bench.ts";
+import { exchangeEveryCall } from "./every_call.ts";
 
 Deno.test("a whole transaction passes against ocpp-rpc in strict mode, over a real socket and a real disk", async () => {
   using directory = temporaryDirectory();
@@ -68,4 +69,11 @@ Deno.test("a whole transaction passes against ocpp-rpc in strict mode, over a re
   assert.equal(csms.calls[0].action, "BootNotification");
   assert.equal(csms.payloads("StatusNotification").at(-1)?.status, "Faulted");
   assert.deepEqual([csms.faults, rig.logs], [[], []]);
+});
+
+Deno.test("every message of the everyday profiles passes against ocpp-rpc in strict mode", async () => {
+  await using csms = await startStrictCsms();
+  await exchangeEveryCall(csms);
+  assert.match(JSON.stringify(csms.payloads("StopTransaction")), /Temperature.*SignedData/);
+  assert.deepEqual(csms.faults, []);
 });

@@ -39,7 +39,7 @@ export async function startStrictCsms(
       const [currentTime, idTagInfo] = [new Date().toISOString(), { status: "Accepted" }];
       if (action === "BootNotification") return { status: "Accepted", currentTime, interval: 300 };
       if (action === "StartTransaction") return { transactionId: ++transactionId, idTagInfo };
-      return { Heartbeat: { currentTime }, Authorize: { idTagInfo } }[action] ?? {};
+      return { Heartbeat: { currentTime }, Authorize: { idTagInfo }, DataTransfer: idTagInfo }[action] ?? {};
     });
   });
   const { port } = (await server.listen(0, "127.0.0.1")).address() as AddressInfo;

@@ -1,8 +1,12 @@
 /** The frames of OCPP-J. */
 
+import type { Clock } from "../../runtime/clock.ts";
+import { parseInPieces } from "./long_frame.ts";
+
 const [CALL, CALLRESULT, CALLERROR] = [2, 3, 4];
 const MAX_ID_CHARACTERS = 36;
-const MAX_SHOWN_CHARACTERS = 65_000;
+/** A longer frame is parsed in pieces, and is shown only by its head. */
+export const LONG_FRAME_CHARACTERS = 65_000;
 const MAX_QUOTED_CHARACTERS = 200;
 
 export type Frame =
@@ -14,12 +18,19 @@ export type Frame =
 
 /** Never throws, whatever the text. */
 export function parseFrame(text: string): Frame {
-  let parts: unknown;
   try {
-    parts = JSON.parse(text);
+    return frameOf(JSON.parse(text));
   } catch {
     return brokenFrame(text);
   }
+}
+
+/** Never rejects, and lets the event loop turn meanwhile. */
+export function parseLongFrame(text: string, clock: Clock): Promise<Frame> {
+  return parseInPieces(text, clock).then(frameOf, () => brokenFrame(text));
+}
+
+function frameOf(parts: unknown): Frame {
   if (!Array.isArray(parts)) return { type: "unanswerable", why: "it is not a JSON array" };
   const [kind, id, third, fourth]: unknown[] = parts;
   if (typeof id !== "string") return { type: "unanswerable", why: "it has no message id" };
@@ -63,7 +74,7 @@ export function errorFrame(id: string, code: string, description: string): strin
 /** A frame from the backend as it may be shown: on one line, with nothing that a terminal would act on, and with no password, whether as a setting or in a URL. */
 export function maskSecrets(text: string, isSecretKey: (name: string) => boolean): string {
   // The longest frame by far is a local list. It holds no secret, and going through it would stall the event loop.
-  if (text.length > MAX_SHOWN_CHARACTERS) {
+  if (text.length > LONG_FRAME_CHARACTERS) {
     return `${/^[\w\s[",-]{0,80}/.exec(text)?.[0].replace(/\s/g, "")}… (${text.length} characters)`;
   }
   try {

@@ -1,10 +1,12 @@
 import type { Timer } from "../../runtime/clock.ts";
 import type { Calls } from "./calls.ts";
 import type { Dialect, Exchange } from "./dialect.ts";
-import { callFrame, errorFrame, type Frame, parseFrame } from "./frames.ts";
-import type { Services } from "./services.ts";
+import { callFrame, errorFrame, type Frame, LONG_FRAME_CHARACTERS, parseFrame, parseLongFrame } from "./frames.ts";
+import { type Services, within } from "./services.ts";
 
 export const CALL_TIMEOUT_MS = 30_000;
+/** Statuses and bills wait for the answer to a call of the backend, but a handler that hangs must not hold them up. */
+const HOLD_FOR_ANSWER_MS = 5000;
 
 export type Outcome<Answer> =
   | { readonly type: "answered"; readonly answer: Answer }
@@ -70,7 +72,15 @@ export class Rpc {
   }
 
   receive(text: string): void {
-    const frame = parseFrame(text);
+    if (text.length <= LONG_FRAME_CHARACTERS) return this.#take(parseFrame(text));
+    const generation = this.#generation;
+    this.services.spawn(async () => {
+      const frame = await parseLongFrame(text, this.services.clock);
+      if (generation === this.#generation) this.#take(frame);
+    });
+  }
+
+  #take(frame: Frame): void {
     if (frame.type === "unanswerable") this.services.log.warning(`A frame was dropped: ${frame.why}.`);
     else if (frame.type === "result" || frame.type === "error") this.#takeAnswer(frame);
     else if (this.wire.mayAnswer()) this.#answer(frame);
@@ -85,7 +95,8 @@ export class Rpc {
       // A later connection knows nothing of this call.
       if (generation === this.#generation) this.wire.send(text);
     });
-    this.#answered = this.#answered.then(() => answering);
+    const held = within(this.services.clock, HOLD_FOR_ANSWER_MS, answering);
+    this.#answered = this.#answered.then(() => held);
   }
 
   #sendFirst(): void {

@@ -2,8 +2,9 @@ import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { DatedReading, ReadingContext, Sample } from "../core/samples.ts";
 
 type MeterValue = V16.MeterValuesRequest["meterValue"][number];
-/** Without the spelling of Celsius that only one of the two messages allows. */
-type SampledValue = Omit<MeterValue["sampledValue"][number], "unit"> & { unit?: Exclude<Sample["unit"], "Hz"> };
+type SampledValue = Omit<MeterValue["sampledValue"][number], "unit"> & {
+  unit?: Exclude<Sample["unit"], "Hz" | "Celsius">;
+};
 
 const LOCATIONS: Partial<Record<Sample["measurand"], SampledValue["location"]>> = { SoC: "EV", Temperature: "Body" };
 
@@ -27,6 +28,7 @@ function sampledValue({ measurand, value, unit, phase }: Sample, context: Readin
     measurand,
     phase: phase && measurand === "Voltage" ? `${phase}-N` : phase,
     location: LOCATIONS[measurand] ?? "Outlet",
-    unit: unit === "Hz" ? undefined : unit, // 1.6 has no unit for a frequency.
+    // 1.6 has no unit for a frequency, and editions of its schemas spell Celsius differently: no bill may fail on that.
+    unit: unit === "Hz" || unit === "Celsius" ? undefined : unit,
   };
 }

@@ -1,23 +1,37 @@
 /** The calls by which a backend runs the station from day to day. */
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
+import type { AvailabilityStatus } from "../core/availability.ts";
 import type { IncomingCall } from "../core/calls.ts";
-import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { Metering, METERING_KEYS } from "../core/metering.ts";
 import { RESET_KEYS, Resetter } from "../core/reset.ts";
 import { meterValue } from "./meter_value.ts";
 
 export const AVAILABILITY: Feature = {
   name: "availability",
-  create({ calls, availability, outlets }: FeatureHost): void {
-    calls.on("ChangeAvailability", async ({ connectorId, type }: V16.ChangeAvailabilityRequest, call: IncomingCall) => {
-      // In 1.6, connector 0 stands for the station and each of its connectors.
-      const changed = connectorId === 0 ? [0, ...outlets.ids] : [connectorId];
-      const status = await availability.change(changed, type === "Operative", call);
-      return { status } satisfies V16.ChangeAvailabilityResponse;
-    });
+  create(host: FeatureHost): void {
+    host.calls.on(
+      "ChangeAvailability",
+      async ({ connectorId, type }: V16.ChangeAvailabilityRequest, call: IncomingCall) => (
+        {
+          status: await changeAvailability(host, connectorId, type === "Operative", call),
+        } satisfies V16.ChangeAvailabilityResponse
+      ),
+    );
   },
 };
+
+/** In 1.6, connector 0 stands for the station and each connector, and one connector can come back without the rest. */
+export function changeAvailability(
+  { availability, outlets }: Core,
+  connectorId: number,
+  operative: boolean,
+  call?: IncomingCall,
+): Promise<AvailabilityStatus> {
+  const connectors = connectorId === 0 ? outlets.ids : [connectorId];
+  return availability.change(connectorId === 0 || operative ? [0, ...connectors] : connectors, operative, call);
+}
 
 export const RESET: Feature = {
   name: "reset",

@@ -1,0 +1,140 @@
+import assert from "node:assert/strict";
+import { Auth } from "../../src/contracts/authorization.ts";
+import { ChargerInformation } from "../../src/contracts/charger_information.ts";
+import { System } from "../../src/contracts/system.ts";
+import { Bench, configText, gaps, MINUTE } from "./bench.ts";
+
+type Listed = { key: string; readonly: boolean; value?: string };
+
+const change = async (bench: Bench, key: string, value: string) =>
+  (await bench.call("ChangeConfiguration", { key, value })).status;
+const list = async (bench: Bench, ...key: string[]) =>
+  (await bench.call("GetConfiguration", { key })).configurationKey as Listed[];
+const valueOf = async (bench: Bench, key: string) => (await list(bench, key))[0].value;
+
+Deno.test("GetConfiguration lists each key that the Core profile requires, and never a password", async () => {
+  const Internal = { CentralSystemURI: "ws://cp1:SECRET-1@csms.invalid/" };
+  const bench = await new Bench({
+    keys: { Internal, Security: { AuthorizationKey: "SECRET-2" } },
+    equip: (rig) => (rig.fake("system", System, { get_boot_reason: () => "PowerUp" }), { system: ["system"] }),
+  }).boot();
+  const required = `AuthorizeRemoteTxRequests ClockAlignedDataInterval ConnectionTimeOut ConnectorPhaseRotation
+    GetConfigurationMaxKeys HeartbeatInterval LocalAuthorizeOffline LocalPreAuthorize MeterValuesAlignedData
+    MeterValuesSampledData MeterValueSampleInterval NumberOfConnectors ResetRetries StopTransactionOnEVSideDisconnect
+    StopTransactionOnInvalidId StopTxnAlignedData StopTxnSampledData SupportedFeatureProfiles TransactionMessageAttempts
+    TransactionMessageRetryInterval UnlockConnectorOnEVSideDisconnect`.split(/\s+/);
+  const all = await list(bench);
+  assert.deepEqual(required.filter((name) => !all.some(({ key }) => key === name)), []);
+  assert.deepEqual(
+    await bench.call("GetConfiguration", { key: ["numberofconnectors", "AuthorizationKey", "BlinkRepeat"] }),
+    {
+      configurationKey: [{ key: "NumberOfConnectors", readonly: true, value: "2" }, {
+        key: "AuthorizationKey",
+        readonly: false,
+      }],
+      unknownKey: ["BlinkRepeat"],
+    },
+  );
+  assert.doesNotMatch(JSON.stringify(all), /SECRET/);
+});
+
+Deno.test("ChangeConfiguration takes only what a key can hold and the station will do", async () => {
+  const Custom = { Greeting: "hello", Volume: 3 };
+  const bench = await new Bench({ keys: { Custom, Core: { MeterValuesSampledDataMaxLength: 2 } } }).boot();
+  const cases = [
+    ["metervaluesampleinterval", "15", "Accepted"],
+    ...["-1", "1.5", "", "ten", "1e99", "[1]"].map((value) => ["MeterValueSampleInterval", value, "Rejected"]),
+    ["LocalPreAuthorize", "TRUE", "Accepted", "true"],
+    ["LocalPreAuthorize", "1", "Rejected"],
+    ["MeterValuesSampledData", "SoC, Voltage", "Accepted", "SoC,Voltage"],
+    ["MeterValuesSampledData", "SoC,Voltage,Frequency", "Rejected"],
+    ["MeterValuesSampledData", "RPM", "Rejected"],
+    ["StopTxnSampledData", "", "Accepted"],
+    ["ConnectorPhaseRotation", "0.RST,1.RTS", "Accepted"],
+    ["ConnectorPhaseRotation", "3.RST", "Rejected"],
+    ["ConnectorPhaseRotation", "1.ABC", "Rejected"],
+    ["UnlockConnectorOnEVSideDisconnect", "false", "Rejected"],
+    ["NumberOfConnectors", "3", "Rejected"],
+    ["Greeting", "42", "Accepted"],
+    ["Volume", "loud", "Rejected"],
+    ["LightIntensity", "50", "NotSupported"],
+    ["__proto__", "1", "NotSupported"],
+  ];
+  for (const [key, value, status, shown = value] of cases) {
+    const before = await list(bench, key);
+    assert.equal(await change(bench, key, value), status, `${key} = ${value}`);
+    if (status === "Accepted") assert.equal(await valueOf(bench, key), shown);
+    else assert.deepEqual(await list(bench, key), before);
+  }
+});
+
+Deno.test("case 72: a change outlasts a restart, until someone edits that key in the file", async () => {
+  const files = {
+    "ocpp-config.json": configText({ Core: { MeterValueSampleInterval: 60, TransactionMessageAttempts: 3 } }),
+  };
+  const bench = await new Bench({ files }).boot();
+  await change(bench, "MeterValueSampleInterval", "15");
+  await change(bench, "TransactionMessageAttempts", "9");
+  await bench.powerCut();
+  files["ocpp-config.json"] = configText({ Core: { MeterValueSampleInterval: 60, TransactionMessageAttempts: 5 } });
+  await bench.boot();
+  assert.deepEqual([
+    await valueOf(bench, "MeterValueSampleInterval"),
+    await valueOf(bench, "TransactionMessageAttempts"),
+  ], ["15", "5"]);
+});
+
+Deno.test("case 72: Auth's own timeout stands until ConnectionTimeOut is set, and from then on at each start", async () => {
+  const bench = await new Bench({ equip: (rig) => (rig.fake("auth", Auth), { auth: ["auth"] }) }).boot();
+  const told = () => bench.rig.seen("auth.main.set_connection_timeout");
+  assert.deepEqual([await change(bench, "ConnectionTimeOut", "5"), told()], ["Rejected", []]);
+  assert.deepEqual([await change(bench, "ConnectionTimeOut", "45"), told()], ["Accepted", [{
+    connection_timeout: 45,
+  }]]);
+  await bench.powerCut();
+  await bench.boot();
+  assert.deepEqual(told(), [{ connection_timeout: 45 }]);
+});
+
+Deno.test("new intervals hold at once, in a running charge too", async () => {
+  const bench = await new Bench().boot();
+  bench.outlet.start();
+  assert.equal(await valueOf(bench, "HeartbeatInterval"), "300");
+  await change(bench, "HeartbeatInterval", "25");
+  await change(bench, "MeterValueSampleInterval", "20");
+  await bench.advance(MINUTE);
+  assert.deepEqual([gaps(bench.sent("Heartbeat")), gaps(bench.sent("MeterValues"))], [[25], [20, 20]]);
+});
+
+Deno.test("a profile is advertised and served only if the station has what it needs, and the config wants it", async () => {
+  const bare = await new Bench().boot();
+  assert.equal(await valueOf(bare, "SupportedFeatureProfiles"), "Core,LocalAuthListManagement,RemoteTrigger");
+  await assert.rejects(bare.call("CancelReservation", { reservationId: 1 }), { code: "NotSupported" });
+  const narrowed = await new Bench({ keys: { Core: { SupportedFeatureProfiles: "Core,RemoteTrigger,Reservation" } } })
+    .boot();
+  assert.equal(await valueOf(narrowed, "SupportedFeatureProfiles"), "Core,RemoteTrigger");
+  await assert.rejects(narrowed.call("GetLocalListVersion"), { code: "NotSupported" });
+});
+
+Deno.test("the hardware's word on itself goes into the boot, where it fits", async () => {
+  const get_charger_information = () => ({ vendor: "Acme", model: "m".repeat(21), chargepoint_serial: "S-1" });
+  const bench = await new Bench({
+    equip: (
+      rig,
+    ) => (rig.fake("plate", ChargerInformation, { get_charger_information }), { charger_information: ["plate"] }),
+  }).boot();
+  assert.deepEqual(bench.sent("BootNotification")[0].payload, {
+    chargePointVendor: "Acme",
+    chargePointModel: "Denali",
+    chargePointSerialNumber: "S-1",
+  });
+});
+
+Deno.test("an OCPP config is also found where libocpp keeps its own", async () => {
+  const files = {
+    "../ocpp/v16/config-docker.json": configText({ Internal: { IFace: "wwan0", MaxMessageSize: 65_000 } }),
+  };
+  const bench = await new Bench({ files, config: { ChargePointConfigPath: "config-docker.json" } }).boot();
+  const { networkInterface, maxMessageBytes } = bench.dials[0].address;
+  assert.deepEqual([networkInterface, maxMessageBytes], ["wwan0", 65_000]);
+});
