@@ -15,7 +15,14 @@ import { filesBeside, loadConfig, type Plan } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
 import { Director } from "./station/director.ts";
 import { type Programme, programmeOf } from "./station/programme.ts";
-import { firstTalkingOutlet, withBackend, withCardReader, withFollowingCar, withSettings, withStandInOcppConfig } from "./station/refit.ts";
+import {
+  firstTalkingOutlet,
+  withBackend,
+  withCardReader,
+  withFollowingCar,
+  withSettings,
+  withStandInOcppConfig,
+} from "./station/refit.ts";
 import { Simulation, type SimulationSetup } from "./station/simulation.ts";
 import { storesForTls, withoutIdleTls, withoutTls } from "./station/tls_fitting.ts";
 
@@ -45,7 +52,11 @@ export const sil: Command = defineCommand({
     checkFlags(flags);
     const live = flags.live || flags.csms !== undefined || flags["external-ev"] !== undefined;
     const configPath = flags.config ?? assetPath("demo/station.yaml");
-    const configured = await withStandInOcppConfig(await loadConfig(configPath), filesBeside(configPath), (line) => stderr.line(line));
+    const configured = await withStandInOcppConfig(
+      await loadConfig(configPath),
+      filesBeside(configPath),
+      (line) => stderr.line(line),
+    );
     const fitted = fitTls(await fitStation(configured, flags, live), flags);
     const programme = programmeOf(flags, new Site(fitted, virtualTime()), live);
     const needsReader = programme.cards.size > 0 || programme.steps.some(({ token }) => token !== undefined);

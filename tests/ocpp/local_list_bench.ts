@@ -1,6 +1,5 @@
 /** How long a local list of 10,000 cards holds the event loop, against parsing its frame once: deno run -A this file. */
 
-import process from "node:process";
 import { type BackendListener, BackendPort } from "../../src/contracts/ports/backend.ts";
 import { hostLink } from "../../src/ocpp/library/host.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
@@ -17,12 +16,6 @@ const frame = JSON.stringify([2, "list", "SendLocalList", {
   updateType: "Full",
   localAuthorizationList,
 }]);
-
-/** This thread's time on the processor, so that other work on the machine does not count. */
-function busyMs() {
-  const { user, system } = process.threadCpuUsage();
-  return (user + system) / 1000;
-}
 
 using directory = temporaryDirectory();
 const dialled = Promise.withResolvers<BackendListener>();
@@ -43,16 +36,21 @@ await using _link = await hostLink({ url: "ws://csms.invalid/cp1", outlets: 1 },
 const listener = await dialled.promise;
 listener.opened("ocpp1.6");
 
-for (let round = 1; round <= 5; round++) {
-  const parseStart = busyMs();
+// Other work on the machine can only add to a time, so the least of many rounds is the truest.
+const [holdsMs, parsesMs] = [[] as number[], [] as number[]];
+for (let round = 0; round < 30; round++) {
+  const parseStart = performance.now();
   JSON.parse(frame);
-  const start = busyMs();
-  let [last, longestMs] = [start, 0];
-  const watch = setInterval(() => [longestMs, last] = [Math.max(longestMs, busyMs() - last), busyMs()]);
+  let [last, longestMs] = [performance.now(), 0];
+  parsesMs.push(last - parseStart);
+  const watch = setInterval(() =>
+    [longestMs, last] = [Math.max(longestMs, performance.now() - last), performance.now()]
+  );
   answered = Promise.withResolvers();
   listener.received(frame);
-  const answer = await answered.promise;
+  if (!(await answered.promise).includes("Accepted")) throw new Error("The list was not taken.");
   clearInterval(watch);
-  const [parse, longest, total] = [start - parseStart, longestMs, busyMs() - start].map((ms) => ms.toFixed(1));
-  console.log(`${answer} in ${total} ms; longest hold ${longest} ms; JSON.parse alone ${parse} ms`);
+  holdsMs.push(longestMs);
 }
+const [hold, parse] = [holdsMs, parsesMs].map((times) => Math.min(...times).toFixed(1));
+console.log(`Longest gap between two ticks of a 1 ms timer: ${hold} ms. One JSON.parse of the frame: ${parse} ms.`);

@@ -80,15 +80,26 @@ export async function withBackend(plan: Plan, url: string): Promise<Plan> {
   });
   const rest = without(equipped, modulesNamed(plan, DummyTokenValidator.name).map(({ id }) => id));
   const gated = withSettings(rest, "EvseManager", { external_ready_to_start_charging: true });
-  const judged = withConnection(gated, "Auth", "token_validator", (others) => [...others, ...to(ocpp.id, "auth_validator")]);
-  return [...withConnection(judged, "Auth", "token_provider", (others) => [...others, ...to(ocpp.id, "auth_provider")]), ocpp];
+  const judged = withConnection(
+    gated,
+    "Auth",
+    "token_validator",
+    (others) => [...others, ...to(ocpp.id, "auth_validator")],
+  );
+  return [
+    ...withConnection(judged, "Auth", "token_provider", (others) => [...others, ...to(ocpp.id, "auth_provider")]),
+    ocpp,
+  ];
 }
 
 async function withServices(plan: Plan): Promise<Plan> {
   for (const name of BACKEND_SERVICES) {
     if (modulesNamed(plan, name).length > 0 || !("load" in CATALOGUE[name])) continue;
     const definition = await loadModule(name);
-    plan = [...plan, planModule(freeId(plan, name.toLowerCase()), definition, { connections: singleProviders(plan, definition) })];
+    plan = [
+      ...plan,
+      planModule(freeId(plan, name.toLowerCase()), definition, { connections: singleProviders(plan, definition) }),
+    ];
   }
   return plan;
 }
@@ -104,9 +115,16 @@ function singleProviders(plan: Plan, definition: Module): Record<string, Target[
 }
 
 /** EVerest's configs name OCPP configs in its install tree. Where one is missing, a simulation does with defaults. */
-export async function withStandInOcppConfig(plan: Plan, files: ConfigFiles, warn: (line: string) => void): Promise<Plan> {
+export async function withStandInOcppConfig(
+  plan: Plan,
+  files: ConfigFiles,
+  warn: (line: string) => void,
+): Promise<Plan> {
   if (modulesNamed(plan, "OCPP").length === 0) return plan;
-  const [{ findConfig }, { DEFAULT_CONFIG_PATH }] = await Promise.all([import("../../ocpp/config.ts"), import("../../ocpp/manifest.ts")]);
+  const [{ findConfig }, { DEFAULT_CONFIG_PATH }] = await Promise.all([
+    import("../../ocpp/config.ts"),
+    import("../../ocpp/manifest.ts"),
+  ]);
   return changed(plan, "OCPP", ({ config }) => {
     const { ChargePointConfigPath: path, CentralSystemUrl: url } = config as Record<string, string>;
     if (findConfig(path, files) !== undefined || (url !== undefined && path === DEFAULT_CONFIG_PATH)) return {};
