@@ -117,10 +117,9 @@ function target(name: string) {
   return { module_id, implementation_id };
 }
 
-export async function planOf(entries: Entries) {
-  const catalogue = { ...CATALOGUE };
+/** As the text of a station config. */
+export function configOf(entries: Entries) {
   const active_modules = Object.entries(entries).map(([id, { module, config, main = {}, connections = {} }]) => {
-    if (typeof module !== "string") catalogue[module.name] = { load: () => module };
     const targets = Object.entries(connections).map(([name, to = []]) => [name, [to].flat().map(target)]);
     return [id, {
       module: typeof module === "string" ? module : module.name,
@@ -129,8 +128,15 @@ export async function planOf(entries: Entries) {
       connections: Object.fromEntries(targets),
     }];
   });
-  return (await planStation(JSON.stringify({ active_modules: Object.fromEntries(active_modules) }), "test", catalogue))
-    .modules;
+  return JSON.stringify({ active_modules: Object.fromEntries(active_modules) });
+}
+
+export async function planOf(entries: Entries) {
+  const catalogue = { ...CATALOGUE };
+  for (const { module } of Object.values(entries)) {
+    if (typeof module !== "string") catalogue[module.name] = { load: () => module };
+  }
+  return (await planStation(configOf(entries), "test", catalogue)).modules;
 }
 
 /** A whole station in virtual time, under the safety monitor, with every value held to its contract. */

@@ -46,6 +46,12 @@ export const RULES: readonly Rule[] = [
   },
   {
     invariant: 1,
+    graceMs: 0,
+    breach: (witness) =>
+      flows(witness) && witness.startedWithoutContract && "power flows for a contract that nobody has accepted",
+  },
+  {
+    invariant: 1,
     graceMs: ORDERLY_STOP_MS,
     breach: (witness, nowMs) =>
       flows(witness) && nowMs > witness.budgetEndsMs && "power flows without a live energy budget",

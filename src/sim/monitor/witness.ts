@@ -1,10 +1,11 @@
 /** What the monitor knows of one outlet, from watching the traffic around it. It never asks the outlet's logic. */
 
-import type { ValidationResult } from "../../contracts/authorization.ts";
 import type { EnforcedLimits, Limits } from "../../contracts/energy.ts";
+import type { EvseManager } from "../../contracts/evse_manager.ts";
 import type { SessionEvent } from "../../contracts/session.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import { isModuleFailure, type Origin, type StationError } from "../../runtime/errors.ts";
+import type { Arguments } from "../../runtime/interface.ts";
 import type { SimulatedOutlet } from "../site.ts";
 
 const SOUND_INSULATION_OHM = 100_000;
@@ -44,7 +45,10 @@ export class Witness {
 
   sawBay(): void {
     const { bay, manager } = this.outlet;
-    if (this.#plugged && !bay.carDetected) this.#revoke();
+    if (this.#plugged && !bay.carDetected) {
+      this.#revoke();
+      [this.#contract, this.startedWithoutContract] = [{ chosen: false, accepted: false }, false];
+    }
     this.#plugged = bay.carDetected;
     if (manager.config.disable_authentication && bay.carDetected) this.unauthorisedSinceMs = undefined;
     if (!bay.charger.relaysClosed) this.insulationTested = false;
@@ -53,8 +57,13 @@ export class Witness {
   sawCommand({ module_id }: Origin, command: string, args: unknown): void {
     if (module_id !== this.outlet.manager.id) return;
     if (command === "authorize_response") {
-      const { authorization_status } = (args as { validation_result: ValidationResult }).validation_result;
-      if (authorization_status === "Accepted") this.unauthorisedSinceMs = undefined;
+      const { provided_token: token, validation_result: result } = args as Arguments<
+        typeof EvseManager,
+        typeof command
+      >;
+      if (result.authorization_status !== "Accepted") return;
+      this.unauthorisedSinceMs = undefined;
+      this.#contract.accepted ||= token.authorization_type === "PlugAndCharge";
     } else if (command === "enforce_limits") {
       const { uuid, valid_for, limits_root_side } = (args as { value: EnforcedLimits }).value;
       if (uuid === module_id) [this.budget, this.budgetEndsMs] = [limits_root_side, this.time.now() + valid_for * 1000];
@@ -70,6 +79,10 @@ export class Witness {
       this.carAskedA = Math.abs(numbers.dc_ev_target_current!);
     } else if (variable === "dc_ev_maximum_limits" && this.#is(origin, "hlc")) {
       this.carMaximumV = numbers.dc_ev_maximum_voltage_limit || this.carMaximumV;
+    } else if (variable === "selected_payment_option" && this.#is(origin, "hlc")) {
+      this.#contract.chosen = value === "Contract";
+    } else if (variable === "v2g_setup_finished" && this.#is(origin, "hlc")) {
+      this.startedWithoutContract = this.#contract.chosen && !this.#contract.accepted;
     } else if ((variable === "isolation_measurement" || variable === "self_test_result") && this.#is(origin, "imd")) {
       const underTest = bay.charger.relaysClosed && !bay.car.contactorClosed &&
         bay.flow.dcVoltageV >= TEST_VOLTAGE_FROM_V;

@@ -1,4 +1,5 @@
 import { decodeFragment, ExiError, type Iso2, validate } from "../../exi/mod.ts";
+import { toPhysical } from "../physical_value.ts";
 import { coverageFault } from "../pnc/signature.ts";
 import { type SalesTariff, SCHEDULE_ID } from "./messages.ts";
 
@@ -21,13 +22,17 @@ export function readSalesTariff(exiTariff: string, exiSignature: string | undefi
 
 /** Only a whole message can be held to the schema. */
 function schemaFault({ tariff, signature }: SalesTariff): string | undefined {
-  const entry = { RelativeTimeInterval: { start: 0 }, PMax: { Multiplier: 0, Unit: "W", Value: 0 } } as const;
+  const entry = { RelativeTimeInterval: { start: 0 }, PMax: toPhysical(0, "W") };
   const tuple = { SAScheduleTupleID: SCHEDULE_ID, PMaxSchedule: { PMaxScheduleEntry: [entry] }, SalesTariff: tariff };
   const ChargeParameterDiscoveryRes: Iso2.ChargeParameterDiscoveryResType = {
     ResponseCode: "OK",
     EVSEProcessing: "Finished",
     SAScheduleList: { SAScheduleTuple: [tuple] },
-    EVSEChargeParameter: {},
+    AC_EVSEChargeParameter: {
+      AC_EVSEStatus: { NotificationMaxDelay: 0, EVSENotification: "None", RCD: false },
+      EVSENominalVoltage: toPhysical(0, "V"),
+      EVSEMaxCurrent: toPhysical(0, "A"),
+    },
   };
   const Header = { SessionID: "00", Signature: signature };
   const [violation] = validate("iso2", { V2G_Message: { Header, Body: { ChargeParameterDiscoveryRes } } });
