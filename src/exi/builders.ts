@@ -3,7 +3,7 @@
  *
  *     (at) => {
  *       const marks = words[at], Multiplier = words[at + 1] + -3, Value = words[at + 3];
- *       const Unit = marks & 2 && unitSymbolType_values[words[at + 2]];
+ *       const Unit = marks & 2 && $unitSymbolType(at + 2);
  *       switch (marks) {
  *         case 0: return { Multiplier, Value };
  *         case 2: return { Multiplier, Unit, Value };
@@ -12,7 +12,7 @@
  */
 
 import { compile } from "./compile.ts";
-import { words } from "./engine.ts";
+import { memory } from "./engine.ts";
 import type { Grammar, Root } from "./grammar.ts";
 import { isWide } from "./integers.ts";
 import { FRAME_HEAD_WORDS, type Layout, layoutOf, marksOf, type PlacedField } from "./layout.ts";
@@ -25,12 +25,11 @@ const MAX_OPTIONALS_IN_LITERALS = 6;
 export type Builder = (at: number) => unknown;
 
 export function compileBuilder(grammar: Grammar, root: Root): Builder {
-  const scope: Record<string, unknown> = { words, readText, readHex, readBase64, readLong, readDecimal, readList };
-  for (const [name, type] of Object.entries(grammar.types)) {
-    if (type.kind === "enum") scope[`${name}_values`] = type.values;
-  }
+  const scope = { ...memory, readText, readHex, readBase64, readLong, readDecimal, readList };
   return compile(grammar, root, scope, (name) => {
     const type = grammar.types[name];
+    // Names that stand in the source are interned, which makes every later comparison with them cheap.
+    if (type.kind === "enum") return `((names) => (at) => names[words[at]])(${JSON.stringify(type.values)})`;
     if (type.kind !== "complex") return `(at) => ${printValue(grammar, name, "at")}`;
     return `(at) => { const marks = words[at]; ${printObject(grammar, layoutOf(grammar, type))} }`;
   });
@@ -70,11 +69,10 @@ function printValue(grammar: Grammar, typeName: string, at: string): string {
   const word = `words[${at}]`;
   switch (type.kind) {
     case "complex":
+    case "enum":
       return `$${typeName}(${at})`;
     case "boolean":
       return `${word} !== 0`;
-    case "enum":
-      return `${typeName}_values[${word}]`;
     case "bounded":
       return `${word} + ${type.min}`;
     case "integer":

@@ -8,7 +8,7 @@ import type { Grammar, Root } from "./grammar.ts";
 
 /**
  * Gives the function of the root. `print` gives the source of a type's function, which sees `scope`, and the others
- * as `$` and their type's name. Those are the complex types and the items of lists.
+ * as `$` and their type's name. Those are the complex types, the enumerations and the items of lists.
  */
 export function compile<RootFunction>(
   grammar: Grammar,
@@ -22,7 +22,8 @@ export function compile<RootFunction>(
     const type = grammar.types[name];
     functions.push(`const $${name} = ${print(name)};`);
     for (const field of type.kind === "complex" ? type.fields : []) {
-      if (field.maxOccurs || grammar.types[field.type].kind === "complex") names.add(field.type);
+      const { kind } = grammar.types[field.type];
+      if (field.maxOccurs || kind === "complex" || kind === "enum") names.add(field.type);
     }
   }
   const source = `"use strict";\n${functions.join("\n")}\nreturn $${root};`;

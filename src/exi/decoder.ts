@@ -2,12 +2,15 @@
 
 import { Fault, INPUT, MAX_MESSAGE_BYTES, TAPE } from "../wasm/exi/abi.ts";
 import { type Builder, compileBuilder } from "./builders.ts";
-import { bytes, engine, EngineFault } from "./engine.ts";
+import { engine, EngineFault, memory } from "./engine.ts";
 import { type DecodeFault, ExiDecodeError } from "./errors.ts";
 import type { Grammar, Root } from "./grammar.ts";
 import { FRAME_HEAD_WORDS, frameBytes } from "./layout.ts";
 import { link } from "./link.ts";
 import { pathAt } from "./steps.ts";
+
+const { bytes } = memory;
+const { decode } = engine;
 
 const FAULTS: Readonly<Record<Fault, readonly [DecodeFault, string]>> = {
   [Fault.Truncated]: ["truncated", "the message is cut short"],
@@ -37,7 +40,7 @@ export class Decoder {
     }
     bytes.set(input, INPUT);
     try {
-      engine.decode(this.#firstStep, this.#frameBytes, input.length);
+      decode(this.#firstStep, this.#frameBytes, input.length);
     } catch (error) {
       throw error instanceof EngineFault ? explain(error) : error;
     }

@@ -11,6 +11,8 @@ import { link } from "./link.ts";
 import { takeOutput } from "./output.ts";
 import { REJECTED, rewind } from "./tape_writer.ts";
 
+const { encode } = engine;
+
 export class Encoder {
   readonly #firstStep: number;
   readonly #frameBytes: number;
@@ -29,7 +31,7 @@ export class Encoder {
     } catch (error) {
       throw error === REJECTED ? this.#explain(message) : error;
     }
-    const length = engine.encode(this.#firstStep);
+    const length = encode(this.#firstStep);
     if (length === 0 || length > MAX_MESSAGE_BYTES) throw this.#explain(message);
     return takeOutput(length);
   }

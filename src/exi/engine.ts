@@ -7,9 +7,9 @@ interface Exports {
   readonly memory: WebAssembly.Memory;
   decode(step: number, frameBytes: number, length: number): void;
   encode(step: number): number;
-  defineStep(step: number, op: Op, bits: number, operand: number, next: number): void;
-  defineValue(step: number, slot: number, valueBits: number, partition: number, marksSlot: number, marks: number): void;
-  defineList(step: number, item: number, frameBytes: number, maxOccurs: number, nextWhenFull: number): void;
+  defineStep(step: number, op: Op, bits: number, slot: number, operand: number, marks: number, next: number): void;
+  defineValue(step: number, valueBits: number, partition: number): void;
+  defineList(step: number, item: number, whenFull: number, max: number, frameBytes: number, marksSlot: number): void;
 }
 
 /** Unwinds the engine when it cannot decode. It never leaves this folder. */
@@ -24,6 +24,10 @@ function fail(fault: Fault, bitOffset: number, step: number): never {
 const instance = new WebAssembly.Instance(new WebAssembly.Module(readAsset("exi.wasm")), { host: { fail } });
 
 export const engine = instance.exports as unknown as Exports;
-export const bytes = new Uint8Array(engine.memory.buffer);
-export const units = new Uint16Array(engine.memory.buffer);
-export const words = new Int32Array(engine.memory.buffer);
+
+/** Hot code copies these into constants of its own file, which V8 can fold; it cannot do that with an import. */
+export const memory = {
+  bytes: new Uint8Array(engine.memory.buffer),
+  units: new Uint16Array(engine.memory.buffer),
+  words: new Int32Array(engine.memory.buffer),
+};

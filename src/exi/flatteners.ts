@@ -1,68 +1,86 @@
 /**
- * Makes the functions that put plain objects on the tape as records. Each goes through the object's own keys, rather
- * than through the type's fields: that finds a misspelt key for free, and is as fast for any shape of object.
+ * Makes the functions that put plain objects on the tape as records. For DIN's SelectedServiceType, in effect:
+ *
+ *     (object, at) => {
+ *       let marks = 2, known = 1, value = object.ServiceID;
+ *       words[at + 1] = Number.isInteger(value) && value >= 0 && value <= 65535 ? value : reject();
+ *       if ((value = object.ParameterSetID) !== undefined) { words[at + 2] = …; marks |= 1; known++; }
+ *       if (countKeys(object) !== known) rejectUnknownKeys(object, ["ServiceID", "ParameterSetID"]);
+ *       words[at] = marks;
+ *     }
  */
 
 import { MAX_INTEGER_BITS } from "../wasm/exi/abi.ts";
 import { compile } from "./compile.ts";
-import { words } from "./engine.ts";
+import { memory } from "./engine.ts";
 import type { ComplexType, Grammar, Root } from "./grammar.ts";
 import { isWide, wireRange } from "./integers.ts";
 import { frameBytes, layoutOf, marksOf, type PlacedField } from "./layout.ts";
-import { reject, writeBase64, writeDigits, writeHex, writeList, writeText } from "./tape_writer.ts";
+import * as tapeWriter from "./tape_writer.ts";
 
 /** `at` is an index into the words. */
 export type Flattener = (value: unknown, at: number) => void;
 
+const REJECT_NON_OBJECT = `if (typeof object !== "object" || object === null || Array.isArray(object)) reject();`;
+
 export function compileFlattener(grammar: Grammar, root: Root): Flattener {
-  const scope = { words, reject, writeText, writeHex, writeBase64, writeDigits, writeList };
-  return compile(grammar, root, scope, (name) => {
+  return compile(grammar, root, { ...memory, ...tapeWriter }, (name) => {
     const type = grammar.types[name];
-    return type.kind === "complex"
-      ? printObject(grammar, type)
-      : `(value, at) => { ${printValue(grammar, name, "at")} }`;
+    if (type.kind !== "complex") return `(value, at) => { ${printValue(grammar, name, "at")} }`;
+    const { oneOf, fields } = layoutOf(grammar, type);
+    return `(object, at) => { ${oneOf ? printOneOf(grammar, fields) : printRecord(grammar, type, fields)} }`;
   });
 }
 
-function printObject(grammar: Grammar, type: ComplexType): string {
-  const { oneOf, fields } = layoutOf(grammar, type);
-  const required = marksOf(fields.filter((field) => field.required));
-  const cases = fields.map((field, index) => {
-    const rivals = oneOf ? -1 : marksOf(fields.filter((_, other) => areRivals(type, index, other)));
-    const guard = rivals === 0 ? "" : `if (marks & ${rivals}) reject();`;
-    return `case "${field.name}": ${guard} ${printField(grammar, field)} marks |= ${field.mark}; break;`;
-  });
-  return `(object, at) => {
-    if (typeof object !== "object" || object === null || Array.isArray(object)) reject();
+/** It has dozens of fields and one key, so it is the keys that are gone through. */
+function printOneOf(grammar: Grammar, fields: readonly PlacedField[]): string {
+  const cases = fields.map((field) => `case "${field.name}": ${printField(grammar, field)} break;`);
+  return `${REJECT_NON_OBJECT}
     let marks = 0;
     for (const key in object) {
       const value = object[key];
       if (value === undefined) continue;
+      if (marks !== 0) reject();
       switch (key) { ${cases.join("\n")} default: reject(); }
     }
-    if ((marks & ${required}) !== ${required}) reject();
-    words[at] = marks;
-  }`;
+    words[at] = marks;`;
+}
+
+function printRecord(grammar: Grammar, type: ComplexType, fields: readonly PlacedField[]): string {
+  const required = fields.filter((field) => field.required);
+  const statements = fields.map((field, index) => {
+    if (field.required) return `value = object.${field.name}; ${printField(grammar, field)}`;
+    const rivals = marksOf(fields.filter((_, other) => other < index && areRivals(type, other, index)));
+    const guard = rivals === 0 ? "" : `if (marks & ${rivals}) reject();`;
+    return `if ((value = object.${field.name}) !== undefined) { ${guard} ${printField(grammar, field)} known++; }`;
+  });
+  // What is not an object lacks the required fields, so only a type without any has to ask.
+  return `${required.length > 0 ? "if (object === undefined || object === null) reject();" : REJECT_NON_OBJECT}
+    let marks = 0, known = ${required.length}, value;
+    ${statements.join("\n")}
+    if (countKeys(object) !== known) rejectUnknownKeys(object, ${JSON.stringify(fields.map(({ name }) => name))});
+    words[at] = marks;`;
 }
 
 /** Whether two fields are branches of one choice: no way through the states leads from the first to the second. */
-function areRivals({ fields, states }: ComplexType, a: number, b: number): boolean {
-  if (a === b || fields[a].required || fields[b].required) return false;
-  const taken = states.flatMap(({ moves }) => moves.filter(([, field]) => field === Math.min(a, b)));
+function areRivals({ states }: ComplexType, first: number, second: number): boolean {
+  const taken = states.flatMap(({ moves }) => moves.filter(([, field]) => field === first));
   const reached = new Set(taken.map(([, , next]) => next));
   for (const index of reached) {
     for (const [, field, next] of states[index].moves) {
-      if (field === Math.max(a, b)) return false;
+      if (field === second) return false;
       reached.add(next);
     }
   }
   return true;
 }
 
-function printField(grammar: Grammar, { type, slot, inFrames, maxOccurs }: PlacedField): string {
-  if (!inFrames) return printValue(grammar, type, `at + ${slot}`);
+/** Statements that check `value`, store it and mark it. An empty list counts as absent. */
+function printField(grammar: Grammar, { type, slot, mark, inFrames, required, maxOccurs }: PlacedField): string {
+  if (!inFrames) return `${printValue(grammar, type, `at + ${slot}`)} marks |= ${mark};`;
   const [items, max] = maxOccurs ? ["value", maxOccurs === "unbounded" ? Infinity : maxOccurs] : ["[value]", 1];
-  return `if (!writeList(${items}, at + ${slot}, ${max}, ${frameBytes(grammar, type)}, $${type})) break;`;
+  const hasItems = `writeList(${items}, at + ${slot}, ${max}, ${frameBytes(grammar, type)}, $${type})`;
+  return `if (${hasItems}) marks |= ${mark};${required ? " else reject();" : ""}`;
 }
 
 /** A statement that checks `value` and stores it. */
@@ -85,8 +103,6 @@ function printValue(grammar: Grammar, typeName: string, at: string): string {
       const word = type.kind === "bounded" ? `value - ${min}` : "value";
       return store(`Number.isInteger(value) && value >= ${min} && value <= ${max} ? ${word} : reject()`);
     }
-    case "hex":
-      return store("writeHex(value)");
     case "base64":
       return store("writeBase64(value)");
     default:

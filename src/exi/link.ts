@@ -58,11 +58,11 @@ class Linker {
     const { codeBits, moves, end, escape } = element.states[index];
     const lastCode = escape ?? end ?? moves.at(-1)![0];
     const next = reserve(lastCode + 1, path);
-    const branch = { op: Op.Branch, path, bits: codeBits, operand: lastCode, next };
+    const branch = { op: Op.Branch, path, bits: codeBits, slot, operand: lastCode, next };
     element.stateSteps.set(index, branch); // Before its arms, which may lead back to it.
     for (const move of moves) {
       const { required, mark } = fields[move[1]];
-      place({ ...this.#move(element, move), marksSlot: slot, marks: required ? 0 : mark }, next + move[0] * STEP_BYTES);
+      place({ ...this.#move(element, move), marks: required ? 0 : mark }, next + move[0] * STEP_BYTES);
     }
     if (end !== undefined) place({ ...after, marks: 0 }, next + end * STEP_BYTES);
     if (escape !== undefined) place(emptyValue(slot + fields.at(-1)!.slot, path, after), next + escape * STEP_BYTES);
@@ -93,19 +93,14 @@ class Linker {
       const path = element.path ? `${element.path}.${field.name}` : field.name;
       const after = this.#state(element, next);
       if (!field.inFrames) return this.#field(field, slot, path, after);
-      const whenFull = nextWhenFull === undefined ? after : this.#state(element, nextWhenFull);
-      const maxOccurs = typeof field.maxOccurs === "number" ? field.maxOccurs : 0;
-      const list = [this.#item(field), frameBytes(this.grammar, field.type), maxOccurs, place(whenFull)] as const;
-      return {
-        op: Op.Enter,
-        path,
-        bits: 0,
-        slot,
+      const list = {
+        item: this.#item(field),
+        whenFull: place(nextWhenFull === undefined ? after : this.#state(element, nextWhenFull)),
+        maxOccurs: typeof field.maxOccurs === "number" ? field.maxOccurs : 0,
+        frameBytes: frameBytes(this.grammar, field.type),
         marksSlot: element.slot,
-        marks: field.mark,
-        next: place(after),
-        list,
       };
+      return { op: Op.Enter, path, bits: 0, slot, marks: field.mark, next: place(after), list };
     });
   }
 
@@ -129,7 +124,7 @@ class Linker {
     const arms = reserve(2, path);
     place(value, arms);
     place(emptyValue(slot, path, after), arms + STEP_BYTES);
-    return { op: Op.Branch, path, bits: 1, operand: 1, next: arms };
+    return { op: Op.Branch, path, bits: 1, slot, operand: 1, next: arms };
   }
 
   #value(type: SimpleType, field: Field, step: Step): Step {
@@ -145,10 +140,12 @@ class Linker {
         return starting(Op.Fixed, bitsFor(type.max - type.min + 1), bitsFor(type.max - type.min + 1));
       case "integer": {
         const { signed, bits = MAX_INTEGER_BITS } = type;
-        if (signed) return starting(bits > 32 ? Op.WideSigned : Op.Signed, 1, bits);
-        return starting(bits > 32 ? Op.WideUnsigned : Op.Unsigned, 0, bits);
+        if (bits <= 32) return signed ? starting(Op.Signed, 1, bits) : starting(Op.Unsigned, 0, bits);
+        // In writing, the sign of a wide integer comes with its digits.
+        return signed ? starting(Op.WideSigned, Number(this.reading), bits) : starting(Op.WideUnsigned, 0, bits);
       }
       case "hex":
+        return { ...step, op: this.reading ? Op.Binary : Op.Hex };
       case "base64":
         return { ...step, op: Op.Binary };
       default:

@@ -61,7 +61,10 @@ export function decode<S extends Schema>(schema: S, bytes: Uint8Array): Messages
   return messageDecoder(schema).decode(bytes) as Messages[S];
 }
 
-/** Encodes one message. It takes all that `decode` gives, and throws `ExiEncodeError` for what EXI cannot carry. */
+/**
+ * Encodes one message. It takes all that `decode` gives, and throws `ExiEncodeError` for what EXI cannot carry. Like a
+ * Node.js Buffer, the result may be a view of a larger ArrayBuffer.
+ */
 export function encode<S extends Schema>(schema: S, message: Messages[S]): Uint8Array<ArrayBuffer> {
   return messageEncoder(schema).encode(message);
 }
@@ -94,7 +97,14 @@ export function decodeFragment<S extends keyof Fragments>(schema: S, bytes: Uint
 
 function onFirstUse<T>(Codec: new (grammar: Grammar, root: Root) => T, root: Root): (name: GrammarName) => T {
   const made = new Map<GrammarName, T>();
-  return (name) => made.get(name) ?? made.getOrInsert(name, new Codec(grammarFor(name, root), root));
+  let lastName: GrammarName | undefined;
+  let last: T;
+  return (name) => {
+    if (name === lastName) return last;
+    last = made.get(name) ?? made.getOrInsert(name, new Codec(grammarFor(name, root), root));
+    lastName = name;
+    return last;
+  };
 }
 
 /** The types rule a wrong name out, but plain JavaScript may call too. */

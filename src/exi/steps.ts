@@ -3,7 +3,8 @@
 import { type Op, STEP_BYTES, STEPS, STEPS_END } from "../wasm/exi/abi.ts";
 import { engine } from "./engine.ts";
 
-const MAX_STARTING_BITS = 32;
+/** With the 40 bits of an integer, they make the 56 that the engine reads or writes at once. */
+const MAX_STARTING_BITS = 16;
 
 /** Slots are in words from the start of the frame; other steps are known by their address. */
 export interface Step {
@@ -16,9 +17,8 @@ export interface Step {
   readonly slot?: number;
   readonly valueBits?: number;
   readonly partition?: number;
-  readonly marksSlot?: number;
   readonly marks?: number;
-  readonly list?: readonly [item: number, frameBytes: number, maxOccurs: number, nextWhenFull: number];
+  readonly list?: Readonly<Record<"item" | "whenFull" | "maxOccurs" | "frameBytes" | "marksSlot", number>>;
 }
 
 /** One for each step in memory. */
@@ -34,12 +34,12 @@ export function reserve(count: number, path: string): number {
 
 /** Stores a step, in a place of its own unless it is given one. Gives its address. */
 export function place(step: Step, address: number = reserve(1, step.path)): number {
-  const { op, bits, operand = 0, next = 0, slot = 0, valueBits = 0, partition = 0, marksSlot = 0, marks = 0 } = step;
-  if (bits > MAX_STARTING_BITS) throw new RangeError(`${step.path} starts with more bits than a step can take`);
-  paths[(address - STEPS) / STEP_BYTES] = step.path;
-  engine.defineStep(address, op, bits, operand, next);
-  engine.defineValue(address, slot * 4, valueBits, partition, marksSlot * 4, marks);
-  if (step.list) engine.defineList(address, ...step.list);
+  const { op, path, bits, operand = 0, next = 0, slot = 0, marks = 0, valueBits = 0, partition = 0, list } = step;
+  if (bits > MAX_STARTING_BITS) throw new RangeError(`${path} starts with more bits than a step can take`);
+  paths[(address - STEPS) / STEP_BYTES] = path;
+  engine.defineStep(address, op, bits, slot * 4, operand, marks, next);
+  engine.defineValue(address, valueBits, partition);
+  if (list) engine.defineList(address, list.item, list.whenFull, list.maxOccurs, list.frameBytes, list.marksSlot * 4);
   return address;
 }
 

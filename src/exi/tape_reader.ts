@@ -1,8 +1,9 @@
 /** Reads from the tape the values that take more than a word. src/wasm/exi/abi.ts describes their shapes. */
 
-import { bytes, units, words } from "./engine.ts";
+import { memory } from "./engine.ts";
 import { FRAME_HEAD_WORDS } from "./layout.ts";
 
+const { bytes, units, words } = memory;
 const EXACT_DIGITS = 7; // 49 bits, which a number holds exactly.
 const SHORT_TEXT_UNITS = 80;
 const HEX = Uint8Array.from("0123456789ABCDEF", (digit) => digit.charCodeAt(0));

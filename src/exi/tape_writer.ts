@@ -4,17 +4,12 @@
  */
 
 import { TAPE, TAPE_END } from "../wasm/exi/abi.ts";
-import { bytes, units, words } from "./engine.ts";
+import { memory } from "./engine.ts";
 import { wideInteger } from "./integers.ts";
 import { FRAME_HEAD_WORDS } from "./layout.ts";
 
+const { bytes, words } = memory;
 export const REJECTED = Symbol("the value does not fit its type");
-
-/** By character code; -1 for what is not a digit. */
-const HEX_VALUES = Int8Array.from({ length: 128 }, (_, code) => {
-  const value = parseInt(String.fromCharCode(code), 16);
-  return Number.isNaN(value) ? -1 : value;
-});
 
 let top = TAPE;
 
@@ -35,28 +30,19 @@ function allocate(size: number): number {
   return address;
 }
 
+/** Also for hex digits, which the engine checks. The length that it stores is in characters. */
 export function writeText(value: unknown): number {
   if (typeof value !== "string") reject();
-  const address = allocate((value.length * 2 + 7) & ~3);
-  const at = (address >> 1) + 2;
+  const length = value.length;
+  const address = allocate((length * 2 + 7) & ~3);
+  let at = address >> 2;
   let seen = 0;
-  for (let index = 0; index < value.length; index++) seen |= units[at + index] = value.charCodeAt(index);
-  words[address >> 2] = seen < 0xd800 ? value.length : value.isWellFormed() ? [...value].length : reject();
-  return address;
-}
-
-export function writeHex(value: unknown): number {
-  if (typeof value !== "string" || value.length % 2 !== 0) reject();
-  const length = value.length >> 1;
-  const address = allocate((length + 7) & ~3);
-  words[address >> 2] = length;
-  for (let index = 0; index < length; index++) {
-    const high = value.charCodeAt(2 * index);
-    const low = value.charCodeAt(2 * index + 1);
-    const byte = (high | low) < 128 ? HEX_VALUES[high] << 4 | HEX_VALUES[low] : -1;
-    if (byte < 0) reject();
-    bytes[address + 4 + index] = byte;
+  for (let index = 1; index < length; index += 2) {
+    seen |= words[++at] = value.charCodeAt(index - 1) | value.charCodeAt(index) << 16;
   }
+  if (length % 2 === 1) seen |= words[++at] = value.charCodeAt(length - 1);
+  const mayHoldSurrogates = (seen & 0x8000_8000) !== 0;
+  words[address >> 2] = !mayHoldSurrogates ? length : value.isWellFormed() ? [...value].length : reject();
   return address;
 }
 
@@ -111,4 +97,15 @@ export function writeList(
     writeItem(items[index], (frame >> 2) + FRAME_HEAD_WORDS);
   }
   return count > 0;
+}
+
+export function countKeys(object: object): number {
+  let count = 0;
+  for (const _ in object) count++;
+  return count;
+}
+
+/** For an object with more keys than fields were found: that is fine if the others are undefined. */
+export function rejectUnknownKeys(object: Readonly<Record<string, unknown>>, names: readonly string[]): void {
+  for (const key in object) if (object[key] !== undefined && !names.includes(key)) reject();
 }

@@ -9,7 +9,7 @@
  *
  * Any other value is one word: a number, or the address of one of these:
  *
- *     text     length, UTF-16 units
+ *     text     length, UTF-16 units          also hex digits, on their way in
  *     binary   length, bytes
  *     digits   count, negative, digits       a wide integer in base 128, least significant digit first
  */
@@ -20,14 +20,23 @@ export const MAX_INTEGER_BITS = 252;
 /** The global partition of the string table, and one for each name that a schema gives to a string. */
 export const MAX_PARTITIONS = 64;
 
+/** The distinguishing bits of EXI, no options, and version 1. */
+export const HEADER = 0x80;
+
 // The memory never grows; asconfig.json sets its size to hold TAPE_END. Only the pages that are touched cost anything.
-// The word at address 0 stays 0, and serves as the empty text and the empty binary.
+// The word at address 0 stays 0, and serves as the empty text and the empty binary. The areas start at different
+// places in a page, so that they do not compete for the same lines of the cache.
 export const PARTITIONS = 0x400;
-export const INPUT = 0x1000;
-export const STEPS = 0x20000;
+export const INPUT = 0x1600;
+/** A copy of the input runs backwards from here, with room for the reads beyond its end. */
+export const MIRROR_END = 0x80900;
+export const STEPS = 0x90000;
 export const STEPS_END = 0x420000;
-/** Twice the size of the tape, which no tape can fill: writing needs no check of its own. */
-export const OUTPUT = 0x420000;
+/**
+ * The output runs backwards from here, and has twice the size of the tape, so writing needs no check. It starts a word
+ * short of the end of a cache line, which a short message's stores then never straddle.
+ */
+export const OUTPUT_END = 0x828cb8;
 export const TAPE = 0x830000;
 export const TAPE_END = 0xa30000;
 
@@ -46,6 +55,7 @@ export const enum Op {
   WideSigned,
   Text,
   Binary,
+  Hex,
   Enter,
   Leave,
   Finish,

@@ -1,63 +1,78 @@
 /** Walks a grammar along the input, and leaves the message on the tape. */
 
-import { Fault, Op } from "./abi";
+import { Fault, HEADER, Op } from "./abi";
 import { readBinary, readDigits, readText } from "./read_values";
-import { allocate, noteStep, readBits, readUnsigned, refuse, requireBits, startReading } from "./reader";
-import { armOf, Frame, List, Step } from "./step";
+import { allocate, peekAt, readBits, readUnsigned, refuse, requireBits, resumeAt, startReading, tell } from "./reader";
+import { armOf, bitsOf, Frame, List, operandOf, opOf, slotOf, Step } from "./step";
 import { forgetStrings } from "./string_table";
-
-/** The distinguishing bits, no options, and version 1. */
-const HEADER = 0x80;
 
 /** Decodes `length` bytes at INPUT. The message's frame is the first thing on the tape. */
 export function decode(step: Step, frameBytes: u32, length: u32): void {
-  startReading(length);
+  startReading(length, changetype<usize>(step));
   forgetStrings();
-  noteStep(changetype<usize>(step));
   if (readBits(8) != HEADER) refuse(Fault.BadHeader);
   let frame = newFrame(frameBytes);
+  let position = tell();
   while (true) {
-    noteStep(changetype<usize>(step));
-    const start = readBits(step.bits);
-    if (start > step.operand) refuseStart(step, start);
-    const op = <Op> step.op;
-    if (op == Op.Fixed) {
-      store<u32>(frame + step.slot, start);
+    const head = step.head;
+    const op = opOf(head);
+    const window = peekAt(position);
+    const start = <u32> (window >> 32 >> (32 - bitsOf(head)));
+    const slot = frame + slotOf(head);
+    position += bitsOf(head);
+    if (start > operandOf(head)) {
+      refuseStart(step, start, position);
+      unreachable();
+    } else if (op == Op.Fixed) {
+      store<u32>(slot, start);
+      step = step.next;
     } else if (op == Op.Branch) {
       step = armOf(step, start);
-      store<u32>(frame + step.marksSlot, load<u32>(frame + step.marksSlot) | step.marks);
-      continue;
-    } else if (op == Op.Signed || op == Op.Unsigned) {
-      // A negative number is sent as one less than its magnitude, which is its complement.
-      store<u32>(frame + step.slot, -start ^ readUnsigned(step.valueBits));
-    } else if (op == Op.Finish) {
-      requireBits(0);
-      return;
-    } else if (op == Op.Enter) {
-      frame = appendItem(step, frame);
-      step = step.item;
-      continue;
-    } else if (op == Op.Leave) {
-      step = changetype<Frame>(frame).resume;
-      frame = changetype<Frame>(frame).parent;
-      continue;
+      store<u32>(slot, load<u32>(slot) | step.marks);
+    } else if (isNarrowInteger(op) && (~window << bitsOf(head) & 0x8080_0000_0000_0000) != 0) {
+      // An integer of one or two octets fits every type, and is read without asking which it is.
+      const octets = <u32> (window << bitsOf(head) >> 48);
+      const hasSecond = octets >> 15;
+      store<u32>(slot, -start ^ (octets >> 8 & 0x7f | (octets & 0x7f) << 7 & -hasSecond));
+      position += 8 + hasSecond * 8;
+      step = step.next;
     } else {
-      store<u32>(frame + step.slot, readLongValue(step, start));
+      resumeAt(position, changetype<usize>(step));
+      if (op == Op.Finish) break;
+      if (op == Op.Enter) {
+        frame = appendItem(step, frame);
+        step = step.item;
+      } else if (op == Op.Leave) {
+        step = changetype<Frame>(frame).resume;
+        frame = changetype<Frame>(frame).parent;
+      } else {
+        store<u32>(slot, readOtherValue(step, start));
+        position = tell();
+        step = step.next;
+      }
     }
-    step = step.next;
   }
+  requireBits(0);
 }
 
-function refuseStart(step: Step, start: u32): void {
-  if (step.op == Op.Fixed && start >> step.valueBits == 0) refuse(Fault.BadEnumeration);
+function isNarrowInteger(op: Op): bool {
+  return <u32> (op - Op.Unsigned) <= <u32> (Op.Signed - Op.Unsigned);
+}
+
+function refuseStart(step: Step, start: u32, position: u32): void {
+  resumeAt(position, changetype<usize>(step));
+  if (opOf(step.head) == Op.Fixed && start >> step.valueBits == 0) refuse(Fault.BadEnumeration);
   refuse(Fault.UnexpectedEvent, 32 - clz(start));
 }
 
-function readLongValue(step: Step, start: u32): u32 {
-  if (step.op == Op.Binary) return readBinary();
-  if (step.op == Op.Text) return readText(step.partition);
-  if (step.op == Op.Invalid) refuse(Fault.UnexpectedEvent);
-  return readDigits(start, step.valueBits);
+/** `negative` is the sign, if the value has one. */
+function readOtherValue(step: Step, negative: u32): u32 {
+  const op = opOf(step.head);
+  if (op == Op.Binary) return readBinary();
+  if (op == Op.Text) return readText(step.partition);
+  if (op == Op.Invalid) refuse(Fault.UnexpectedEvent);
+  // A negative number is sent as one less than its magnitude, which is its complement.
+  return isNarrowInteger(op) ? -negative ^ readUnsigned(step.valueBits) : readDigits(negative, step.valueBits);
 }
 
 /** It starts with no marks and empty lists. */
@@ -73,7 +88,7 @@ function newFrame(bytes: u32): usize {
 function appendItem(step: Step, parent: usize): usize {
   requireBits(0);
   const item = changetype<Frame>(newFrame(step.frameBytes));
-  const list = changetype<List>(parent + step.slot);
+  const list = changetype<List>(parent + slotOf(step.head));
   if (list.count++ == 0) list.first = item;
   else list.last.next = item;
   list.last = item;

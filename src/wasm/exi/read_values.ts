@@ -1,7 +1,6 @@
 /** Reads the values that take more than a word (EXI 1.0, 7.1). Each function gives an address on the tape. */
 
 import { Fault } from "./abi";
-import { storeBigEndian } from "./bytes";
 import { allocate, peek, readBits, readUnsigned, refuse, requireBits, skip } from "./reader";
 import { DIGITS_HEAD_BYTES, LENGTH_BYTES } from "./step";
 import { GLOBAL_PARTITION, recall, remember } from "./string_table";
@@ -52,7 +51,8 @@ export function readBinary(): u32 {
   store<u32>(binary, length);
   // Seven bytes at a time. What is stored beyond the last lands on tape that is still free.
   for (let done: u32 = 0; done < length; done += 7) {
-    storeBigEndian(binary + LENGTH_BYTES + done, peek());
+    const bytes = i8x16.swizzle(i64x2.splat(peek()), i8x16(7, 6, 5, 4, 3, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0));
+    v128.store64_lane(binary + done, bytes, 0, LENGTH_BYTES);
     skip(min(length - done, 7) * 8);
   }
   return binary;

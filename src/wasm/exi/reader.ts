@@ -5,8 +5,7 @@
  * they find beyond the end is never used: any fault there, and the last check, report the message as cut short.
  */
 
-import { Fault, INPUT, TAPE, TAPE_END } from "./abi";
-import { loadBigEndian } from "./bytes";
+import { Fault, INPUT, MIRROR_END, TAPE, TAPE_END } from "./abi";
 import { fail } from "./host";
 
 let position: u32 = 0;
@@ -14,14 +13,25 @@ let endPosition: u32 = 0;
 let tapeTop: u32 = 0;
 let currentStep: usize = 0;
 
-export function startReading(length: u32): void {
-  position = 0;
+/** EXI puts the most significant bit first and WebAssembly loads the least significant byte first: hence the mirror. */
+export function startReading(length: u32, step: usize): void {
+  resumeAt(0, step);
   endPosition = length * 8;
   tapeTop = TAPE;
+  for (let at: u32 = 0; at < length; at += 16) {
+    const reversed = i8x16.swizzle(v128.load(at, INPUT), i8x16(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0));
+    v128.store(MIRROR_END - 16 - at, reversed);
+  }
 }
 
-export function noteStep(step: usize): void {
+/** The decoder's loop keeps the position in a register, and hands it over for the rest of a step. */
+export function resumeAt(bit: u32, step: usize): void {
+  position = bit;
   currentStep = step;
+}
+
+export function tell(): u32 {
+  return position;
 }
 
 /** Gives up, blaming the bit that was read `bitsAgo`; the last one read is 1. */
@@ -37,9 +47,13 @@ export function requireBits(count: u64): void {
   unreachable();
 }
 
-/** At least the next 57 bits, from the highest place down. */
+/** At least 57 bits, from the highest place down. */
+export function peekAt(bit: u32): u64 {
+  return load<u64>(MIRROR_END - 8 - (bit >> 3)) << (bit & 7);
+}
+
 export function peek(): u64 {
-  return loadBigEndian(INPUT + (position >> 3)) << (position & 7);
+  return peekAt(position);
 }
 
 export function skip(count: u32): void {

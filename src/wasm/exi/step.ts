@@ -1,6 +1,6 @@
 /** The engine's view of a grammar, and of the frames and lists on the tape. */
 
-import { STEP_BYTES } from "./abi";
+import { Op, STEP_BYTES } from "./abi";
 
 /**
  * Most of an EXI stream is event codes that the schema leaves no choice about, and these are zeros. So a grammar is
@@ -8,27 +8,22 @@ import { STEP_BYTES } from "./abi";
  */
 @unmanaged
 export class Step {
-  op: u8;
-  /** The bits that it starts with: event codes, then the `Fixed` value, the sign, or the `Branch`'s code. */
-  bits: u8;
-  /** The width of a `Fixed` value, or of an integer's largest magnitude. */
-  valueBits: u8;
-  /** The `Text`'s partition of the string table. */
-  partition: u8;
-  /** Reading: the most that the starting bits may say. Writing: the event codes among them. */
-  operand: u32;
-  /** Where in the frame its value or list is, and the marks of the record that it concerns. */
-  slot: u16;
-  marksSlot: u16;
+  /** What every step needs, in one load: Deno checks the bounds of each. The functions below take it apart. */
+  head: u64;
   /** Reading: set when a `Branch` picks this step. Writing: those that a `Branch` looks at, or that `Enter` clears. */
   marks: u32;
   /** For `Branch` and `Choose`, the first of an array of steps. */
   next: Step;
-  /** For `Enter`: the steps of an item and the size of its frame; and what follows the `maxOccurs`th item. */
+  /** For `Enter`: the steps of an item, what follows the `maxOccurs`th, and where the list's own mark is. */
   item: Step;
-  frameBytes: u16;
-  maxOccurs: u16;
   nextWhenFull: Step;
+  maxOccurs: u16;
+  frameBytes: u16;
+  marksSlot: u16;
+  /** The width of a `Fixed` value, or of an integer's largest magnitude. */
+  valueBits: u8;
+  /** The `Text`'s partition of the string table. */
+  partition: u8;
 }
 
 @unmanaged
@@ -49,28 +44,44 @@ export class List {
 export const LENGTH_BYTES = 4;
 export const DIGITS_HEAD_BYTES = 8;
 
+export function opOf(head: u64): Op {
+  return <Op> (head & 0xff);
+}
+
+/** The bits that a step starts with: event codes, then the `Fixed` value, the sign, or the `Branch`'s code. */
+export function bitsOf(head: u64): u32 {
+  return <u32> head >> 8 & 0xff;
+}
+
+/** Where in the frame its value or list is, or the marks that a `Branch` is about. */
+export function slotOf(head: u64): u32 {
+  return <u32> head >> 16;
+}
+
+/** Reading: the most that the starting bits may say. Writing: the event codes among them. */
+export function operandOf(head: u64): u32 {
+  return <u32> (head >> 32);
+}
+
 export function armOf(branch: Step, index: u32): Step {
   return changetype<Step>(changetype<usize>(branch.next) + index * STEP_BYTES);
 }
 
-export function defineStep(step: Step, op: u8, bits: u8, operand: u32, next: Step): void {
-  step.op = op;
-  step.bits = bits;
-  step.operand = operand;
+export function defineStep(step: Step, op: u32, bits: u32, slot: u32, operand: u32, marks: u32, next: Step): void {
+  step.head = <u64> operand << 32 | <u64> (slot << 16 | bits << 8 | op);
+  step.marks = marks;
   step.next = next;
 }
 
-export function defineValue(step: Step, slot: u16, valueBits: u8, partition: u8, marksSlot: u16, marks: u32): void {
-  step.slot = slot;
+export function defineValue(step: Step, valueBits: u8, partition: u8): void {
   step.valueBits = valueBits;
   step.partition = partition;
-  step.marksSlot = marksSlot;
-  step.marks = marks;
 }
 
-export function defineList(step: Step, item: Step, frameBytes: u16, maxOccurs: u16, nextWhenFull: Step): void {
+export function defineList(step: Step, item: Step, whenFull: Step, max: u16, frameBytes: u16, marksSlot: u16): void {
   step.item = item;
+  step.nextWhenFull = whenFull;
+  step.maxOccurs = max;
   step.frameBytes = frameBytes;
-  step.maxOccurs = maxOccurs;
-  step.nextWhenFull = nextWhenFull;
+  step.marksSlot = marksSlot;
 }
