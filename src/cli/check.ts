@@ -27,9 +27,9 @@ export const check: Command = defineCommand({
 });
 
 async function checkOcppConfigs(plan: Plan, configPath: string): Promise<void> {
-  for (const { definition, config } of plan) {
+  for (const { definition, config, connections } of plan) {
     if (definition.name !== "OCPP") continue;
     const { readConfig } = await import("../ocpp/config.ts");
-    readConfig(config as Parameters<typeof readConfig>[0], filesBeside(configPath));
+    readConfig(config as Parameters<typeof readConfig>[0], filesBeside(configPath), connections.security.length > 0);
   }
 }

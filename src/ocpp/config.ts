@@ -16,7 +16,11 @@ export function findConfig(path: string, files: ConfigFiles): string | undefined
 }
 
 /** Throws an `InputError` if a file is missing or bad, or if the connection could not be as secure as it asks. */
-export function readConfig(settings: Context["config"], files: ConfigFiles): { file: ConfigFile; stationId: string } {
+export function readConfig(
+  settings: Context["config"],
+  files: ConfigFiles,
+  hasStore: boolean,
+): { file: ConfigFile; stationId: string } {
   const { ChargePointConfigPath: named, UserConfigPath: userPath, CentralSystemUrl: url } = settings;
   const path = findConfig(named, files);
   if (path === undefined && (url === undefined || named !== DEFAULT_CONFIG_PATH)) {
@@ -31,6 +35,6 @@ export function readConfig(settings: Context["config"], files: ConfigFiles): { f
     const fix = "Add it, or check its spelling.";
     file.refuse({ key: KEYS.SecurityProfile, cause: '"SecurityProfile" is missing', fix });
   }
-  const located = locateBackend(file, url);
+  const located = locateBackend(file, url, hasStore);
   return "cause" in located ? file.refuse(located) : { file, stationId: located.stationId };
 }

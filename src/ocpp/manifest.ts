@@ -1,14 +1,17 @@
 import { z } from "zod";
 import { Auth, AuthTokenProvider, AuthTokenValidator } from "../contracts/authorization.ts";
 import { ChargerInformation } from "../contracts/charger_information.ts";
+import { DisplayMessage } from "../contracts/display_message.ts";
 import { ExternalEnergyLimits } from "../contracts/energy.ts";
 import { EvseManager } from "../contracts/evse_manager.ts";
+import { EvseSecurity } from "../contracts/evse_security.ts";
 import { Ocpp16ChargePoint } from "../contracts/ocpp_1_6.ts";
 import { Ocpp, OcppDataTransfer } from "../contracts/ocpp.ts";
 import { BackendPort } from "../contracts/ports/backend.ts";
 import { ConfigFilesPort, LogFilesPort } from "../contracts/ports/files.ts";
 import { StoragePort } from "../contracts/ports/storage.ts";
 import { Reservation } from "../contracts/reservation.ts";
+import { SessionCost } from "../contracts/session_cost.ts";
 import { System } from "../contracts/system.ts";
 import { type ContextOf, defineManifest, many, optional } from "../runtime/module.ts";
 import { parseBackendUrl } from "./core/backend_url.ts";
@@ -57,6 +60,7 @@ export const manifest = defineManifest({
     auth_provider: AuthTokenProvider,
     data_transfer: OcppDataTransfer,
     ocpp_generic: Ocpp,
+    session_cost: SessionCost,
   },
   requires: {
     evse_manager: many(EvseManager, 1, 128),
@@ -64,8 +68,10 @@ export const manifest = defineManifest({
     auth: optional(Auth),
     reservation: optional(Reservation),
     system: optional(System),
+    security: optional(EvseSecurity),
     data_transfer: optional(OcppDataTransfer),
     charger_information: optional(ChargerInformation),
+    display_message: optional(DisplayMessage),
   },
   ports: { backend: BackendPort, storage: StoragePort, files: ConfigFilesPort, logs: LogFilesPort },
   check: checkSinks,
@@ -73,8 +79,6 @@ export const manifest = defineManifest({
     EnableExternalWebsocketControl: { instead: "the commands stop and restart do that", harmless: false },
   },
   unconnected: {
-    security: "the backend is checked against the default root certificates",
-    display_message: "the backend cannot show messages",
     extensions_15118: "contract certificates are not passed on",
   },
 });

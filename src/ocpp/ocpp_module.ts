@@ -13,7 +13,7 @@ export const OCPP = defineModule({
   ...manifest,
   start(context: Context) {
     const { config, ports, log } = context;
-    const { file, stationId } = readConfig(config, ports.files);
+    const { file, stationId } = readConfig(config, ports.files, context.requires.security !== undefined);
     if (file.ignored.size > 0) log.warning(`These OCPP keys are not honoured: ${[...file.ignored].join(", ")}.`);
     const bank = new OutletBank(context);
     const point = new ChargePoint({

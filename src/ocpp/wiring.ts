@@ -27,7 +27,14 @@ export function equipmentOf(context: Context, bank: OutletBank): Equipment {
     dataTransfer: data_transfer && ((request) => data_transfer.data_transfer({ request })),
     createLog: (name, folder = ".") => ports.logs.create(`${config.MessageLogPath}/${folder}`, name),
     describeStation: charger_information && (() => charger_information.get_charger_information()),
+    prices: {
+      defaultPrice: (messages) => provides.session_cost.publish("default_price", { messages }),
+      tariff: (message) => provides.session_cost.publish("tariff_message", message),
+      cost: (cost) => provides.session_cost.publish("session_cost", cost),
+    },
+    display: requires.display_message,
     system,
+    security: requires.security,
   };
 }
 

@@ -7,7 +7,10 @@ import {
   BackendPort,
   type BackendSocket,
 } from "../contracts/ports/backend.ts";
+import type { Tls } from "../contracts/ports/tls.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
+import { connectSecurely, dialFaultOf } from "./backend_tls.ts";
+import { openSslTls } from "./openssl/mod.ts";
 
 const DEFAULT_MAX_MESSAGE_BYTES = 2 << 20;
 const CLOSE_WAIT_MS = 500;
@@ -27,6 +30,7 @@ interface WsSocket extends EventEmitter {
 export function webSocketBackend(): PortBinding {
   return bindPort(BackendPort, (user) => {
     const live = new Set<ClientSocket>();
+    const openSsl = openSslTls().open(user) as Tls;
     user.onStop(() => {
       for (const socket of live) socket.close();
       return Promise.all([...live].map(({ ended }) => ended));
@@ -36,7 +40,15 @@ export function webSocketBackend(): PortBinding {
         const source = sourceOf(address);
         if (typeof source === "string") return failedDial(source, listener, user);
         const maxPayload = address.maxMessageBytes ?? DEFAULT_MAX_MESSAGE_BYTES;
-        const options = { ...source, headers: headersFor(address), maxPayload, perMessageDeflate: false };
+        const { tls, url } = address;
+        const createConnection = tls && (() => connectSecurely(openSsl, tls, new URL(url), source));
+        const options = {
+          ...source,
+          headers: headersFor(address),
+          maxPayload,
+          perMessageDeflate: false,
+          createConnection,
+        };
         const socket = new ClientSocket(new WebSocket(address.url, [...subprotocols], options), listener, user);
         live.add(socket);
         socket.ended.then(() => live.delete(socket));
@@ -80,7 +92,7 @@ class ClientSocket implements BackendSocket {
     const lost = (reason: string): void => {
       const listener = this.#listener;
       this.close();
-      user.guard(() => listener?.closed(reason))();
+      user.guard(() => listener?.closed(reason, dialFaultOf(reason)))();
     };
     socket.on("open", user.guard(() => this.#listener?.opened(socket.protocol)));
     socket.on("pong", user.guard(() => this.#listener?.ponged()));

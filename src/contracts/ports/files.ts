@@ -23,4 +23,7 @@ export interface LogFile {
   close(): void;
 }
 
+/** A directory of this name holds security logs, which a backend can ask for by themselves. */
+export const SECURITY_LOG_FOLDER = "security";
+
 export const LogFilesPort = definePort<LogFiles>("log files");

@@ -62,10 +62,20 @@ export interface TlsServerOptions extends TlsEvents {
 /** The ways in which `trusted_ca_keys` can name a root (RFC 6066, section 6). */
 export type TrustedCaIdentifier = "pre_agreed" | "key_sha1_hash" | "x509_name" | "cert_sha1_hash";
 
+/** What a station asks of its backend, beyond a trusted chain. The suites have OpenSSL's names. */
+export interface BackendPolicy {
+  readonly checksName: boolean;
+  readonly allowsWildcards: boolean;
+  /** An empty list rules the version out. */
+  readonly suites12: readonly string[];
+  readonly suites13: readonly string[];
+}
+
 export interface TlsClientOptions extends TlsEvents {
   readonly trust: TlsTrust;
   /** For a backend in place of a charger: the name or address in its certificate. OpenSSL's own suites then apply. */
   readonly backendHost?: string | undefined;
+  readonly backendPolicy?: BackendPolicy | undefined;
   /** By default 1.2 for a charger, and both for a backend. */
   readonly versions?: readonly TlsVersion[] | undefined;
   /** Names the roots to the charger: this way in TLS 1.2, and by `certificate_authorities` in TLS 1.3. */

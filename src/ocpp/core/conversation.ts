@@ -46,9 +46,9 @@ export class Conversation {
       address: () => this.#address(),
       opened: () => this.#setConnected(true),
       received: (text) => this.#receive(text),
-      lost: (reason) => {
+      lost: (reason, fault) => {
         this.#setConnected(false);
-        core.news.tell("lost", reason);
+        core.news.tell("lost", reason, fault);
       },
     });
     this.#rpc = new Rpc(dialect, core.calls, {
@@ -136,7 +136,7 @@ export class Conversation {
 
   async #address(): Promise<BackendAddress> {
     const { config } = this.core;
-    const located = locateBackend(config, this.url);
+    const located = locateBackend(config, this.url, true);
     if ("cause" in located) throw new Error(located.cause);
     let address: BackendAddress = {
       ...located.address,

@@ -2,12 +2,15 @@
 
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
 import type { ChargerDescription } from "../../contracts/charger_information.ts";
+import type { DisplayMessage } from "../../contracts/display_message.ts";
+import type { EvseSecurity } from "../../contracts/evse_security.ts";
 import type { ChargingSchedules, DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { LogFile } from "../../contracts/ports/files.ts";
 import type { ReservationCheck, ReservationRequest, ReservationResult } from "../../contracts/reservation.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { ResetType, System } from "../../contracts/system.ts";
 import type { Connection } from "../../runtime/interface.ts";
+import type { PriceBoard } from "./pricing/notices.ts";
 import type { Eventually } from "./services.ts";
 import type { Sink } from "./smart_charging/limit_feed.ts";
 import type { RateUnit } from "./smart_charging/profile.ts";
@@ -53,6 +56,8 @@ export interface Bulletin {
   publish(schedules: ChargingSchedules): void;
 }
 
+export type CertificateStore = Connection<typeof EvseSecurity>;
+
 export interface Equipment {
   readonly outlets: OutletControls;
   readonly tokens: TokenDesk;
@@ -65,5 +70,8 @@ export interface Equipment {
   /** Makes a file in the directory of the message logs, or in a folder within it. */
   readonly createLog?: (name: string, folder?: string) => LogFile;
   readonly describeStation?: () => Promise<ChargerDescription>;
+  readonly prices?: PriceBoard;
+  readonly display?: Connection<typeof DisplayMessage>;
   readonly system?: Connection<typeof System>;
+  readonly security?: CertificateStore;
 }

@@ -1,4 +1,4 @@
-import type { Backend, BackendAddress, BackendSocket } from "../../contracts/ports/backend.ts";
+import type { Backend, BackendAddress, BackendSocket, DialFault } from "../../contracts/ports/backend.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import type { Configuration } from "./configuration.ts";
@@ -13,7 +13,7 @@ export interface LinkListener {
   opened(): void;
   received(text: string): void;
   /** Also after each dial that has failed. */
-  lost(reason: string): void;
+  lost(reason: string, fault?: DialFault): void;
 }
 
 /** The shell around `linkMachine`: it holds the socket. */
@@ -64,19 +64,19 @@ export class Link {
   }
 
   /** Ends this connection. Another follows after the back-off. */
-  hangUp(reason: string): void {
+  hangUp(reason: string, fault?: DialFault): void {
     // An outage may last for weeks, and flash wears out.
     if (reason !== this.#lastTrouble) this.core.log.warning(`No connection to ${this.#shownUrl}: ${reason}.`);
     this.#lastTrouble = reason;
     this.#runner.send({ type: "lost", jitter: this.core.random.fraction() });
-    this.#close(reason);
+    this.#close(reason, fault);
   }
 
-  #close(reason: string): void {
+  #close(reason: string, fault?: DialFault): void {
     this.#ended++;
     this.#socket?.close();
     this.#socket = undefined;
-    this.listener.lost(reason);
+    this.listener.lost(reason, fault);
   }
 
   async #dial(): Promise<void> {
@@ -97,7 +97,7 @@ export class Link {
         this.listener.received(text);
       },
       ponged: () => this.#runner.send({ type: "heard" }),
-      closed: (reason) => this.hangUp(reason),
+      closed: (reason, fault) => this.hangUp(reason, fault),
     });
   }
 }

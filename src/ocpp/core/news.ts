@@ -1,4 +1,5 @@
 import type { OcppMessage, OcppTransactionEvent, SecurityEvent } from "../../contracts/ocpp.ts";
+import type { DialFault } from "../../contracts/ports/backend.ts";
 import type { BootAnswer } from "./dialect.ts";
 import type { OutletStatus } from "./outlet_status.ts";
 import type { Measurements } from "./samples.ts";
@@ -9,7 +10,7 @@ export interface Topics {
   /** The socket has opened, or closed. */
   connected: [connected: boolean];
   /** A connection has ended, or a dial has failed. */
-  lost: [reason: string];
+  lost: [reason: string, fault?: DialFault];
   booted: [answer: BootAnswer];
   /** Connected and accepted: calls can be made from now on. */
   online: [];

@@ -10,6 +10,12 @@ export const OUTBOX_TABLE =
 const MAX_MESSAGES = 5000;
 const ATTEMPTS_IN_SILENCE = 3;
 
+/** A call whose answer is of no interest. */
+export interface Notice {
+  readonly action: string;
+  readonly payload: object;
+}
+
 /** Calls outside any transaction that must reach the backend, in order, across outages and restarts. */
 export class Outbox extends Pump {
   #silences = 0;
@@ -23,7 +29,7 @@ export class Outbox extends Pump {
   }
 
   /** Resolves once the call is durable. Its answer is of no interest, and one that is refused is not sent again. */
-  post({ action, payload }: { readonly action: string; readonly payload: object }): Promise<void> {
+  post({ action, payload }: Notice): Promise<void> {
     this.database.write(
       ["INSERT INTO outbox (action, payload) VALUES (?, ?)", action, JSON.stringify(payload)],
       ["DELETE FROM outbox WHERE position <= (SELECT max(position) FROM outbox) - ?", MAX_MESSAGES],

@@ -4,8 +4,10 @@ import { MESSAGE_LOG } from "../core/message_log.ts";
 import { CACHE, LOCAL_LIST } from "./authorization.ts";
 import { CONFIGURATION } from "./configuration.ts";
 import { AVAILABILITY, DATA_TRANSFER, METERING, REMOTE_TRIGGER, RESET } from "./operation.ts";
+import { PRICING } from "./pricing.ts";
 import { REMOTE_CONTROL } from "./remote_control.ts";
 import { RESERVATION } from "./reservation.ts";
+import { CERTIFICATES, EXTENDED_TRIGGER, SECURITY_EVENTS, SECURITY_PROFILES } from "./security.ts";
 import { NO_SMART_CHARGING, SMART_CHARGING } from "./smart_charging.ts";
 
 /** Everything that OCPP 1.6 does beyond booting and billing. They are created in this order. */
@@ -24,4 +26,9 @@ export const FEATURES: readonly Feature[] = [
   REMOTE_TRIGGER,
   SMART_CHARGING,
   NO_SMART_CHARGING,
+  SECURITY_EVENTS,
+  SECURITY_PROFILES,
+  CERTIFICATES,
+  EXTENDED_TRIGGER,
+  PRICING, // Last, so that it adds its price to the verdict on any kind of token.
 ];

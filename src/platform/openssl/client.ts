@@ -1,7 +1,7 @@
 /** The calling end of a handshake: a car, or the station towards its backend. */
 
 import { isIP } from "node:net";
-import type { TlsClientOptions } from "../../contracts/ports/tls.ts";
+import type { BackendPolicy, TlsClientOptions } from "../../contracts/ports/tls.ts";
 import type { LoadedRoots } from "./certificates.ts";
 import { encodeTrustedCaKeys, Extension } from "./extensions.ts";
 import { bytesAt, cString, must } from "./native.ts";
@@ -9,13 +9,15 @@ import { useVehicleProfile } from "./profile.ts";
 import { Control, type Side, type Ssl } from "./ssl.ts";
 
 const OCSP = 1;
+const NO_WILDCARDS = 2;
 
 export function clientSide(ssl: Ssl, options: TlsClientOptions): Side {
   const { chain, backendHost, nameRootsBy, versions = backendHost === undefined ? ["1.2"] : ["1.2", "1.3"] } = options;
   if (backendHost === undefined) useVehicleProfile(ssl, versions, versions.includes("1.2"));
   else {
     ssl.allowVersions(versions);
-    expectHost(ssl, backendHost);
+    expectHost(ssl, backendHost, options.backendPolicy?.checksName ?? true);
+    if (options.backendPolicy) applyPolicy(ssl, options.backendPolicy);
   }
   const roots = ssl.verifyPeer(options.trust, true);
   if (options.requestStaple) ssl.control(Control.statusType, OCSP);
@@ -29,10 +31,20 @@ export function clientSide(ssl: Ssl, options: TlsClientOptions): Side {
   };
 }
 
-function expectHost(ssl: Ssl, host: string): void {
+function applyPolicy(ssl: Ssl, { allowsWildcards, suites12, suites13 }: BackendPolicy): void {
+  const { c, pointer } = ssl;
+  if (!allowsWildcards) c.SSL_set_hostflags(pointer, NO_WILDCARDS);
+  if (suites12.length + suites13.length === 0) throw new Error("no cipher suite is allowed");
+  if (suites12.length === 0) ssl.allowVersions(["1.3"]);
+  else must(c, c.SSL_set_cipher_list(pointer, cString(suites12.join(":"))), "no suite for TLS 1.2 is known");
+  if (suites13.length === 0) ssl.allowVersions(["1.2"]);
+  else must(c, c.SSL_set_ciphersuites(pointer, cString(suites13.join(":"))), "no suite for TLS 1.3 is known");
+}
+
+function expectHost(ssl: Ssl, host: string, checksName: boolean): void {
   // With an empty name, OpenSSL would check none.
   if (host === "") throw new Error("the backend's host name is empty");
-  must(ssl.c, ssl.c.SSL_set1_host(ssl.pointer, cString(host)), `${host} is not a host name`);
+  if (checksName) must(ssl.c, ssl.c.SSL_set1_host(ssl.pointer, cString(host)), `${host} is not a host name`);
   // RFC 6066, section 3: an address is not sent as a server name.
   if (isIP(host) === 0) ssl.controlText(Control.serverName, host);
 }

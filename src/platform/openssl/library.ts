@@ -112,6 +112,7 @@ const SYMBOLS = {
   SSL_set_ciphersuites: call(INT, P, BYTES),
   SSL_set_verify: call("void", P, INT, P),
   SSL_set1_host: call(INT, P, BYTES),
+  SSL_set_hostflags: call("void", P, INT),
   SSL_use_cert_and_key: call(INT, P, P, P, P, INT),
   SSL_add1_to_CA_list: call(INT, P, P),
   SSL_client_hello_get0_ext: call(INT, P, "u32", BYTES, BYTES),
