@@ -136,11 +136,16 @@ active_modules:
   ocpp:
     module: OCPP
     # In `sil` the built-in backend answers, whatever the URL.
-    config_module: { CentralSystemUrl: "ws://127.0.0.1:9000/ocpp/DENALI", DatabasePath: ocpp, MessageLogPath: ocpp/logs }
+    config_module: {
+      CentralSystemUrl: "ws://127.0.0.1:9000/ocpp/DENALI",
+      DatabasePath: ocpp,
+      MessageLogPath: ocpp/logs,
+    }
     connections:
       evse_manager: *outlets
       auth: [{ module_id: auth, implementation_id: main }]
       reservation: [{ module_id: auth, implementation_id: reservation }]
+      security: [{ module_id: security, implementation_id: main }]
       evse_energy_sink:
         - { module_id: fuse, implementation_id: external_limits }
         - { module_id: ac_breaker, implementation_id: external_limits }
