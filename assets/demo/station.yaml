@@ -146,10 +146,17 @@ active_modules:
       auth: [{ module_id: auth, implementation_id: main }]
       reservation: [{ module_id: auth, implementation_id: reservation }]
       security: [{ module_id: security, implementation_id: main }]
+      system: [{ module_id: system, implementation_id: main }]
+      security: [{ module_id: security, implementation_id: main }]
       evse_energy_sink:
         - { module_id: fuse, implementation_id: external_limits }
         - { module_id: ac_breaker, implementation_id: external_limits }
         - { module_id: dc_breaker, implementation_id: external_limits }
+  system:
+    module: System
+    connections:
+      store: [{ module_id: store, implementation_id: main }]
+      security: [{ module_id: security, implementation_id: main }]
   store:
     module: PersistentStore
     config_module: { sqlite_db_file_path: store.db }

@@ -11,7 +11,6 @@ const carV2g = from("EvV2G", () => import("../v2g/car/ev_v2g.ts"));
 const tokens = (): Promise<typeof import("../sim/devices/tokens.ts")> => import("../sim/devices/tokens.ts");
 
 const NO_MQTT = { skipped: "Denali has no MQTT API" };
-const NO_DISPLAY = { skipped: "the backend's messages and costs are not shown" };
 const NO_ISO20 = { unavailable: "ISO 15118-20 is not spoken; EvseV2G speaks DIN 70121 and ISO 15118-2" };
 const NO_DRIVER = { unavailable: "Denali has no driver for this device" };
 
@@ -27,8 +26,14 @@ export const CATALOGUE: Catalogue = {
   OCPP: from("OCPP", () => import("../ocpp/ocpp_module.ts")),
   EvseSecurity: from("EvseSecurity", () => import("../security/evse_security.ts")),
   ErrorHistory: from("ErrorHistory", () => import("../system/error_history.ts")),
+  System: from("System", () => import("../system/system.ts")),
   Store: from("Store", () => import("../system/store.ts")),
   PersistentStore: from("PersistentStore", () => import("../system/persistent_store.ts")),
+  TerminalDisplayMessage: from("TerminalDisplayMessage", () => import("../system/terminal_display_message.ts")),
+  TerminalCostAndPriceMessage: from(
+    "TerminalCostAndPriceMessage",
+    () => import("../system/terminal_cost_and_price_message.ts"),
+  ),
 
   YetiSimulator: from("YetiSimulator", () => import("../sim/devices/yeti_simulator.ts")),
   DCSupplySimulator: from("DCSupplySimulator", () => import("../sim/devices/dc_supply_simulator.ts")),
@@ -46,14 +51,11 @@ export const CATALOGUE: Catalogue = {
   API: NO_MQTT,
   EvAPI: NO_MQTT,
   Setup: { skipped: "Wi-Fi is left to the operating system" },
-  System: { skipped: "the backend cannot update or reset the station" },
-  TerminalDisplayMessage: NO_DISPLAY,
-  TerminalCostAndPriceMessage: NO_DISPLAY,
 
   OCPP201: { unavailable: "the module OCPP speaks 1.6, and no later version is spoken" },
   Evse15118D20: NO_ISO20,
   IsoMux: NO_ISO20,
-  Linux_Systemd_Rauc: { unavailable: "Denali does not install updates" },
+  Linux_Systemd_Rauc: { unavailable: "the module System installs updates, with its InstallCommand" },
   YetiDriver: NO_DRIVER,
   PhyVersoBSP: NO_DRIVER,
   SerialCommHub: NO_DRIVER,

@@ -6,7 +6,8 @@ import { FileError } from "../runtime/config/problems.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { suggest } from "../runtime/suggest.ts";
 
-export const Exit = { success: 0, failed: 1, badInput: 2 } as const;
+/** With the last two, `run` asks its supervisor to start it again, or to reboot the machine. */
+export const Exit = { success: 0, failed: 1, badInput: 2, restart: 10, reboot: 11 } as const;
 export type ExitCode = typeof Exit[keyof typeof Exit];
 
 export interface Flag {

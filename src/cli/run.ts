@@ -1,6 +1,7 @@
 import { CarCredentialsPort } from "../contracts/ports/car_credentials.ts";
 import { FramePort } from "../contracts/ports/frames.ts";
 import { IpPort } from "../contracts/ports/ip.ts";
+import { realHost, storedLogs } from "../platform/host.ts";
 import { openFrames } from "../platform/network/frames.ts";
 import { openIp } from "../platform/network/ip.ts";
 import { openSslTls } from "../platform/openssl/mod.ts";
@@ -8,6 +9,7 @@ import { onStopRequest } from "../platform/process.ts";
 import { systemRandom } from "../platform/random.ts";
 import { workerStorage } from "../platform/storage/mod.ts";
 import { systemTime } from "../platform/time.ts";
+import { networkTransfers } from "../platform/transfer/mod.ts";
 import { webSocketBackend } from "../platform/websocket.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
@@ -19,11 +21,13 @@ import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
 import { Timeline } from "./output/timeline.ts";
 import { configFiles, loadConfig } from "./station/config.ts";
 import { DataDirectory, defaultDataDirectory } from "./station/data_directory.ts";
+import { LogTail } from "./station/log_tail.ts";
 import { World } from "./station/world.ts";
 
 export const run: Command = defineCommand({
   usage: "run --config FILE [flags]",
-  description: "Runs a station on the real clock and real devices, until SIGINT or SIGTERM.",
+  description: "Runs a station on the real clock and real devices, until SIGINT or SIGTERM.\n" +
+    "After a reset it ends with 10, to be started again, or with 11, to have the machine rebooted.",
   flags: {
     "config": { value: "FILE", help: "A station config in EVerest's format." },
     "data-dir": {
@@ -40,6 +44,8 @@ export const run: Command = defineCommand({
     using data = new DataDirectory(flags["data-dir"] ?? defaultDataDirectory());
     const time = systemTime();
     const world = new World(plan, time);
+    const tail = new LogTail(time, logToStderr());
+    const { promise: stopRequested, resolve } = Promise.withResolvers<ExitCode | void>();
     const station = new Station(plan, {
       time,
       random: () => systemRandom,
@@ -47,6 +53,11 @@ export const run: Command = defineCommand({
         ...world.ports,
         ...networkPorts(world),
         webSocketBackend(),
+        networkTransfers(data.transfers),
+        realHost({
+          logs: () => [tail, ...storedLogs(data.path)],
+          restart: (what) => resolve(what === "machine" ? Exit.reboot : Exit.restart),
+        }),
         workerStorage(data.place),
         data.logFiles,
         stationCertificates(data),
@@ -54,20 +65,19 @@ export const run: Command = defineCommand({
         bindPort(CarCredentialsPort, () => undefined),
         configFiles(flags.config),
       ],
-      log: logToStderr(),
+      log: tail.sink,
       logLevel,
       observers: [flags.json ? jsonLines(time) : new Timeline(plan, time)],
     });
 
-    const { promise: stopRequested, resolve } = Promise.withResolvers<void>();
-    const unlisten = onStopRequest(resolve);
+    const unlisten = onStopRequest(() => resolve());
     const keepAlive = time.after(Infinity, () => {}); // A station with no timers of its own still runs until it is stopped.
     await station.start();
-    await stopRequested;
+    const restartCode = await stopRequested;
     unlisten();
     await station.stop();
     keepAlive.cancel();
-    return station.failedModules.length === 0 ? Exit.success : Exit.failed;
+    return restartCode ?? (station.failedModules.length === 0 ? Exit.success : Exit.failed);
   },
 });
 

@@ -63,7 +63,7 @@ export const sil: Command = defineCommand({
     const plan = needsReader ? withCardReader(fitted) : fitted;
 
     using data = new DataDirectory(flags["data-dir"]);
-    const wires = await realWires(flags, plan);
+    const wires = await realWires(flags, plan, data);
     const time = live ? systemTime() : virtualTime();
     const seed = wholeNumber("seed", flags.seed ?? "1");
     const carCredentials = storesForTls(plan).length === 0
@@ -125,15 +125,20 @@ function fitTls(plan: Plan, { config, json }: Flags): Plan {
 }
 
 /** Only a flag makes `sil` touch the host's network. */
-async function realWires(flags: Flags, plan: Plan): Promise<Pick<SimulationSetup, "backend" | "realIp">> {
+async function realWires(
+  flags: Flags,
+  plan: Plan,
+  data: DataDirectory,
+): Promise<Pick<SimulationSetup, "backend" | "transfers" | "realIp">> {
   const backend = flags.csms === undefined ? undefined : (await import("../platform/websocket.ts")).webSocketBackend();
+  const transfers = backend && (await import("../platform/transfer/mod.ts")).networkTransfers(data.transfers);
   const device = flags["external-ev"];
-  if (device === undefined) return { backend };
+  if (device === undefined) return { backend, transfers };
   const { openIp, whyUnusable } = await import("../platform/network/ip.ts");
   const problem = await whyUnusable(device);
   if (problem !== undefined) throw new InputError(`--external-ev: ${problem}`);
   const [v2g] = neighbours(firstTalkingOutlet(plan), "hlc");
-  return { backend, realIp: (user) => user.id === v2g ? openIp(device, user) : undefined };
+  return { backend, transfers, realIp: (user) => user.id === v2g ? openIp(device, user) : undefined };
 }
 
 async function perform(
@@ -144,11 +149,13 @@ async function perform(
   let stopped = false;
   const unlisten = onStopRequest(() => stopped = true);
   const director = new Director(simulation);
-  for (const outlet of simulation.world.site.outlets) {
-    const card = cards.get(outlet.number);
-    if (card !== undefined && onRequest) director.presentOnRequest(card, outlet);
-    else if (card !== undefined) director.presentOnPlugIn(card, outlet);
-  }
+  simulation.forEachStart(() => {
+    for (const outlet of simulation.world.site.outlets) {
+      const card = cards.get(outlet.number);
+      if (card !== undefined && onRequest) director.presentOnRequest(card, outlet);
+      else if (card !== undefined) director.presentOnPlugIn(card, outlet);
+    }
+  });
   await simulation.station.start();
   director.play(steps);
   await simulation.runUntil(() => stopped || (!untilStopped && director.isOver()));

@@ -5,6 +5,9 @@ import { defineErrors } from "../runtime/errors.ts";
 import { command, defineInterface } from "../runtime/interface.ts";
 import { Timestamp } from "./units.ts";
 
+/** Stands in for the id of a request that has none. */
+export const NO_REQUEST_ID = -1;
+
 const transfer = {
   location: z.string(),
   /** How often a transfer that has failed is tried again. */

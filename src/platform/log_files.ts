@@ -6,7 +6,7 @@ import { type LogFile, LogFilesPort } from "../contracts/ports/files.ts";
 import { bindPort, type PortBinding } from "../runtime/port.ts";
 
 /** Lists, oldest first, the logs that were made in its directory. No other file there is ever changed. */
-const LEDGER = ".denali-logs";
+export const LEDGER = ".denali-logs";
 const FLUSH_AFTER_MS = 1000;
 const FLUSH_AT_CHARACTERS = 1 << 16;
 

@@ -52,3 +52,13 @@ export class Clock implements TimeSource {
     return new Promise((resolve) => this.after(delayMs, resolve));
   }
 }
+
+/** How late a jump of the wall clock is noticed. */
+const WALL_CLOCK_LOOK_MS = 60_000;
+
+/** Resolves once the wall time has reached `dueMs`, however it jumps, or once `signal` is aborted. */
+export async function sleepUntil(time: Omit<TimeSource, "now">, dueMs: number, signal: AbortSignal): Promise<void> {
+  while (!signal.aborted && time.wallTime() < dueMs) {
+    await new Promise<void>((resolve) => time.after(Math.min(dueMs - time.wallTime(), WALL_CLOCK_LOOK_MS), resolve));
+  }
+}

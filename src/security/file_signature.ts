@@ -15,7 +15,7 @@ interface Attempt {
 
 /** Whether `key` signed the file's SHA-256, by ECDSA, RSA-PSS or RSA PKCS #1 v1.5. */
 export async function isFileSigned(
-  files: CertificateFiles,
+  files: Pick<CertificateFiles, "readInPieces">,
   path: string,
   key: KeyObject | undefined,
   signature: Uint8Array,

@@ -22,6 +22,11 @@ export class DataDirectory implements Disposable {
     return this.#temporary !== undefined;
   }
 
+  /** Where firmware and log archives lie on their way. */
+  get transfers(): string {
+    return this.place(".transfers");
+  }
+
   /** `/tmp/errors.db` becomes `tmp/errors.db` within the directory, and no `..` leads out of it. */
   readonly place = (configuredPath: string): string => join(this.path, join("/", configuredPath));
 

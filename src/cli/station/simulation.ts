@@ -5,6 +5,7 @@ import { EvseManager } from "../../contracts/evse_manager.ts";
 import { type CarCredentials, CarCredentialsPort } from "../../contracts/ports/car_credentials.ts";
 import { FramePort } from "../../contracts/ports/frames.ts";
 import { type IpInterface, IpPort } from "../../contracts/ports/ip.ts";
+import { storedLogs } from "../../platform/host.ts";
 import { openSslTls } from "../../platform/openssl/mod.ts";
 import { inlineStorage } from "../../platform/storage/mod.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
@@ -16,12 +17,15 @@ import { seededRandom } from "../../runtime/random.ts";
 import { Station } from "../../runtime/station.ts";
 import { VirtualTime } from "../../runtime/virtual_time.ts";
 import { SimulatedCsms } from "../../sim/csms/csms.ts";
+import { SimulatedFileServer } from "../../sim/file_server.ts";
+import { SimulatedHost } from "../../sim/host.ts";
 import { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet } from "../../sim/site.ts";
 import { simulatedCertificates } from "../cert/directory.ts";
 import { ChargeBook } from "./charge_book.ts";
 import { configFiles, type Plan } from "./config.ts";
 import type { DataDirectory } from "./data_directory.ts";
+import { LogTail } from "./log_tail.ts";
 import { World } from "./world.ts";
 
 const LIVE_POLL_MS = 20;
@@ -45,13 +49,18 @@ export interface SimulationSetup {
   readonly carCredentials?: CarCredentials | undefined;
   /** A real backend, in place of the built-in one. */
   readonly backend?: PortBinding;
+  /** Real servers for firmware and logs, in place of the built-in one. */
+  readonly transfers?: PortBinding;
   /** A real network interface, for the modules that it returns one for. */
   realIp?(user: PortUser): IpInterface | undefined;
 }
 
 export class Simulation {
   readonly world: World;
-  readonly station: Station;
+  /** Another after each reset. */
+  station: Station;
+  readonly host: SimulatedHost;
+  readonly fileServer: SimulatedFileServer;
   readonly monitor: SafetyMonitor;
   readonly book: ChargeBook;
   /** The built-in backend, if the station uses it. */
@@ -59,6 +68,10 @@ export class Simulation {
   readonly time: TimeSource;
   readonly #complaints: string[] = [];
   readonly #billedOutlets: readonly string[];
+  readonly #build: () => Station;
+  readonly #connectors: (() => void)[] = [];
+  /** The modules that have thrown in each start before this one. */
+  readonly #earlierFailures: string[][] = [];
 
   constructor({ plan, time, seed, data, backend, ...setup }: SimulationSetup) {
     const world = this.world = new World(plan, time);
@@ -72,26 +85,34 @@ export class Simulation {
         if (sub_type === PROTOCOL_VIOLATION && state === "Active") this.#complaints.push(message);
       },
     };
-    this.station = new Station(plan, {
-      time,
-      random: (id) => seededRandom(seed, id),
-      ports: [
-        ...world.ports,
-        bindPort(IpPort, (user) => () => setup.realIp?.(user) ?? world.openIp(user)),
-        bindPort(FramePort, (user) => (device) => world.openFrames(device, user)),
-        inlineStorage(data.place, { durable: !data.isTemporary }),
-        data.logFiles,
-        simulatedCertificates(data),
-        setup.tls ?? openSslTls(),
-        bindPort(CarCredentialsPort, () => setup.carCredentials),
-        configFiles(setup.configPath),
-        ...[backend ?? this.csms?.binding ?? []].flat(),
-      ],
-      log: setup.log,
-      logLevel: setup.logLevel,
-      observers: [this.monitor, this.book, carWatcher, ...setup.observers],
-      checkValues: setup.checkValues,
-    });
+    const tail = new LogTail(time, setup.log);
+    this.host = new SimulatedHost(time, () => [tail, ...storedLogs(data.path, { inline: true })]);
+    this.fileServer = new SimulatedFileServer(time);
+    this.#build = () =>
+      new Station(plan, {
+        time,
+        // Each start draws other numbers, or its sessions would get the ids of earlier ones.
+        random: (id) => seededRandom(seed, id + "+".repeat(this.#earlierFailures.length)),
+        ports: [
+          ...world.ports,
+          bindPort(IpPort, (user) => () => setup.realIp?.(user) ?? world.openIp(user)),
+          bindPort(FramePort, (user) => (device) => world.openFrames(device, user)),
+          inlineStorage(data.place, { durable: !data.isTemporary }),
+          data.logFiles,
+          this.host.binding,
+          setup.transfers ?? this.fileServer.binding,
+          simulatedCertificates(data),
+          setup.tls ?? openSslTls(),
+          bindPort(CarCredentialsPort, () => setup.carCredentials),
+          configFiles(setup.configPath),
+          ...[backend ?? this.csms?.binding ?? []].flat(),
+        ],
+        log: tail.sink,
+        logLevel: setup.logLevel,
+        observers: [this.monitor, this.book, carWatcher, ...setup.observers],
+        checkValues: setup.checkValues,
+      });
+    this.station = this.#build();
   }
 
   get isLive(): boolean {
@@ -102,8 +123,41 @@ export class Simulation {
     return this.station.connect({ module_id: manager.id, implementation_id: "evse" }, EvseManager);
   }
 
-  /** Lets time pass until `done` holds, or at most `limitMs`. */
+  /** Runs `connect` now, and again for the station that follows each reset. */
+  forEachStart(connect: () => void): void {
+    this.#connectors.push(connect);
+    connect();
+  }
+
+  /** Lets time pass until `done` holds, or at most `limitMs`. A station that resets meanwhile is started again. */
   async runUntil(done: () => boolean, limitMs: number = Infinity): Promise<void> {
+    const endMs = this.time.now() + limitMs;
+    for (;;) {
+      await this.#pass(() => this.host.restartWanted || done(), Math.max(0, endMs - this.time.now()));
+      if (!this.host.restartWanted) return;
+      await this.#restart();
+    }
+  }
+
+  /** The cars are modules of the station too, so each leaves and its script ends. */
+  async #restart(): Promise<void> {
+    await this.#stop();
+    this.#earlierFailures.push(this.station.failedModules);
+    this.world.clear();
+    this.host.boot();
+    this.station = this.#build();
+    for (const connect of this.#connectors) connect();
+    await this.station.start();
+  }
+
+  async #stop(): Promise<void> {
+    let stopped = false;
+    const stopping = this.station.stop().finally(() => stopped = true);
+    await this.#pass(() => stopped || this.host.halted, STOP_MS);
+    await stopping;
+  }
+
+  async #pass(done: () => boolean, limitMs: number): Promise<void> {
     const { time } = this;
     if (time instanceof VirtualTime) return void await time.runUntil(done, limitMs);
     const endMs = time.now() + limitMs;
@@ -122,17 +176,14 @@ export class Simulation {
     const settled = (): boolean => charges.every(({ end }) => end !== undefined) && unconfirmed().length === 0;
     await this.runUntil(settled, WIND_DOWN_MS[this.isLive ? "live" : "virtual"]);
 
-    let stopped = false;
-    const stopping = this.station.stop().finally(() => stopped = true);
-    await this.runUntil(() => stopped, STOP_MS);
-    await stopping;
+    await this.#stop();
 
     this.monitor.audit(this.csms && { bills: this.csms.bills, outlets: this.#billedOutlets });
     return [
       ...this.monitor.breaches.map(({ atMs, invariant, module, what }) =>
         `Safety invariant ${invariant} is broken at ${module}, ${(atMs / 1000).toFixed(1)} s in: ${what}.`
       ),
-      ...this.station.failedModules.map((id) => `The module ${id} has thrown.`),
+      ...[...this.#earlierFailures.flat(), ...this.station.failedModules].map((id) => `The module ${id} has thrown.`),
       ...this.#complaints,
       ...(this.csms?.breaches ?? []).map((breach) => `The backend objects: ${breach}`),
       ...unconfirmed().map(({ outlet }) => `The backend has not confirmed the bill of outlet ${outlet.number}.`),

@@ -40,6 +40,15 @@ export class World {
     this.#reader?.(token);
   }
 
+  /** For a station that has stopped, and with it the modules of its reader and its cars. */
+  clear(): void {
+    this.#reader = undefined;
+    for (const { bay } of this.site.outlets) {
+      bay.change(({ car }) => Object.assign(car, { pilot: "A", contactorClosed: false, acCurrentA: 0 }));
+      if (bay.script.state === "running" || bay.script.state === "waiting") bay.script = { state: "done" };
+    }
+  }
+
   cableOf(bay: Bay): Cable {
     const cable = this.#cables.get(bay) ?? this.#layCable(bay);
     this.#cables.set(bay, cable);

@@ -3,6 +3,7 @@ import { IDENTITY } from "../core/identity.ts";
 import { MESSAGE_LOG } from "../core/message_log.ts";
 import { CACHE, LOCAL_LIST } from "./authorization.ts";
 import { CONFIGURATION } from "./configuration.ts";
+import { FIRMWARE, LOGS } from "./maintenance.ts";
 import { AVAILABILITY, DATA_TRANSFER, METERING, REMOTE_TRIGGER, RESET } from "./operation.ts";
 import { PRICING } from "./pricing.ts";
 import { REMOTE_CONTROL } from "./remote_control.ts";
@@ -30,5 +31,7 @@ export const FEATURES: readonly Feature[] = [
   SECURITY_PROFILES,
   CERTIFICATES,
   EXTENDED_TRIGGER,
+  FIRMWARE,
+  LOGS,
   PRICING, // Last, so that it adds its price to the verdict on any kind of token.
 ];

@@ -1,0 +1,120 @@
+import { z } from "zod";
+import {
+  type FirmwareUpdateRequest,
+  type FirmwareUpdateStatus,
+  NO_REQUEST_ID,
+  type System,
+  type UpdateFirmwareResponse,
+} from "../../../contracts/system.ts";
+import { sleepUntil } from "../../../runtime/clock.ts";
+import type { Connection } from "../../../runtime/interface.ts";
+import type { FeatureHost } from "../feature.ts";
+import { defineKeys, readOnly } from "../key.ts";
+import { mayTransfer, type Progress } from "./progress.ts";
+
+export const FIRMWARE_KEYS = defineKeys("Internal", { RequireSignedFirmware: readOnly(z.boolean().default(false)) });
+export const FIRMWARE_MIGRATIONS = ["CREATE TABLE install_time (request_id INTEGER NOT NULL, at_ms INTEGER NOT NULL);"];
+
+/** Time for the outlets to go out of service, or to begin a charge that was already authorised. */
+const SETTLE_MS = 1000;
+
+type Status = FirmwareUpdateStatus["firmware_update_status"];
+
+const LAST: readonly Status[] = [
+  "DownloadFailed",
+  "Idle",
+  "InstallationFailed",
+  "Installed",
+  "InstallVerificationFailed",
+  "InvalidSignature",
+];
+const FIRST: readonly Status[] = ["DownloadScheduled", "Downloading"];
+
+/**
+ * Passes updates on to the system, and lets it install once no car is charging. From the time of the install the
+ * outlets are out of service, each as it falls idle. That is never stored, so a failure or a restart ends it.
+ */
+export class FirmwareUpdates {
+  readonly #ready = Promise.withResolvers<void>();
+  /** Aborted when the update for which the outlets are, or will be, blocked is over. */
+  #block: AbortController | undefined;
+  #onTransactionEnded: (() => void) | undefined;
+
+  /** An update without a signature has `NO_REQUEST_ID`. */
+  constructor(
+    private readonly host: FeatureHost,
+    private readonly system: Connection<typeof System>,
+    private readonly progress: Progress<FirmwareUpdateStatus>,
+  ) {
+    system.on("firmware_update_status", (status) => this.#ready.promise.then(() => this.#hear(status)));
+    host.news.on("transactionEnded", () => this.#onTransactionEnded?.());
+  }
+
+  /** The verdict on an update comes right at the start, and waits for this. */
+  ready(): void {
+    this.#ready.resolve();
+  }
+
+  async request(request: FirmwareUpdateRequest): Promise<UpdateFirmwareResponse> {
+    const { database, news } = this.host;
+    if (!mayTransfer(this.host, request.location)) return "Rejected";
+    const distrust = await this.#distrustOf(request.signing_certificate);
+    const response = distrust ? "InvalidCertificate" : await this.system.update_firmware({
+      firmware_update_request: request,
+    });
+    if (response === "InvalidCertificate" || response === "RevokedCertificate") {
+      news.tell("securityEvent", { type: "InvalidFirmwareSigningCertificate", info: distrust, critical: true });
+    } else if (response !== "Rejected") {
+      const atMs = Date.parse(request.install_timestamp ?? "") || 0;
+      database.write(["DELETE FROM install_time"], [
+        "INSERT INTO install_time VALUES (?, ?)",
+        request.request_id,
+        atMs,
+      ]);
+    }
+    return response;
+  }
+
+  async #distrustOf(certificate_chain: string | undefined): Promise<string | undefined> {
+    if (certificate_chain === undefined) return undefined;
+    const { security } = this.host.equipment;
+    const verdict = await security?.verify_certificate({ certificate_chain, certificate_types: ["MF"] });
+    return verdict === "Valid" ? undefined : verdict ?? "The station has no certificate store";
+  }
+
+  #hear(step: FirmwareUpdateStatus): void {
+    const { news, spawn } = this.host;
+    const { firmware_update_status: status, request_id } = step;
+    this.#tell(step);
+    if (status === "Installed") news.tell("securityEvent", { type: "FirmwareUpdated" });
+    if (status === "InvalidSignature") news.tell("securityEvent", { type: "InvalidFirmwareSignature", critical: true });
+    const isReady = status === (request_id === NO_REQUEST_ID ? "Downloaded" : "SignatureVerified");
+    if (isReady || LAST.includes(status) || FIRST.includes(status)) this.#block?.abort();
+    if (!isReady) return;
+    const { signal } = this.#block = new AbortController();
+    spawn(() => this.#clearTheWay(request_id, signal));
+  }
+
+  #tell(step: FirmwareUpdateStatus): void {
+    this.progress.tell(step, LAST.includes(step.firmware_update_status));
+  }
+
+  async #clearTheWay(request_id: number, signal: AbortSignal): Promise<void> {
+    const { availability, clock, conversation, database, transactions } = this.host;
+    await conversation.answered;
+    const [due] = await database.read<{ at_ms: number }>(
+      "SELECT at_ms FROM install_time WHERE request_id = ?",
+      request_id,
+    );
+    await sleepUntil(clock, due?.at_ms ?? 0, signal);
+    if (signal.aborted) return;
+    signal.addEventListener("abort", availability.suspend());
+    for (await clock.sleep(SETTLE_MS); !signal.aborted; await clock.sleep(SETTLE_MS)) {
+      if (transactions.all.length === 0) return await this.system.allow_firmware_installation();
+      if (this.progress.current?.firmware_update_status !== "InstallScheduled") {
+        this.#tell({ firmware_update_status: "InstallScheduled", request_id });
+      }
+      await new Promise<void>((resolve) => this.#onTransactionEnded = resolve);
+    }
+  }
+}

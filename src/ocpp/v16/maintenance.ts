@@ -1,0 +1,168 @@
+/** Firmware and logs, each in two sets of messages: those of the Firmware Management profile, and the whitepaper's. */
+
+import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
+import {
+  type FirmwareUpdateStatus,
+  type LogStatus,
+  NO_REQUEST_ID,
+  type UploadLogsRequest,
+  type UploadLogsResponse,
+} from "../../contracts/system.ts";
+import { CallError } from "../core/calls.ts";
+import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import { FIRMWARE_KEYS, FIRMWARE_MIGRATIONS, FirmwareUpdates } from "../core/maintenance/firmware.ts";
+import { mayTransfer, Progress, TRANSFER_KEYS } from "../core/maintenance/progress.ts";
+import type { Notice } from "../core/outbox.ts";
+import { parseTime } from "../core/schema_book.ts";
+
+type Status = FirmwareUpdateStatus["firmware_update_status"];
+type PlainStatus = V16.FirmwareStatusNotificationRequest["status"];
+
+/** The nearest word of the older message. */
+const PLAIN_STATUSES: Readonly<Record<Status, PlainStatus>> = {
+  DownloadScheduled: "Idle",
+  Downloading: "Downloading",
+  DownloadPaused: "Downloading",
+  DownloadFailed: "DownloadFailed",
+  Downloaded: "Downloaded",
+  SignatureVerified: "Downloaded",
+  InstallScheduled: "Downloaded",
+  Installing: "Installing",
+  InstallRebooting: "Installing",
+  InvalidSignature: "InstallationFailed",
+  InstallVerificationFailed: "InstallationFailed",
+  InstallationFailed: "InstallationFailed",
+  Installed: "Installed",
+  Idle: "Idle",
+};
+
+export const FIRMWARE: Feature = {
+  name: "firmware",
+  profile: "FirmwareManagement",
+  keys: FIRMWARE_KEYS,
+  migrations: FIRMWARE_MIGRATIONS,
+  fits: ({ system }) => system !== undefined,
+  create(host: FeatureHost): FeatureLife {
+    const { calls, config, triggers } = host;
+    const progress = new Progress(host, firmwareNotice);
+    const updates = new FirmwareUpdates(host, host.equipment.system!, progress);
+    calls.on("UpdateFirmware", async (request: V16.UpdateFirmwareRequest): Promise<V16.UpdateFirmwareResponse> => {
+      if (config.get(FIRMWARE_KEYS.RequireSignedFirmware)) {
+        throw new CallError("NotSupported", "Use SignedUpdateFirmware.");
+      }
+      const response = await updates.request({
+        ...transferOf(request.location, request),
+        request_id: NO_REQUEST_ID,
+        retrieve_timestamp: timestampOf(request.retrieveDate),
+      });
+      // The answer has no place for a refusal.
+      if (!response.startsWith("Accepted")) progress.post(plainFirmwareNotice("DownloadFailed"));
+      return {};
+    });
+    calls.on("SignedUpdateFirmware", async (request: V16.SignedUpdateFirmwareRequest) => ({
+      status: request.requestId === NO_REQUEST_ID ? "Rejected" : await updates.request({
+        ...transferOf(request.firmware.location, request),
+        request_id: request.requestId,
+        retrieve_timestamp: timestampOf(request.firmware.retrieveDateTime),
+        install_timestamp: timestampOf(request.firmware.installDateTime),
+        signing_certificate: request.firmware.signingCertificate,
+        signature: request.firmware.signature,
+      }),
+    } satisfies V16.SignedUpdateFirmwareResponse));
+    triggers.on(
+      "FirmwareStatusNotification",
+      progress.trigger((step) => plainFirmwareNotice(step?.firmware_update_status)),
+    );
+    triggers.on("SignedFirmwareStatusNotification", progress.trigger(signedFirmwareNotice));
+    return { ready: () => updates.ready() };
+  },
+};
+
+export const LOGS: Feature = {
+  name: "logs",
+  profile: "FirmwareManagement",
+  keys: TRANSFER_KEYS,
+  fits: ({ system }) => system !== undefined,
+  create(host: FeatureHost): void {
+    const { calls, triggers, equipment } = host;
+    const progress = new Progress<LogStatus>(
+      host,
+      (step) => step.request_id === NO_REQUEST_ID ? diagnosticsNotice(step) : logNotice(step),
+    );
+    equipment.system!.on("log_status", (step) => progress.tell(step, step.log_status !== "Uploading"));
+    const upload = async (upload_logs_request: UploadLogsRequest): Promise<UploadLogsResponse> =>
+      upload_logs_request.request_id !== NO_REQUEST_ID && mayTransfer(host, upload_logs_request.location)
+        ? await equipment.system!.upload_logs({ upload_logs_request })
+        : { upload_logs_status: "Rejected" };
+    calls.on("GetDiagnostics", async (request: V16.GetDiagnosticsRequest): Promise<V16.GetDiagnosticsResponse> => {
+      const window = {
+        oldest_timestamp: timestampOf(request.startTime),
+        latest_timestamp: timestampOf(request.stopTime),
+      };
+      return { fileName: (await upload({ ...transferOf(request.location, request), ...window })).file_name };
+    });
+    calls.on("GetLog", async (request: V16.GetLogRequest): Promise<V16.GetLogResponse> => {
+      const { upload_logs_status: status, file_name: filename } = await upload({
+        ...transferOf(request.log.remoteLocation, request),
+        oldest_timestamp: timestampOf(request.log.oldestTimestamp),
+        latest_timestamp: timestampOf(request.log.latestTimestamp),
+        type: request.logType,
+        request_id: request.requestId,
+      });
+      return { status, filename };
+    });
+    triggers.on("DiagnosticsStatusNotification", progress.trigger(diagnosticsNotice));
+    triggers.on("LogStatusNotification", progress.trigger(logNotice));
+  },
+};
+
+function transferOf(
+  location: string,
+  { retries, retryInterval }: { retries?: number; retryInterval?: number },
+): Pick<UploadLogsRequest, "location" | "retries" | "retry_interval_s"> {
+  return { location, retries: retries && Math.max(0, retries), retry_interval_s: retryInterval };
+}
+
+function timestampOf(dateTime: string | undefined): string | undefined {
+  return dateTime && new Date(parseTime(dateTime)).toISOString();
+}
+
+function firmwareNotice(step: FirmwareUpdateStatus): Notice | undefined {
+  if (step.request_id !== NO_REQUEST_ID) return signedFirmwareNotice(step);
+  const status = step.firmware_update_status;
+  const isNews = PLAIN_STATUSES[status] === status || PLAIN_STATUSES[status] === "InstallationFailed";
+  return isNews ? plainFirmwareNotice(status) : undefined;
+}
+
+function plainFirmwareNotice(status: Status = "Idle"): Notice {
+  return { action: "FirmwareStatusNotification", payload: { status: PLAIN_STATUSES[status] } };
+}
+
+function signedFirmwareNotice(step: FirmwareUpdateStatus | undefined): Notice {
+  const payload: V16.SignedFirmwareStatusNotificationRequest = {
+    status: step?.firmware_update_status ?? "Idle",
+    requestId: idOf(step),
+  };
+  return { action: "SignedFirmwareStatusNotification", payload };
+}
+
+function diagnosticsNotice(step: LogStatus | undefined): Notice {
+  const { log_status: status = "Idle" } = step ?? {};
+  const payload: V16.DiagnosticsStatusNotificationRequest = {
+    status: status === "Idle" || status === "Uploading" || status === "Uploaded" ? status : "UploadFailed",
+  };
+  return { action: "DiagnosticsStatusNotification", payload };
+}
+
+function logNotice(step: LogStatus | undefined): Notice {
+  const { log_status: status = "Idle" } = step ?? {};
+  const payload: V16.LogStatusNotificationRequest = {
+    status: status === "AcceptedCanceled" ? "UploadFailure" : status,
+    requestId: idOf(step),
+  };
+  return { action: "LogStatusNotification", payload };
+}
+
+function idOf(step: { readonly request_id: number } | undefined): number | undefined {
+  return step?.request_id === NO_REQUEST_ID ? undefined : step?.request_id;
+}

@@ -1,0 +1,41 @@
+import { posix } from "node:path";
+import { unescape } from "node:querystring";
+import type { Writable } from "node:stream";
+import { Client, FTPError } from "basic-ftp";
+import { AccessDenied } from "../../contracts/ports/transfer.ts";
+import { loginOf, type OutgoingFile, type Protocol, type Route, SILENCE_MS } from "./protocol.ts";
+
+const PORTS = { plain: 21, implicitTls: 990 };
+const NOT_LOGGED_IN = 530;
+
+export const FTP: Protocol = {
+  fetch: (route: Route, sink: Writable) => session(route, (client, path) => client.downloadTo(sink, path)),
+  send: (route: Route, file: OutgoingFile) =>
+    session(route, (client, directory) => client.uploadFrom(file.path, posix.join(directory, file.name))),
+};
+
+/** `ftps://` begins with TLS on its own port, 990, and asks for it with AUTH TLS on any other. */
+async function session(
+  { url, ca, signal }: Route,
+  work: (client: Client, path: string) => Promise<unknown>,
+): Promise<void> {
+  signal.throwIfAborted();
+  const secure = url.protocol === "ftps:";
+  const port = Number(url.port || (secure ? PORTS.implicitTls : PORTS.plain));
+  const host = url.hostname.replace(/^\[|\]$/g, "");
+  // A server must not be able to send the station to some other host for the data.
+  const client = new Client(SILENCE_MS, { allowSeparateTransferHost: false });
+  const close = (): void => client.close();
+  signal.addEventListener("abort", close);
+  try {
+    const mode = secure && port === PORTS.implicitTls ? "implicit" : secure;
+    await client.access({ host, port, ...loginOf(url), secure: mode, secureOptions: { ca, host } });
+    // RFC 1738, section 3.2.2: the path starts from the directory of the login.
+    await work(client, unescape(url.pathname.slice(1)));
+  } catch (thrown) {
+    throw thrown instanceof FTPError && thrown.code === NOT_LOGGED_IN ? new AccessDenied(thrown.message) : thrown;
+  } finally {
+    signal.removeEventListener("abort", close);
+    close();
+  }
+}

@@ -1,0 +1,46 @@
+import { Buffer } from "node:buffer";
+import { type TransferOrder, TransferPort } from "../contracts/ports/transfer.ts";
+import type { TimeSource } from "../runtime/clock.ts";
+import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
+
+const TRANSFER_MS = 2000;
+
+/** Fills `TransferPort` in memory. Whatever URL the station names, it arrives here. */
+export class SimulatedFileServer {
+  readonly binding: PortBinding;
+  /** What every download brings. */
+  image: Uint8Array = new TextEncoder().encode("A simulated firmware image.\n");
+  /** The next attempts fail with these, in order. */
+  readonly failures: Error[] = [];
+  readonly attempts: { readonly atMs: number; readonly url: string }[] = [];
+  /** By file name. */
+  readonly uploads = new Map<string, Uint8Array>();
+
+  constructor(private readonly time: TimeSource) {
+    this.binding = bindPort(TransferPort, (user) => ({
+      download: async (order) => {
+        await this.#carry(order, user);
+        const { image } = this;
+        if (image.length > order.maxBytes) {
+          throw new Error(`the file is larger than the limit of ${order.maxBytes} bytes`);
+        }
+        return {
+          path: "firmware",
+          readInPieces: (take) => Promise.resolve(take(image)),
+          discard: () => Promise.resolve(),
+        };
+      },
+      upload: async (order, contents) => {
+        await this.#carry(order, user);
+        this.uploads.set(order.fileName, Buffer.concat(await Array.fromAsync(contents)));
+      },
+    }));
+  }
+
+  async #carry({ url, signal }: TransferOrder, user: PortUser): Promise<void> {
+    this.attempts.push({ atMs: this.time.now(), url });
+    await new Promise<void>((resolve) => this.time.after(TRANSFER_MS, user.guard(resolve)));
+    signal.throwIfAborted();
+    if (this.failures.length > 0) throw this.failures.shift();
+  }
+}

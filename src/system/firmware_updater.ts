@@ -1,0 +1,187 @@
+import { Buffer } from "node:buffer";
+import { z } from "zod";
+import type { Host } from "../contracts/ports/host.ts";
+import type { DownloadedFile } from "../contracts/ports/transfer.ts";
+import { FirmwareUpdateRequest, type FirmwareUpdateStatus, type UpdateFirmwareResponse } from "../contracts/system.ts";
+import { sleepUntil } from "../runtime/clock.ts";
+import { describeThrown } from "../runtime/log.ts";
+import type { Certificate } from "../security/certificate.ts";
+import { leafIn } from "../security/chain.ts";
+import { isFileSigned } from "../security/file_signature.ts";
+import { readOffered } from "../security/store/offered.ts";
+import { canReach, withRetries } from "./attempts.ts";
+import type { Note } from "./notes.ts";
+import type { Context } from "./system_manifest.ts";
+
+/** Time for the last status to reach the backend. */
+const REBOOT_AFTER_MS = 2000;
+
+/** An update that is under way. From the start of its install, with the image that it is to replace. */
+export const PendingUpdate = z.object({ request: FirmwareUpdateRequest, replaces: z.string().optional() });
+
+type Status = FirmwareUpdateStatus["firmware_update_status"];
+
+interface Job {
+  readonly request: FirmwareUpdateRequest;
+  readonly cancel: AbortController;
+  /** Set once the image is ready, so that a permission for an earlier update does not count. */
+  allow?: () => void;
+  /** From here on it cannot be cancelled. */
+  installing?: true;
+}
+
+/** One update at a time: download, verify, wait, install, reboot; and after the reboot, the verdict. */
+export class FirmwareUpdater {
+  #job: Job | undefined;
+
+  constructor(
+    private readonly context: Context,
+    private readonly host: Host,
+    private readonly note: Note<z.infer<typeof PendingUpdate>>,
+    private readonly reboot: () => Promise<void>,
+  ) {}
+
+  get installing(): boolean {
+    return this.#job?.installing === true;
+  }
+
+  /** Takes up what a restart has interrupted. Resolves without waiting for the outcome. */
+  async resume(): Promise<void> {
+    const { request, replaces } = await this.note.read() ?? {};
+    if (request === undefined) return;
+    if (replaces === undefined) return this.#begin(request);
+    const job: Job = this.#job = { request, cancel: new AbortController(), installing: true };
+    this.context.spawn(async () => this.#end(job, await this.#judge(replaces)));
+  }
+
+  async accept(request: FirmwareUpdateRequest): Promise<UpdateFirmwareResponse> {
+    if (!canReach(this.context, request)) return "Rejected";
+    if (isSigned(request) && signerOf(request) === undefined) return "InvalidCertificate";
+    if (this.installing) return "Rejected";
+    const earlier = this.#job;
+    earlier?.cancel.abort();
+    const noted = this.note.write({ request });
+    this.#begin(request);
+    await noted;
+    return earlier === undefined ? "Accepted" : "AcceptedCanceled";
+  }
+
+  allowInstallation(): void {
+    this.#job?.allow?.();
+  }
+
+  #begin(request: FirmwareUpdateRequest): void {
+    const job = this.#job = { request, cancel: new AbortController() };
+    this.context.spawn(async () => {
+      const failure = await this.#perform(job);
+      if (failure !== undefined) return this.#end(job, failure);
+      this.#tell(job, "InstallRebooting");
+      await this.context.clock.sleep(REBOOT_AFTER_MS);
+      await this.reboot();
+    });
+  }
+
+  /** Gives the status with which it has failed, if it has. */
+  async #perform(job: Job): Promise<Status | undefined> {
+    let failure: Status = "DownloadFailed";
+    let image: DownloadedFile | undefined;
+    try {
+      image = await this.#download(job);
+      failure = "InvalidSignature";
+      if (isSigned(job.request)) await verify(image, job.request);
+      failure = "InstallationFailed";
+      await this.#awaitPermission(job);
+      await this.#install(job, image);
+    } catch (thrown) {
+      if (job === this.#job) this.context.log.error(`The update has failed: ${describeThrown(thrown)}.`);
+      return failure;
+    } finally {
+      await image?.discard();
+    }
+  }
+
+  async #download(job: Job): Promise<DownloadedFile> {
+    const { config, ports: { transfers } } = this.context;
+    await this.#awaitTime(job, job.request.retrieve_timestamp, "DownloadScheduled");
+    const image = await withRetries(this.context, job.request, job.cancel.signal, (order) => {
+      this.#tell(job, "Downloading");
+      return transfers.download({ ...order, maxBytes: Math.floor(config.MaxFirmwareMiB * 2 ** 20) });
+    });
+    this.#tell(job, "Downloaded");
+    return image;
+  }
+
+  async #awaitPermission(job: Job): Promise<void> {
+    const { signal } = job.cancel;
+    signal.throwIfAborted();
+    const allowed = Promise.withResolvers<void>();
+    job.allow = allowed.resolve;
+    signal.addEventListener("abort", job.allow);
+    if (isSigned(job.request)) this.#tell(job, "SignatureVerified");
+    await this.#awaitTime(job, job.request.install_timestamp, "InstallScheduled");
+    await allowed.promise;
+  }
+
+  async #awaitTime(job: Job, timestamp: string | undefined, status: Status): Promise<void> {
+    const { clock } = this.context;
+    const dueMs = Date.parse(timestamp ?? "");
+    if (!(dueMs > clock.wallTime())) return;
+    this.#tell(job, status);
+    await sleepUntil(clock, dueMs, job.cancel.signal);
+  }
+
+  /** The note comes first: the installer may reboot by itself, or the power may fail. */
+  async #install(job: Job, image: DownloadedFile): Promise<void> {
+    job.cancel.signal.throwIfAborted();
+    job.installing = true;
+    this.#tell(job, "Installing");
+    const replaces = await this.host.runningImage();
+    await this.note.write({ request: job.request, replaces });
+    await this.host.install(image.path);
+  }
+
+  async #judge(replaces: string): Promise<Status> {
+    try {
+      if (await this.host.runningImage() === replaces) throw new Error(`the image "${replaces}" is still running`);
+      await this.host.checkHealth();
+      return "Installed";
+    } catch (thrown) {
+      this.context.log.error(`The update has failed: ${describeThrown(thrown)}.`);
+      return "InstallationFailed";
+    }
+  }
+
+  async #end(job: Job, status: Status): Promise<void> {
+    if (job !== this.#job) return;
+    this.#tell(job, status);
+    this.#job = undefined;
+    await this.note.write(null);
+  }
+
+  #tell(job: Job, firmware_update_status: Status): void {
+    if (job !== this.#job) return;
+    const { request_id } = job.request;
+    this.context.provides.main.publish("firmware_update_status", { firmware_update_status, request_id });
+  }
+}
+
+/** Half of a signature does not make an update an unsigned one. */
+function isSigned({ signing_certificate, signature }: FirmwareUpdateRequest): boolean {
+  return signing_certificate !== undefined || signature !== undefined;
+}
+
+/** Whether the signer is trusted is for the caller of `update_firmware` to judge. */
+function signerOf({ signing_certificate = "" }: FirmwareUpdateRequest): Certificate | undefined {
+  try {
+    return leafIn(readOffered(signing_certificate, "signing certificate"));
+  } catch {
+    return undefined;
+  }
+}
+
+async function verify(image: DownloadedFile, request: FirmwareUpdateRequest): Promise<void> {
+  const files = { readInPieces: (_: string, take: (piece: Uint8Array) => void) => image.readInPieces(take) };
+  const signature = Buffer.from(request.signature ?? "", "base64");
+  if (await isFileSigned(files, image.path, signerOf(request)?.publicKey, signature)) return;
+  throw new Error("the signature is not that of the signing certificate over this image");
+}

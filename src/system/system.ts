@@ -1,0 +1,64 @@
+import { BootReason } from "../contracts/system.ts";
+import { describeThrown } from "../runtime/log.ts";
+import { defineModule } from "../runtime/module.ts";
+import { FirmwareUpdater, PendingUpdate } from "./firmware_updater.ts";
+import { LogUploader } from "./log_uploader.ts";
+import { notebookOf } from "./notes.ts";
+import { type Context, manifest } from "./system_manifest.ts";
+
+/** A reset that was allowed just before an install began waits for its end. */
+const INSTALL_LOOK_MS = 1000;
+
+/** EVerest's `system` interface, on the transfer port and the host port. */
+export const System = defineModule({
+  ...manifest,
+  start(context: Context) {
+    const { config, provides: { main }, ports, clock, log, spawn } = context;
+    const host = ports.host(config);
+    const note = notebookOf(context);
+    const bootNote = note("ocpp_boot_reason", BootReason);
+    const bootReason = Promise.withResolvers<BootReason>();
+    /** A full disk must not keep the station from the restart that may mend it. */
+    const restart = async (reason: BootReason, what: "station" | "machine"): Promise<void> => {
+      await bootNote.write(reason).catch((thrown) => log.error(`The boot reason is lost: ${describeThrown(thrown)}.`));
+      log.info(`Restarting the ${what}: ${reason}.`);
+      host.restart(what);
+    };
+    const reboot = (): Promise<void> => restart("FirmwareUpdate", "machine");
+    const updater = new FirmwareUpdater(context, host, note("firmware_update", PendingUpdate), reboot);
+    const uploader = new LogUploader(context, host);
+
+    main.serve({
+      update_firmware: ({ firmware_update_request }) =>
+        bootReason.promise.then(() => updater.accept(firmware_update_request)),
+      allow_firmware_installation: () => updater.allowInstallation(),
+      upload_logs: ({ upload_logs_request }) => uploader.accept(upload_logs_request),
+      is_reset_allowed: () => !updater.installing,
+      reset: ({ type, scheduled }) =>
+        spawn(async () => {
+          await clock.sleep(config.ResetDelay * 1000);
+          while (updater.installing) await clock.sleep(INSTALL_LOOK_MS);
+          await restart(scheduled ? "ScheduledReset" : "RemoteReset", type === "Hard" ? "machine" : "station");
+        }),
+      set_system_time: ({ timestamp }) =>
+        host.setTime(timestamp).then(() => true, (thrown) => {
+          log.warning(`The clock is not set: ${describeThrown(thrown)}.`);
+          return false;
+        }),
+      get_boot_reason: () => bootReason.promise,
+    });
+    return {
+      async ready(): Promise<void> {
+        let reason: BootReason | undefined = "Unknown";
+        try {
+          reason = await bootNote.read();
+          await updater.resume();
+          // The next start may be after a power cut, which leaves no note.
+          if (reason !== undefined) await bootNote.write(null);
+        } finally {
+          bootReason.resolve(reason ?? "PowerUp");
+        }
+      },
+    };
+  },
+});
