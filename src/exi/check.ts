@@ -79,7 +79,7 @@ class Checker {
       const move = state.moves.find(([, taken]) => taken === index);
       if (!move) {
         const isAhead = state.end === undefined && state.moves.every(([, taken]) => taken < index);
-        yield isAhead ? unmade(state) : { path: join(path, field.name), problem: conflict(previous) };
+        yield isAhead ? unmade(state) : { path: join(path, field.name), problem: `cannot follow ${previous}` };
         return;
       }
       state = states[move[2]];
@@ -92,10 +92,6 @@ class Checker {
     const type = this.grammar.types[typeName];
     return type.kind === "complex" && type.abstract === true;
   }
-}
-
-function conflict(previous: string): string {
-  return `cannot follow ${previous}`;
 }
 
 function* unknownFields({ fields }: ComplexType, object: Fields, path: string): Generator<Violation> {

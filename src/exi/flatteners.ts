@@ -2,8 +2,9 @@
  * Makes the functions that put plain objects on the tape as records. For DIN's SelectedServiceType, in effect:
  *
  *     (object, at) => {
- *       let marks = 2, known = 1, value = object.ServiceID;
+ *       let marks = 0, known = 1, value = object.ServiceID;
  *       words[at + 1] = Number.isInteger(value) && value >= 0 && value <= 65535 ? value : reject();
+ *       marks |= 2;
  *       if ((value = object.ParameterSetID) !== undefined) { words[at + 2] = …; marks |= 1; known++; }
  *       if (countKeys(object) !== known) rejectUnknownKeys(object, ["ServiceID", "ParameterSetID"]);
  *       words[at] = marks;

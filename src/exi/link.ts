@@ -39,7 +39,10 @@ class Linker {
 
   element(type: ComplexType, slot: number, path: string, after: Step): Step {
     const layout = layoutOf(this.grammar, type);
-    return this.#state({ ...type, layout, slot, path, after, stateSteps: new Map(), moveSteps: new Map() }, 0);
+    return this.#state(
+      { states: type.states, layout, slot, path, after, stateSteps: new Map(), moveSteps: new Map() },
+      0,
+    );
   }
 
   #state(element: Element, index: number): Step {
@@ -58,7 +61,7 @@ class Linker {
     const { codeBits, moves, end, escape } = element.states[index];
     const lastCode = escape ?? end ?? moves.at(-1)![0];
     const next = reserve(lastCode + 1, path);
-    const branch = { op: Op.Branch, path, bits: codeBits, slot, operand: lastCode, next };
+    const branch = { op: Op.Branch, path, bits: codeBits, valueBits: codeBits, slot, operand: lastCode, next };
     element.stateSteps.set(index, branch); // Before its arms, which may lead back to it.
     for (const move of moves) {
       const { required, mark } = fields[move[1]];
@@ -121,23 +124,26 @@ class Linker {
     const value = this.#value(type, field, { op: Op.Invalid, path, bits: 0, slot, next });
     if (field.form) return value;
     if (!this.reading || (value.op !== Op.Text && value.op !== Op.Binary)) return afterZeros(1, value);
+    // A one in place of the first zero leads to the undeclared events, and may end an empty element.
     const arms = reserve(2, path);
     place(value, arms);
     place(emptyValue(slot, path, after), arms + STEP_BYTES);
     return { op: Op.Branch, path, bits: 1, slot, operand: 1, next: arms };
   }
 
+  /** Completes `step`, which already has its place. */
   #value(type: SimpleType, field: Field, step: Step): Step {
     const starting = (op: Op, bits: number, valueBits: number, max: number = 2 ** bits - 1): Step => (
       { ...step, op, bits, valueBits, operand: this.reading ? max : 0 }
     );
+    const fixed = (bits: number, max?: number): Step => starting(Op.Fixed, bits, bits, max);
     switch (type.kind) {
       case "boolean":
-        return starting(Op.Fixed, 1, 1);
+        return fixed(1);
       case "enum":
-        return starting(Op.Fixed, bitsFor(type.values.length), bitsFor(type.values.length), type.values.length - 1);
+        return fixed(bitsFor(type.values.length), type.values.length - 1);
       case "bounded":
-        return starting(Op.Fixed, bitsFor(type.max - type.min + 1), bitsFor(type.max - type.min + 1));
+        return fixed(bitsFor(type.max - type.min + 1));
       case "integer": {
         const { signed, bits = MAX_INTEGER_BITS } = type;
         if (bits <= 32) return signed ? starting(Op.Signed, 1, bits) : starting(Op.Unsigned, 0, bits);

@@ -69,7 +69,7 @@ export function encode<S extends Schema>(schema: S, message: Messages[S]): Uint8
   return messageEncoder(schema).encode(message);
 }
 
-/** Holds a message to the whole schema: ranges, lengths and occurrences. Returns the violations; none, if it is valid. */
+/** Holds a message to the whole schema: ranges, lengths and occurrences. Returns every violation, if any. */
 export function validate<S extends Schema>(schema: S, message: Messages[S]): Violation[] {
   return violations(grammarFor(schema, "Message"), message);
 }
@@ -97,6 +97,7 @@ export function decodeFragment<S extends keyof Fragments>(schema: S, bytes: Uint
 
 function onFirstUse<T>(Codec: new (grammar: Grammar, root: Root) => T, root: Root): (name: GrammarName) => T {
   const made = new Map<GrammarName, T>();
+  // Nearly every call names the schema of the call before, and then saves the look-up.
   let lastName: GrammarName | undefined;
   let last: T;
   return (name) => {

@@ -1,6 +1,6 @@
 /**
- * Puts values on the tape, in the shapes that src/wasm/exi/abi.ts describes. Each function gives the word for a slot.
- * None says what is wrong with a value: they only `reject` it, and check.ts then finds the path and the cause.
+ * Puts values on the tape, in the shapes that src/wasm/exi/abi.ts describes. Nothing here says what is wrong with a
+ * value: the functions only `reject` it, and check.ts then finds the path and the cause.
  */
 
 import { TAPE, TAPE_END } from "../wasm/exi/abi.ts";
@@ -64,9 +64,10 @@ export function parseBase64(value: unknown): Uint8Array | undefined {
 
 export function writeDigits(value: unknown, signed: boolean, bits: number): number {
   const address = allocate(8);
-  if (Number.isSafeInteger(value) && (value as number) >= 0) {
+  // Timestamps take this way, which needs no BigInt.
+  if (typeof value === "number" && Number.isSafeInteger(value) && value >= 0) {
     words[(address >> 2) + 1] = 0;
-    let rest = value as number;
+    let rest = value;
     do words[allocate(4) >> 2] = rest & 127; while ((rest = Math.floor(rest / 128)) > 0);
   } else {
     const integer = wideInteger(value) ?? reject();

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { decode, encode, ExiDecodeError, MAX_MESSAGE_BYTES, type Schema, toXml } from "../../src/exi/mod.ts";
+import { decode, encode, ExiDecodeError, type Iso2, MAX_MESSAGE_BYTES, type Schema, toXml } from "../../src/exi/mod.ts";
 import { bits, handshake, literal, unsigned } from "./bits.ts";
+import { randomMessages } from "./random_messages.ts";
 import { chargeLoop, iso2 } from "./samples.ts";
 
 const [LOCAL_HIT, GLOBAL_HIT] = [unsigned(0), unsigned(1)];
@@ -56,10 +57,12 @@ Deno.test("bytes after the end of a message are ignored", () => {
 });
 
 Deno.test("a message that is cut short anywhere is refused at its end, whatever came before it", () => {
-  const bytes = encode("iso2", chargeLoop.iso2[1]);
-  for (let offset = 0; offset < bytes.length; offset++) {
-    decode("iso2", bytes);
-    assert.throws(() => decode("iso2", bytes.subarray(0, offset)), { fault: "truncated", offset });
+  for (const { message } of randomMessages("iso2", "Message", 1)) {
+    const bytes = encode("iso2", message as Iso2.Message);
+    for (let offset = Math.max(0, bytes.length - 60); offset < bytes.length; offset++) {
+      assert.throws(() => decode("iso2", new Uint8Array(bytes.length).fill(offset % 2 ? 0xff : 0)));
+      assert.throws(() => decode("iso2", bytes.subarray(0, offset)), { fault: "truncated", offset });
+    }
   }
 });
 

@@ -3,6 +3,7 @@
 import { Fault, HEADER, Op } from "./abi";
 import { readBinary, readDigits, readText } from "./read_values";
 import { allocate, peekAt, readBits, readUnsigned, refuse, requireBits, resumeAt, startReading, tell } from "./reader";
+// deno-lint-ignore verbatim-module-syntax -- asc has no `import type`
 import { armOf, bitsOf, Frame, List, operandOf, opOf, slotOf, Step } from "./step";
 import { forgetStrings } from "./string_table";
 
@@ -61,8 +62,8 @@ function isNarrowInteger(op: Op): bool {
 
 function refuseStart(step: Step, start: u32, position: u32): void {
   resumeAt(position, changetype<usize>(step));
-  if (opOf(step.head) == Op.Fixed && start >> step.valueBits == 0) refuse(Fault.BadEnumeration);
-  refuse(Fault.UnexpectedEvent, 32 - clz(start));
+  if (start >> step.valueBits != 0) refuse(Fault.UnexpectedEvent, 32 - clz(start)); // One of the zeros is not.
+  refuse(opOf(step.head) == Op.Fixed ? Fault.BadEnumeration : Fault.UnexpectedEvent);
 }
 
 /** `negative` is the sign, if the value has one. */

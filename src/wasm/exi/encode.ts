@@ -1,6 +1,7 @@
 /** Walks a grammar along the message on the tape, and writes it to the output. */
 
 import { HEADER, Op, TAPE } from "./abi";
+// deno-lint-ignore verbatim-module-syntax -- asc has no `import type`
 import { armOf, bitsOf, Frame, List, operandOf, opOf, slotOf, Step } from "./step";
 import { writeBinary, writeDigits, writeHex, writeText } from "./write_values";
 import { bytesWritten, startWriting, writeBits, writeUnsigned } from "./writer";

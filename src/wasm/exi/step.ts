@@ -1,5 +1,6 @@
 /** The engine's view of a grammar, and of the frames and lists on the tape. */
 
+// deno-lint-ignore verbatim-module-syntax -- asc has no `import type`
 import { Op, STEP_BYTES } from "./abi";
 
 /**
@@ -20,7 +21,7 @@ export class Step {
   maxOccurs: u16;
   frameBytes: u16;
   marksSlot: u16;
-  /** The width of a `Fixed` value, or of an integer's largest magnitude. */
+  /** The width of a `Fixed` value, of a `Branch`'s code, or of an integer's largest magnitude. */
   valueBits: u8;
   /** The `Text`'s partition of the string table. */
   partition: u8;

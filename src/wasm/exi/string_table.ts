@@ -6,7 +6,7 @@ import { allocate, readBits, refuse } from "./reader";
 export const GLOBAL_PARTITION = 0;
 
 @unmanaged
-class Partition {
+export class Partition {
   count: u32;
   /** The address of an array of texts, which doubles when it is full. */
   texts: u32;

@@ -23,7 +23,7 @@ export function writeBits(value: u64, count: u32): void {
   store<u64>(end >> 3, bits << (end & 7));
 }
 
-/** In groups of seven bits (EXI 1.0, 7.1.6), after `leadBits` other bits. */
+/** In groups of seven bits (EXI 1.0, 7.1.6), after up to 16 other bits. */
 export function writeUnsigned(value: u32, lead: u64 = 0, leadBits: u32 = 0): void {
   let octets: u64 = lead << 8;
   let count: u32 = leadBits + 8;
