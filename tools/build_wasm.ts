@@ -1,11 +1,13 @@
 /**
- * Compiles each folder of src/wasm/ that has an asconfig.json to assets/<folder>.wasm.
+ * Compiles each folder of src/wasm/, by its asconfig.json, to assets/<folder>.wasm.
  * With --verify it writes nothing, and fails if a committed file is not what the source builds to.
  */
 
 import asc from "assemblyscript/asc";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
+
+const MAX_TOTAL_BYTES = 150_000;
 
 const sources = new URL("../src/wasm/", import.meta.url);
 const verify = Deno.args.includes("--verify");
@@ -19,12 +21,18 @@ async function compile(core: string): Promise<Uint8Array> {
       if (name.endsWith(".wasm") && typeof contents !== "string") binary = new Uint8Array(contents);
     },
   });
-  if (error || !binary) throw new Error(`src/wasm/${core} does not compile:\n${stderr}`);
-  return binary;
+  return !error && binary ? binary : fail(`src/wasm/${core} does not compile:\n${stderr}`);
+}
+
+function fail(message: string): never {
+  console.error(message);
+  Deno.exit(1);
 }
 
 const cores = [...Deno.readDirSync(sources)].filter((entry) => entry.isDirectory).map((entry) => entry.name).sort();
+let totalBytes = 0;
 for (const core of named.length > 0 ? named : cores) {
+  if (!cores.includes(core)) fail(`There is no core "${core}". Choose from: ${cores.join(", ")}.`);
   const target = new URL(`../assets/${core}.wasm`, import.meta.url);
   const binary = await compile(core);
   if (!verify) Deno.writeFileSync(target, binary);
@@ -33,4 +41,6 @@ for (const core of named.length > 0 ? named : cores) {
     Deno.exitCode = 1;
   }
   console.log(`assets/${core}.wasm: ${binary.length} bytes`);
+  totalBytes += binary.length;
 }
+if (totalBytes > MAX_TOTAL_BYTES) fail(`The cores have ${totalBytes} bytes, and may have ${MAX_TOTAL_BYTES}.`);
