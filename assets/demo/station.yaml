@@ -147,7 +147,6 @@ active_modules:
       reservation: [{ module_id: auth, implementation_id: reservation }]
       security: [{ module_id: security, implementation_id: main }]
       system: [{ module_id: system, implementation_id: main }]
-      security: [{ module_id: security, implementation_id: main }]
       evse_energy_sink:
         - { module_id: fuse, implementation_id: external_limits }
         - { module_id: ac_breaker, implementation_id: external_limits }
