@@ -113,8 +113,10 @@ async function fitStation(plan: Plan, flags: Flags, live: boolean): Promise<Plan
 }
 
 /** The demo station does without TLS where there is no OpenSSL. Any other says what that means for it. */
-function fitTls(plan: Plan, { config, json }: Flags): Plan {
+function fitTls(plan: Plan, { config, car, scenario, json, "external-ev": device }: Flags): Plan {
   if (config !== undefined) return withoutIdleTls(plan);
+  // A script alone moves only the first car, which does not talk.
+  if (car !== undefined && scenario === undefined && device === undefined) return withoutTls(plan);
   try {
     openSsl();
     return plan;

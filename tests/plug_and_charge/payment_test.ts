@@ -43,6 +43,13 @@ for (const kind of ["AC", "DC"] as const) {
   });
 }
 
+Deno.test("an AC outlet that does not use 5 % takes a contract before it shows any PWM", async () => {
+  await using site = await plugAndCharge({ kind: "AC", changes: [outlet({ ac_hlc_use_5percent: false })] });
+  await site.charge();
+  assert.deepEqual(payers(site), [DEV_EMAID]);
+  assert.deepEqual(site.station.signals.map(({ signal }) => signal), ["X1", 53]);
+});
+
 Deno.test("case 30: an AC car whose contract is accepted, and that never starts, gets nominal PWM after E/F", async () => {
   await using site = await plugAndCharge({ kind: "AC" });
   await site.plugIn();

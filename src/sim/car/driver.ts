@@ -8,6 +8,8 @@ import { offeredAmps, Vehicle } from "./vehicle.ts";
 const TOGGLE_STATE_MS = 300;
 /** Matching that has failed is tried again after this long, for as long as the charger shows PWM. */
 const REMATCH_MS = 1000;
+/** After this long without PWM the car tries once all the same: an AC outlet may want a contract before it shows any. */
+const UNINVITED_MS = 8000;
 const REPEAT_AFTER_MS = 1000;
 
 /** The script cannot go on. */
@@ -124,8 +126,9 @@ export class Driver {
     const sinceMs = clock.now();
     this.#plugIn();
     await this.#pause(0);
-    while (this.#senses.slac !== "MATCHED") {
-      await this.#until(() => this.#seesPwm(), sinceMs);
+    await this.#pause(UNINVITED_MS, () => this.#seesPwm() || this.#senses.slac === "MATCHED");
+    for (let tries = 0; this.#senses.slac !== "MATCHED"; tries++) {
+      if (tries > 0) await this.#until(() => this.#seesPwm(), sinceMs);
       slac!.reset();
       slac!.trigger_matching();
       await this.#pause(REMATCH_MS, () => this.#senses.slac === "MATCHED");
