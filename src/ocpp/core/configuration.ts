@@ -15,6 +15,14 @@ export type ChangeStatus = "Accepted" | "Rejected" | "RebootRequired" | "NotSupp
 /** The values of the config files, by the names of their keys. They have passed their schemas. */
 export type FileValues = Readonly<Record<string, unknown>>;
 
+/** A name under which the backend reads and writes one part of a key's value. */
+export interface Facet {
+  readonly key: Key;
+  readonly text: string;
+  /** The text of the whole key with the part replaced, or nothing if the part cannot be so. */
+  wholeWith(text: string): string | undefined;
+}
+
 interface Slot {
   readonly key: Key;
   value: unknown;
@@ -27,6 +35,7 @@ interface Slot {
 export class Configuration {
   readonly #slots = new Map<string, Slot>();
   readonly #watchers: ((key: Key) => void)[] = [];
+  readonly #facetFinders: ((name: string) => Facet | undefined)[] = [];
 
   constructor(keys: readonly Key[], private readonly files: FileValues, private readonly database: PatientDatabase) {
     for (const key of keys) {
@@ -53,6 +62,14 @@ export class Configuration {
   /** Names are compared without regard to case. */
   find(name: string): Key | undefined {
     return this.#slots.get(name.toLowerCase())?.key;
+  }
+
+  addFacets(find: (name: string) => Facet | undefined): void {
+    this.#facetFinders.push(find);
+  }
+
+  facet(name: string): Facet | undefined {
+    return this.#facetFinders.map((find) => find(name)).find((facet) => facet !== undefined);
   }
 
   /** A key of a feature that is left out has its default. */
@@ -94,6 +111,11 @@ export class Configuration {
 
   /** A change from outside. `later` decides when the listeners hear of it. */
   async change(name: string, text: string, later = (tell: () => void): void => tell()): Promise<ChangeStatus> {
+    const facet = this.facet(name);
+    if (facet !== undefined) {
+      const whole = facet.wholeWith(text);
+      return whole === undefined ? "Rejected" : this.change(facet.key.name, whole, later);
+    }
     const key = this.find(name);
     if (key === undefined) return "NotSupported";
     const value = key.readOnly || this.database.failing ? undefined : fromText(key, text);

@@ -70,8 +70,11 @@ export function lookUp(core: Core, names: readonly string[]): { known: KeyValue[
   const listed = ({ key, readonly, value }: KeyValue): boolean =>
     value !== undefined || (!readonly && config.find(key)?.section === "Core");
   if (names.length === 0) return { known: entries.filter(listed), unknown: [] };
-  const find = (name: string): KeyValue | undefined =>
-    entries.find(({ key }) => key.toLowerCase() === name.toLowerCase());
+  const find = (name: string): KeyValue | undefined => {
+    const facet = config.facet(name);
+    if (facet !== undefined) return { key: name, readonly: facet.key.readOnly, value: facet.text };
+    return entries.find(({ key }) => key.toLowerCase() === name.toLowerCase());
+  };
   return { known: names.flatMap((name) => find(name) ?? []), unknown: names.filter((name) => !find(name)) };
 }
 

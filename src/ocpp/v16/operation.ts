@@ -3,9 +3,11 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { AvailabilityStatus } from "../core/availability.ts";
 import type { IncomingCall } from "../core/calls.ts";
+import type { Exchange } from "../core/dialect.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { Metering, METERING_KEYS } from "../core/metering.ts";
 import { RESET_KEYS, Resetter } from "../core/reset.ts";
+import type { DatedReading } from "../core/samples.ts";
 import { meterValue } from "./meter_value.ts";
 
 export const AVAILABILITY: Feature = {
@@ -47,15 +49,17 @@ export const RESET: Feature = {
   },
 };
 
+/** A reading outside any transaction. */
+export function idleReading(connectorId: number, reading: DatedReading): Exchange<true> {
+  const payload: V16.MeterValuesRequest = { connectorId, meterValue: [meterValue(reading)] };
+  return { action: "MeterValues", payload, read: () => true };
+}
+
 export const METERING: Feature = {
   name: "metering",
   keys: METERING_KEYS,
   create(host: FeatureHost): FeatureLife {
-    const metering = new Metering(host, (connectorId, reading) => ({
-      action: "MeterValues",
-      payload: { connectorId, meterValue: [meterValue(reading)] } satisfies V16.MeterValuesRequest,
-      read: () => true,
-    }));
+    const metering = new Metering(host, idleReading);
     return { ready: () => metering.align() };
   },
 };

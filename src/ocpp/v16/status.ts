@@ -7,7 +7,7 @@ type Request = V16.StatusNotificationRequest;
 const MAX_INFO_CHARACTERS = 50;
 const MAX_VENDOR_ID_CHARACTERS = 255;
 
-const ACTIVITIES: Readonly<Record<Activity, Request["status"]>> = {
+export const ACTIVITIES: Readonly<Record<Activity, Request["status"]>> = {
   idle: "Available",
   preparing: "Preparing",
   charging: "Charging",
