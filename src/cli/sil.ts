@@ -1,12 +1,15 @@
 import { assetPath } from "../platform/files.ts";
 import { openSsl } from "../platform/openssl/library.ts";
-import { onStopRequest, stderr, stdout } from "../platform/process.ts";
+import { onStopRequest, readingWouldSuspend, stderr, stdout } from "../platform/process.ts";
+import { systemRandom } from "../platform/random.ts";
 import { systemTime, virtualTime } from "../platform/time.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { describeThrown } from "../runtime/log.ts";
+import { seededRandom } from "../runtime/random.ts";
 import { CardId } from "../sim/devices/tokens.ts";
 import { neighbours, Site } from "../sim/site.ts";
 import { choice, type Command, defineCommand, Exit, type ExitCode, type FlagValues, wholeNumber } from "./command.ts";
+import { printable } from "./output/format.ts";
 import { jsonLines } from "./output/json_lines.ts";
 import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
 import { printSummary } from "./output/summary.ts";
@@ -20,10 +23,13 @@ import {
   withBackend,
   withCardReader,
   withFollowingCar,
+  withScreensOn,
   withSettings,
+  withSpareReader,
   withStandInOcppConfig,
 } from "./station/refit.ts";
 import { Simulation, type SimulationSetup } from "./station/simulation.ts";
+import { Terminal } from "./station/terminal.ts";
 import { storesForTls, withoutIdleTls, withoutTls } from "./station/tls_fitting.ts";
 
 const FLAGS = {
@@ -35,7 +41,7 @@ const FLAGS = {
   "data-dir": { value: "DIR", help: "Keeps the station's files there. Otherwise they are temporary." },
   "json": { help: "Prints each variable and error as a line of JSON, in place of the timeline." },
   "log-level": LOG_LEVEL_FLAG,
-  "live": { help: "Runs in real time, until it is stopped or the script of --car ends." },
+  "live": { help: "Runs in real time and takes typed commands, until it is stopped or --car's script ends." },
   "csms": { value: "URL", help: "Bills to this backend; the URL ends in the station's id. Implies --live." },
   "ocpp": { value: "VERSION", help: "The version that is spoken to it: 1.6." },
   "external-ev": { value: "IFACE", help: "Serves a real EVCC on this network interface. Implies --live." },
@@ -60,15 +66,19 @@ export const sil: Command = defineCommand({
     const fitted = fitTls(await fitStation(configured, flags, live), flags);
     const programme = programmeOf(flags, new Site(fitted, virtualTime()), live);
     const needsReader = programme.cards.size > 0 || programme.steps.some(({ token }) => token !== undefined);
-    const plan = needsReader ? withCardReader(fitted) : fitted;
+    const lit = flags["log-level"] === undefined ? withScreensOn(fitted) : fitted;
+    const plan = needsReader ? withCardReader(lit) : live ? withSpareReader(lit) : lit;
 
     using data = new DataDirectory(flags["data-dir"]);
     const wires = await realWires(flags, plan, data);
     const time = live ? systemTime() : virtualTime();
     const seed = wholeNumber("seed", flags.seed ?? "1");
+    // The hierarchy has a root for backends too. With a real one, nobody must be able to guess its key.
+    const random = flags.csms === undefined ? seededRandom(seed, "test hierarchy") : systemRandom;
     const carCredentials = storesForTls(plan).length === 0
       ? undefined
-      : await (await import("./station/test_pki.ts")).furnishCertificates({ plan, data, time, seed });
+      : await (await import("./station/test_pki.ts")).furnishCertificates({ plan, data, time, random });
+    const timeline = flags.json ? undefined : new Timeline(plan, time);
     const simulation = new Simulation({
       plan,
       configPath,
@@ -79,9 +89,15 @@ export const sil: Command = defineCommand({
       carCredentials,
       log: logToStderr(),
       logLevel: logLevelOf(flags["log-level"], "warning"),
-      observers: [flags.json ? jsonLines(time) : new Timeline(plan, time)],
+      observers: [timeline ?? jsonLines(time)],
     });
-    const failures = await perform(simulation, programme, live && flags.car === undefined);
+    if (simulation.csms && carCredentials) {
+      const { furnishBackend } = await import("./station/backend_pki.ts");
+      const lack = furnishBackend(simulation.csms, { plan, data, time, seed });
+      if (lack !== undefined) stderr.line(`warning: the built-in backend does no Plug & Charge: ${lack}`);
+    }
+    const director = new Director(simulation, (news) => timeline?.backend(news));
+    const failures = await perform(simulation, director, programme, flags);
 
     if (!flags.json) printSummary(simulation.book.charges, simulation.csms?.bills);
     if (!flags.json && failures.length === 0) stdout.line("\nThe safety monitor saw no breach.");
@@ -145,12 +161,13 @@ async function realWires(
 
 async function perform(
   simulation: Simulation,
+  director: Director,
   { steps, cards, onRequest }: Programme,
-  untilStopped: boolean,
+  flags: Flags,
 ): Promise<string[]> {
+  const untilStopped = simulation.isLive && flags.car === undefined;
   let stopped = false;
   const unlisten = onStopRequest(() => stopped = true);
-  const director = new Director(simulation);
   simulation.forEachStart(() => {
     for (const outlet of simulation.world.site.outlets) {
       const card = cards.get(outlet.number);
@@ -160,7 +177,15 @@ async function perform(
   });
   await simulation.station.start();
   director.play(steps);
+  if (simulation.isLive && !readingWouldSuspend()) takeCommands(simulation, director, flags, () => stopped = true);
   await simulation.runUntil(() => stopped || (!untilStopped && director.isOver()));
   unlisten(); // A second Ctrl-C ends the process at once.
   return [...stopped ? [] : director.failures, ...await simulation.finish()];
+}
+
+function takeCommands(simulation: Simulation, director: Director, { json, token }: Flags, quit: () => void): void {
+  const reply = (line: string): void => (json ? stderr : stdout).line(line);
+  const complain = (line: string): void => stderr.line(`error: ${printable(line)}`);
+  new Terminal(simulation, director, { card: token, reply, complain, quit }).listen()
+    .catch((thrown) => stderr.line(`warning: no more commands are taken: ${describeThrown(thrown)}`));
 }

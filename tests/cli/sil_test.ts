@@ -15,6 +15,7 @@ Deno.test("the demo charges an AC and a DC car on one fuse, and bills each what 
   const charges = [
     ...stdout.matchAll(/Charge at outlet \d \((AC|DC)[^]*?car received +([\d.]+) kWh.*\n +billed +([\d.]+) kWh/g),
   ];
+  assert.match(stdout, /token +DEDNLC12345678/);
   assert.deepEqual(new Set(charges.map(([, kind]) => kind)), new Set(["AC", "DC"]));
   for (const [, , received, billed] of charges) assertNear(Number(billed), Number(received), 0.0015);
 });

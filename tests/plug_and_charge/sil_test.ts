@@ -4,7 +4,7 @@ import { DataDirectory } from "../../src/cli/station/data_directory.ts";
 import { furnishCertificates } from "../../src/cli/station/test_pki.ts";
 import { storesForTls, withoutIdleTls } from "../../src/cli/station/tls_fitting.ts";
 import { virtualTime } from "../../src/platform/time.ts";
-import { openCertificateStore } from "../../src/security/mod.ts";
+import { openCertificateStore, seededRandom } from "../../src/security/mod.ts";
 import { denali } from "../support/cli.ts";
 import { PLUG_AND_CHARGE } from "../support/plug_and_charge.ts";
 import { type Changes, CHARGE_DC, configOf, DC, merged, planOf } from "../support/simulated_station.ts";
@@ -13,7 +13,12 @@ const time = virtualTime();
 const stationWith = (...changes: Changes[]) => merged(DC, PLUG_AND_CHARGE, ...changes);
 
 async function furnish(data: DataDirectory, seed: number, ...changes: Changes[]) {
-  return await furnishCertificates({ plan: await planOf(stationWith(...changes)), data, time, seed });
+  return await furnishCertificates({
+    plan: await planOf(stationWith(...changes)),
+    data,
+    time,
+    random: seededRandom(seed, ""),
+  });
 }
 
 Deno.test("sil pays by contract the first time, and prints the same for the same seed", async () => {

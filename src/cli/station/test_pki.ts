@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { CarCredentials, PemIdentity } from "../../contracts/ports/car_credentials.ts";
 import type { CertificateDirectory } from "../../contracts/ports/certificate_files.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
-import { seededRandom } from "../../runtime/random.ts";
+import type { Random } from "../../runtime/random.ts";
 import { Certificate, CertificateStore, DevPki, hashDataOf, pemOf, readKey } from "../../security/mod.ts";
 import { simulatedCertificateDirectory } from "../cert/directory.ts";
 import type { Plan } from "./config.ts";
@@ -17,13 +17,14 @@ export interface Furnishing {
   readonly plan: Plan;
   readonly data: DataDirectory;
   readonly time: TimeSource;
-  readonly seed: number;
+  readonly random: Random;
 }
 
 /** Makes the hierarchy, unless there is a certificate already. Either way the cars get what is there for them. */
-export async function furnishCertificates({ plan, data, time, seed }: Furnishing): Promise<CarCredentials | undefined> {
+export async function furnishCertificates(
+  { plan, data, time, random }: Furnishing,
+): Promise<CarCredentials | undefined> {
   const directory = simulatedCertificateDirectory(data);
-  const random = seededRandom(seed, "test hierarchy");
   const stores = storesForTls(plan)
     .map(({ config }) => new CertificateStore(directory, { settings: config, clock: time, random }));
   const top = directory.locate(".");

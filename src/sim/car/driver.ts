@@ -122,13 +122,14 @@ export class Driver {
   }
 
   async #match(): Promise<void> {
-    const { requires: { slac }, clock } = this.context;
+    const { requires: { slac }, ports: { bay }, clock } = this.context;
     const sinceMs = clock.now();
     this.#plugIn();
     await this.#pause(0);
-    await this.#pause(UNINVITED_MS, () => this.#seesPwm() || this.#senses.slac === "MATCHED");
+    const isAc = bay.fittings.kind === "AC";
+    if (isAc) await this.#pause(UNINVITED_MS, () => this.#seesPwm() || this.#senses.slac === "MATCHED");
     for (let tries = 0; this.#senses.slac !== "MATCHED"; tries++) {
-      if (tries > 0) await this.#until(() => this.#seesPwm(), sinceMs);
+      if (tries > 0 || !isAc) await this.#until(() => this.#seesPwm(), sinceMs);
       slac!.reset();
       slac!.trigger_matching();
       await this.#pause(REMATCH_MS, () => this.#senses.slac === "MATCHED");
