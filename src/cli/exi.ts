@@ -1,10 +1,10 @@
 /** `denali exi decode` and `denali exi encode`: one message a line in, one line out for each. */
 
 import { decode, encode, ExiDecodeError, ExiEncodeError, type Schema, SCHEMAS, toXml } from "../exi/mod.ts";
-import { stdinChunks, stdout } from "../platform/process.ts";
+import { stdout } from "../platform/process.ts";
 import { InputError } from "../runtime/input_error.ts";
-import { detectEncoding } from "../runtime/text.ts";
 import { choice, type Command, commandGroup, defineCommand, Exit, type ExitCode } from "./command.ts";
+import { stdinLines } from "./stdin.ts";
 
 const MAX_LINE_CHARACTERS = 8 << 20;
 const V2GTP_HEADER_BYTES = 8;
@@ -43,7 +43,9 @@ export const exi: Command = commandGroup("exi", "Decodes and encodes V2G message
 
 async function convertEach(operands: readonly string[], convert: (line: string) => string): Promise<ExitCode> {
   let exitCode: ExitCode = Exit.success;
-  for await (const line of operands.length > 0 ? [operands.join(" ")] : withoutBlankEnd(stdinLines())) {
+  for await (
+    const line of operands.length > 0 ? [operands.join(" ")] : withoutBlankEnd(stdinLines(MAX_LINE_CHARACTERS))
+  ) {
     try {
       if (line.length > MAX_LINE_CHARACTERS) {
         throw new InputError(`a line has at most ${MAX_LINE_CHARACTERS} characters`);
@@ -114,36 +116,4 @@ async function* withoutBlankEnd(lines: AsyncIterable<string>): AsyncGenerator<st
     for (; blanks > 0; blanks--) yield "";
     yield line;
   }
-}
-
-/** Each line as soon as it is whole. One that is too long is cut, so that it cannot fill the memory. */
-async function* stdinLines(): AsyncGenerator<string> {
-  let line = "";
-  let afterReturn = false;
-  for await (const text of stdinText()) {
-    if (text === "") continue;
-    const [first, ...others] = (afterReturn ? text.replace(/^\r*\n/, "") : text).split(/\r+\n|\r|\n/);
-    afterReturn = text.endsWith("\r");
-    if (line.length <= MAX_LINE_CHARACTERS) line += first;
-    for (const next of others) {
-      yield line;
-      line = next;
-    }
-  }
-  yield line;
-}
-
-/** Standard input as text, in the encoding that its first two bytes show. */
-async function* stdinText(): AsyncGenerator<string> {
-  let decoder: TextDecoder | undefined;
-  let start = new Uint8Array();
-  for await (let chunk of stdinChunks()) {
-    if (!decoder) {
-      chunk = start = Uint8Array.from([...start, ...chunk]);
-      if (start.length < 2) continue;
-      decoder = new TextDecoder(detectEncoding(start));
-    }
-    yield decoder.decode(chunk, { stream: true });
-  }
-  yield decoder?.decode() ?? new TextDecoder().decode(start);
 }

@@ -93,7 +93,7 @@ export const sil: Command = defineCommand({
     });
     if (simulation.csms && carCredentials) {
       const { furnishBackend } = await import("./station/backend_pki.ts");
-      const lack = furnishBackend(simulation.csms, { plan, data, time, seed });
+      const lack = furnishBackend(simulation.csms, { plan, data, time, random });
       if (lack !== undefined) stderr.line(`warning: the built-in backend does no Plug & Charge: ${lack}`);
     }
     const director = new Director(simulation, (news) => timeline?.backend(news));
@@ -171,7 +171,7 @@ async function perform(
   simulation.forEachStart(() => {
     for (const outlet of simulation.world.site.outlets) {
       const card = cards.get(outlet.number);
-      if (card !== undefined && onRequest) director.presentOnRequest(card, outlet);
+      if (card !== undefined && onRequest?.includes(outlet.number)) director.presentOnRequest(card, outlet);
       else if (card !== undefined) director.presentOnPlugIn(card, outlet);
     }
   });

@@ -5,6 +5,7 @@ import { DisplayMessage } from "../contracts/display_message.ts";
 import { ExternalEnergyLimits } from "../contracts/energy.ts";
 import { EvseManager } from "../contracts/evse_manager.ts";
 import { EvseSecurity } from "../contracts/evse_security.ts";
+import { Iso15118Extensions } from "../contracts/iso15118_extensions.ts";
 import { Ocpp16ChargePoint } from "../contracts/ocpp_1_6.ts";
 import { Ocpp, OcppDataTransfer } from "../contracts/ocpp.ts";
 import { BackendPort } from "../contracts/ports/backend.ts";
@@ -72,15 +73,19 @@ export const manifest = defineManifest({
     data_transfer: optional(OcppDataTransfer),
     charger_information: optional(ChargerInformation),
     display_message: optional(DisplayMessage),
+    extensions_15118: many(Iso15118Extensions, 0, 128),
   },
   ports: { backend: BackendPort, storage: StoragePort, files: ConfigFilesPort, logs: LogFilesPort },
   check: checkSinks,
   unhonoured: {
     EnableExternalWebsocketControl: { instead: "the commands stop and restart do that", harmless: false },
   },
-  unconnected: {
-    extensions_15118: "contract certificates are not passed on",
-  },
 });
 
 export type Context = ContextOf<typeof manifest>;
+
+/** What the modules OCPP and OCPP201 have in common, under OCPP's names. */
+export type SharedContext = Omit<Context, "config" | "provides"> & {
+  readonly config: Omit<Context["config"], "ChargePointConfigPath" | "UserConfigPath">;
+  readonly provides: Omit<Context["provides"], "main">;
+};

@@ -4,10 +4,10 @@ import type { Reservation } from "../contracts/reservation.ts";
 import type { Connection } from "../runtime/interface.ts";
 import type { Equipment, ReservationDesk } from "./core/equipment.ts";
 import { STATION } from "./core/smart_charging/profile.ts";
-import type { Context } from "./manifest.ts";
+import type { SharedContext } from "./manifest.ts";
 import type { OutletBank } from "./outlet_bank.ts";
 
-export function equipmentOf(context: Context, bank: OutletBank): Equipment {
+export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment {
   const { config, provides, requires, ports, clock } = context;
   const { auth, reservation, system, data_transfer, charger_information } = requires;
   return {
@@ -27,6 +27,11 @@ export function equipmentOf(context: Context, bank: OutletBank): Equipment {
     dataTransfer: data_transfer && ((request) => data_transfer.data_transfer({ request })),
     createLog: (name, folder = ".") => ports.logs.create(`${config.MessageLogPath}/${folder}`, name),
     describeStation: charger_information && (() => charger_information.get_charger_information()),
+    cars: {
+      conversations: requires.extensions_15118,
+      configure: (outlet, plug_and_charge_configuration) =>
+        bank.evse(outlet)?.set_plug_and_charge_configuration({ plug_and_charge_configuration }),
+    },
     prices: {
       defaultPrice: (messages) => provides.session_cost.publish("default_price", { messages }),
       tariff: (message) => provides.session_cost.publish("tariff_message", message),
@@ -38,7 +43,7 @@ export function equipmentOf(context: Context, bank: OutletBank): Equipment {
   };
 }
 
-function energyOf({ id, config, provides, requires }: Context): Equipment["energy"] {
+function energyOf({ id, config, provides, requires }: SharedContext): Equipment["energy"] {
   if (requires.evse_energy_sink.length === 0) return undefined;
   const source = `${id}/charging profile`;
   return {

@@ -60,6 +60,17 @@ export function stdinChunks(): AsyncIterable<Uint8Array> {
   return Deno.stdin.readable;
 }
 
+export function stdinIsTerminal(): boolean {
+  return Deno.stdin.isTerminal();
+}
+
+/** A shell's background job is suspended as soon as it reads from the terminal. Only Linux tells. */
+export function readingWouldSuspend(): boolean {
+  if (!stdinIsTerminal() || Deno.build.os !== "linux") return false;
+  const [, , group, , , foregroundGroup] = Deno.readTextFileSync("/proc/self/stat").replace(/^.*\) /s, "").split(" ");
+  return foregroundGroup !== "-1" && group !== foregroundGroup;
+}
+
 /** Calls `listener` on Ctrl-C, on SIGTERM, or when the reader of our output has left. Returns the way to undo that. */
 export function onStopRequest(listener: () => void): () => void {
   const signals = ["SIGINT", "SIGTERM"] as const;

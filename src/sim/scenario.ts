@@ -9,6 +9,7 @@ import type { PlannedModule } from "../runtime/module.ts";
 import { suggest } from "../runtime/suggest.ts";
 import { type CarSettings, equipmentOf } from "./car/manifest.ts";
 import { parseScript } from "./car/script.ts";
+import { BACKEND_ACTIONS, payloadSchema } from "./csms/calls.ts";
 import { CardId } from "./devices/tokens.ts";
 import { FAULTS } from "./physics/bay.ts";
 import { modulesNamed, type SimulatedOutlet, type Site } from "./site.ts";
@@ -35,6 +36,7 @@ const actions = {
   limit: strict({ node: z.string(), amps: z.number().min(0).optional(), watts: z.number().min(0).optional() })
     .optional(),
   command: z.string().optional(),
+  call: z.enum(BACKEND_ACTIONS).optional(),
 };
 
 const Step = strict({
@@ -48,16 +50,20 @@ export type Step = z.output<typeof Step>;
 const ScenarioFile = block({ timeline: z.array(Step) });
 
 /** Throws a `FileError` for whatever is wrong in the file, or does not fit the station. */
-export function parseScenario(text: string, file: string, site: Site): Step[] {
+export function parseScenario(text: string, file: string, site: Site, hasRealBackend: boolean = false): Step[] {
   const { data, problems } = parseYaml(text, file);
   const steps = conform(ScenarioFile, data, [], problems)?.timeline ?? [];
-  steps.forEach((step, index) => checkStep(step, site, ["timeline", index], problems));
+  const hasBuiltInBackend = !hasRealBackend && modulesNamed(site.plan, "OCPP").length > 0;
+  for (const [index, step] of steps.entries()) {
+    checkStep(step, site, ["timeline", index], problems);
+    checkCall(step, hasBuiltInBackend, ["timeline", index], problems);
+  }
   problems.throwErrors();
   return steps;
 }
 
 /** A step that names no outlet means the first. */
-export function outletOf(step: Step, site: Site): SimulatedOutlet | undefined {
+export function outletOf(step: Pick<Step, "outlet">, site: Site): SimulatedOutlet | undefined {
   return step.outlet === undefined ? site.outlets[0] : site.outlets.find(({ number }) => number === step.outlet);
 }
 
@@ -65,6 +71,16 @@ export function outletOf(step: Step, site: Site): SimulatedOutlet | undefined {
 export function checkScript(script: string, { car, number }: SimulatedOutlet): void {
   if (car?.definition.name !== "EvManager") throw new InputError(`outlet ${number} has no simulated car (EvManager).`);
   parseScript(script, equipmentOf(car as PlannedModule<CarSettings>));
+}
+
+function checkCall({ call, command, with: payload }: Step, canCall: boolean, at: Path, problems: Problems): void {
+  if (call === undefined) return;
+  if (command !== undefined) {
+    problems.error([...at, "call"], 'a call and a command would share one "with"', "Give each a step of its own.");
+  } else if (!canCall) {
+    const fix = "Use a config with the module OCPP, and leave out --csms.";
+    problems.error([...at, "call"], "only the built-in backend makes calls, and this station does not use it", fix);
+  } else conform(payloadSchema(call), payload ?? {}, [...at, "with"], problems);
 }
 
 function checkStep(step: Step, site: Site, at: Path, problems: Problems): void {

@@ -63,6 +63,11 @@ export class Timeline implements Observer {
     else this.#print(label, `Cleared ${name}`, "green");
   }
 
+  /** What the built-in backend does. */
+  backend(news: string): void {
+    this.#print("backend", news);
+  }
+
   #followPlug(thread: Thread, event: string): void {
     const plugged = "BCD".includes(event) || (thread.plugged && event !== "A" && event !== "Disconnected");
     if (plugged !== thread.plugged) this.#print(thread.label, plugged ? "Car plugged in" : "Car unplugged", "bold");

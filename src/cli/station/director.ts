@@ -5,6 +5,8 @@ import { ExternalEnergyLimits, type Sourced } from "../../contracts/energy.ts";
 import type { EvseManager } from "../../contracts/evse_manager.ts";
 import { Iso15118Charger } from "../../contracts/iso15118.ts";
 import type { CommandName } from "../../runtime/interface.ts";
+import { describeThrown } from "../../runtime/log.ts";
+import { payloadSchema } from "../../sim/csms/calls.ts";
 import { card } from "../../sim/devices/tokens.ts";
 import { outletOf, type Step } from "../../sim/scenario.ts";
 import type { SimulatedOutlet } from "../../sim/site.ts";
@@ -14,19 +16,24 @@ import type { Simulation } from "./simulation.ts";
 const STUCK_AFTER_MS = 20 * 60_000;
 /** A driver's hand takes a moment from the plug to the reader. */
 const CARD_AFTER_PLUG_MS = 500;
+/** Longer than the station's usual back-off. */
+const DIAL_WAIT_MS = 60_000;
+/** For what follows a connection or an answer. */
+const SETTLE_MS = 1000;
 
 export class Director {
   #stepsLeft = 0;
   #busyAtMs = 0;
 
-  constructor(private readonly simulation: Simulation) {}
+  /** `tell` hears of each call that the built-in backend makes, and of its answer. */
+  constructor(private readonly simulation: Simulation, private readonly tell: (news: string) => void = () => {}) {}
 
   play(steps: readonly Step[]): void {
     const { time } = this.simulation;
     for (const step of steps) {
       this.#stepsLeft++;
       time.after(step.at - time.now(), () => {
-        this.#perform(step);
+        this.perform(step);
         time.after(0, () => this.#stepsLeft--); // Once its commands have been delivered.
       });
     }
@@ -81,13 +88,15 @@ export class Director {
     });
   }
 
-  #perform(step: Step): void {
-    const { world, station, csms } = this.simulation;
+  /** Takes a step at once. */
+  perform(step: Omit<Step, "at">): void {
+    const { world, station } = this.simulation;
     const outlet = outletOf(step, world.site)!;
-    const { car, token, fault, mend, backend, limit, command } = step;
+    const { car, token, fault, mend, backend, limit, command, call } = step;
     if (fault) outlet.bay.change(({ faults }) => faults.add(fault));
     if (mend) outlet.bay.change(({ faults }) => faults.delete(mend));
-    if (backend) csms?.setOnline(backend === "online");
+    if (backend) this.simulation.setOnline(backend === "online");
+    if (call) this.#call(call, payloadSchema(call).parse(step.with ?? {}));
     if (limit) this.#limit(limit);
     if (command) this.simulation.evseOf(outlet)[command as CommandName<typeof EvseManager>]((step.with ?? {}) as never);
     if (token) world.present(card(token, step.outlet));
@@ -95,6 +104,21 @@ export class Director {
     const simulator = station.connect({ module_id: outlet.car!.id, implementation_id: "main" }, CarSimulator);
     simulator.enable({ value: true });
     simulator.execute_charging_session({ value: car });
+  }
+
+  /** A call waits for a station that is still dialling. Whatever comes of it is told, and is no failure of the run. */
+  async #call(action: string, payload: object): Promise<void> {
+    const { time, csms } = this.simulation;
+    const sleep = (ms: number): Promise<void> => new Promise((resolve) => time.after(ms, resolve));
+    const givenUpAtMs = time.now() + DIAL_WAIT_MS;
+    this.#stepsLeft++;
+    while (!csms!.connected && time.now() < givenUpAtMs) await sleep(SETTLE_MS);
+    this.tell(`${action} ${JSON.stringify(payload)}`);
+    const outcome = await csms!.call(action, payload)
+      .then((result) => `answered ${JSON.stringify(result)}`, (thrown) => `failed: ${describeThrown(thrown)}`);
+    this.tell(`${action} ${outcome}`);
+    await sleep(SETTLE_MS);
+    this.#stepsLeft--;
   }
 
   /** With neither amperes nor watts, the limit is lifted. */

@@ -9,6 +9,9 @@ import { storesForTls } from "./tls_fitting.ts";
 /** Ten minutes' charge. */
 const STANDARD_SCRIPTS = {
   AC: "sleep 1;iec_wait_pwr_ready;sleep 1;draw_power_regulated 16,3;sleep 600;unplug",
+  talkingAC:
+    "sleep 1;iso_wait_slac_matched;iso_start_v2g_session AC;iso_wait_pwr_ready;iso_draw_power_regulated 16,3;" +
+    "iso_wait_for_stop 600;iso_wait_v2g_session_stopped;unplug",
   DC: "sleep 1;iso_wait_slac_matched;iso_start_v2g_session DC;iso_wait_pwr_ready;iso_dc_power_on;" +
     "iso_wait_for_stop 600;iso_wait_v2g_session_stopped;unplug",
 };
@@ -17,8 +20,8 @@ export interface Programme {
   readonly steps: readonly Step[];
   /** The card that is presented at each plug-in, by the outlet's number. */
   readonly cards: ReadonlyMap<number, string>;
-  /** The card waits until the car asks for external payment. */
-  readonly onRequest?: boolean;
+  /** The outlets at which the card waits until the car asks for external payment. */
+  readonly onRequest?: readonly number[];
 }
 
 type Wishes = Partial<Readonly<Record<"config" | "car" | "token" | "scenario" | "csms" | "external-ev", string>>>;
@@ -32,7 +35,7 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
   const scenario = wishes.scenario ?? (playsDemo ? assetPath("demo/scenario.yaml") : undefined);
   const hasSequel = playsDemo && wishes.scenario === undefined && storesForTls(site.plan).length > 0;
   const steps = [scenario ?? [], hasSequel ? assetPath("demo/plug_and_charge.yaml") : []].flat()
-    .flatMap((file) => parseScenario(readUserText(file), file, site));
+    .flatMap((file) => parseScenario(readUserText(file), file, site, csms !== undefined));
   const lacksCards = modulesNamed(site.plan, "DummyTokenProvider").length === 0 && csms === undefined;
   const cardsFor = (outlets: readonly SimulatedOutlet[], byDefault: boolean): Map<number, string> =>
     new Map(
@@ -47,14 +50,25 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
   }
   if (scenario !== undefined || live) {
     const cards = cardsFor([...external, ...cars].slice(0, 1), external.length > 0 && lacksCards);
-    return { steps, cards, onRequest: external.length > 0 && token === undefined };
+    return { steps, cards, onRequest: token === undefined ? external.map(({ number }) => number) : [] };
   }
   if (cars.length === 0) throw new InputError("the station has no simulated car (EvManager), so nothing would happen.");
   const unscripted = cars.filter(({ car, bay }) =>
     !car!.config.auto_exec && (bay.fittings.kind === "AC" || neighbours(car!, "ev").length > 0)
   );
-  const standard = unscripted.map((outlet) => scriptStep(STANDARD_SCRIPTS[outlet.bay.fittings.kind], outlet));
-  return { steps: standard, cards: cardsFor(cars, lacksCards) };
+  const withContract = token === undefined ? unscripted.filter((outlet) => mayPayByContract(outlet, site)) : [];
+  const standard = unscripted.map((outlet) => {
+    const { kind } = outlet.bay.fittings;
+    return scriptStep(STANDARD_SCRIPTS[kind === "AC" && withContract.includes(outlet) ? "talkingAC" : kind], outlet);
+  });
+  return { steps: standard, cards: cardsFor(cars, lacksCards), onRequest: withContract.map(({ number }) => number) };
+}
+
+/** The car asks for TLS, and the outlet passes contracts on. */
+function mayPayByContract({ talks, car, manager }: SimulatedOutlet, { plan }: Site): boolean {
+  const asksForTls = plan.some(({ id, config }) => neighbours(car!, "ev").includes(id) && config.tls_active);
+  return talks && asksForTls &&
+    modulesNamed(plan, "Auth").some((auth) => neighbours(auth, "token_provider").includes(manager.id));
 }
 
 /** In the order in which the config lists their cars. */

@@ -13,7 +13,7 @@ import type { Plan } from "./config.ts";
 /** The rating of a node that is there only to take limits. */
 const NO_FUSE_A = 100_000;
 /** What a station needs besides, to offer a backend every profile. */
-const BACKEND_SERVICES = ["EvseSecurity", "System"];
+const BACKEND_SERVICES = ["EvseSecurity", "System", "TerminalDisplayMessage"];
 /** The built-in backend answers at any URL. */
 const STAND_IN_URL = "ws://127.0.0.1:9000/ocpp/DENALI";
 
@@ -57,10 +57,20 @@ function freeId(plan: Plan, wanted: string): string {
 
 /** Cards come from the simulation alone: no provider presents its own, and there is a reader to hold them to. */
 export function withCardReader(plan: Plan): Plan {
-  const rest = without(plan, modulesNamed(plan, "DummyTokenProvider").map(({ id }) => id));
-  if (modulesNamed(rest, "DummyTokenProviderManual").length > 0) return rest;
+  return withSpareReader(without(plan, modulesNamed(plan, "DummyTokenProvider").map(({ id }) => id)));
+}
+
+/** There is a reader to hold cards to, besides whatever else provides tokens. */
+export function withSpareReader(plan: Plan): Plan {
+  if (modulesNamed(plan, "DummyTokenProviderManual").length > 0) return plan;
   const reader = planModule(freeId(plan, "card_reader"), DummyTokenProviderManual);
-  return [...withConnection(rest, "Auth", "token_provider", (others) => [...others, ...to(reader.id, "main")]), reader];
+  return [...withConnection(plan, "Auth", "token_provider", (others) => [...others, ...to(reader.id, "main")]), reader];
+}
+
+/** What a station shows its drivers through the log is shown, whatever else of the log is. */
+export function withScreensOn(plan: Plan): Plan {
+  const lit = ({ logLevel = "info" }: PlannedModule): Partial<PlannedModule> => ({ logLevel });
+  return changed(changed(plan, "TerminalDisplayMessage", lit), "TerminalCostAndPriceMessage", lit);
 }
 
 /** Points the station's OCPP module at `url`. A station without one gets one, which then judges every token. */
@@ -71,14 +81,18 @@ export async function withBackend(plan: Plan, url: string): Promise<Plan> {
   if (modulesNamed(plan, "OCPP").length > 0) return withSettings(plan, "OCPP", { CentralSystemUrl: url });
 
   const evse_manager = modulesNamed(plan, "EvseManager").flatMap(({ id }) => to(id, "evse"));
+  const extensions_15118 = modulesNamed(plan, "EvseV2G").flatMap(({ id }) => to(id, "extensions"));
   const fed = await withLimitNodes(plan);
   const evse_energy_sink = fed.slice(plan.length).flatMap(({ id }) => to(id, "external_limits"));
   const equipped = await withServices(fed);
   const ocpp = planModule(freeId(plan, "ocpp"), definition, {
     config: { CentralSystemUrl: url },
-    connections: { ...singleProviders(equipped, definition), evse_manager, evse_energy_sink },
+    connections: { ...singleProviders(equipped, definition), evse_manager, evse_energy_sink, extensions_15118 },
   });
-  const rest = without(equipped, modulesNamed(plan, DummyTokenValidator.name).map(({ id }) => id));
+  const costs = planModule(freeId(plan, "costs"), await loadModule("TerminalCostAndPriceMessage"), {
+    connections: { session_cost: to(ocpp.id, "session_cost") },
+  });
+  const rest = without([...equipped, costs], modulesNamed(plan, DummyTokenValidator.name).map(({ id }) => id));
   const gated = withSettings(rest, "EvseManager", { external_ready_to_start_charging: true });
   const judged = withConnection(
     gated,

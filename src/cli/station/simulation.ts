@@ -2,6 +2,7 @@
 
 import { PROTOCOL_VIOLATION } from "../../contracts/car.ts";
 import { EvseManager } from "../../contracts/evse_manager.ts";
+import { Ocpp } from "../../contracts/ocpp.ts";
 import { type CarCredentials, CarCredentialsPort } from "../../contracts/ports/car_credentials.ts";
 import { FramePort } from "../../contracts/ports/frames.ts";
 import { type IpInterface, IpPort } from "../../contracts/ports/ip.ts";
@@ -17,6 +18,7 @@ import { seededRandom } from "../../runtime/random.ts";
 import { Station } from "../../runtime/station.ts";
 import { VirtualTime } from "../../runtime/virtual_time.ts";
 import { SimulatedCsms } from "../../sim/csms/csms.ts";
+import { LinkSwitch } from "../../sim/csms/link_switch.ts";
 import { SimulatedFileServer } from "../../sim/file_server.ts";
 import { SimulatedHost } from "../../sim/host.ts";
 import { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
@@ -66,6 +68,8 @@ export class Simulation {
   /** The built-in backend, if the station uses it. */
   readonly csms: SimulatedCsms | undefined;
   readonly time: TimeSource;
+  readonly #link: Pick<LinkSwitch, "binding" | "setOnline"> | undefined;
+  #linkIsCut = false;
   readonly #complaints: string[] = [];
   readonly #billedOutlets: readonly string[];
   readonly #build: () => Station;
@@ -78,8 +82,9 @@ export class Simulation {
     this.time = time;
     this.monitor = new SafetyMonitor(world.site, time);
     this.book = new ChargeBook(world.site, time);
-    this.#billedOutlets = modulesNamed(plan, "OCPP").flatMap((ocpp) => neighbours(ocpp, "evse_manager"));
+    this.#billedOutlets = modulesNamed(plan, "OCPP", "OCPP201").flatMap((ocpp) => neighbours(ocpp, "evse_manager"));
     this.csms = this.#billedOutlets.length > 0 && backend === undefined ? new SimulatedCsms(time) : undefined;
+    this.#link = backend ? new LinkSwitch(backend, time) : this.csms;
     const carWatcher: Observer = {
       error: ({ sub_type, state, message }) => {
         if (sub_type === PROTOCOL_VIOLATION && state === "Active") this.#complaints.push(message);
@@ -105,7 +110,7 @@ export class Simulation {
           setup.tls ?? openSslTls(),
           bindPort(CarCredentialsPort, () => setup.carCredentials),
           configFiles(setup.configPath),
-          ...[backend ?? this.csms?.binding ?? []].flat(),
+          ...[this.#link?.binding ?? []].flat(),
         ],
         log: tail.sink,
         logLevel: setup.logLevel,
@@ -117,6 +122,25 @@ export class Simulation {
 
   get isLive(): boolean {
     return !(this.time instanceof VirtualTime);
+  }
+
+  get linkIsCut(): boolean {
+    return this.#linkIsCut;
+  }
+
+  /** The modules that speak OCPP. */
+  get backends(): Connection<typeof Ocpp>[] {
+    return modulesNamed(this.world.site.plan, "OCPP", "OCPP201")
+      .map(({ id }) => this.station.connect({ module_id: id, implementation_id: "ocpp_generic" }, Ocpp));
+  }
+
+  /** Cuts or restores the link to the backend, built-in or real. `redial` spares a person the station's back-off. */
+  setOnline(online: boolean, { redial = false } = {}): void {
+    const isRestored = online && this.#linkIsCut;
+    this.#linkIsCut = !online;
+    this.#link?.setOnline(online);
+    if (!isRestored || !redial) return;
+    for (const backend of this.backends) backend.stop().then((wasDialling) => wasDialling && backend.restart());
   }
 
   evseOf({ manager }: SimulatedOutlet): Connection<typeof EvseManager> {
@@ -170,7 +194,7 @@ export class Simulation {
     for (const { outlet, end } of charges) {
       if (end === undefined) this.evseOf(outlet).stop_transaction({ request: { reason: "Local" } });
     }
-    this.csms?.setOnline(true);
+    this.setOnline(true, { redial: this.isLive });
     const unconfirmed = (): typeof charges =>
       charges.filter(({ outlet, confirmed }) => !confirmed && this.#billedOutlets.includes(outlet.manager.id));
     const settled = (): boolean => charges.every(({ end }) => end !== undefined) && unconfirmed().length === 0;

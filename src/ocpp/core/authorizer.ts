@@ -11,8 +11,10 @@ const FIRST_CONTACT_WAIT_MS = 10_000;
 /** Covers the call that is in flight and then the question itself. */
 const AUTHORIZE_WAIT_MS = 65_000;
 
-/** Judges a token by the usual rules. `question` replaces the version's Authorize, for a token that needs another. */
-export type Judge = (token: ProvidedIdToken, question?: Exchange<ValidationResult>) => Promise<ValidationResult>;
+/** Its answer is nothing if the backend has not judged. */
+type Question = Exchange<ValidationResult | undefined>;
+/** Judges a token by the usual rules. `question` replaces the version's Authorize, and online it is always asked. */
+export type Judge = (token: ProvidedIdToken, question?: Question) => Promise<ValidationResult>;
 /** Stands before the usual rules. It may answer by itself, or ask `next` and add to its verdict. */
 export type Interceptor = (token: ProvidedIdToken, next: Judge) => Promise<ValidationResult>;
 
@@ -61,22 +63,23 @@ export class Authorizer {
     for (const memory of this.#memories) if (await memory.learn(token, verdict)) return;
   }
 
-  async #byTheRules(token: ProvidedIdToken, question?: Exchange<ValidationResult>): Promise<ValidationResult> {
+  async #byTheRules(token: ProvidedIdToken, question?: Question): Promise<ValidationResult> {
     const { conversation, config, services: { clock } } = this;
-    const exchange = question ?? this.dialect.authorize(token);
+    const exchange: Question | string = question ?? this.dialect.authorize(token);
     if (typeof exchange === "string") return this.#decide("Unknown", exchange);
     if (!conversation.online) await within(clock, FIRST_CONTACT_WAIT_MS, conversation.firstContact);
     if (!this.canRecord) return this.#decide("Unknown", "its charge could not be recorded");
     if (conversation.turnedAway) return this.#decide("Unknown", "the backend has not accepted this station");
-    if (conversation.online && config.get(KEYS.LocalPreAuthorize)) {
+    if (conversation.online && question === undefined && config.get(KEYS.LocalPreAuthorize)) {
       const known = await this.#recall(token.id_token);
       if (known?.authorization_status === "Accepted") return known;
     }
     const outcome = await within(clock, AUTHORIZE_WAIT_MS, conversation.call(exchange));
-    if (outcome?.type === "refused") return this.#decide("Unknown", "the backend did not judge it");
-    if (outcome?.type !== "answered") return this.#offline(token.id_token);
-    this.services.spawn(() => this.learn(token.id_token, outcome.answer));
-    return outcome.answer;
+    if (outcome?.type !== "answered" && outcome?.type !== "refused") return this.#offline(token.id_token);
+    const verdict = outcome.type === "answered" ? outcome.answer : undefined;
+    if (verdict === undefined) return this.#decide("Unknown", "the backend did not judge it");
+    this.services.spawn(() => this.learn(token.id_token, verdict));
+    return verdict;
   }
 
   /** A token that is known to be bad is refused even where unknown ones are let in. */

@@ -3,7 +3,9 @@
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
 import type { ChargerDescription } from "../../contracts/charger_information.ts";
 import type { DisplayMessage } from "../../contracts/display_message.ts";
+import type { PlugAndChargeConfiguration } from "../../contracts/evse_manager.ts";
 import type { EvseSecurity } from "../../contracts/evse_security.ts";
+import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
 import type { ChargingSchedules, DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { LogFile } from "../../contracts/ports/files.ts";
 import type { ReservationCheck, ReservationRequest, ReservationResult } from "../../contracts/reservation.ts";
@@ -58,6 +60,12 @@ export interface Bulletin {
 
 export type CertificateStore = Connection<typeof EvseSecurity>;
 
+/** The cars that talk ISO 15118, and what the outlets offer them. */
+export interface Cars {
+  readonly conversations: readonly Connection<typeof Iso15118Extensions>[];
+  configure(outlet: number, configuration: PlugAndChargeConfiguration): unknown;
+}
+
 export interface Equipment {
   readonly outlets: OutletControls;
   readonly tokens: TokenDesk;
@@ -70,6 +78,7 @@ export interface Equipment {
   /** Makes a file in the directory of the message logs, or in a folder within it. */
   readonly createLog?: (name: string, folder?: string) => LogFile;
   readonly describeStation?: () => Promise<ChargerDescription>;
+  readonly cars?: Cars;
   readonly prices?: PriceBoard;
   readonly display?: Connection<typeof DisplayMessage>;
   readonly system?: Connection<typeof System>;

@@ -5,6 +5,7 @@ import { CACHE, LOCAL_LIST } from "./authorization.ts";
 import { CONFIGURATION } from "./configuration.ts";
 import { FIRMWARE, LOGS } from "./maintenance.ts";
 import { AVAILABILITY, DATA_TRANSFER, METERING, REMOTE_TRIGGER, RESET } from "./operation.ts";
+import { PLUG_AND_CHARGE } from "./plug_and_charge.ts";
 import { PRICING } from "./pricing.ts";
 import { REMOTE_CONTROL } from "./remote_control.ts";
 import { RESERVATION } from "./reservation.ts";
@@ -33,5 +34,6 @@ export const FEATURES: readonly Feature[] = [
   EXTENDED_TRIGGER,
   FIRMWARE,
   LOGS,
+  PLUG_AND_CHARGE,
   PRICING, // Last, so that it adds its price to the verdict on any kind of token.
 ];

@@ -1,17 +1,19 @@
 import { type BackendListener, BackendPort, type BackendSocket } from "../../contracts/ports/backend.ts";
 import type { Timer, TimeSource } from "../../runtime/clock.ts";
 import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts";
+import type { Answerer, Desk, ReceivedCall } from "./desk.ts";
 import { type Bill, Ledger } from "./ledger.ts";
-import { type Answerer, Ocpp16Desk, type ReceivedCall } from "./ocpp16.ts";
+import { Ocpp16Desk } from "./ocpp16.ts";
+import { Ocpp201Desk } from "./ocpp201.ts";
 
 export type { Bill, BillSample } from "./ledger.ts";
-export type { Answerer, ReceivedCall } from "./ocpp16.ts";
-
-const SUBPROTOCOL = "ocpp1.6";
+export type { Answerer, ReceivedCall } from "./desk.ts";
 
 export interface CsmsOptions {
   /** Every other token is accepted. */
   readonly blockedTokens?: readonly string[];
+  /** What it speaks, the favourite first. Without it, it takes the first that the station offers and it knows. */
+  readonly subprotocols?: readonly string[];
   /** For each direction. */
   readonly latencyMs?: number;
 }
@@ -26,7 +28,7 @@ export class CallFailure extends Error {
 }
 
 /**
- * A small OCPP 1.6 backend for one station, in memory. It outlives the station, so it can watch one restart. `call`
+ * A small OCPP backend for one station, in memory. It outlives the station, so it can watch one restart. `call`
  * sends the station any call, `received` holds all of the station's, and `answer` changes what they are answered.
  */
 export class SimulatedCsms {
@@ -37,16 +39,21 @@ export class SimulatedCsms {
   readonly #answerers = new Map<string, Answerer>();
   readonly #ledger = new Ledger();
   readonly #wires = new Set<Wire>();
-  #desk: Ocpp16Desk | undefined;
+  #desk: Desk | undefined;
   #online = true;
 
   constructor(private readonly time: TimeSource, private readonly options: CsmsOptions = {}) {
     this.binding = bindPort(BackendPort, (user) => {
       // The port is opened once for each start of the station, which therefore has to register again.
       const office = { ledger: this.#ledger, received: this.received, answerers: this.#answerers };
-      const desk = this.#desk = new Ocpp16Desk(office, time, options.blockedTokens ?? []);
+      const blocks = (token: string): boolean => this.blocks(token);
+      const desks = new Map<string, Desk>([
+        ["ocpp1.6", new Ocpp16Desk(office, time, blocks)],
+        ["ocpp2.0.1", new Ocpp201Desk(office, time, blocks)],
+      ]);
+      this.#desk = undefined;
       user.onStop(() => this.#wires.forEach((wire) => wire.close()));
-      return { connect: (_, subprotocols, listener) => this.#accept(desk, subprotocols, listener, user) };
+      return { connect: (_, subprotocols, listener) => this.#accept(desks, subprotocols, listener, user) };
     });
   }
 
@@ -63,6 +70,16 @@ export class SimulatedCsms {
   /** The last status of each connector. */
   get statuses(): ReadonlyMap<number, string> {
     return this.#desk?.statuses ?? new Map();
+  }
+
+  /** The station has a connection, so it can be called. */
+  get connected(): boolean {
+    return [...this.#wires].some(({ open }) => open);
+  }
+
+  /** Whether the token is one of the `blockedTokens`, which are compared without regard to case. */
+  blocks(token: string): boolean {
+    return this.options.blockedTokens?.some((blocked) => blocked.toLowerCase() === token.toLowerCase()) ?? false;
   }
 
   /** The payloads of the station's calls of one action. */
@@ -88,14 +105,16 @@ export class SimulatedCsms {
     if (!online) this.#wires.forEach((wire) => wire.cut("the backend is offline"));
   }
 
-  #accept(desk: Ocpp16Desk, subprotocols: readonly string[], listener: BackendListener, user: PortUser): Wire {
+  #accept(desks: Map<string, Desk>, offered: readonly string[], listener: BackendListener, user: PortUser): Wire {
+    const { subprotocols: spoken = offered } = this.options;
+    const chosen = spoken.find((subprotocol) => offered.includes(subprotocol) && desks.has(subprotocol));
     const later = (action: () => void): Timer => this.time.after(this.options.latencyMs ?? 10, user.guard(action));
-    const wire: Wire = new Wire(desk, listener, later, () => this.#wires.delete(wire));
+    const wire: Wire = new Wire(listener, later, () => this.#wires.delete(wire));
     this.#wires.add(wire);
     wire.carry(() => {
       if (!this.#online) wire.cut("the backend is offline");
-      else if (!subprotocols.includes(SUBPROTOCOL)) wire.cut(`the backend speaks only ${SUBPROTOCOL}`);
-      else wire.accept();
+      else if (chosen === undefined) wire.cut(`the backend does not speak ${offered.join(" or ")}`);
+      else wire.accept(chosen, this.#desk = desks.get(chosen)!);
     });
     return wire;
   }
@@ -105,20 +124,21 @@ export class SimulatedCsms {
 class Wire implements BackendSocket {
   readonly #underWay = new Set<Timer>();
   readonly #calls = new Map<string, PromiseWithResolvers<unknown>>();
+  #desk: Desk | undefined;
   #callCount = 0;
   #broken = false;
   open = false;
 
   constructor(
-    private readonly desk: Ocpp16Desk,
     private readonly listener: BackendListener,
     private readonly later: (action: () => void) => Timer,
     private readonly onClose: () => void,
   ) {}
 
-  accept(): void {
+  accept(subprotocol: string, desk: Desk): void {
+    this.#desk = desk;
     this.open = true;
-    this.carry(() => this.listener.opened(SUBPROTOCOL));
+    this.carry(() => this.listener.opened(subprotocol));
   }
 
   call(action: string, payload: object): Promise<unknown> {
@@ -131,7 +151,7 @@ class Wire implements BackendSocket {
   send(text: string): void {
     this.carry(() => {
       if (/^\[[34],/.test(text)) return this.#takeAnswer(JSON.parse(text));
-      const answer = this.desk.answer(text);
+      const answer = this.#desk?.answer(text);
       if (answer !== undefined) this.carry(() => this.listener.received(answer));
     });
   }

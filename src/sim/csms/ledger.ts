@@ -8,11 +8,15 @@ export interface BillSample {
   readonly value: number;
 }
 
+export type TransactionId = number | string;
+
 /** One transaction. The last three fields are set once it has been stopped. */
 export interface Bill {
-  readonly transactionId: number;
+  /** A number that the backend has chosen in 1.6, and from 2.0.1 on a text that the station has. */
+  readonly transactionId: TransactionId;
   readonly connectorId: number;
-  readonly idTag: string;
+  /** Empty until a token has been shown. */
+  idTag: string;
   readonly meterStartWh: number;
   readonly startTime: string;
   readonly samples: BillSample[];
@@ -31,19 +35,40 @@ export class Ledger {
   readonly bills: Bill[] = [];
   readonly breaches: string[] = [];
   readonly #registersWh = new Map<number, number>();
+  readonly #byId = new Map<TransactionId, Bill>();
+  readonly #lastEvents = new Map<TransactionId, { sequence: number; content: string }>();
 
   /** Returns the transaction's id. */
-  start(start: BillStart): number {
+  start(start: BillStart, chosenId?: string): TransactionId {
     const last = this.bills.findLast(({ connectorId }) => connectorId === start.connectorId);
-    if (last !== undefined && matches(last, start)) return last.transactionId;
+    if (chosenId === undefined && last !== undefined && matches(last, start)) return last.transactionId;
     if (last !== undefined && last.stopTime === undefined) {
       this.breaches.push(`a start at connector ${start.connectorId}, where transaction ${last.transactionId} is open`);
     }
     this.#readRegister(start.connectorId, start.meterStartWh);
-    return this.bills.push({ transactionId: this.bills.length + 1, ...start, samples: [] });
+    const bill = { transactionId: chosenId ?? this.bills.length + 1, ...start, samples: [] };
+    this.bills.push(bill);
+    this.#byId.set(bill.transactionId, bill);
+    return bill.transactionId;
   }
 
-  sample(transactionId: number, connectorId: number, samples: readonly BillSample[]): void {
+  /** Whether an event with this sequence number is yet to be booked. They count from 0, without a gap. */
+  isNew(transactionId: TransactionId, sequence: number, content: string): boolean {
+    const last = this.#lastEvents.get(transactionId);
+    if (last?.content === content) return false;
+    const expected = (last?.sequence ?? -1) + 1;
+    if (sequence !== expected) this.breaches.push(`event ${sequence} of transaction ${transactionId}, not ${expected}`);
+    this.#lastEvents.set(transactionId, { sequence, content });
+    return true;
+  }
+
+  /** The first token of a transaction is the one that pays. */
+  attribute(transactionId: TransactionId, token: string): void {
+    const bill = this.#byId.get(transactionId);
+    if (bill !== undefined) bill.idTag ||= token;
+  }
+
+  sample(transactionId: TransactionId, connectorId: number, samples: readonly BillSample[]): void {
     const bill = this.#openBill(transactionId, "meter values");
     if (bill === undefined) return;
     if (connectorId !== bill.connectorId) {
@@ -57,8 +82,8 @@ export class Ledger {
     }
   }
 
-  stop(transactionId: number, stop: BillStop): void {
-    if (matches(this.bills[transactionId - 1] ?? {}, stop)) return;
+  stop(transactionId: TransactionId, stop: BillStop): void {
+    if (matches(this.#byId.get(transactionId) ?? {}, stop)) return;
     const bill = this.#openBill(transactionId, "a stop");
     if (bill === undefined) return;
     if (Date.parse(stop.stopTime) < Date.parse(bill.startTime)) {
@@ -68,8 +93,8 @@ export class Ledger {
     Object.assign(bill, stop);
   }
 
-  #openBill(transactionId: number, what: string): Bill | undefined {
-    const bill: Bill | undefined = this.bills[transactionId - 1];
+  #openBill(transactionId: TransactionId, what: string): Bill | undefined {
+    const bill = this.#byId.get(transactionId);
     if (bill !== undefined && bill.stopTime === undefined) return bill;
     this.breaches.push(`${what} for transaction ${transactionId}, which is ${bill ? "over" : "unknown"}`);
     return undefined;

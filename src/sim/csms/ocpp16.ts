@@ -2,12 +2,9 @@
 
 import { z } from "zod";
 import { Timestamp } from "../../contracts/units.ts";
-import type { TimeSource } from "../../runtime/clock.ts";
-import { IMPORT_REGISTER, type Ledger } from "./ledger.ts";
+import { Desk } from "./desk.ts";
+import { IMPORT_REGISTER } from "./ledger.ts";
 
-const HEARTBEAT_INTERVAL_S = 300;
-
-const Call = z.tuple([z.literal(2), z.string().max(36), z.string(), z.looseObject({})]);
 const idTag = z.string().max(20);
 
 const SampledValue = z.object({
@@ -33,23 +30,6 @@ const Stop = z.object({
   reason: z.string().default("Local"),
 });
 
-/** A call that has come from the station. */
-export interface ReceivedCall {
-  readonly atMs: number;
-  readonly action: string;
-  readonly payload: Record<string, unknown>;
-}
-
-/** Gives the result for a call, or nothing to leave the usual one. */
-export type Answerer = (payload: Record<string, unknown>) => object | undefined;
-
-/** What outlasts a start of the station. */
-export interface Office {
-  readonly ledger: Ledger;
-  readonly received: ReceivedCall[];
-  readonly answerers: ReadonlyMap<string, Answerer>;
-}
-
 /** Notifications that need no more than an empty result. */
 const ACKNOWLEDGED = [
   "DiagnosticsStatusNotification",
@@ -60,46 +40,16 @@ const ACKNOWLEDGED = [
 ];
 
 /** Answers one station's calls. */
-export class Ocpp16Desk {
-  /** The last status of each connector. */
-  readonly statuses = new Map<number, string>();
-  #booted = false;
+export class Ocpp16Desk extends Desk {
+  protected readonly formatViolation = "FormationViolation";
 
-  constructor(
-    private readonly office: Office,
-    private readonly time: TimeSource,
-    private readonly blockedTokens: readonly string[],
-  ) {}
-
-  /** The frame that answers `text`, if it is a call. */
-  answer(text: string): string | undefined {
-    const call = Call.safeParse(parseOrNothing(text));
-    if (!call.success) return void this.office.ledger.breaches.push(`a frame that is no call: ${text.slice(0, 80)}`);
-    const [, id, action, payload] = call.data;
-    this.office.received.push({ atMs: this.time.now(), action, payload });
-    const refuse = (code: string, breach: string): string => {
-      this.office.ledger.breaches.push(breach);
-      return JSON.stringify([4, id, code, breach, {}]);
-    };
-    if (!this.#booted && action !== "BootNotification") return refuse("SecurityError", `${action} before the boot`);
-    try {
-      const usual = this.#handle(action, payload);
-      const result = this.office.answerers.get(action)?.(payload) ?? usual;
-      return result ? JSON.stringify([3, id, result]) : refuse("NotImplemented", `the unknown action ${action}`);
-    } catch (thrown) {
-      if (!(thrown instanceof z.ZodError)) throw thrown;
-      return refuse("FormationViolation", `${action} with a bad ${thrown.issues[0].path.join(".")}`);
-    }
-  }
-
-  #handle(action: string, payload: unknown): object | undefined {
+  protected handle(action: string, payload: unknown): object | undefined {
     switch (action) {
       case "BootNotification":
         Boot.parse(payload);
-        this.#booted = true;
-        return { status: "Accepted", currentTime: this.#now(), interval: HEARTBEAT_INTERVAL_S };
+        return this.register();
       case "Heartbeat":
-        return { currentTime: this.#now() };
+        return { currentTime: this.now() };
       case "Authorize":
         return { idTagInfo: this.#judge(Authorize.parse(payload).idTag) };
       case "StatusNotification":
@@ -143,21 +93,7 @@ export class Ocpp16Desk {
     return {};
   }
 
-  /** An idTag is compared without regard to case. */
   #judge(tag: string): object {
-    const blocked = this.blockedTokens.some((token) => token.toLowerCase() === tag.toLowerCase());
-    return { status: blocked ? "Blocked" : "Accepted" };
-  }
-
-  #now(): string {
-    return new Date(this.time.wallTime()).toISOString();
-  }
-}
-
-function parseOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
+    return { status: this.blocks(tag) ? "Blocked" : "Accepted" };
   }
 }

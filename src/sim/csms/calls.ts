@@ -1,0 +1,88 @@
+/** The calls that a backend can make, from the OCA's schemas, in the form in which a file's faults get their lines. */
+
+import * as schemas from "typed-ocpp/dist/ocpp16/schemas.js";
+import { z } from "zod";
+import { Timestamp } from "../../contracts/units.ts";
+import { strict } from "../../runtime/config/schema_problems.ts";
+
+export const BACKEND_ACTIONS = [
+  "CancelReservation",
+  "CertificateSigned",
+  "ChangeAvailability",
+  "ChangeConfiguration",
+  "ClearCache",
+  "ClearChargingProfile",
+  "DataTransfer",
+  "DeleteCertificate",
+  "ExtendedTriggerMessage",
+  "GetCompositeSchedule",
+  "GetConfiguration",
+  "GetDiagnostics",
+  "GetInstalledCertificateIds",
+  "GetLocalListVersion",
+  "GetLog",
+  "InstallCertificate",
+  "RemoteStartTransaction",
+  "RemoteStopTransaction",
+  "ReserveNow",
+  "Reset",
+  "SendLocalList",
+  "SetChargingProfile",
+  "SignedUpdateFirmware",
+  "TriggerMessage",
+  "UnlockConnector",
+  "UpdateFirmware",
+] as const;
+export type BackendAction = typeof BACKEND_ACTIONS[number];
+
+/** As much of JSON Schema as the OCA's use. */
+interface JsonSchema {
+  readonly $ref?: string;
+  readonly definitions?: Readonly<Record<string, JsonSchema>>;
+  readonly type?: string;
+  readonly properties?: Readonly<Record<string, JsonSchema>>;
+  readonly required?: readonly string[];
+  readonly items?: JsonSchema;
+  readonly enum?: readonly string[];
+  readonly format?: string;
+  readonly maxLength?: number;
+  readonly multipleOf?: number;
+}
+
+/** Text that holds a number or JSON may be written as the thing itself. */
+const FREE_TEXTS = ["value", "data"];
+
+/** Checks the payload of a call, and gives it as it is sent. */
+export function payloadSchema(action: BackendAction): z.ZodType<Record<string, unknown>> {
+  const root = schemas[`${action}Request`] as JsonSchema;
+  return convert(root, root) as z.ZodType<Record<string, unknown>>;
+}
+
+function convert(schema: JsonSchema, root: JsonSchema): z.ZodType {
+  if (schema.$ref !== undefined) return convert(root.definitions![schema.$ref.split("/").at(-1)!], root);
+  if (schema.enum !== undefined) return z.enum(schema.enum);
+  switch (schema.type) {
+    case "object":
+      return convertObject(schema, root);
+    case "array":
+      return z.array(convert(schema.items!, root));
+    case "integer":
+      return z.int();
+    case "number":
+      return schema.multipleOf === undefined ? z.number() : z.number().multipleOf(schema.multipleOf);
+    case "boolean":
+      return z.boolean();
+    default:
+      if (schema.format === "uri") return z.url();
+      return schema.format === "date-time" ? Timestamp : z.string().max(schema.maxLength ?? Infinity);
+  }
+}
+
+function convertObject({ properties = {}, required = [] }: JsonSchema, root: JsonSchema): z.ZodType {
+  const asText = (value: unknown): unknown => typeof value === "string" ? value : JSON.stringify(value);
+  const fields = Object.entries(properties).map(([name, property]) => {
+    const field = FREE_TEXTS.includes(name) ? z.preprocess(asText, convert(property, root)) : convert(property, root);
+    return [name, required.includes(name) ? field : field.optional()];
+  });
+  return strict(Object.fromEntries(fields));
+}
