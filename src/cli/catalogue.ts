@@ -24,6 +24,7 @@ export const CATALOGUE: Catalogue = {
   EnergyManager: from("EnergyManager", () => import("../energy/energy_manager.ts")),
   EnergyNode: from("EnergyNode", () => import("../energy/energy_node.ts")),
   OCPP: from("OCPP", () => import("../ocpp/ocpp_module.ts")),
+  OCPP201: from("OCPP201", () => import("../ocpp/v2/ocpp201_module.ts")),
   EvseSecurity: from("EvseSecurity", () => import("../security/evse_security.ts")),
   ErrorHistory: from("ErrorHistory", () => import("../system/error_history.ts")),
   System: from("System", () => import("../system/system.ts")),
@@ -52,7 +53,6 @@ export const CATALOGUE: Catalogue = {
   EvAPI: NO_MQTT,
   Setup: { skipped: "Wi-Fi is left to the operating system" },
 
-  OCPP201: { unavailable: "the module OCPP speaks 1.6, and no later version is spoken" },
   Evse15118D20: NO_ISO20,
   IsoMux: NO_ISO20,
   Linux_Systemd_Rauc: { unavailable: "the module System installs updates, with its InstallCommand" },

@@ -1,11 +1,23 @@
 /** The commands of the module's implementations. Each waits until the core has loaded what is stored. */
 
-import type { Ocpp16ChargePoint } from "../contracts/ocpp_1_6.ts";
 import type { ComponentVariable, Ocpp } from "../contracts/ocpp.ts";
 import type { Handlers, Interface, Provided } from "../runtime/interface.ts";
+import type { AvailabilityStatus } from "./core/availability.ts";
 import type { Core } from "./core/feature.ts";
-import { describe, type KeyValue, lookUp } from "./v16/configuration.ts";
-import { changeAvailability } from "./v16/operation.ts";
+import { lookUp } from "./v16/configuration.ts";
+
+export type VariableCommands = Pick<Handlers<typeof Ocpp>, "get_variables" | "set_variables" | "monitor_variables">;
+
+/** The part of `ocpp_generic` in which the versions differ. */
+export interface GenericWays {
+  variables(core: Core, generic: Provided<typeof Ocpp>): VariableCommands;
+  /** `evse` is left out for the whole station. */
+  changeAvailability(
+    core: Core,
+    operative: boolean,
+    evse?: { id: number; connectorId?: number },
+  ): Promise<AvailabilityStatus>;
+}
 
 export function serveWhen<I extends Interface>(
   prepared: Promise<void>,
@@ -17,41 +29,33 @@ export function serveWhen<I extends Interface>(
   provided.serve(Object.fromEntries(waiting));
 }
 
-function connectionCommands({ conversation }: Core): { stop(): boolean; restart(): boolean } {
+export function connectionCommands({ conversation }: Core): { stop(): boolean; restart(): boolean } {
   return { stop: () => conversation.stop("a module has asked for it"), restart: () => conversation.start() };
 }
 
-export function chargePointCommands(
-  core: Core,
-  main: Provided<typeof Ocpp16ChargePoint>,
-): Handlers<typeof Ocpp16ChargePoint> {
-  const { config, news } = core;
-  const shown = ({ key, readonly, value }: KeyValue): { key: string; read_only: boolean; value?: string } => (
-    { key, read_only: readonly, value }
-  );
-  const monitored = new Set<string>();
-  config.onAnyChange((key) => {
-    if (monitored.has(key.name.toLowerCase())) main.publish("configuration_key", shown(describe(config, key)));
-  });
+export function genericCommands(core: Core, generic: Provided<typeof Ocpp>, ways: GenericWays): Handlers<typeof Ocpp> {
   return {
     ...connectionCommands(core),
-    get_configuration_key: ({ keys }) => {
-      const { known, unknown } = lookUp(core, keys);
-      return { configuration_keys: known.map(shown), unknown_keys: unknown };
+    ...ways.variables(core, generic),
+    security_event: ({ event }) => core.news.tell("securityEvent", event),
+    change_availability: async ({ request: { evse, operational_status } }) => {
+      if ((evse?.connector_id ?? 1) !== 1 || (evse !== undefined && !core.outlets.has(evse.id))) {
+        return {
+          status: "Rejected",
+          status_info: { reason_code: "InvalidInput", additional_info: "There is no such connector." },
+        };
+      }
+      const named = evse && { id: evse.id, connectorId: evse.connector_id };
+      return { status: await ways.changeAvailability(core, operational_status === "Operative", named) };
     },
-    set_configuration_key: ({ key, value }) => config.change(key, value),
-    monitor_configuration_keys: ({ keys }) => keys.forEach((name) => monitored.add(name.toLowerCase())),
-    security_event: (event) => news.tell("securityEvent", event),
   };
 }
 
-/** In 1.6 a variable's name is a key's, and its component is passed over. */
-export function genericCommands(core: Core, generic: Provided<typeof Ocpp>): Handlers<typeof Ocpp> {
-  const { config, news, outlets } = core;
+/** A variable's name is a key's, and its component is passed over. */
+export function keysAsVariables(core: Core, generic: Provided<typeof Ocpp>): VariableCommands {
+  const { config } = core;
   const monitored = monitorVariables(core, generic);
   return {
-    ...connectionCommands(core),
-    security_event: ({ event }) => news.tell("securityEvent", event),
     get_variables: ({ requests }) =>
       requests.map(({ component_variable, attribute_type = "Actual" }) => {
         const asked = { component_variable, attribute_type };
@@ -69,15 +73,6 @@ export function genericCommands(core: Core, generic: Provided<typeof Ocpp>): Han
       }),
     monitor_variables: ({ component_variables }) =>
       component_variables.forEach((named) => monitored.set(named.variable.name.toLowerCase(), named)),
-    change_availability: async ({ request: { evse, operational_status } }) => {
-      if ((evse?.connector_id ?? 1) !== 1 || (evse !== undefined && !outlets.has(evse.id))) {
-        return {
-          status: "Rejected",
-          status_info: { reason_code: "InvalidInput", additional_info: "There is no such connector." },
-        };
-      }
-      return { status: await changeAvailability(core, evse?.id ?? 0, operational_status === "Operative") };
-    },
   };
 }
 

@@ -5,7 +5,7 @@ import type { Connection } from "../runtime/interface.ts";
 import type { OutletControls } from "./core/equipment.ts";
 import type { Core } from "./core/feature.ts";
 import type { Problem } from "./core/outlet_status.ts";
-import type { Context } from "./manifest.ts";
+import type { SharedContext } from "./manifest.ts";
 import { Outlet } from "./outlet.ts";
 
 /** The backend's rank among those who can switch an outlet off. A lower number overrules it. */
@@ -20,7 +20,7 @@ export class OutletBank implements OutletControls {
   readonly #errors = new Map<string, StationError>();
   #core: Core | undefined;
 
-  constructor({ requires, clock, onAnyError }: Context) {
+  constructor({ requires, clock, onAnyError }: SharedContext) {
     this.#all = requires.evse_manager.map((evse) => new Outlet(evse, clock));
     // An error and the Inoperative that it causes come one by one, and should make one change of status.
     const showSoon = (): unknown => clock.after(0, () => this.#showErrors());

@@ -1,15 +1,14 @@
 /** What the module offers to other modules. */
 
-import { chargePointCommands, genericCommands, serveWhen } from "./commands.ts";
+import { genericCommands, type GenericWays, serveWhen } from "./commands.ts";
 import type { Core } from "./core/feature.ts";
-import type { Context } from "./manifest.ts";
+import type { SharedContext } from "./manifest.ts";
 
 /** A command that comes before `prepared` has resolved waits for it. */
-export function provide({ provides }: Context, core: Core, prepared: Promise<void>): void {
-  const { main, ocpp_generic: generic, auth_validator: validator } = provides;
+export function provide({ provides }: SharedContext, core: Core, ways: GenericWays, prepared: Promise<void>): void {
+  const { ocpp_generic: generic, auth_validator: validator } = provides;
   const { news, authorizer, dataTransfers } = core;
-  serveWhen(prepared, main, chargePointCommands(core, main));
-  serveWhen(prepared, generic, genericCommands(core, generic));
+  serveWhen(prepared, generic, genericCommands(core, generic, ways));
   serveWhen(prepared, provides.data_transfer, { data_transfer: ({ request }) => dataTransfers.send(request) });
   serveWhen(prepared, validator, { validate_token: ({ provided_token }) => authorizer.authorize(provided_token) });
   news.on("journalTrouble", (message) => {
@@ -17,16 +16,9 @@ export function provide({ provides }: Context, core: Core, prepared: Promise<voi
     if (message === undefined) validator.errors.clear(error.type, error.sub_type);
     else validator.errors.raise({ ...error, message, severity: "High" });
   });
-  const showConnection = (connected: boolean): void => {
-    main.publish("is_connected", connected);
-    generic.publish("is_connected", connected);
-  };
-  showConnection(false);
-  news.on("connected", showConnection);
-  news.on("securityEvent", (event) => {
-    main.publish("security_event", event);
-    generic.publish("security_event", event);
-  });
+  generic.publish("is_connected", false);
+  news.on("connected", (connected) => generic.publish("is_connected", connected));
+  news.on("securityEvent", (event) => generic.publish("security_event", event));
   news.on("frame", (message) => generic.publish("ocpp_message", message));
   news.on("confirmed", (event) => generic.publish("ocpp_transaction_event", event));
   news.on("booted", ({ status, backendTime, intervalMs }) => {

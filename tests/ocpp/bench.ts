@@ -14,6 +14,7 @@ import { type Statement, StoragePort } from "../../src/contracts/ports/storage.t
 import type { MeterReading } from "../../src/contracts/powermeter.ts";
 import type { SessionEvent, StopReason } from "../../src/contracts/session.ts";
 import { OCPP } from "../../src/ocpp/ocpp_module.ts";
+import { OCPP201 } from "../../src/ocpp/v2/ocpp201_module.ts";
 import { SqliteFile } from "../../src/platform/storage/sqlite_file.ts";
 import { virtualTime } from "../../src/platform/time.ts";
 import type { Provided } from "../../src/runtime/interface.ts";
@@ -123,7 +124,12 @@ export interface Call {
 /** What the tap does with a call: keeps it from the backend, loses its answer, or answers in the backend's place. */
 export type Meddling = "swallow" | "lose answer" | { result: unknown } | { error: string } | undefined;
 
+export const VERSIONS = ["1.6", "2.0.1"] as const;
+export type Version = typeof VERSIONS[number];
+
 export interface BenchOptions extends CsmsOptions {
+  /** 1.6, if left out. `keys` hold for either. */
+  version?: Version;
   keys?: Record<string, object>;
   config?: Record<string, unknown>;
   files?: Record<string, string>;
@@ -178,7 +184,10 @@ export class Bench {
         pause_charging: () => (outlet.emit("ChargingPausedEVSE"), true),
       });
     }
-    rig.add("ocpp", OCPP, { config, connections: { evse_manager: ["evse2", "evse1"], ...this.options.equip?.(rig) } });
+    const connections = { evse_manager: ["evse2", "evse1"], ...this.options.equip?.(rig) };
+    const keyFile = "ocpp-config.json" in files ? { ChargePointConfigPath: "ocpp-config.json" } : {};
+    if (this.options.version !== "2.0.1") rig.add("ocpp", OCPP, { config, connections });
+    else rig.add("ocpp", OCPP201, { config: { ...keyFile, ...config }, connections });
     await rig.start();
     await rig.advance(settleMs);
     return this;
@@ -226,8 +235,10 @@ export class Bench {
   }
 
   statuses(connectorId: number) {
-    return this.sent("StatusNotification").filter(({ payload }) => payload.connectorId === connectorId)
-      .map(({ payload }) => payload.status);
+    return this.sent("StatusNotification").filter(({ payload }) =>
+      (payload.evseId ?? payload.connectorId) === connectorId
+    )
+      .map(({ payload }) => payload.status ?? payload.connectorStatus);
   }
 
   /** Each bill as its energy and its reason. Fails if the backend has seen a breach. */

@@ -50,6 +50,11 @@ export function keysOf(features: readonly Feature[]): Key[] {
   return [KEYS, REMOTE_KEYS, ...features.map(({ keys }) => keys ?? {})].flatMap((keys) => Object.values<Key>(keys));
 }
 
+/** One set of files for each identity and version: what is owed to one account, in one tongue, goes to no other. */
+export function databaseName(name: string, { stationId, dialect }: { stationId: string; dialect: Dialect }): string {
+  return `${name}-${encodeURIComponent(stationId)}${dialect.version === "1.6" ? "" : `@${dialect.version}`}.db`;
+}
+
 /** The OCPP core, put together. It has no I/O of its own, and knows no version's words. */
 export class ChargePoint {
   readonly core: Core;
@@ -93,7 +98,7 @@ export class ChargePoint {
     const [news, time, calls] = [new News(), new BackendTime(clock), new Calls(dialect, services)];
     const state = this.#open("state", STATE_MIGRATIONS);
     const journalDisk = this.#open("journal", JOURNAL_MIGRATIONS, (cause) => news.tell("journalTrouble", cause));
-    const journal = new Journal(journalDisk, clock, time);
+    const journal = new Journal(journalDisk, clock, time, () => conversation.online);
     const config = new Configuration([...keysOf(features), ...customKeys], values, state);
     const outlets = new Outlets(news, log);
     const base = { clock, random, log, spawn, equipment, news, time, calls, config, outlets };

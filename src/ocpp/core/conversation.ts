@@ -1,5 +1,6 @@
 import type { OcppMessage } from "../../contracts/ocpp.ts";
 import type { Backend, BackendAddress } from "../../contracts/ports/backend.ts";
+import type { BootReason } from "../../contracts/system.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import { locateBackend } from "./address.ts";
 import type { BackendTime } from "./backend_time.ts";
@@ -29,6 +30,8 @@ interface Surroundings extends Services {
 
 /** The station's standing with its backend: connected, registered, and so able to make calls. */
 export class Conversation {
+  /** What the next BootNotification gives as its cause. */
+  bootReason: BootReason = "PowerUp";
   readonly #link: Link;
   readonly #rpc: Rpc;
   readonly #registration: MachineRunner<Registration, RegistrationInput, RegistrationEffect>;
@@ -123,6 +126,7 @@ export class Conversation {
 
   /** Sends BootNotification out of turn. */
   boot(): void {
+    this.bootReason = "Triggered";
     this.#registration.send({ type: "boot_requested" });
   }
 
@@ -155,7 +159,7 @@ export class Conversation {
 
   async #boot(): Promise<void> {
     const { config, log, news } = this.core;
-    const outcome = await this.#rpc.call(this.dialect.boot(identityFrom(config)));
+    const outcome = await this.#rpc.call(this.dialect.boot(identityFrom(config), this.bootReason));
     this.#firstContact.resolve();
     if (outcome.type === "timed_out") this.#link.hangUp("no answer to BootNotification");
     if (outcome.type !== "answered") return this.#registration.send({ type: "boot_failed" });

@@ -3,6 +3,7 @@
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
 import type { DataTransferRequest, DataTransferResponse, RegistrationStatus } from "../../contracts/ocpp.ts";
 import type { StopReason } from "../../contracts/session.ts";
+import type { BootReason } from "../../contracts/system.ts";
 import type { OutletStatus } from "./outlet_status.ts";
 import type { DatedReading, Reading } from "./samples.ts";
 import type { SchemaBook, Violation } from "./schema_book.ts";
@@ -24,27 +25,49 @@ export interface BootAnswer {
   readonly backendTime: number;
 }
 
+export type ChargingState = "Idle" | "EVConnected" | "Charging" | "SuspendedEV" | "SuspendedEVSE";
+
+/** What a step of a transaction has brought, for a version that tells such things. */
+export interface Circumstances {
+  /** What has set it off, where neither `reason` nor the context of a reading says so. */
+  readonly trigger?:
+    | "Authorized"
+    | "CablePluggedIn"
+    | "ChargingRateChanged"
+    | "ChargingStateChanged"
+    | "EVCommunicationLost"
+    | "EVDeparted"
+    | "EVDetected"
+    | "RemoteStart"
+    | "SignedDataReceived";
+  readonly state?: ChargingState;
+  /** The token that has just authorised the charge, or stopped it. */
+  readonly token?: ProvidedIdToken["id_token"];
+  readonly reservationId?: number;
+  readonly remoteStartId?: number;
+  /** Why the charge is over. The transaction may outlast it. */
+  readonly reason?: StopReason;
+}
+
 /** A step of a transaction, as the journal keeps it. Earlier releases must be able to read it: only add to it. */
 export type BillingEvent =
-  | {
-    readonly type: "Started";
-    readonly token: ProvidedIdToken["id_token"];
-    readonly registerWh: number;
-    readonly reservationId?: number;
-  }
-  | ({ readonly type: "Updated" } & Reading)
-  | {
-    readonly type: "Ended";
-    readonly token?: ProvidedIdToken["id_token"];
-    readonly registerWh: number;
-    readonly reason: StopReason;
-  };
+  & Circumstances
+  & (
+    | { readonly type: "Started"; readonly registerWh: number; readonly reading?: Reading }
+    | ({ readonly type: "Updated" } & Reading)
+    | { readonly type: "Ended"; readonly registerWh: number; readonly reason: StopReason }
+  );
 
 export interface BillingMessage {
   readonly event: BillingEvent;
   readonly outlet: number;
   readonly timestamp: string;
-  /** The backend's name for the transaction, once it has given one. */
+  readonly sessionId: string;
+  /** Counts the events of the transaction from 0. */
+  readonly sequence: number;
+  /** It happened while the backend was out of reach. */
+  readonly offline: boolean;
+  /** The name under which the backend knows the transaction, once there is one. */
   readonly transactionId?: string;
   /** With the end of a transaction, the readings that were kept for it. */
   readonly kept: readonly DatedReading[];
@@ -61,12 +84,12 @@ export interface Dialect {
   readonly subprotocol: string;
   readonly schemas: SchemaBook;
   /** The code of the CALLERROR for each way in which a call can be wrong. */
-  readonly violationCodes: Readonly<Record<Violation, string>>;
-  boot(identity: Identity): Exchange<BootAnswer>;
+  readonly violationCodes: Readonly<Record<Violation | "frame", string>>;
+  boot(identity: Identity, reason: BootReason): Exchange<BootAnswer>;
   /** The answer is the backend's time. */
   heartbeat(): Exchange<number>;
-  /** Outlet 0 is the station. */
-  status(outlet: number, status: OutletStatus, timestamp: string): Exchange<true>;
+  /** Outlet 0 is the station, for which a version may have no message. */
+  status(outlet: number, status: OutletStatus, timestamp: string): Exchange<true> | undefined;
   /** Either the question to ask, or why this version cannot ask it. */
   authorize(token: ProvidedIdToken): Exchange<ValidationResult> | string;
   billing(message: BillingMessage): Exchange<Receipt>;

@@ -9,7 +9,8 @@ import type { DatedReading, Reading } from "./samples.ts";
 
 // A time is kept as a run of the process and a monotonic time within it. Learning when a run began then dates all its
 // events with one small write. A transaction is `closed` once its last event is in the queue.
-export const JOURNAL_MIGRATIONS = [`
+export const JOURNAL_MIGRATIONS = [
+  `
   CREATE TABLE runs (run INTEGER PRIMARY KEY, epoch_ms INTEGER NOT NULL, length_ms INTEGER NOT NULL);
   CREATE TABLE transactions (
     key INTEGER PRIMARY KEY, session_id TEXT NOT NULL, outlet INTEGER NOT NULL, meter_id TEXT, backend_id TEXT,
@@ -21,7 +22,13 @@ export const JOURNAL_MIGRATIONS = [`
   );
   CREATE TABLE kept_readings (transaction_key INTEGER NOT NULL, body TEXT NOT NULL, at_ms INTEGER NOT NULL);
   CREATE INDEX kept_by_transaction ON kept_readings (transaction_key);
-`];
+`,
+  `
+  ALTER TABLE transactions ADD COLUMN event_count INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE events ADD COLUMN sequence INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE events ADD COLUMN offline INTEGER NOT NULL DEFAULT 0;
+`,
+];
 
 /** A backend takes messages only up to some size. The readings of a longer charge are thinned out evenly. */
 const MAX_KEPT_CHARACTERS = 24_000;
@@ -41,11 +48,11 @@ export interface OpenTransaction {
 export interface JournalEntry extends BillingMessage {
   readonly position: number;
   readonly transactionKey: number;
-  readonly sessionId: string;
   readonly refusals: number;
 }
 
-type EntryRow = Omit<JournalEntry, "event" | "timestamp" | "transactionId" | "kept"> & {
+type EntryRow = Omit<JournalEntry, "event" | "timestamp" | "transactionId" | "kept" | "offline"> & {
+  readonly offline: number;
   readonly epoch: number;
   readonly body: string;
   readonly time: number;
@@ -60,6 +67,7 @@ export class Journal {
     private readonly database: PatientDatabase,
     private readonly clock: Clock,
     private readonly time: BackendTime,
+    private readonly isOnline: () => boolean,
   ) {}
 
   /** Must come first. Resolves to the transactions that an earlier run left open. */
@@ -97,9 +105,10 @@ export class Journal {
     ]);
     if (event === undefined) return;
     this.database.write([
-      "INSERT INTO events (transaction_key, body, run, at_ms) VALUES (?, ?, ?, ?)",
-      ...[key, JSON.stringify(event), run, Math.floor(atMs)],
-    ]);
+      `INSERT INTO events (transaction_key, sequence, body, run, at_ms, offline)
+       SELECT key, event_count, ?, ?, ?, ? FROM transactions WHERE key = ?`,
+      ...[JSON.stringify(event), run, Math.floor(atMs), this.isOnline() ? 0 : 1, key],
+    ], ["UPDATE transactions SET event_count = event_count + 1 WHERE key = ?", key]);
   }
 
   /** Saves a reading that goes to the backend with the transaction's end. */
@@ -119,7 +128,7 @@ export class Journal {
   /** The oldest event. Only this one is ever in memory, however long the outage has been. */
   async oldest(): Promise<JournalEntry | undefined> {
     const [row] = await this.database.read<EntryRow>(
-      `SELECT position, body, refusals, epoch_ms AS epoch, epoch_ms + events.at_ms AS time,
+      `SELECT position, body, refusals, sequence, offline, epoch_ms AS epoch, epoch_ms + events.at_ms AS time,
               key AS transactionKey, session_id AS sessionId, outlet, backend_id AS backendId
        FROM events JOIN transactions ON key = transaction_key JOIN runs ON runs.run = events.run
        WHERE position = (SELECT min(position) FROM events)`,
@@ -129,7 +138,7 @@ export class Journal {
     const timestamp = new Date(time).toISOString();
     const event: BillingEvent = JSON.parse(body);
     const kept = event.type === "Ended" ? await this.#keptFor(row.transactionKey, epoch) : [];
-    return { ...rest, event, kept, timestamp, transactionId: backendId ?? undefined };
+    return { ...rest, event, kept, timestamp, offline: row.offline === 1, transactionId: backendId ?? undefined };
   }
 
   countRefusal({ position }: JournalEntry): void {

@@ -11,6 +11,8 @@ export interface OutletStatus {
   readonly activity: Activity;
   /** A token has been accepted for it, and the transaction has yet to begin. */
   readonly authorized?: boolean;
+  /** A cable connects it to a car. */
+  readonly plugged?: boolean;
   readonly inTransaction: boolean;
   /** An error keeps it from charging. */
   readonly faulted?: boolean;

@@ -88,7 +88,7 @@ export class Rpc {
 
   #answer(frame: Extract<Frame, { type: "call" | "malformed_call" }>): void {
     if (frame.type === "malformed_call") {
-      return this.wire.send(errorFrame(frame.id, this.dialect.violationCodes.format, frame.why));
+      return this.wire.send(errorFrame(frame.id, this.dialect.violationCodes.frame, frame.why));
     }
     const generation = this.#generation;
     const answering = this.handlers.answer(frame.id, frame.action, frame.payload, (text) => {

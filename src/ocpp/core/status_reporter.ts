@@ -50,9 +50,10 @@ export class StatusReporter extends Pump {
   }
 
   /** Tells how an outlet stands now, because the backend has asked. */
-  repeat(outlet: number): Promise<unknown> {
+  async repeat(outlet: number): Promise<void> {
     const { outlets, clock, conversation } = this.core;
-    return conversation.callOnRequest(this.#exchange({ outlet, status: outlets.status(outlet), atMs: clock.now() }));
+    const exchange = this.#exchange({ outlet, status: outlets.status(outlet), atMs: clock.now() });
+    if (exchange !== undefined) await conversation.callOnRequest(exchange);
   }
 
   protected async step(): Promise<boolean> {
@@ -60,8 +61,9 @@ export class StatusReporter extends Pump {
     await this.core.conversation.answered;
     const change = this.#waiting.shift();
     if (change === undefined) return false;
-    for (let attempt = 1; attempt <= ATTEMPTS_IN_SILENCE; attempt++) {
-      const { type } = await this.core.conversation.call(this.#exchange(change));
+    const exchange = this.#exchange(change);
+    for (let attempt = 1; exchange !== undefined && attempt <= ATTEMPTS_IN_SILENCE; attempt++) {
+      const { type } = await this.core.conversation.call(exchange);
       if (type !== "timed_out" || this.#latest.get(change.outlet) !== change) break;
     }
     return true;
@@ -69,12 +71,12 @@ export class StatusReporter extends Pump {
 
   #note(change: Change): void {
     const { outlet, status } = change;
-    const wording = this.#wording(status);
+    const wording = this.#wording(change);
     if (this.#young.get(outlet)?.wording === wording) return;
     this.#young.get(outlet)?.timer.cancel();
     this.#young.delete(outlet);
     const before = this.#latest.get(outlet);
-    if (before !== undefined && this.#wording(before.status) === wording) return;
+    if (before !== undefined && this.#wording(before) === wording) return;
     const minimumMs = this.core.config.get(KEYS.MinimumStatusDuration) * 1000;
     // An error is told however short it is.
     if (minimumMs === 0 || before === undefined || status.problem !== undefined) return this.#queue(change);
@@ -90,12 +92,12 @@ export class StatusReporter extends Pump {
     this.wake();
   }
 
-  #exchange({ outlet, status, atMs }: Change): Exchange<true> {
+  #exchange({ outlet, status, atMs }: Change): Exchange<true> | undefined {
     return this.dialect.status(outlet, status, this.core.time.timestamp(atMs));
   }
 
   /** Versions differ in which changes they have words for. */
-  #wording(status: OutletStatus): string {
-    return JSON.stringify(this.dialect.status(0, status, "").payload);
+  #wording({ outlet, status }: Change): string {
+    return JSON.stringify(this.dialect.status(outlet, status, "")?.payload ?? null);
   }
 }

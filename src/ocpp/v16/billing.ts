@@ -72,7 +72,7 @@ function start(event: BillingEvent & { type: "Started" }, connectorId: number, t
   const { token, registerWh: meterStart, reservationId } = event;
   const payload: V16.StartTransactionRequest = {
     connectorId,
-    idTag: idTagOf(token),
+    idTag: token === undefined ? "" : idTagOf(token),
     meterStart,
     reservationId,
     timestamp,

@@ -15,6 +15,7 @@ export const OCPP_16: Dialect = {
   subprotocol: "ocpp1.6",
   schemas: new SchemaBook(schemas),
   violationCodes: {
+    frame: "FormationViolation",
     format: "FormationViolation",
     incomplete: "ProtocolError",
     occurrence: "OccurenceConstraintViolation", // Spelt so in OCPP-J 1.6.

@@ -1,0 +1,47 @@
+import { Buffer } from "node:buffer";
+import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import type { SignedMeterValue } from "../../contracts/powermeter.ts";
+import type { DatedReading, ReadingContext, Sample } from "../core/samples.ts";
+
+const REGISTER = "Energy.Active.Import.Register";
+const MAX_RECORD_CHARACTERS = 2500;
+const MAX_METHOD_CHARACTERS = 50;
+
+/** The readings that have something to tell. A signed record goes with the register that it vouches for. */
+export function meterValues(readings: readonly DatedReading[]): V2.MeterValueType[] {
+  return readings.map(({ timestamp, context, samples, signed }) => ({
+    timestamp,
+    sampledValue: samples.flatMap((sample) => sampledValue(sample, context, signed) ?? []),
+  })).filter(({ sampledValue }) => sampledValue.length > 0);
+}
+
+function sampledValue(
+  { measurand, value, unit, phase }: Sample,
+  context: ReadingContext,
+  signed: SignedMeterValue | undefined,
+): V2.SampledValueType | undefined {
+  if (measurand === "Temperature") return undefined; // No measurand since 2.0.1.
+  return {
+    value,
+    context,
+    measurand,
+    phase: phase && measurand === "Voltage" ? `${phase}-N` : phase,
+    location: measurand === "SoC" ? "EV" : "Outlet",
+    unitOfMeasure: { unit },
+    ...(measurand === REGISTER && signed && signature(signed)),
+  };
+}
+
+/** A record that is too long for its field would have the whole bill refused, so it goes as custom data. */
+function signature(signed: SignedMeterValue): Pick<V2.SampledValueType, "signedMeterValue" | "customData"> {
+  const { signed_meter_data: record, signing_method, encoding_method, public_key = "" } = signed;
+  const signedMeterValue = {
+    signedMeterData: /^[A-Za-z0-9+/]*={0,2}$/.test(record) ? record : Buffer.from(record).toString("base64"),
+    signingMethod: signing_method.slice(0, MAX_METHOD_CHARACTERS),
+    encodingMethod: encoding_method.slice(0, MAX_METHOD_CHARACTERS),
+    publicKey: public_key,
+  };
+  const fits = Math.max(signedMeterValue.signedMeterData.length, public_key.length) <= MAX_RECORD_CHARACTERS;
+  const customData = { vendorId: "Denali", signedMeterValue };
+  return fits ? { signedMeterValue } : { customData };
+}

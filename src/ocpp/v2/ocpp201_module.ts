@@ -1,0 +1,32 @@
+import { defineModule } from "../../runtime/module.ts";
+import { keysAsVariables } from "../commands.ts";
+import type { SharedContext } from "../manifest.ts";
+import { startSpeaking } from "../module_life.ts";
+import { readConfig } from "./config.ts";
+import { OCPP_201 } from "./dialect.ts";
+import { type Context, manifest } from "./manifest.ts";
+
+/** The OCPP core, speaking 2.0.1, as a module between the outlets and the backend. */
+export const OCPP201 = defineModule({
+  ...manifest,
+  start(context: Context) {
+    const { config, ports, log } = context;
+    const { ignored, ...setup } = readConfig(config, ports.files, context.requires.security !== undefined);
+    if (ignored.length > 0) log.warning(`These OCPP variables are not honoured: ${ignored.join(", ")}.`);
+    return startSpeaking({ ...context, config: sharedSettings(config) }, {
+      ...setup,
+      dialect: OCPP_201,
+      variables: keysAsVariables,
+      changeAvailability: ({ availability }, operative, evse) => availability.change([evse?.id ?? 0], operative),
+    });
+  },
+});
+
+function sharedSettings(config: Context["config"]): SharedContext["config"] {
+  return {
+    ...config,
+    DatabasePath: config.CoreDatabasePath,
+    PublishChargingScheduleIntervalS: config.CompositeScheduleIntervalS,
+    PublishChargingScheduleDurationS: config.RequestCompositeScheduleDurationS,
+  };
+}

@@ -1,0 +1,14 @@
+/** The data of a DataTransfer is any JSON on the wire, and text within the station. */
+
+/** Text that holds a JSON object or array travels as that. Any other travels as a string. */
+export function dataOf(text: string | undefined): unknown {
+  try {
+    return /^\s*[[{]/.test(text ?? "") ? JSON.parse(text!) : text;
+  } catch {
+    return text;
+  }
+}
+
+export function textOf(data: unknown): string | undefined {
+  return typeof data === "string" ? data : JSON.stringify(data);
+}
