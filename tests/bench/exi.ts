@@ -24,7 +24,8 @@ function workload(schema: "din" | "iso2") {
   const payloads = hasCorpus
     ? corpusLines<{ hex: string }>(`v2g/messages/${schema}.jsonl`).map(({ hex }) => Uint8Array.fromHex(hex))
     : chargeLoop[schema].map((message) => encode(schema, message));
-  const messages = payloads.map((payload) => decode(schema, payload));
+  // Copies: the encoder gets objects that the decoder did not make, and V8 is not taught that decoded ones live long.
+  const messages = payloads.map((payload) => JSON.parse(JSON.stringify(decode(schema, payload))));
   const pass = {
     decode() {
       for (let index = 0; index < payloads.length; index++) kept[index & 15] = decode(schema, payloads[index]);
@@ -87,6 +88,7 @@ export function benchExiMemory() {
       pass.encode();
     }
     gc();
+    gc(); // The buffers that the first has found dead are only counted as free after the second.
     const { rss, heapUsed, external } = Deno.memoryUsage();
     printRow(done.toLocaleString("en"), [rss, heapUsed + external].map((bytes) => (bytes / 1e6).toFixed(1)));
   }
