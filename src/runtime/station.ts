@@ -67,22 +67,11 @@ export class Station {
     await dispatcher.delivered();
   }
 
-  /** Lets each module finish, one after another, and then halts. */
+  /** Lets the modules that switch power finish, all at once; then the others, one after another; and then halts. */
   async stop(): Promise<void> {
-    for (const { sandbox, lifecycle } of this.#stopOrder()) {
-      if (lifecycle.stop === undefined || sandbox.closed) continue;
-      await new Promise<void>((resolve) => {
-        const deadline = this.#outside.clock.after(STOP_DEADLINE_MS, () => {
-          sandbox.log.warning(`It did not stop within ${STOP_DEADLINE_MS / 1000} s.`);
-          resolve();
-        });
-        Promise.try(() => lifecycle.stop?.()).catch((thrown) => sandbox.contain(thrown)).finally(() => {
-          deadline.cancel();
-          resolve();
-        });
-      });
-      await this.#bus.dispatcher.delivered();
-    }
+    const modules = [...this.#modules.values()];
+    await Promise.all(modules.filter(({ plan }) => plan.definition.stopsFirst).map((module) => this.#finish(module)));
+    for (const module of modules) if (!module.plan.definition.stopsFirst) await this.#finish(module);
     await this.halt();
   }
 
@@ -166,8 +155,19 @@ export class Station {
     throw new Error(`${module_id}.${implementation_id} does not provide ${contract.name}.`);
   }
 
-  #stopOrder(): Hosted[] {
-    return [...this.#modules.values()].sort((a, b) => +b.plan.definition.stopsFirst - +a.plan.definition.stopsFirst);
+  async #finish({ sandbox, lifecycle }: Hosted): Promise<void> {
+    if (lifecycle.stop === undefined || sandbox.closed) return;
+    await new Promise<void>((resolve) => {
+      const deadline = this.#outside.clock.after(STOP_DEADLINE_MS, () => {
+        sandbox.log.warning(`It did not stop within ${STOP_DEADLINE_MS / 1000} s.`);
+        resolve();
+      });
+      Promise.try(() => lifecycle.stop?.()).catch((thrown) => sandbox.contain(thrown)).finally(() => {
+        deadline.cancel();
+        resolve();
+      });
+    });
+    await this.#bus.dispatcher.delivered();
   }
 }
 

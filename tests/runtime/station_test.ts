@@ -157,7 +157,7 @@ Deno.test("in tests, arguments, results and variables are held to their schemas"
   await assert.rejects(rig.connect("a", Counter).add({ amount: 1 }), /the result of add breaks its contract/);
 });
 
-Deno.test("modules that switch power stop first, a slow one is not waited for, and no timer survives", async () => {
+Deno.test("modules that switch power stop first and together, a slow one is not waited for, and no timer survives", async () => {
   const story: string[] = [];
   const module = (stopsFirst: boolean) =>
     defineModule({
@@ -169,10 +169,11 @@ Deno.test("modules that switch power stop first, a slow one is not waited for, a
         return { stop: () => (story.push(id), stopsFirst ? new Promise(() => {}) : undefined) };
       },
     });
-  const rig = await new Rig().add("backend", module(false)).add("outlet", module(true)).start();
-  await rig.time.resolve(rig.station.stop());
+  const rig = await new Rig().add("backend", module(false)).add("outlet", module(true)).add("outlet2", module(true))
+    .start();
+  await rig.time.resolve(rig.station.stop(), 10_000);
   await rig.advance(100_000);
-  assert.deepEqual(story, ["outlet", "backend"]);
+  assert.deepEqual(story, ["outlet", "outlet2", "backend"]);
   assert.match(rig.logs[0].message, /did not stop within 10 s/);
 });
 
