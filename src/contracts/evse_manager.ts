@@ -36,7 +36,7 @@ export const ConnectorType = z.enum([
 ]);
 
 export const EvseManagerErrors = defineErrors("evse_manager", {
-  Internal: "A device did not carry out the outlet's command.",
+  Internal: "A device does not do what the outlet needs of it.",
   MREC4OverCurrentFailure: "The car drew more current than it was offered.",
   MREC5OverVoltage: "The output voltage went above the car's maximum.",
   MREC9AuthorizationTimeout: "No authorisation came in time.",

@@ -28,7 +28,7 @@ class OutletShell implements OutletHandle, Lifecycle {
   readonly #car: CarLink | undefined;
   readonly #identity: CarIdentity | undefined;
   readonly #sessionLog: SessionLog | undefined;
-  #whenBilled: (() => void) | undefined;
+  #whenAtRest: (() => void) | undefined;
 
   constructor(private readonly context: OutletContext) {
     const { config, requires: { slac, hlc } } = context;
@@ -74,11 +74,14 @@ class OutletShell implements OutletHandle, Lifecycle {
   }
 
   async stop(): Promise<void> {
-    const billing = ["opening", "transaction", "stopping", "closing"].includes(this.state.session.phase);
-    const billed = billing ? new Promise<void>((resolve) => this.#whenBilled = resolve) : undefined;
     this.tell("control", { shuttingDown: true });
-    await billed;
+    if (!this.#isAtRest) await new Promise<void>((resolve) => this.#whenAtRest = resolve);
     this.#sessionLog?.close();
+  }
+
+  /** The last bill is out, and the plug is free. */
+  get #isAtRest(): boolean {
+    return !("uuid" in this.state.session) && !this.state.locked;
   }
 
   #startMachine(): MachineRunner<OutletState, Input, Effect> {
@@ -102,6 +105,7 @@ class OutletShell implements OutletHandle, Lifecycle {
       this.#sessionLog?.record(effect);
       if (effect.type === "order") this.#performers[effect.name](effect.value as never);
       else this.#act(effect);
+      if (this.#whenAtRest && this.#isAtRest) this.#whenAtRest();
     });
   }
 
@@ -110,7 +114,8 @@ class OutletShell implements OutletHandle, Lifecycle {
     const meter = billingMeter(this.context);
     meter?.on("public_key_ocmf", (key) => evse.publish("powermeter_public_key_ocmf", key));
     meter?.on("powermeter", (powermeter) => {
-      evse.publish("powermeter", powermeter);
+      // Whoever bills would hold this register against the one that the transaction began with.
+      if (!this.state.meter.unmetered) evse.publish("powermeter", powermeter);
       if (this.state.conversation.status === "active") this.#car?.hlc.update_meter_info({ powermeter });
       this.tell("meterRead", powermeter);
     });
@@ -150,6 +155,5 @@ class OutletShell implements OutletHandle, Lifecycle {
       connector_id: 1,
       session_started,
     });
-    if (event.event === "SessionFinished") this.#whenBilled?.();
   }
 }

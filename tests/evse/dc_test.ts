@@ -107,18 +107,20 @@ Deno.test("the insulation monitor can be tested before the relays close", async 
 });
 
 Deno.test("case 7: an error from before the plug-in keeps a DC outlet dead", async () => {
-  await using station = await start({ auth: { config: { ignore_connector_faults: true } } });
-  await station.step({ fault: "dead_meter" });
-  await station.wait(2);
-  await station.step({ car: CHARGE_DC, token: "CARD" });
-  await station.wait(60);
-  assert.deepEqual([station.events.includes("TransactionStarted"), setpoints(station), station.bay.charger.pilot], [
-    true,
-    [],
-    "X1",
-  ]);
-  await station.step({ mend: "dead_meter" });
-  await station.until(() => station.bay.flow.carPowerW > 0);
+  for (const [fault, opens] of [["emergency_stop", true], ["dead_meter", false]] as const) {
+    await using station = await start({ auth: { config: { ignore_connector_faults: true } } });
+    await station.step({ fault });
+    await station.wait(2);
+    await station.step({ car: CHARGE_DC, token: "CARD" });
+    await station.wait(60);
+    assert.deepEqual([station.events.includes("TransactionStarted"), setpoints(station), station.bay.charger.pilot], [
+      opens,
+      [],
+      "X1",
+    ]);
+    await station.step({ mend: fault });
+    await station.until(() => station.bay.flow.carPowerW > 0);
+  }
 });
 
 Deno.test("case 9: SLAC is armed before the car sees 5 %", async () => {

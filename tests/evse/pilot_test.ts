@@ -65,6 +65,7 @@ Deno.test("case 2: a forced unlock ends the transaction first, and drives an ope
 Deno.test("case 2: a car that goes to C after a forced unlock is locked in before it gets power", async () => {
   await using station = await start();
   await station.step({ car: "pause" });
+  await station.wait(2);
   await station.evse.force_unlock({ connector_id: 1 });
   await station.until(() => !station.bay.charger.locked, 1);
   await station.charge(CHARGE_AC);

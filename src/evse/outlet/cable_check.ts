@@ -2,6 +2,7 @@
 
 import type { IsolationMonitor } from "../../contracts/dc_hardware.ts";
 import type { Value } from "../../runtime/interface.ts";
+import { isInsulationMonitorPaused } from "./car_quirks.ts";
 import { SAFE_VOLTAGE_V } from "./conditions.ts";
 import { raiseFault } from "./faults.ts";
 import type { CableCheckStep, DcStage } from "./state.ts";
@@ -84,6 +85,14 @@ export function testVoltageV(
   const carV = car.maxVoltageV ?? 500;
   const wantedV = settings.dc_isolation_voltage_V || (carV <= 500 ? Math.min(carV + 50, 500) : 1.1 * carV);
   return Math.min(Math.max(wantedV, supply.min_export_voltage_V), supply.max_export_voltage_V);
+}
+
+/** Whether the insulation monitor is to be measuring. */
+export function isInsulationWatched(turn: Turn): boolean {
+  const { dc } = turn.outlet;
+  if (dc.stage === "cableCheck") return dc.step === "measure" || dc.step === "lowerVoltage";
+  return (dc.stage === "checked" || dc.stage === "preCharge" || dc.stage === "charging") &&
+    !isInsulationMonitorPaused(turn);
 }
 
 /** What is wrong with an insulation reading, if anything. */

@@ -49,6 +49,8 @@ function nextStage(turn: Turn): DcStage {
   }
   const awaitingCar = dc.stage === "cableCheck" && ["discharge", "openSelfTest", "closeRelays"].includes(dc.step);
   if (!carWantsPower(outlet) && !awaitingCar) return { stage: "aborted", cause: "pilot" };
+  // Left alone, they would close again with no precharge, on whatever voltage the supply has run up to.
+  if (!outlet.board.relaysClosed && !awaitingCar) return { stage: "aborted", cause: "relays" };
 
   switch (dc.stage) {
     case "cableCheck":

@@ -1,7 +1,7 @@
 /** Everything that can happen to an outlet. Taking an input in only records it; the rules draw the conclusions. */
 
 import type { PilotState } from "../../contracts/board_support.ts";
-import type { IsolationMonitor } from "../../contracts/dc_hardware.ts";
+import type { IsolationMonitor, PowerSupplyDc } from "../../contracts/dc_hardware.ts";
 import type { Limits } from "../../contracts/energy.ts";
 import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { EnableSource, StopTransactionRequest } from "../../contracts/session.ts";
@@ -11,7 +11,7 @@ import { endReservation, recordEnableSource, reserve } from "./availability.ts";
 import { judgeInsulation } from "./cable_check.ts";
 import { isPowerOff } from "./conditions.ts";
 import { beginConversation, endConversation, hear, watchForToggle } from "./conversation.ts";
-import { raiseFault } from "./faults.ts";
+import { clearFault, raiseFault } from "./faults.ts";
 import { takeValidation } from "./payment.ts";
 import { runErrorRoutine } from "./powerline.ts";
 import * as session from "./session.ts";
@@ -22,6 +22,8 @@ import type { Turn } from "./turn.ts";
 const IDLE_POWER_W = 50;
 const PHASE_IN_USE_A = 1;
 
+const COMMAND_FAILED = { type: "evse_manager/Internal", sub_type: "CommandFailed", severity: "High" } as const;
+
 /** How each input is taken in. Its payload is the second parameter. */
 const INPUTS = {
   pilotChanged,
@@ -31,17 +33,25 @@ const INPUTS = {
   },
   board: (turn: Turn, news: Partial<Outlet["board"]>): void => turn.update("board", news),
   meterRead,
+  meterFailed: (turn: Turn): void => turn.update("meter", { status: "unknown" }),
+  supplyRead(turn: Turn, { voltage_V, current_A }: Value<typeof PowerSupplyDc, "voltage_current">): void {
+    turn.update("dcReadings", { voltageV: voltage_V, currentA: current_A, supplyReadAtMs: turn.nowMs });
+  },
   dcRead: (turn: Turn, news: Partial<Outlet["dcReadings"]>): void => turn.update("dcReadings", news),
   insulationRead(turn: Turn, reading: Value<typeof IsolationMonitor, "isolation_measurement">): void {
     const insulation = {
       samples: turn.outlet.dcReadings.insulation.samples + 1,
       fault: judgeInsulation(turn, reading),
     };
-    turn.update("dcReadings", { insulation, insulationVoltageV: reading.voltage_V });
+    turn.update("dcReadings", { insulation, insulationVoltageV: reading.voltage_V, insulationReadAtMs: turn.nowMs });
   },
   deviceFaults: (turn: Turn, devices: readonly StationError[]): void => turn.update("faults", { devices }),
   commandFailed(turn: Turn, message: string): void {
-    raiseFault(turn, { type: "evse_manager/Internal", sub_type: "CommandFailed", severity: "High", message });
+    raiseFault(turn, { ...COMMAND_FAILED, message });
+  },
+  /** With a car there, the fault holds until it leaves, as the outlet's other faults do. */
+  commandsCaughtUp(turn: Turn): void {
+    if (!("plug" in turn.outlet.session)) clearFault(turn, COMMAND_FAILED);
   },
 
   budget(turn: Turn, { limits, validForMs }: { limits: Limits; validForMs: number }): void {
@@ -115,10 +125,13 @@ function meterRead(turn: Turn, reading: MeterReading): void {
   const { meter, board } = turn.outlet;
   const { L1 = 0, L2 = 0, L3 = 0 } = reading.current_A ?? {};
   const inUse = +(L1 > PHASE_IN_USE_A) + +(L2 > PHASE_IN_USE_A) + +(L3 > PHASE_IN_USE_A);
+  const counts = !meter.unmetered && reading.energy_Wh_import.total >= meter.highest.energy_Wh_import.total;
   turn.outlet.meter = {
     reading,
-    highest: reading.energy_Wh_import.total >= meter.highest.energy_Wh_import.total ? reading : meter.highest,
-    seen: true,
+    readAtMs: turn.nowMs,
+    status: "live",
+    unmetered: meter.unmetered,
+    highest: counts ? reading : meter.highest,
     settled: !board.relaysClosed && (meter.settled || Math.abs(reading.power_W?.total ?? 0) < IDLE_POWER_W),
     phasesUsed: board.relaysClosed ? Math.max(meter.phasesUsed, inUse) : meter.phasesUsed,
   };

@@ -3,6 +3,13 @@
 import { carWantsPower, isAuthorised, isPowerOff, SAFE_VOLTAGE_V } from "./conditions.ts";
 import type { Turn } from "./turn.ts";
 
+/** After a restart the outlet may still be live. Board and supply have this long to say so. */
+const FIRST_REPORTS_MS = 2000;
+
+export function hasHeardDevices(turn: Turn): boolean {
+  return turn.heldFor("started", true, FIRST_REPORTS_MS);
+}
+
 export function isLockedForPower({ outlet, setup }: Turn): boolean {
   return !setup.has.lock || (outlet.locked && outlet.board.lockConfirmed);
 }
@@ -10,7 +17,7 @@ export function isLockedForPower({ outlet, setup }: Turn): boolean {
 export function advanceLock(turn: Turn): void {
   const { outlet } = turn;
   const { board, dcReadings } = outlet;
-  const dead = isPowerOff(turn) && dcReadings.voltageV < SAFE_VOLTAGE_V;
+  const dead = isPowerOff(turn) && dcReadings.voltageV < SAFE_VOLTAGE_V && hasHeardDevices(turn);
   outlet.locked = board.relaysClosed || (outlet.locked && !dead) || isLockWanted(turn);
   if (!outlet.locked) turn.update("board", { lockConfirmed: false });
 }

@@ -8,12 +8,12 @@ import type { ChargingPhase } from "../../contracts/dc_hardware.ts";
 import type { DcMaximumLimits, EvseError, IsolationStatus, PaymentOption } from "../../contracts/iso15118.ts";
 import type { ErrorDraft } from "../../runtime/errors.ts";
 import { activePhases, grantedAllowance, gridRating } from "./allowance.ts";
-import { testVoltageV } from "./cable_check.ts";
-import { isInsulationMonitorPaused } from "./car_quirks.ts";
+import { isInsulationWatched, testVoltageV } from "./cable_check.ts";
 import { blockingFault, demandOf, hasEnergy, isAuthorised, isPowerAllowed } from "./conditions.ts";
 import { chargerBounds } from "./dc_limits.ts";
 import { signallableAmps } from "./duty_cycle.ts";
 import { type EnergyNeed, energyNeed } from "./energy_need.ts";
+import { hasHeardDevices } from "./lock.ts";
 import { isPaidByContract, paymentOptions, verdictForCar } from "./payment.ts";
 import { isSlacWanted } from "./powerline.ts";
 import type { Outlet, OwnFault, Signal, Verdict } from "./state.ts";
@@ -34,7 +34,7 @@ export interface DeviceOrders {
   readonly supply?: SupplyOrder;
   readonly power: PowerReason;
   readonly pilot: Signal;
-  readonly locked: boolean;
+  readonly locked?: boolean;
   readonly boardEnabled: boolean;
   readonly phases?: number;
   readonly overCurrentLimitA?: number;
@@ -87,7 +87,7 @@ export function ordersOf(turn: Turn): Orders {
     supply: isDc ? supplyOrder(turn) : undefined,
     power: powerOrder(outlet),
     pilot: outlet.pilot.signal,
-    locked: outlet.locked,
+    locked: outlet.locked || (hasHeardDevices(turn) ? false : undefined),
     boardEnabled: outlet.enabled === true,
     phases: outlet.ac.phases,
     overCurrentLimitA: !isDc && board.capabilities ? gridRating(turn).amps : undefined,
@@ -151,13 +151,6 @@ function supplyOrder(turn: Turn): SupplyOrder {
   };
 }
 
-function isInsulationWatched(turn: Turn): boolean {
-  const { dc } = turn.outlet;
-  if (dc.stage === "cableCheck") return dc.step === "measure" || dc.step === "lowerVoltage";
-  return (dc.stage === "checked" || dc.stage === "preCharge" || dc.stage === "charging") &&
-    !isInsulationMonitorPaused(turn);
-}
-
 function dcLimits(turn: Turn): DcMaximumLimits | undefined {
   const { supply } = turn.outlet.dcReadings;
   if (supply === undefined) return undefined;
@@ -188,7 +181,7 @@ function cableCheckResult(outlet: Outlet): boolean | undefined {
 
 function carError(outlet: Outlet): EvseError | "none" {
   const fault = blockingFault(outlet);
-  if (outlet.dc.stage === "aborted" && outlet.dc.cause === "pilot") return "Error_EmergencyShutdown";
+  if (outlet.dc.stage === "aborted" && outlet.dc.cause !== "cableCheck") return "Error_EmergencyShutdown";
   if (fault === undefined) return "none";
   if (fault.type.startsWith("ac_rcd/")) return "Error_RCD";
   return fault.severity === "High" ? "Error_EmergencyShutdown" : "Error_Malfunction";

@@ -61,7 +61,7 @@ function isInviting({ outlet }: Turn): boolean {
   const { conversation, session, control, dc } = outlet;
   const fault = blockingFault(outlet);
   if (conversation.status === "active") {
-    return fault?.severity !== "High" && !(dc.stage === "aborted" && dc.cause === "pilot");
+    return fault?.severity !== "High" && !(dc.stage === "aborted" && dc.cause !== "cableCheck");
   }
   const hopeful = session.phase === "awaitingAuthorisation"
     ? !session.timedOut

@@ -101,7 +101,10 @@ export function transactionOpened(turn: Turn, uuid: string, failure: string | un
     return raiseFault(turn, { type: "evse_manager/PowermeterTransactionStartFailed", message: failure });
   }
   turn.outlet.session = { phase: "transaction", uuid, plug, auth };
-  turn.update("meter", { highest: meter.reading });
+  turn.update("meter", {
+    highest: meter.reading,
+    unmetered: isMeterDue(turn) && !turn.settings.fail_on_powermeter_errors,
+  });
   turn.update("control", { forcedUnlock: control.forcedUnlock && stop !== undefined });
   turn.announce("TransactionStarted", {
     transaction_started: { id_tag: auth.token, meter_value: meter.reading, reservation_id: auth.reservationId },
@@ -116,7 +119,7 @@ export function transactionClosed(turn: Turn, uuid: string, record: SignedRecord
   if (session.phase !== "closing" || session.uuid !== uuid) return;
   announceBill(turn, uuid, session.stop, session.reading, record);
   turn.outlet.session = { phase: "finished", uuid, plug: session.plug };
-  turn.update("control", { paused: false });
+  turn.update("meter", { unmetered: false });
 }
 
 /** Start-up has looked for a transaction that a power cut left open. */
@@ -130,10 +133,9 @@ export function transactionRecovered(turn: Turn, uuid: string | undefined, recor
 }
 
 function boot(turn: Turn, { recovery }: In<"booting">): void {
-  const { settings, setup, outlet } = turn;
+  const { settings, outlet } = turn;
   if (recovery === "due") {
-    const meterDue = setup.has.meter && !outlet.meter.seen;
-    if (meterDue && !turn.heldFor("firstReading", true, settings.initial_meter_value_timeout_ms)) return;
+    if (isMeterDue(turn) && !turn.heldFor("firstReading", true, settings.initial_meter_value_timeout_ms)) return;
     outlet.session = { phase: "booting", recovery: "running" };
     turn.actions.push({ type: "recoverTransaction" });
   } else if (recovery === "done" && (outlet.control.externalReady || !settings.external_ready_to_start_charging)) {
@@ -153,10 +155,10 @@ function awaitCar(turn: Turn): void {
 }
 
 function openWhenPlugged(turn: Turn, session: In<"authorised">): void {
-  const { board, meter } = turn.outlet;
+  const { board } = turn.outlet;
   if (endOfVisit(turn, session)) return deauthorise(turn, session);
-  // A bill that began at a register of zero would charge for all that the meter has ever counted.
-  const meterDue = turn.setup.has.meter && !meter.seen && turn.settings.fail_on_powermeter_errors;
+  // A bill that began at an old register, or at zero, would charge for what others have taken.
+  const meterDue = isMeterDue(turn) && turn.settings.fail_on_powermeter_errors;
   if (board.plug !== session.plug || meterDue) return;
   turn.outlet.session = { ...session, phase: "opening" };
   turn.actions.push({ type: "openTransaction", uuid: session.uuid, auth: session.auth });
@@ -189,6 +191,11 @@ function announceBill(
 function finishSession(turn: Turn): void {
   turn.announce("SessionFinished", { session_finished: { meter_value: turn.outlet.meter.reading } });
   turn.outlet.session = { phase: "idle" };
+  turn.update("control", { paused: false });
+}
+
+function isMeterDue({ setup, outlet }: Turn): boolean {
+  return setup.has.meter && outlet.meter.status !== "live";
 }
 
 /** Why a session cannot go on, if it cannot. */

@@ -29,9 +29,13 @@ export interface Board {
 }
 
 export interface Meter {
-  /** Of the billing meter. A zero register until `seen`. */
+  /** Of the billing meter. A zero register until it has been read. */
   readonly reading: MeterReading;
-  readonly seen: boolean;
+  readonly readAtMs: number;
+  /** `unknown` until it has been read, and from each of its errors to the next reading. */
+  readonly status: "unknown" | "live" | "silent";
+  /** The transaction began at an unknown register, so no later reading can tell what this car took. */
+  readonly unmetered: boolean;
   /** The highest reading since the transaction began. A meter that is reset must not take energy off the bill. */
   readonly highest: MeterReading;
   /** The reading was taken after power stopped, so no energy is missing from it. */
@@ -142,6 +146,8 @@ export interface DcReadings {
   readonly supply?: SupplyCapabilities;
   readonly voltageV: number;
   readonly currentA: number;
+  readonly supplyReadAtMs: number;
+  readonly insulationReadAtMs: number;
   readonly insulationVoltageV?: number;
   readonly monitorVoltageV?: number;
   /** Since the monitor was last started. */
@@ -179,7 +185,7 @@ export type DcStage =
   /** The supply is off, and the relays wait for the current to die down. */
   | { readonly stage: "stopping"; readonly sinceMs: number }
   /** Nothing more happens in this conversation. */
-  | { readonly stage: "aborted"; readonly cause: "cableCheck" | "pilot" };
+  | { readonly stage: "aborted"; readonly cause: "cableCheck" | "pilot" | "relays" };
 
 export type Signal =
   | { readonly state: "X1" | "F" | "fivePercent" }
@@ -261,7 +267,15 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       lockConfirmed: false,
       ampacity: "None",
     },
-    meter: { reading, highest: reading, seen: false, settled: true, phasesUsed: 0 },
+    meter: {
+      reading,
+      highest: reading,
+      readAtMs: 0,
+      status: "unknown",
+      unmetered: false,
+      settled: true,
+      phasesUsed: 0,
+    },
     control: {
       enableSources: [],
       externalReady: false,
@@ -279,7 +293,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
     enabled: undefined,
     session: { phase: "booting", recovery: "due" },
     ...WITHOUT_CAR,
-    dcReadings: { voltageV: 0, currentA: 0, insulation: { samples: 0 } },
+    dcReadings: { voltageV: 0, currentA: 0, supplyReadAtMs: 0, insulationReadAtMs: 0, insulation: { samples: 0 } },
     dc: { stage: "off" },
     ac: { powerAllowed: false, response: "awaited", switchingPhases: false },
     pilot: { signal: { state: "X1" }, sinceMs: 0, interludes: [], interludeSinceMs: 0 },

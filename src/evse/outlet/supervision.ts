@@ -3,6 +3,7 @@
 import { isPowerAllowed } from "./conditions.ts";
 import { holdFault, raiseFault } from "./faults.ts";
 import { offeredAmps } from "./pilot.ts";
+import { watchForSilence } from "./silence.ts";
 import type { OwnFault } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
@@ -39,6 +40,7 @@ export function supervise(turn: Turn): void {
   holdFault(turn, WELDED, turn.heldFor("welded", board.relaysClosed && !isPowerAllowed(outlet), WELDED_AFTER_MS));
   // State F hides the car, and says nothing of what it wants.
   if (board.cp !== "F") holdFault(turn, NO_VENTILATION, board.cp === "D" && !settings.has_ventilation);
+  watchForSilence(turn);
   if (turn.isDc) superviseDc(turn);
   else superviseCurrent(turn);
 }

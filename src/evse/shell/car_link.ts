@@ -142,12 +142,15 @@ export function transferModes({ config, requires: { bsp } }: OutletContext): Ene
 
 /** The outlet gives these orders only if it has a link. */
 export function carPerformers(
-  { config, requires: { slac, hlc } }: OutletContext,
+  { config, requires: { slac, hlc }, spawn }: OutletContext,
   outlet: OutletHandle,
 ): Performers<CarOrders> {
   return {
     slacListening: (on) =>
-      on ? slac?.enter_bcd().then(() => outlet.tell("powerline", { armed: true })) : slac?.leave_bcd(),
+      spawn(async () => {
+        await (on ? slac?.enter_bcd() : slac?.leave_bcd());
+        if (on) outlet.tell("powerline", { armed: true });
+      }),
     carError(error): void {
       hlc?.reset_error();
       if (error !== "none") hlc?.send_error({ error });

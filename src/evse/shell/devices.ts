@@ -1,13 +1,14 @@
 /** The outlet's own hardware: what it reports goes in, and the orders for it come out. */
 
 import { isModuleFailure, type StationError } from "../../runtime/errors.ts";
-import { describeThrown } from "../../runtime/log.ts";
 import { type OutletContext, usesHlc } from "../manifest.ts";
 import { DIGITAL_DUTY_CYCLE, dutyCycleFor } from "../outlet/duty_cycle.ts";
 import type { DeviceOrders, SupplyOrder } from "../outlet/orders.ts";
 import type { Signal } from "../outlet/state.ts";
 import { emergencyVoltageV } from "../outlet/supervision.ts";
+import { billingMeter } from "./billing.ts";
 import type { OutletHandle, Performers } from "./outlet_handle.ts";
+import { StandingOrders } from "./standing_orders.ts";
 
 /** These only warn, or say that the device itself has reduced the power. */
 const HARMLESS = /\/(VendorWarning|MREC3HighTemperature|MREC18CableOverTempDerate)$/;
@@ -33,14 +34,12 @@ export function listenToDevices(context: OutletContext, outlet: OutletHandle): v
   });
 
   powersupply_DC?.on("capabilities", (supply) => outlet.tell("dcRead", { supply }));
-  powersupply_DC?.on(
-    "voltage_current",
-    ({ voltage_V, current_A }) => outlet.tell("dcRead", { voltageV: voltage_V, currentA: current_A }),
-  );
+  powersupply_DC?.on("voltage_current", (reading) => outlet.tell("supplyRead", reading));
   imd?.on("isolation_measurement", (reading) => outlet.tell("insulationRead", reading));
   imd?.on("self_test_result", (selfTestPassed) => outlet.tell("dcRead", { selfTestPassed }));
   over_voltage_monitor?.on("voltage_measurement_V", (monitorVoltageV) => outlet.tell("dcRead", { monitorVoltageV }));
 
+  billingMeter(context)?.errors.onAny(({ type }) => HARMLESS.test(type) || outlet.tell("meterFailed"));
   for (const device of Object.values(context.requires)) {
     const update = (): void => outlet.tell("deviceFaults", blockingErrors(context));
     device?.errors.onAny(update, update);
@@ -62,11 +61,9 @@ export function blockingErrors({ config, requires, provides }: OutletContext): S
   ].filter(({ type }) => !HARMLESS.test(type));
 }
 
-export function devicePerformers({ requires, log }: OutletContext, outlet: OutletHandle): Performers<DeviceOrders> {
-  const { bsp, connector_lock, powersupply_DC, imd, over_voltage_monitor } = requires;
-  /** An order that was not carried out leaves the hardware in a state that is not known. */
-  const insist = (command: Promise<unknown> | undefined): void =>
-    void command?.catch((failure) => outlet.tell("commandFailed", describeThrown(failure)));
+export function devicePerformers(context: OutletContext, outlet: OutletHandle): Performers<DeviceOrders> {
+  const { requires: { bsp, connector_lock, powersupply_DC, imd, over_voltage_monitor }, log } = context;
+  const orders = new StandingOrders(context, outlet);
   let lastSupply: SupplyOrder | undefined;
   let lockOrders = 0;
 
@@ -80,30 +77,36 @@ export function devicePerformers({ requires, log }: OutletContext, outlet: Outle
     supply(order): void {
       const { mode, phase, voltageV: voltage, currentA: current } = order;
       // The setpoint goes first, so that the supply never starts on an old one.
-      if (mode === "Export") insist(powersupply_DC?.setExportVoltageCurrent({ voltage, current }));
-      if (mode === "Import") insist(powersupply_DC?.setImportVoltageCurrent({ voltage, current }));
-      if (mode !== lastSupply?.mode || phase !== lastSupply.phase) insist(powersupply_DC?.setMode({ mode, phase }));
+      orders.give("setpoint", () => {
+        if (mode === "Export") return powersupply_DC?.setExportVoltageCurrent({ voltage, current });
+        if (mode === "Import") return powersupply_DC?.setImportVoltageCurrent({ voltage, current });
+      });
+      if (mode !== lastSupply?.mode || phase !== lastSupply.phase) {
+        orders.give("mode", () => powersupply_DC?.setMode({ mode, phase }));
+      }
       lastSupply = order;
     },
-    power: (reason) => insist(bsp.allow_power_on({ value: { allow_power_on: reason !== "PowerOff", reason } })),
+    power: (reason) =>
+      orders.give("power", () => bsp.allow_power_on({ value: { allow_power_on: reason !== "PowerOff", reason } })),
     pilot(pilot): void {
       log.debug(() => `Pilot: ${pilot.state === "nominal" ? `${pilot.amps} A` : pilot.state}`);
-      insist(signal(pilot));
+      orders.give("pilot", () => signal(pilot));
     },
     locked(locked): void {
       const order = ++lockOrders;
-      if (!locked) return insist(connector_lock?.unlock());
-      insist(connector_lock?.lock().then(() => order === lockOrders && outlet.tell("board", { lockConfirmed: true })));
+      const confirm = (): unknown => order === lockOrders && outlet.tell("board", { lockConfirmed: true });
+      orders.give("lock", () => locked ? connector_lock?.lock().then(confirm) : connector_lock?.unlock());
     },
-    boardEnabled: (value) => insist(bsp.enable({ value })),
-    phases: (phases) => insist(bsp.ac_switch_three_phases_while_charging({ value: phases > 1 })),
-    overCurrentLimitA: (value) => insist(bsp.ac_set_overcurrent_limit_A({ value })),
-    insulationMonitoring: (on) => insist(on ? imd?.start() : imd?.stop()),
+    boardEnabled: (value) => orders.give("enable", () => bsp.enable({ value })),
+    phases: (phases) => orders.give("phases", () => bsp.ac_switch_three_phases_while_charging({ value: phases > 1 })),
+    overCurrentLimitA: (value) => orders.give("overCurrent", () => bsp.ac_set_overcurrent_limit_A({ value })),
+    insulationMonitoring: (on) => orders.give("insulation", () => on ? imd?.start() : imd?.stop()),
     overVoltageLimitV(limitV): void {
       const limits = { error_over_voltage_limit_V: limitV, emergency_over_voltage_limit_V: emergencyVoltageV(limitV) };
-      insist(over_voltage_monitor?.set_limits(limits));
+      orders.give("voltageLimits", () => over_voltage_monitor?.set_limits(limits));
     },
-    overVoltageMonitoring: (on) => insist(on ? over_voltage_monitor?.start() : over_voltage_monitor?.stop()),
+    overVoltageMonitoring: (on) =>
+      orders.give("overVoltage", () => on ? over_voltage_monitor?.start() : over_voltage_monitor?.stop()),
   };
 }
 

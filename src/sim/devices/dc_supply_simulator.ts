@@ -4,7 +4,7 @@ import { Powermeter } from "../../contracts/powermeter.ts";
 import { configured, defineModule } from "../../runtime/module.ts";
 import { BayPort } from "../physics/bay.ts";
 import { EFFICIENCY } from "../physics/flow.ts";
-import { rounded, runMeter } from "./meter.ts";
+import { READING_INTERVAL_MS, rounded, runMeter } from "./meter.ts";
 
 const limit = (value: number, help: string): z.ZodDefault<z.ZodNumber> =>
   z.number().min(0).default(value).describe(help);
@@ -61,6 +61,7 @@ export const DCSupplySimulator = defineModule({
       if (voltage_V === shown.voltage_V && current_A === shown.current_A) return;
       main.publish("voltage_current", shown = { voltage_V, current_A });
     });
+    clock.every(READING_INTERVAL_MS, () => bay.charger.relaysClosed && main.publish("voltage_current", shown));
     runMeter(powermeter, bay, clock, () => ({
       energy_Wh_import: { total: rounded(bay.totalsWh.carReceived) },
       energy_Wh_export: { total: rounded(bay.totalsWh.carGave) },

@@ -3,7 +3,7 @@ import type { Clock } from "../../runtime/clock.ts";
 import type { Provided } from "../../runtime/interface.ts";
 import type { Bay } from "../physics/bay.ts";
 
-const READING_INTERVAL_MS = 1000;
+export const READING_INTERVAL_MS = 1000;
 const UNSIGNED = { status: "NOT_SUPPORTED", error: "The simulated meter does not sign." } as const;
 
 export type Measurement = Omit<MeterReading, "timestamp" | "meter_id">;
