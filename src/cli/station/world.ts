@@ -43,10 +43,7 @@ export class World {
   /** For a station that has stopped, and with it the modules of its reader and its cars. */
   clear(): void {
     this.#reader = undefined;
-    for (const { bay } of this.site.outlets) {
-      bay.change(({ car }) => Object.assign(car, { pilot: "A", contactorClosed: false, acCurrentA: 0 }));
-      if (bay.script.state === "running" || bay.script.state === "waiting") bay.script = { state: "done" };
-    }
+    for (const { bay } of this.site.outlets) bay.vacate();
   }
 
   cableOf(bay: Bay): Cable {
@@ -77,7 +74,7 @@ export class World {
     const number = this.site.outlets.find((outlet) => outlet.bay === bay)?.number ?? 129 + this.#cables.size;
     const macs = { charger: Uint8Array.of(2, 0xde, 0, 0, 0, number), car: Uint8Array.of(2, 0xca, 0, 0, 0, number) };
     const powerline = this.powerline.addCable(macs);
-    bay.watch(() => powerline.setPlugged(bay.plugged));
+    bay.watchForGood(() => powerline.setPlugged(bay.plugged));
     return { powerline, ip: new MemoryLink(this.time, macs, () => powerline.joined) };
   }
 }

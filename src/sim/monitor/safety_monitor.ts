@@ -123,7 +123,7 @@ export class SafetyMonitor implements Observer {
       for (const watch of watches) watch.look();
     };
     // A bay steps at least once a second while power flows, so what only the passing of time breaks is seen too.
-    outlet.bay.watch(() => {
+    outlet.bay.watchForGood(() => {
       witness.sawBay();
       look();
     });
@@ -147,7 +147,7 @@ export class SafetyMonitor implements Observer {
       };
       return new Watch({ graceMs, breach }, this.time, (what) => this.#report(3, node.id, what));
     });
-    for (const { bay } of outlets) bay.watch(() => watches.forEach((watch) => watch.look()));
+    for (const { bay } of outlets) bay.watchForGood(() => watches.forEach((watch) => watch.look()));
   }
 
   #report(invariant: number, module: string, what: string): void {

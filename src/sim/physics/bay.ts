@@ -77,7 +77,8 @@ export class Bay {
   carDetected = false;
 
   readonly #totalsWh = { gridImport: 0, gridExport: 0, carReceived: 0, carGave: 0 };
-  readonly #listeners: (() => void)[] = [];
+  #listeners: (() => void)[] = [];
+  readonly #lastingListeners = new Set<() => void>();
   #countedToMs = 0;
   #timer: Timer | undefined;
   #timerDueMs = Infinity;
@@ -105,6 +106,23 @@ export class Bay {
   /** `listener` is called after each change, and may make further ones. */
   watch(listener: () => void): void {
     this.#listeners.push(listener);
+  }
+
+  /** The same, for a listener that is no module's, and so outlasts `vacate`. */
+  watchForGood(listener: () => void): void {
+    this.#lastingListeners.add(listener);
+    this.watch(listener);
+  }
+
+  /** The station has stopped, and with it the modules of its devices and its car. The meter's totals stay. */
+  vacate(): void {
+    this.#listeners = [...this.#lastingListeners];
+    if (this.script.state === "running" || this.script.state === "waiting") this.script = { state: "done" };
+    this.change(({ car, charger }) => {
+      Object.assign(car, { pilot: "A", contactorClosed: false, acCurrentA: 0 });
+      Object.assign(charger, { pilot: "X1", relaysClosed: false, locked: false });
+      charger.supply.mode = "Off";
+    });
   }
 
   /** Every change to the bay goes through here, so that the energy up to it is counted at the old flow. */
