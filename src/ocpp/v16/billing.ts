@@ -5,7 +5,7 @@ import type { BillingEvent, BillingMessage, Exchange, Receipt } from "../core/di
 import { idTagOf, verdictOf } from "./id_tags.ts";
 import { meterValue } from "./meter_value.ts";
 
-/** Stands in for the id of a transaction whose start the backend never took. */
+/** Stands in for the id of a transaction whose start the backend never took (errata 3.18). */
 const NO_TRANSACTION_ID = -1;
 
 const REASONS: Readonly<Record<StopReason, V16.StopTransactionRequest["reason"]>> = {

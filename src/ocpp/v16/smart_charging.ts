@@ -36,22 +36,15 @@ export const SMART_CHARGING: Feature = {
   },
 };
 
-/** A station with no sink does not advertise the feature profile, and turns each of its calls down. */
+/** A station with no sink does not support the profile's calls (errata 3.39), and starts no charge that it cannot limit. */
 export const NO_SMART_CHARGING: Feature = {
   name: "no-profiles",
   fits: ({ energy }) => energy === undefined,
-  create({ calls, remote, log }: FeatureHost): void {
-    const warn = (): void => log.warning("A charging profile is rejected: no evse_energy_sink is connected.");
+  create({ remote, log }: FeatureHost): void {
     remote.takeProfilesWith(() => {
-      warn();
+      log.warning("A charging profile is rejected: no evse_energy_sink is connected.");
       return false;
     });
-    calls.on("SetChargingProfile", (): V16.SetChargingProfileResponse => {
-      warn();
-      return { status: "Rejected" };
-    });
-    calls.on("ClearChargingProfile", (): V16.ClearChargingProfileResponse => ({ status: "Unknown" }));
-    calls.on("GetCompositeSchedule", (): V16.GetCompositeScheduleResponse => ({ status: "Rejected" }));
   },
 };
 
@@ -75,22 +68,21 @@ class Desk {
     return { status: await this.charging.clear(filter) ? "Accepted" : "Unknown" };
   }
 
-  composite(request: V16.GetCompositeScheduleRequest): V16.GetCompositeScheduleResponse {
+  async composite(request: V16.GetCompositeScheduleRequest): Promise<V16.GetCompositeScheduleResponse> {
     const { config, outlets } = this.host;
     const { units } = policyFrom(config);
     const { connectorId, duration, chargingRateUnit: unit = units.includes("A") ? "A" : "W" } = request;
     const exists = connectorId === STATION || outlets.has(connectorId);
     if (!exists || duration < 0 || !units.includes(unit)) return { status: "Rejected" };
     const asked = Math.min(duration, config.get(KEYS.MaxCompositeScheduleDuration));
-    const { startS, durationS, minRate, periods } = this.charging.composite(connectorId, asked, unit);
-    const start = new Date(startS * 1000).toISOString();
+    const { startS, durationS, minRate, periods } = await this.charging.longComposite(connectorId, asked, unit);
     return {
       status: "Accepted",
       connectorId,
-      scheduleStart: start,
+      // The schedule itself must have no start here (errata 3.57).
+      scheduleStart: new Date(startS * 1000).toISOString(),
       chargingSchedule: {
         duration: durationS,
-        startSchedule: start,
         chargingRateUnit: unit,
         minChargingRate: minRate,
         chargingSchedulePeriod: periods.map(({ startS, limit, phases }) => (

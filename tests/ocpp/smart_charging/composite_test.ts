@@ -12,7 +12,6 @@ Deno.test("with no profile, the composite schedule is the default limit of each 
     scheduleStart: now,
     chargingSchedule: {
       duration: 400,
-      startSchedule: now,
       chargingRateUnit: "A",
       chargingSchedulePeriod: [{ startPeriod: 0, limit: 48 }],
     },

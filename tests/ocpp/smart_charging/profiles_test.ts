@@ -188,7 +188,7 @@ Deno.test("a profile that no sink could enforce is rejected", async () => {
     assert.ok(bench.logged(/no evse_energy_sink/).length > 0);
     return statuses;
   };
-  assert.deepEqual(await verdicts([]), [false, false, false, false]);
+  await assert.rejects(verdicts([]), /NotSupported/);
   assert.deepEqual(await verdicts([0]), [true, false, false, false]);
   assert.deepEqual(await verdicts([0, 2]), [true, false, false, true]);
   assert.deepEqual(await verdicts([1, 2]), [false, true, true, true]);

@@ -1,10 +1,12 @@
 /** Composite schedules: all bounds as one limit in one unit. They are for telling; the tree is given `allowance.ts`. */
 
 import { type Profile, type RateUnit, STATION } from "./profile.ts";
-import { type Bound, combine, outletBounds, stationBounds, stepsOf, type Timeline } from "./timeline.ts";
+import { type Bound, combine, outletBounds, stationBounds, type Timeline } from "./timeline.ts";
 
 /** Keeps the work and the answer small, where a profile of many periods recurs for a year. */
 const MAX_SPANS = 2000;
+/** About a millisecond of work. */
+const SPANS_PER_SLICE = 50;
 
 /** What is taken for granted where no profile says otherwise. */
 export interface Assumptions {
@@ -44,30 +46,38 @@ export type Starts = ReadonlyMap<number, number | undefined>;
 
 type Verdict = Rate & { readonly stackLevel: number; readonly minRate?: number };
 
-/** For the station, it is the sum over its outlets, within its own bounds. */
-export function composite(
+/** All at once, for a schedule that is short. */
+export function composite(...given: Parameters<typeof compositeSlices>): Composite {
+  const slices = compositeSlices(...given);
+  for (;;) {
+    const { done, value } = slices.next();
+    if (done) return value;
+  }
+}
+
+/** It yields between slices of the work. For the station, it is the sum over its outlets, within its own bounds. */
+export function* compositeSlices(
   profiles: readonly Profile[],
   starts: Starts,
   { outlet, startS, durationS, unit }: Question,
   assumed: Assumptions,
-): Composite {
+): Generator<void, Composite> {
   const ofOutlet = (id: number): Timeline<Verdict> =>
     combine([outletBounds(profiles, id, starts.get(id) ?? startS)], ([bounds]) => lowest(bounds, unit, assumed));
   const verdicts = outlet === STATION
     ? ofStation(profiles, [...starts.keys()].map(ofOutlet), unit, assumed)
     : ofOutlet(outlet);
-  const rates = combine([verdicts], ([{ limit, phases }]): Rate => ({ limit: tenths(limit), phases }));
-  const { steps, endS } = stepsOf(rates, startS, startS + durationS, MAX_SPANS);
   const { minRate } = verdicts(startS).value;
-  return {
-    startS,
-    durationS: endS - startS,
-    unit,
-    minRate: minRate && tenths(minRate),
-    periods: steps.map(({ fromS, value }) => (
-      { startS: fromS - startS, ...value, stackLevel: verdicts(fromS).value.stackLevel }
-    )),
-  };
+  const periods: Composite["periods"][number][] = [];
+  let [intoS, spans] = [0, 0];
+  do {
+    if (++spans % SPANS_PER_SLICE === 0) yield;
+    const { value: { limit, phases, stackLevel }, untilS } = verdicts(startS + intoS);
+    const [period, last] = [{ startS: intoS, limit: tenths(limit), phases, stackLevel }, periods.at(-1)];
+    if (period.limit !== last?.limit || phases !== last.phases) periods.push(period);
+    intoS = untilS - startS;
+  } while (intoS < durationS && spans < MAX_SPANS);
+  return { startS, durationS: Math.min(intoS, durationS), unit, minRate: minRate && tenths(minRate), periods };
 }
 
 /** The fewest phases that any of `bounds` allows, if one names a number. */

@@ -4,7 +4,7 @@ import type { FeatureHost } from "../feature.ts";
 import { within } from "../services.ts";
 import type { Transaction } from "../transactions.ts";
 import { allowanceOf } from "./allowance.ts";
-import { type Assumptions, type Composite, composite } from "./composite.ts";
+import { type Assumptions, type Composite, composite, compositeSlices } from "./composite.ts";
 import { LimitFeed, type Sink } from "./limit_feed.ts";
 import { matches, type Profile, type ProfileFilter, type Purpose, type RateUnit, STATION } from "./profile.ts";
 import { ProfileStore } from "./profile_store.ts";
@@ -117,9 +117,21 @@ export class SmartCharging {
 
   /** From now on, for `STATION` or one of its outlets. */
   composite(outlet: number, durationS: number, unit: RateUnit): Composite {
+    return composite(...this.#ask(outlet, durationS, unit));
+  }
+
+  /** The same for any duration that a backend may name: the event loop turns meanwhile, so that no car waits for it. */
+  async longComposite(outlet: number, durationS: number, unit: RateUnit): Promise<Composite> {
+    for (const slices = compositeSlices(...this.#ask(outlet, durationS, unit));; await this.host.clock.sleep(0)) {
+      const { done, value } = slices.next();
+      if (done) return value;
+    }
+  }
+
+  #ask(outlet: number, durationS: number, unit: RateUnit): Parameters<typeof composite> {
     const starts = new Map(this.host.outlets.ids.map((id) => [id, this.#startedS(id)]));
     const question = { outlet, startS: wholeSeconds(this.nowMs), durationS, unit };
-    return composite(this.#heeded(this.#store.all), starts, question, this.policy().assumed);
+    return [this.#heeded(this.#store.all), starts, question, this.policy().assumed];
   }
 
   #begin({ outlet, token }: Transaction): void {
