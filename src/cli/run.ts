@@ -1,17 +1,19 @@
 import { CarCredentialsPort } from "../contracts/ports/car_credentials.ts";
 import { FramePort } from "../contracts/ports/frames.ts";
 import { IpPort } from "../contracts/ports/ip.ts";
+import { claimDirectory } from "../platform/files.ts";
 import { realHost, storedLogs } from "../platform/host.ts";
 import { openFrames } from "../platform/network/frames.ts";
 import { openIp } from "../platform/network/ip.ts";
 import { openSslTls } from "../platform/openssl/mod.ts";
-import { onStopRequest } from "../platform/process.ts";
+import { onStopRequest, onUncaught, outputInBackground, stderr } from "../platform/process.ts";
 import { systemRandom } from "../platform/random.ts";
 import { workerStorage } from "../platform/storage/mod.ts";
 import { systemTime } from "../platform/time.ts";
 import { networkTransfers } from "../platform/transfer/mod.ts";
 import { webSocketBackend } from "../platform/websocket.ts";
 import { InputError } from "../runtime/input_error.ts";
+import { CommandError } from "../runtime/interface.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 import { Station } from "../runtime/station.ts";
 import { stationCertificates } from "./cert/directory.ts";
@@ -42,6 +44,8 @@ export const run: Command = defineCommand({
     const logLevel = logLevelOf(flags["log-level"], "info");
     const plan = await loadConfig(flags.config);
     using data = new DataDirectory(flags["data-dir"] ?? defaultDataDirectory());
+    using _claim = claimDirectory(data.path);
+    await using _output = outputInBackground();
     const time = systemTime();
     const world = new World(plan, time);
     const tail = new LogTail(time, logToStderr());
@@ -71,13 +75,18 @@ export const run: Command = defineCommand({
     });
 
     const unlisten = onStopRequest(() => resolve());
+    onUncaught((thrown) => {
+      if (thrown instanceof CommandError) return; // The call has logged it.
+      stderr.line(`error: ${thrown instanceof Error ? thrown.stack : thrown}`);
+      resolve(Exit.failed); // Power goes off, and bills go out, before the process ends.
+    });
     const keepAlive = time.after(Infinity, () => {}); // A station with no timers of its own still runs until it is stopped.
     await station.start();
-    const restartCode = await stopRequested;
+    const exitCode = await stopRequested;
     unlisten();
     await station.stop();
     keepAlive.cancel();
-    return restartCode ?? (station.failedModules.length === 0 ? Exit.success : Exit.failed);
+    return exitCode ?? (station.failedModules.length === 0 ? Exit.success : Exit.failed);
   },
 });
 

@@ -1,4 +1,4 @@
-import { assetPath } from "../platform/files.ts";
+import { assetPath, claimDirectory } from "../platform/files.ts";
 import { openSsl } from "../platform/openssl/library.ts";
 import { onStopRequest, readingWouldSuspend, stderr, stdout } from "../platform/process.ts";
 import { systemRandom } from "../platform/random.ts";
@@ -70,6 +70,7 @@ export const sil: Command = defineCommand({
     const plan = needsReader ? withCardReader(lit) : live ? withSpareReader(lit) : lit;
 
     using data = new DataDirectory(flags["data-dir"]);
+    using _claim = claimDirectory(data.path);
     const wires = await realWires(flags, plan, data);
     const time = live ? systemTime() : virtualTime();
     const seed = wholeNumber("seed", flags.seed ?? "1");

@@ -61,6 +61,19 @@ export function makeDirectory(path: string): void {
   }
 }
 
+/** Keeps other stations out of a directory, until disposal or the end of the process, however that comes. */
+export function claimDirectory(path: string): Disposable {
+  let directory: Deno.FsFile;
+  try {
+    directory = Deno.openSync(path);
+  } catch (error) {
+    throw new InputError(`${path}: ${describeFileError(error)}`);
+  }
+  if (directory.tryLockSync(true)) return directory;
+  directory.close();
+  throw new InputError(`${path}: another station is using this directory. Stop it, or give another --data-dir.`);
+}
+
 /** A new directory that is removed, with all in it, on disposal. */
 export function temporaryDirectory(): Disposable & { readonly path: string } {
   const path = Deno.makeTempDirSync({ prefix: "denali-" });

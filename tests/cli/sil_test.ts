@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { assetPath, temporaryDirectory } from "../../src/platform/files.ts";
+import { assetPath, claimDirectory, temporaryDirectory } from "../../src/platform/files.ts";
 import { denali, spawnDenali, temporaryFile } from "../support/cli.ts";
 import { assertNear } from "../support/simulated_station.ts";
 import { startStrictCsms } from "../support/strict_csms.ts";
@@ -88,6 +88,17 @@ Deno.test("a script that leaves the car plugged in still ends with a bill, kept 
   assert.equal(code, 0);
   assert.match(stdout, /ended by Local[^]*billed/);
   assert.ok(Deno.statSync(`${directory.path}/new/errors.db`).isFile);
+});
+
+Deno.test("a second station is refused a data directory that is in use", async () => {
+  using directory = temporaryDirectory();
+  using _claim = claimDirectory(directory.path);
+  using config = temporaryFile("active_modules:\n  a:\n    module: Store\n");
+  for (const args of [["sil"], ["run", "--config", config.path]]) {
+    const { code, stderr } = await denali([...args, "--data-dir", directory.path]);
+    assert.equal(code, 2);
+    assert.match(stderr, /another station is using this directory/);
+  }
 });
 
 Deno.test("bad usage and bad files get exit code 2 and a cause, with no stack trace", async () => {
