@@ -24,6 +24,8 @@ export class Driver {
   #timer: Timer | undefined;
   #command = "";
   #run = 0;
+  /** Configs share one modem among cars. A car that has not used it must not end another's conversation. */
+  #usesModem = false;
 
   constructor(private readonly context: CarContext) {
     this.#vehicle = new Vehicle(context, () => this.#wake?.());
@@ -64,6 +66,8 @@ export class Driver {
     this.#vehicle.intend({ plugged: false, draw: undefined, forcedPilot: undefined });
     board.diode_fail({ value: false });
     board.set_rcd_error({ rcd_current_mA: 0 });
+    if (!this.#usesModem) return;
+    this.#usesModem = false;
     ev?.stop_charging();
     slac?.reset();
   }
@@ -124,6 +128,7 @@ export class Driver {
   async #match(): Promise<void> {
     const { requires: { slac }, ports: { bay }, clock } = this.context;
     const sinceMs = clock.now();
+    this.#usesModem = true;
     this.#plugIn();
     await this.#pause(0);
     const isAc = bay.fittings.kind === "AC";
@@ -142,6 +147,7 @@ export class Driver {
   ): Promise<void> {
     const { config, requires: { ev }, ports: { bay: { battery } } } = this.context;
     await this.#until(() => !this.#senses.talking);
+    this.#usesModem = true;
     this.#vehicle.sense({ talking: true, stopAsked: false });
     const accepted = await ev!.start_charging({
       EnergyTransferMode: mode === "dc"

@@ -80,7 +80,8 @@ export class Witness {
     } else if (variable === "dc_ev_maximum_limits" && this.#is(origin, "hlc")) {
       this.carMaximumV = numbers.dc_ev_maximum_voltage_limit || this.carMaximumV;
     } else if (variable === "selected_payment_option" && this.#is(origin, "hlc")) {
-      this.#contract.chosen = value === "Contract";
+      // An outlet that does not talk may share its V2G module with one that does.
+      this.#contract.chosen = value === "Contract" && this.outlet.talks;
     } else if (variable === "v2g_setup_finished" && this.#is(origin, "hlc")) {
       this.startedWithoutContract = this.#contract.chosen && !this.#contract.accepted;
     } else if ((variable === "isolation_measurement" || variable === "self_test_result") && this.#is(origin, "imd")) {

@@ -49,9 +49,9 @@ export class OcspRefresh extends Pump {
     const outcome = await conversation.call(this.question(request));
     if (outcome.type === "disconnected") return;
     const ocsp_response = outcome.type === "answered" ? outcome.answer : undefined;
-    const waitMs = ocsp_response ? config.get(PNC_KEYS.OcspRequestInterval) * 1000 : RETRY_AFTER_MS;
-    const nowMs = clock.now();
-    this.#dueAtMs.set(nameOf(certificate_hash_data), { atLatest: nowMs + waitMs, ifLacking: nowMs + RETRY_AFTER_MS });
+    const waitMs = ocsp_response ? config.get(PNC_KEYS.OcspRequestInterval) * 1000 - LOOK_EVERY_MS : 0;
+    const ifLacking = clock.now() + RETRY_AFTER_MS;
+    this.#dueAtMs.set(nameOf(certificate_hash_data), { atLatest: ifLacking + waitMs, ifLacking });
     if (ocsp_response) await this.store.update_ocsp_cache({ certificate_hash_data, ocsp_response });
     else log.warning(`The backend has no OCSP response for certificate ${certificate_hash_data.serial_number}.`);
   }

@@ -1,0 +1,343 @@
+import assert from "node:assert/strict";
+import { cpSync } from "node:fs";
+import * as schemas201 from "typed-ocpp/dist/ocpp20/schemas.js";
+import { furnishBackend } from "../../src/cli/station/backend_pki.ts";
+import { DataDirectory } from "../../src/cli/station/data_directory.ts";
+import { furnishCertificates } from "../../src/cli/station/test_pki.ts";
+import { AuthTokenValidator, type ProvidedIdToken } from "../../src/contracts/authorization.ts";
+import { EvseSecurity } from "../../src/contracts/evse_security.ts";
+import { SchemaBook } from "../../src/ocpp/core/schema_book.ts";
+import { hashDataOnWire } from "../../src/ocpp/v16/security.ts";
+import { virtualTime } from "../../src/platform/time.ts";
+import { seededRandom } from "../../src/runtime/random.ts";
+import { Certificate, DEV_EMAID, DevPki, hashDataOf, pemOf } from "../../src/security/mod.ts";
+import { AC_HLC, type Changes, CHARGE_AC_HLC, merged, planOf, SimulatedStation } from "../support/simulated_station.ts";
+import { Bench, configText, HOUR } from "./bench.ts";
+
+const vendorId = "org.openchargealliance.iso15118pnc";
+const DAY_S = 86_400;
+const time = virtualTime();
+const random = () => seededRandom(1, "contracts");
+const pki = DevPki.make({ random: random(), atMs: time.wallTime() });
+const foreignPki = DevPki.make({ random: seededRandom(2, "contracts"), atMs: time.wallTime() });
+const hashOfRoot = (root: Certificate) => hashDataOnWire(hashDataOf(root, root));
+
+const STATION = merged(AC_HLC, {
+  validator: null,
+  security: { module: "EvseSecurity" },
+  v2g: { connections: { security: "security" } },
+  car_v2g: { config: { tls_active: true } },
+  auth: {
+    connections: { token_provider: ["reader", "outlet.token_provider"], token_validator: "ocpp.auth_validator" },
+  },
+  ocpp: {
+    module: "OCPP",
+    connections: { evse_manager: "outlet.evse", security: "security", extensions_15118: "v2g.extensions" },
+  },
+});
+const INSTALLING: Changes = { car_v2g: { config: { is_cert_install_needed: true } } };
+
+/** The content of a DataTransfer, which must pass the OCA's schema for that message of OCPP 2.0.1. */
+function conforming(messageId: string, part: "Request" | "Response", data: unknown) {
+  const content = JSON.parse(data as string);
+  assert.equal(new SchemaBook(schemas201).flaw(messageId, part, content), undefined);
+  return content;
+}
+
+/** The hierarchy is made once, and each station gets a copy. */
+const master = new DataDirectory(undefined);
+addEventListener("unload", () => master[Symbol.dispose]());
+const plan = await planOf(STATION);
+const carCredentials = await furnishCertificates({ plan, data: master, time, random: random() });
+
+async function pncStation(
+  PnC: object = {},
+  { changes = {}, Core = {}, Security = { CpoName: "Acme" } as object } = {},
+) {
+  const data = new DataDirectory(undefined);
+  cpSync(master.path, data.path, { recursive: true });
+  const keys = { ISO15118PnCEnabled: true, ISO15118CertificateManagementEnabled: true, ...PnC };
+  Deno.writeTextFileSync(`${data.path}/ocpp-config.json`, configText({ PnC: keys, Core, Security }));
+  const station = await SimulatedStation.startIn(data.path, merged(STATION, changes), { carCredentials });
+  const csms = station.simulation.csms!;
+  assert.equal(furnishBackend(csms, { plan, data, time: station.time, random: seededRandom(3, "backend") }), undefined);
+  await station.wait(2);
+  const dispose = station[Symbol.asyncDispose].bind(station);
+  const store = station.connect("security", EvseSecurity);
+  return Object.assign(station, {
+    csms,
+    store,
+    /** The status of the DataTransfer if that is not Accepted, and otherwise its content. */
+    async send(messageId: string, content?: object) {
+      const payload = { vendorId, messageId, data: content && JSON.stringify(content) };
+      const { status, data } = await station.time.resolve(csms.call("DataTransfer", payload));
+      await station.wait(2);
+      return status === "Accepted" ? conforming(messageId, "Response", data) : status;
+    },
+    change: (key: string, value: string) => station.time.resolve(csms.call("ChangeConfiguration", { key, value })),
+    sent: (messageId: string) =>
+      csms.received.filter(({ payload }) => payload.messageId === messageId)
+        .map(({ atMs, payload }) => ({ atMs, ...conforming(messageId, "Request", payload.data) })),
+    /** From now on, every DataTransfer gets this content. */
+    answerWith: (content: object) =>
+      csms.answer("DataTransfer", () => ({ status: "Accepted", data: JSON.stringify(content) })),
+    /** Plugs in a car with no card. Resolves to whether it charges. */
+    async drive() {
+      await station.step({ car: CHARGE_AC_HLC });
+      return await station.time.runUntil(() => station.bay.flow.carPowerW > 0, 30_000);
+    },
+    async judge(more: Partial<ProvidedIdToken> = {}) {
+      const id_token = { value: DEV_EMAID, type: "eMAID" } as const;
+      const certificate = pemOf(pki.chainOf("MO_LEAF"));
+      const provided_token = { id_token, authorization_type: "PlugAndCharge", certificate, ...more } as const;
+      const validator = station.connect("ocpp.auth_validator", AuthTokenValidator);
+      return (await station.time.resolve(validator.validate_token({ provided_token }))).authorization_status;
+    },
+    async leaf() {
+      const query = { certificate_type: "V2G", encoding: "PEM", include_ocsp: true } as const;
+      const { info } = await station.time.resolve(store.get_leaf_certificate_info(query));
+      const staples = info!.ocsp!.filter(({ ocsp_response }) => ocsp_response).length;
+      return { subject: Certificate.readAll(info!.chain_pem, "leaf")[0].subject.text, staples };
+    },
+    [Symbol.asyncDispose]: () => dispose().finally(() => data[Symbol.dispose]()),
+  });
+}
+
+Deno.test("a car installs a contract from the backend, is authorised by its hashes, and is billed to its eMAID", async () => {
+  await using station = await pncStation({}, { changes: INSTALLING });
+  assert.ok(await station.drive());
+  const [{ action, iso15118SchemaVersion }] = station.sent("Get15118EVCertificate");
+  assert.deepEqual([action, iso15118SchemaVersion], ["Install", "urn:iso:15118:2:2013:MsgDef"]);
+  const [{ idToken, certificate, iso15118CertificateHashData }] = station.sent("Authorize");
+  assert.deepEqual([idToken, certificate], [{ idToken: DEV_EMAID, type: "eMAID" }, undefined]);
+  assert.equal(iso15118CertificateHashData.length, 3);
+  assert.deepEqual(station.csms.bills.map(({ idTag }) => idTag), [DEV_EMAID]);
+});
+
+Deno.test("a contract that the backend refuses gets no power", async () => {
+  await using station = await pncStation();
+  station.answerWith({ idTokenInfo: { status: "Blocked" }, certificateStatus: "ContractCancelled" });
+  assert.deepEqual([await station.drive(), station.sent("Authorize").length, station.csms.bills], [false, 1, []]);
+});
+
+Deno.test("a good account does not make up for a bad certificate, an unchecked one, or a garbled answer", async () => {
+  await using station = await pncStation({}, { Core: { LocalPreAuthorize: true } });
+  const idTokenInfo = { status: "Accepted" };
+  const cases = [
+    [{ idTokenInfo }, {}, "Accepted"],
+    [{ idTokenInfo, certificateStatus: "CertificateRevoked" }, {}, "Invalid"],
+    [{ idTokenInfo }, { certificate_unverified: true }, "Invalid"],
+    [{ idTokenInfo, certificateStatus: "Accepted" }, { certificate_unverified: true }, "Accepted"],
+    [idTokenInfo, {}, "Unknown"],
+  ] as const;
+  for (const [answer, token, status] of cases) {
+    station.answerWith(answer);
+    assert.equal(await station.judge(token), status, JSON.stringify([answer, token]));
+  }
+});
+
+for (const allowed of [true, false]) {
+  Deno.test(`with no root for a contract, central validation ${allowed ? "sends its chain" : "being off refuses it"}`, async () => {
+    await using station = await pncStation({ CentralContractValidationAllowed: !allowed });
+    await station.change("CentralContractValidationAllowed", String(allowed));
+    const certificateHashData = hashOfRoot(pki.get("MO_ROOT_CA").certificate);
+    assert.deepEqual(await station.send("DeleteCertificate", { certificateHashData }), { status: "Accepted" });
+    assert.equal(await station.drive(), allowed);
+    const evidence = station.sent("Authorize").map((sent) => [sent.certificate, sent.iso15118CertificateHashData]);
+    assert.deepEqual(evidence, allowed ? [[pemOf(pki.chainOf("MO_LEAF")), undefined]] : []);
+  });
+}
+
+Deno.test("case 32: a contract that names no OCSP responder goes to the backend as a chain, if that is allowed", async () => {
+  await using station = await pncStation({ CentralContractValidationAllowed: true });
+  const [, ...subCas] = pki.chainOf("MO_LEAF");
+  const certificate = pemOf([pki.issueWithKey("MO_LEAF", { ocspUrl: undefined }).certificate, ...subCas]);
+  const ofSubCa = { ...hashDataOnWire(hashDataOf(subCas[0], subCas[1])), responderURL: "http://ocsp.invalid/" };
+  assert.equal(await station.judge({ certificate }), "Accepted");
+  assert.equal(await station.judge({ certificate, iso15118CertificateHashData: [ofSubCa] }), "Accepted");
+  await station.change("CentralContractValidationAllowed", "false");
+  assert.equal(await station.judge({ certificate }), "Invalid");
+  assert.deepEqual(station.sent("Authorize").map((sent) => sent.certificate), [certificate, certificate]);
+});
+
+Deno.test("case 33: offline, a known contract under either root charges, and no other does", async () => {
+  await using station = await pncStation();
+  const stranger = { id_token: { value: "DEABCC00000001", type: "eMAID" } } as const;
+  const under = (issuer: "CPS_SUB_CA2" | "MO_SUB_CA2", variation = {}) => ({
+    certificate: pemOf([pki.issueWithKey("MO_LEAF", variation, issuer).certificate, ...pki.chainOf(issuer)]),
+  });
+  assert.equal(await station.judge(), "Accepted");
+  await station.step({ backend: "offline" });
+  await station.wait(1);
+  assert.deepEqual([await station.judge(), await station.judge(under("CPS_SUB_CA2"))], ["Accepted", "Accepted"]);
+  assert.equal(await station.judge(stranger), "Unknown");
+  assert.equal(await station.judge({ certificate: pemOf(foreignPki.chainOf("MO_LEAF")) }), "Invalid");
+  assert.equal(await station.judge(under("MO_SUB_CA2", { notAfterMs: time.wallTime() - 1000 })), "Expired");
+
+  const [certificate, issuer] = pki.chainOf("MO_LEAF");
+  const response = pki.ocspResponse({ certificate, status: "revoked", atMs: time.wallTime(), lifetimeMs: 1e8 });
+  station.store.get_mo_ocsp_request_data({ certificate_chain: pemOf(pki.chainOf("MO_LEAF")) });
+  await station.wait(1);
+  station.store.update_ocsp_cache({
+    certificate_hash_data: hashDataOf(certificate, issuer),
+    ocsp_response: response.toBase64(),
+  });
+  await station.wait(1);
+  assert.equal(await station.judge(), "Invalid");
+});
+
+Deno.test("offline, ContractValidationOffline decides, even where unknown cards are let in", async () => {
+  for (const [ContractValidationOffline, charges] of [[true, true], [false, false]]) {
+    await using station = await pncStation({ ContractValidationOffline }, {
+      Core: { AllowOfflineTxForUnknownId: true },
+    });
+    await station.step({ backend: "offline" });
+    assert.equal(await station.drive(), charges);
+  }
+});
+
+Deno.test("with ISO15118PnCEnabled off, a car is offered only external payment, and its card is asked about plainly", async () => {
+  await using station = await pncStation();
+  await station.change("ISO15118PnCEnabled", "false");
+  assert.equal(await station.drive(), false);
+  await station.step({ token: "CARD" });
+  await station.until(() => station.bay.flow.carPowerW > 0);
+  assert.equal(await station.judge(), "Invalid");
+  assert.deepEqual([station.sent("Authorize"), station.csms.payloads("Authorize")], [[], [{ idTag: "CARD" }]]);
+});
+
+Deno.test("case 36: a car hears at once that the backend has no contract for it, or is out of reach", async () => {
+  for (const backend of ["online", "offline"] as const) {
+    await using station = await pncStation({}, { changes: INSTALLING });
+    station.answerWith({ status: "Failed", exiResponse: "" });
+    await station.step({ backend });
+    await station.drive();
+    const [asked, answered] = ["iso15118_certificate_request", "set_get_certificate_response"]
+      .map((name) => station.traffic.find((item) => item.name === `v2g.extensions.${name}`)!);
+    assert.match(JSON.stringify(answered.value), /"status":"Failed"/);
+    assert.ok(answered.atMs - asked.atMs < 100);
+  }
+});
+
+Deno.test("on a trigger the station has a new leaf signed, and fetches its staple", async () => {
+  await using station = await pncStation();
+  await station.change("SeccLeafSubjectCommonName", "DEACMES00001");
+  for (const content of [{ requestedMessage: "SignCertificate" }, undefined]) {
+    await station.wait(60);
+    assert.deepEqual(await station.send("TriggerMessage", content), { status: "Accepted" });
+  }
+  const { subject, staples } = await station.leaf();
+  for (const part of [/CN=DEACMES00001/, /O=Acme/, /C=DE/]) assert.match(subject, part);
+  assert.deepEqual([staples, station.sent("SignCertificate").length], [3, 2]);
+  assert.equal(new Set(station.sent("GetCertificateStatus").map((sent) => sent.ocspRequestData.serialNumber)).size, 5);
+  assert.deepEqual(await station.send("TriggerMessage", { requestedMessage: "Heartbeat" }), {
+    status: "NotImplemented",
+  });
+});
+
+Deno.test("without an organisation, or without certificate management, a trigger is rejected", async () => {
+  await using station = await pncStation({}, { Security: {} });
+  assert.equal(await station.send("TriggerMessage"), "Rejected");
+  await station.change("SeccLeafSubjectOrganization", "Acme");
+  await station.change("ISO15118CertificateManagementEnabled", "false");
+  assert.equal(await station.send("TriggerMessage"), "Rejected");
+  assert.deepEqual(station.sent("SignCertificate"), []);
+});
+
+Deno.test("a request whose certificate never comes is repeated after doubling waits, so many times", async () => {
+  await using station = await pncStation({ CertSigningWaitMinimum: 30, CertSigningRepeatTimes: 2 });
+  station.answerWith({ status: "Accepted" });
+  await station.send("TriggerMessage");
+  await station.wait(1000);
+  const [first, ...repeats] = station.sent("SignCertificate").map(({ atMs }) => atMs);
+  assert.deepEqual(repeats.map((atMs) => Math.round((atMs - first) / 1000)), [30, 90]);
+});
+
+Deno.test("a station that has lost its leaf asks for one by itself", async () => {
+  await using station = await pncStation();
+  const { certificateHashDataChain: [{ certificateHashData }] } = await station.send("GetInstalledCertificateIds", {
+    certificateType: ["V2GCertificateChain"],
+  });
+  assert.deepEqual(await station.send("DeleteCertificate", { certificateHashData }), { status: "Accepted" });
+  await station.wait(3600);
+  assert.match((await station.leaf()).subject, /CN=cp1/);
+  assert.ok(await station.drive());
+});
+
+Deno.test("a signed certificate that is bad, or for the backend link, is rejected and changes nothing", async () => {
+  await using station = await pncStation();
+  const before = await station.leaf();
+  for (
+    const content of [
+      { certificateChain: "InvalidCertificateChain" },
+      { certificateChain: pemOf(foreignPki.chainOf("SECC_LEAF")) },
+      { certificateChain: pemOf(pki.chainOf("SECC_LEAF")), certificateType: "ChargingStationCertificate" },
+    ]
+  ) assert.deepEqual(await station.send("CertificateSigned", content), { status: "Rejected" });
+  assert.deepEqual(await station.leaf(), before);
+  assert.ok(
+    station.csms.payloads("SecurityEventNotification").some(({ type }) => type === "InvalidChargePointCertificate"),
+  );
+});
+
+Deno.test("a staple is fetched at the start and at each interval, and hourly while there is none", async () => {
+  const hash = hashDataOf(pki.get("SECC_LEAF").certificate, pki.get("CPO_SUB_CA2").certificate);
+  let ocsp_response: string | undefined;
+  const info = { key: "", chain_pem: "", key_pem: "", key_in_tpm: false, key_type: "P-256", certificate_count: 1 };
+  const bench = new Bench({
+    keys: { PnC: { ISO15118CertificateManagementEnabled: true }, Internal: { OcspRequestInterval: DAY_S } },
+    equip(rig) {
+      rig.fake("store", EvseSecurity, {
+        is_ca_certificate_installed: () => false,
+        get_v2g_ocsp_request_data: () => ({
+          ocsp_request_data_list: [{ certificate_hash_data: hash, responder_url: "" }],
+        }),
+        get_all_valid_certificates_info: () => ({
+          status: "Accepted",
+          info: [{ ...info, ocsp: [{ hash, ocsp_response }] }],
+        }),
+        update_ocsp_cache: (update) => void (ocsp_response = update.ocsp_response),
+      });
+      return { security: ["store"] };
+    },
+  });
+  const statuses = ["Failed", "Accepted", "Failed", "Accepted", "Accepted"];
+  bench.csms.answer("DataTransfer", () => (
+    { status: "Accepted", data: JSON.stringify({ status: statuses.shift(), ocspResult: "AAAA" }) }
+  ));
+  await bench.boot(30.5 * HOUR);
+  ocsp_response = undefined; // Its next update has passed.
+  await bench.advance(3 * HOUR);
+  assert.deepEqual(bench.sent("DataTransfer").map(({ atMs }) => Math.round(atMs / HOUR)), [0, 1, 25, 26, 31]);
+  assert.equal(ocsp_response, "AAAA");
+});
+
+Deno.test("roots are installed, listed and deleted, and a request that makes no sense is rejected", async () => {
+  await using station = await pncStation();
+  const root = foreignPki.get("MO_ROOT_CA").certificate;
+  const [certificateType, certificateHashData] = ["MORootCertificate", hashOfRoot(root)];
+  const list = (...types: string[]) => station.send("GetInstalledCertificateIds", { certificateType: types });
+  const install = async (certificate: string) =>
+    (await station.send("InstallCertificate", { certificateType, certificate })).status;
+  assert.deepEqual([await install("InvalidCertificate"), await install(root.pem)], ["Rejected", "Accepted"]);
+  assert.deepEqual((await list(certificateType)).certificateHashDataChain.at(-1), {
+    certificateType,
+    certificateHashData,
+  });
+  for (const status of ["Accepted", "NotFound"]) {
+    assert.deepEqual(await station.send("DeleteCertificate", { certificateHashData }), { status });
+  }
+  const all: { certificateType: string }[] =
+    (await station.send("GetInstalledCertificateIds", {})).certificateHashDataChain;
+  assert.deepEqual(all.map((chain) => chain.certificateType).toSorted(), [
+    certificateType,
+    "V2GCertificateChain",
+    "V2GRootCertificate",
+  ]);
+  const [makers] = (await list("ManufacturerRootCertificate")).certificateHashDataChain;
+  assert.equal(makers.certificateType, "ManufacturerRootCertificate");
+  assert.deepEqual([await list(), await list("NoSuchType")], [{ status: "NotFound" }, "Rejected"]);
+  const unknownAlgorithm = { certificateHashData: { ...certificateHashData, hashAlgorithm: "MD5" } };
+  assert.equal(await station.send("DeleteCertificate", unknownAlgorithm), "Rejected");
+  assert.equal(await station.send("Polish"), "UnknownMessageId");
+});
