@@ -35,7 +35,7 @@ export async function withRetries<Result>(
       return await attempt({ url, rootsPem, signal });
     } catch (thrown) {
       if (signal.aborted || retriesLeft < 1) throw thrown;
-      log.warning(`A transfer with ${new URL(url).host} has failed, and is tried again: ${describeThrown(thrown)}.`);
+      log.warning(`A transfer with ${new URL(url).host} has failed, and is tried again: ${describeThrown(thrown)}`);
     }
     await clock.sleep(Math.max(1, retry_interval_s) * 1000);
   }

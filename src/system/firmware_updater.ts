@@ -93,7 +93,7 @@ export class FirmwareUpdater {
       await this.#awaitPermission(job);
       await this.#install(job, image);
     } catch (thrown) {
-      if (job === this.#job) this.context.log.error(`The update has failed: ${describeThrown(thrown)}.`);
+      if (job === this.#job) this.context.log.error(`The update has failed: ${describeThrown(thrown)}`);
       return failure;
     } finally {
       await image?.discard();
@@ -146,7 +146,7 @@ export class FirmwareUpdater {
       await this.host.checkHealth();
       return "Installed";
     } catch (thrown) {
-      this.context.log.error(`The update has failed: ${describeThrown(thrown)}.`);
+      this.context.log.error(`The update has failed: ${describeThrown(thrown)}`);
       return "InstallationFailed";
     }
   }

@@ -42,7 +42,7 @@ export class LogUploader {
         return ports.transfers.upload({ ...order, fileName }, this.#archive(request));
       });
     } catch (thrown) {
-      if (!signal.aborted) log.error(`The logs are not uploaded: ${describeThrown(thrown)}.`);
+      if (!signal.aborted) log.error(`The logs are not uploaded: ${describeThrown(thrown)}`);
       outcome = thrown instanceof AccessDenied ? "PermissionDenied" : "UploadFailure";
     }
     if (signal.aborted) return;

@@ -8,13 +8,18 @@ export const AVAILABILITY_TABLE = "CREATE TABLE inoperative (outlet INTEGER PRIM
 
 export type AvailabilityStatus = "Accepted" | "Rejected" | "Scheduled";
 
+/** Where a connector can be out of service apart from its outlet, the number under which `change` takes it. */
+export function connectorOf(outlet: number): number {
+  return -outlet;
+}
+
 /**
  * Which outlets the backend has taken out of service; 0 is the station, and so all of them. That is stored at once,
  * and an outlet follows as soon as no driver is about to charge or charging there.
  */
 export class Availability {
   readonly #inoperative = new Set<number>();
-  readonly #suspensions = new Set<symbol>();
+  readonly #suspensions = new Set<{ readonly outlet: number }>();
   /** What each outlet was last told. */
   readonly #applied = new Map<number, boolean>();
 
@@ -36,25 +41,28 @@ export class Availability {
 
   /** Whether the outlet is in service, with no change to the contrary waiting. */
   isOperative(outlet: number): boolean {
-    return this.#suspensions.size === 0 && !this.#inoperative.has(0) && !this.#inoperative.has(outlet);
+    return !this.#isSuspended(outlet) && ![0, outlet, connectorOf(outlet)].some((tier) => this.#inoperative.has(tier));
   }
 
   /** Changes each of `outlets` by itself. With `call`, they follow only once it has been answered. */
   async change(outlets: readonly number[], operative: boolean, call?: IncomingCall): Promise<AvailabilityStatus> {
-    if (this.database.failing || outlets.some((outlet) => outlet !== 0 && !this.outlets.has(outlet))) return "Rejected";
+    const concerned = outlets.map(Math.abs);
+    if (this.database.failing || concerned.some((outlet) => outlet !== 0 && !this.outlets.has(outlet))) {
+      return "Rejected";
+    }
     const sql = operative ? "DELETE FROM inoperative WHERE outlet = ?" : "REPLACE INTO inoperative VALUES (?)";
     for (const outlet of outlets) this.database.write([sql, outlet]);
     await this.database.written;
     for (const outlet of outlets) this.#inoperative[operative ? "delete" : "add"](outlet);
-    const waits = !operative && outlets.some((outlet) => this.#isBusy(outlet));
+    const waits = !operative && concerned.some((outlet) => this.#isBusy(outlet));
     if (call === undefined) this.#apply();
     else call.afterAnswer(() => this.#apply());
     return waits ? "Scheduled" : "Accepted";
   }
 
-  /** Takes the station out of service, each outlet as it falls idle, until the result is called. It is never stored. */
-  suspend(): () => void {
-    const suspension = Symbol();
+  /** Takes an outlet out of service, or all, each as it falls idle, until the result is called. It is never stored. */
+  suspend(outlet = 0): () => void {
+    const suspension = { outlet };
     this.#suspensions.add(suspension);
     this.#apply();
     return () => {
@@ -63,11 +71,15 @@ export class Availability {
     };
   }
 
+  #isSuspended(outlet: number): boolean {
+    return [...this.#suspensions].some((suspension) => suspension.outlet === 0 || suspension.outlet === outlet);
+  }
+
   #isBusy(outlet: number): boolean {
     return (outlet === 0 ? this.outlets.ids : [outlet]).some((id) => {
       const { inTransaction, activity } = this.outlets.status(id);
       // A suspension must not wait for ever on a car that only stands there.
-      return inTransaction || (activity === "preparing" && this.#suspensions.size === 0);
+      return inTransaction || (activity === "preparing" && !this.#isSuspended(id));
     });
   }
 
@@ -77,8 +89,9 @@ export class Availability {
       const operative = this.isOperative(outlet);
       if (operative === this.#applied.get(outlet) || (!operative && outlet !== 0 && this.#isBusy(outlet))) continue;
       this.#applied.set(outlet, operative);
-      if (outlet === 0) this.outlets.update(0, { enabled: operative });
-      else this.controls.setOperative(outlet, operative);
+      if (outlet !== 0) this.controls.setOperative(outlet, operative);
+      // An outlet whose car has just left would show as Available until its own word comes.
+      if (outlet === 0 || this.#suspensions.size > 0) this.outlets.update(outlet, { enabled: operative });
     }
   }
 }
