@@ -3,7 +3,6 @@ import type { SessionEvent } from "../contracts/session.ts";
 import type { Clock } from "../runtime/clock.ts";
 import type { Connection } from "../runtime/interface.ts";
 import type { Core } from "./core/feature.ts";
-import { statusAfter } from "./core/outlet_status.ts";
 import type { Measurements } from "./core/samples.ts";
 
 /** Tells the core what one EvseManager does. What comes before `attach` is kept, with its time, and told in order. */
@@ -45,16 +44,6 @@ export class Outlet {
 
   #onSessionEvent(event: SessionEvent, atMs: number): void {
     if (this.#place === undefined) return void this.#early.push({ event, atMs });
-    const { id: outlet, core: { transactions, outlets } } = this.#place;
-    const { uuid: sessionId, transaction_started: start, transaction_finished: end } = event;
-    if (event.event === "TransactionStarted" && start !== undefined) {
-      const moment = { outlet, sessionId, atMs, meter: start.meter_value, signed: start.signed_meter_value };
-      transactions.start(moment, start.id_tag.id_token, start.reservation_id);
-    } else if (event.event === "TransactionFinished" && end !== undefined) {
-      const { meter_value: meter, signed_meter_value: signed, start_signed_meter_value: signedStart } = end;
-      const moment = { outlet, sessionId, atMs, meter, signed, signedStart };
-      transactions.finish(moment, end.reason ?? "Other", end.id_tag?.id_token);
-    } else if (event.event === "SessionFinished") outlets.measure(outlet, { socPercent: undefined });
-    outlets.update(outlet, statusAfter(outlets.status(outlet), event.event));
+    this.#place.core.sessions.take(this.#place.id, event, atMs);
   }
 }

@@ -2,7 +2,7 @@ import type { EvseManager } from "../contracts/evse_manager.ts";
 import type { StopReason } from "../contracts/session.ts";
 import { isModuleFailure, type StationError } from "../runtime/errors.ts";
 import type { Connection } from "../runtime/interface.ts";
-import type { OutletControls } from "./core/equipment.ts";
+import type { OutletControls, OutletDescription } from "./core/equipment.ts";
 import type { Core } from "./core/feature.ts";
 import type { Problem } from "./core/outlet_status.ts";
 import type { SharedContext } from "./manifest.ts";
@@ -10,12 +10,14 @@ import { Outlet } from "./outlet.ts";
 
 /** The backend's rank among those who can switch an outlet off. A lower number overrules it. */
 const BACKEND_PRIORITY = 5000;
+const NOMINAL_VOLTAGE_V = 230;
 const INOPERATIVE = "evse_manager/Inoperative";
 
 /** The station's EvseManagers, by the ids of their outlets, and the errors of the whole station, laid to them. */
 export class OutletBank implements OutletControls {
   readonly #all: readonly Outlet[];
   readonly #byId = new Map<number, Outlet>();
+  readonly #connectorTypes = new Map<number, string | undefined>();
   /** The active errors of every module, oldest first. */
   readonly #errors = new Map<string, StationError>();
   #core: Core | undefined;
@@ -25,8 +27,8 @@ export class OutletBank implements OutletControls {
     // An error and the Inoperative that it causes come one by one, and should make one change of status.
     const showSoon = (): unknown => clock.after(0, () => this.#showErrors());
     onAnyError(
-      (error) => this.#errors.set(error.uuid, error) && showSoon(),
-      ({ uuid }) => this.#errors.delete(uuid) && showSoon(),
+      (error) => this.#errors.set(error.uuid, error) && showSoon() && this.#report(error, false),
+      (error) => this.#errors.delete(error.uuid) && showSoon() && this.#report(error, true),
     );
   }
 
@@ -42,6 +44,7 @@ export class OutletBank implements OutletControls {
         throw new Error(`${names} both have the id ${id}, so their bills could not be told apart.`);
       }
       this.#byId.set(id, outlet);
+      this.#connectorTypes.set(id, answer.value.connectors[0].type);
     }
     return [...this.#byId.keys()];
   }
@@ -50,6 +53,7 @@ export class OutletBank implements OutletControls {
   release(core: Core): void {
     this.#core = core;
     this.#showErrors();
+    for (const error of this.#errors.values()) this.#report(error, false);
     for (const [id, outlet] of this.#byId) {
       outlet.attach(id, core);
       outlet.evse.external_ready_to_start_charging();
@@ -61,8 +65,25 @@ export class OutletBank implements OutletControls {
     return this.#byId.get(outlet)?.evse;
   }
 
+  describe(outlet: number): OutletDescription {
+    const evse = this.evse(outlet);
+    const known = { connectorType: this.#connectorTypes.get(outlet), evseId: evse?.latest("evse_id") };
+    if (evse?.latest("supported_energy_transfer_modes")?.some((mode) => /^(DC|MCS)/.test(mode))) {
+      return { ...known, phases: 0 };
+    }
+    const board = evse?.latest("hw_capabilities");
+    const phases = board?.max_phase_count_import;
+    return { ...known, phases, maxPowerW: board && board.max_current_A_import * phases! * NOMINAL_VOLTAGE_V };
+  }
+
   stopTransaction(outlet: number, reason: StopReason): void {
     this.evse(outlet)?.stop_transaction({ request: { reason } });
+  }
+
+  /** The charge may be just about to begin, and then only a stop takes hold. */
+  withdraw(outlet: number, reason: StopReason): void {
+    this.evse(outlet)?.withdraw_authorization();
+    this.stopTransaction(outlet, reason);
   }
 
   pause(outlet: number): void {
@@ -79,6 +100,15 @@ export class OutletBank implements OutletControls {
   /** An EvseManager answers false if it has no lock. */
   async unlock(outlet: number): Promise<true | undefined> {
     return await this.evse(outlet)?.force_unlock({ connector_id: 1 }) || undefined;
+  }
+
+  /** An error is laid to the place that its module is mapped to. An EvseManager needs no mapping. */
+  #report({ type, sub_type: subType, message, origin: { mapping, module_id } }: StationError, cleared: boolean): void {
+    const own = [...this.#byId].find(([, { evse }]) => evse.origin.module_id === module_id)?.[0];
+    const place = mapping !== undefined && this.#byId.has(mapping.evse)
+      ? { outlet: mapping.evse, connector: mapping.connector }
+      : { outlet: own ?? 0 };
+    this.#core?.news.tell("error", { problem: { type, subType, message }, ...place, cleared });
   }
 
   #showErrors(): void {

@@ -17,16 +17,20 @@ export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment
       present: (token) => provides.auth_provider.publish("provided_token", token),
       revise: (connector_id, validation_result) =>
         provides.auth_validator.publish("validate_result_update", { validation_result, connector_id }),
+      onConnectionTimeout: (listener) => auth?.on("connection_timeout", listener),
       setConnectionTimeout: auth && ((connection_timeout) => auth.set_connection_timeout({ connection_timeout })),
+      setMasterPassGroup: auth && ((master_pass_group_id) => auth.set_master_pass_group_id({ master_pass_group_id })),
     },
     reservations: reservation && reservationDesk(reservation),
     reset: system && {
       allowed: (type) => system.is_reset_allowed({ type }),
-      perform: (type) => clock.sleep(config.ResetStopDelay * 1000).then(() => system.reset({ type, scheduled: false })),
+      perform: (type, scheduled) =>
+        clock.sleep(config.ResetStopDelay * 1000).then(() => system.reset({ type, scheduled })),
     },
     dataTransfer: data_transfer && ((request) => data_transfer.data_transfer({ request })),
     createLog: (name, folder = ".") => ports.logs.create(`${config.MessageLogPath}/${folder}`, name),
     describeStation: charger_information && (() => charger_information.get_charger_information()),
+    describeOutlet: (outlet) => bank.describe(outlet),
     cars: {
       conversations: requires.extensions_15118,
       configure: (outlet, plug_and_charge_configuration) =>
@@ -51,6 +55,10 @@ function energyOf({ id, config, provides, requires }: SharedContext): Equipment[
       outlet: node.origin.mapping?.evse ?? STATION,
       source,
       set: (value) => node.set_external_limits({ value, source }),
+      watchOthers: (listener) =>
+        node.on("import_limits", (all) => {
+          listener(all.filter(({ sources }) => !sources.includes(source)).map(({ schedule }) => schedule));
+        }),
     })),
     bulletin: {
       intervalS: config.PublishChargingScheduleIntervalS,

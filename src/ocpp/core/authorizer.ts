@@ -1,5 +1,6 @@
 import type { AuthorizationStatus, IdToken, ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
 import type { Configuration } from "./configuration.ts";
+import { CONTROLLER_KEYS } from "./controller_keys.ts";
 import type { Conversation } from "./conversation.ts";
 import type { Dialect, Exchange } from "./dialect.ts";
 import { KEYS } from "./keys.ts";
@@ -20,6 +21,12 @@ export type Interceptor = (token: ProvidedIdToken, next: Judge) => Promise<Valid
 
 /** Something in the station that knows tokens: the local list, or the cache. */
 export interface TokenMemory {
+  /** What a customer is told that it is. */
+  readonly name: string;
+  /** Where it counts before the backend, its refusal does too. */
+  readonly refusesForGood: boolean;
+  /** A memory that only the backend fills has none. */
+  forget?(token: IdToken): Promise<void>;
   recall(token: IdToken): Promise<ValidationResult | undefined>;
   /** Hears each verdict of the backend. Resolves to whether this memory has the say, so that later ones keep out. */
   learn(token: IdToken, verdict: ValidationResult): Promise<boolean>;
@@ -41,6 +48,11 @@ export class Authorizer {
   /** Whether a charge that began now would be written down. */
   get canRecord(): boolean {
     return !this.journalDisk.failing;
+  }
+
+  /** In the order in which they are asked. */
+  get memories(): readonly TokenMemory[] {
+    return this.#memories;
   }
 
   /** The one that is added last is asked first. */
@@ -69,11 +81,14 @@ export class Authorizer {
     if (typeof exchange === "string") return this.#decide("Unknown", exchange);
     if (!conversation.online) await within(clock, FIRST_CONTACT_WAIT_MS, conversation.firstContact);
     if (!this.canRecord) return this.#decide("Unknown", "its charge could not be recorded");
-    if (conversation.turnedAway) return this.#decide("Unknown", "the backend has not accepted this station");
-    if (conversation.online && question === undefined && config.get(KEYS.LocalPreAuthorize)) {
-      const known = await this.#recall(token.id_token);
-      if (known?.authorization_status === "Accepted") return known;
+    if (conversation.turnedAway && !config.get(CONTROLLER_KEYS.TxBeforeAcceptedEnabled)) {
+      return this.#decide("Unknown", "the backend has not accepted this station");
     }
+    if (!config.get(CONTROLLER_KEYS.AuthCtrlrEnabled) || this.dialect.vouchesFor?.(token)) {
+      return { authorization_status: "Accepted", tariff_messages: [] };
+    }
+    const local = question === undefined ? await this.#withoutAsking(token.id_token) : undefined;
+    if (local !== undefined) return local;
     const outcome = await within(clock, AUTHORIZE_WAIT_MS, conversation.call(exchange));
     if (outcome?.type !== "answered" && outcome?.type !== "refused") return this.#offline(token.id_token);
     const verdict = outcome.type === "answered" ? outcome.answer : undefined;
@@ -82,19 +97,31 @@ export class Authorizer {
     return verdict;
   }
 
+  async #withoutAsking(token: IdToken): Promise<ValidationResult | undefined> {
+    const { conversation, config } = this;
+    if (!conversation.online) return undefined;
+    if (config.get(CONTROLLER_KEYS.DisableRemoteAuthorization)) {
+      return (await this.#recall(token))?.verdict ?? this.#decide("Unknown", "the backend is not to be asked");
+    }
+    const known = config.get(KEYS.LocalPreAuthorize) ? await this.#recall(token) : undefined;
+    return known?.verdict.authorization_status === "Accepted" || known?.memory.refusesForGood
+      ? known.verdict
+      : undefined;
+  }
+
   /** A token that is known to be bad is refused even where unknown ones are let in. */
   async #offline(token: IdToken): Promise<ValidationResult> {
-    const known = await this.#recall(token);
+    const known = (await this.#recall(token))?.verdict;
     const good = known?.authorization_status === "Accepted";
     if (known !== undefined && (!good || this.config.get(KEYS.LocalAuthorizeOffline))) return known;
     const letIn = this.config.get(KEYS.AllowOfflineTxForUnknownId);
     return this.#decide(letIn ? "Accepted" : "Unknown", "the backend is out of reach");
   }
 
-  async #recall(token: IdToken): Promise<ValidationResult | undefined> {
+  async #recall(token: IdToken): Promise<{ verdict: ValidationResult; memory: TokenMemory } | undefined> {
     for (const memory of this.#memories) {
       const verdict = await memory.recall(token);
-      if (verdict !== undefined) return verdict;
+      if (verdict !== undefined) return { verdict, memory };
     }
   }
 

@@ -8,9 +8,12 @@ export const AVAILABILITY_TABLE = "CREATE TABLE inoperative (outlet INTEGER PRIM
 
 export type AvailabilityStatus = "Accepted" | "Rejected" | "Scheduled";
 
-/** Where a connector can be out of service apart from its outlet, the number under which `change` takes it. */
-export function connectorOf(outlet: number): number {
-  return -outlet;
+/** An outlet, as 0 the station, or an outlet's connector where a version tells the two apart. */
+export type Tier = number | { readonly connectorOf: number };
+
+/** A connector is stored as the negative of its outlet. */
+function rowOf(tier: Tier): number {
+  return typeof tier === "number" ? tier : -tier.connectorOf;
 }
 
 /**
@@ -41,19 +44,20 @@ export class Availability {
 
   /** Whether the outlet is in service, with no change to the contrary waiting. */
   isOperative(outlet: number): boolean {
-    return !this.#isSuspended(outlet) && ![0, outlet, connectorOf(outlet)].some((tier) => this.#inoperative.has(tier));
+    return !this.#isSuspended(outlet) &&
+      ![0, outlet, { connectorOf: outlet }].some((tier) => this.#inoperative.has(rowOf(tier)));
   }
 
-  /** Changes each of `outlets` by itself. With `call`, they follow only once it has been answered. */
-  async change(outlets: readonly number[], operative: boolean, call?: IncomingCall): Promise<AvailabilityStatus> {
-    const concerned = outlets.map(Math.abs);
+  /** Changes each of `tiers` by itself. With `call`, they follow only once it has been answered. */
+  async change(tiers: readonly Tier[], operative: boolean, call?: IncomingCall): Promise<AvailabilityStatus> {
+    const concerned = tiers.map((tier) => typeof tier === "number" ? tier : tier.connectorOf);
     if (this.database.failing || concerned.some((outlet) => outlet !== 0 && !this.outlets.has(outlet))) {
       return "Rejected";
     }
     const sql = operative ? "DELETE FROM inoperative WHERE outlet = ?" : "REPLACE INTO inoperative VALUES (?)";
-    for (const outlet of outlets) this.database.write([sql, outlet]);
+    for (const tier of tiers) this.database.write([sql, rowOf(tier)]);
     await this.database.written;
-    for (const outlet of outlets) this.#inoperative[operative ? "delete" : "add"](outlet);
+    for (const tier of tiers) this.#inoperative[operative ? "delete" : "add"](rowOf(tier));
     const waits = !operative && concerned.some((outlet) => this.#isBusy(outlet));
     if (call === undefined) this.#apply();
     else call.afterAnswer(() => this.#apply());

@@ -34,12 +34,22 @@ type Handler = (request: never, call: IncomingCall) => Eventually<object>;
 
 export class Calls {
   readonly #handlers = new Map<string, Handler>();
+  readonly #guards: ((action: string, payload: object) => void)[] = [];
 
   constructor(private readonly dialect: Dialect, private readonly services: Services) {}
 
   on<Request>(action: string, handler: (request: Request, call: IncomingCall) => Eventually<object>): void {
     if (this.#handlers.has(action)) throw new Error(`Two features serve ${action}.`);
     this.#handlers.set(action, handler);
+  }
+
+  /** `guard` sees each call before its payload is checked, and throws a `CallError` to refuse it. */
+  guard(guard: (action: string, payload: object) => void): void {
+    this.#guards.push(guard);
+  }
+
+  serves(action: string): boolean {
+    return this.#handlers.has(action);
   }
 
   /** Calls `send` once, with a CALLRESULT or a CALLERROR. It never rejects. */
@@ -58,6 +68,7 @@ export class Calls {
   async #run(action: string, payload: object, call: IncomingCall): Promise<object> {
     const { schemas, version } = this.dialect;
     if (!schemas.knows(action)) throw new CallError("NotImplemented", `OCPP ${version} has no such action.`);
+    for (const guard of this.#guards) guard(action, payload);
     const handler = this.#handlers.get(action);
     if (handler === undefined) throw new CallError("NotSupported", `This station does not support ${action}.`);
     const flaw = await this.#flawOf(action, payload);

@@ -21,6 +21,7 @@ import { PatientDatabase } from "./patient_database.ts";
 import { Receipts } from "./receipts.ts";
 import { REMOTE_KEYS, RemoteControl } from "./remote_control.ts";
 import { type Services, within } from "./services.ts";
+import { Sessions } from "./sessions.ts";
 import { StatusReporter } from "./status_reporter.ts";
 import { Transactions } from "./transactions.ts";
 import { Triggers } from "./triggers.ts";
@@ -110,11 +111,12 @@ export class ChargePoint {
       triggers: new Triggers(outlets),
       dataTransfers: new DataTransfers(conversation, dialect, equipment),
       statuses: new StatusReporter(dialect, { ...base, conversation }),
-      transactions: new Transactions(journal, base, () => courier.wake()),
+      transactions: new Transactions(journal, dialect.narrates ?? false, base, () => courier.wake()),
       authorizer: new Authorizer(conversation, dialect, config, journalDisk, services),
       availability: new Availability(state, outlets, equipment.outlets, news),
     };
-    const core = { ...shared, remote: new RemoteControl(shared) };
+    const sessions = new Sessions(shared);
+    const core = { ...shared, sessions, remote: new RemoteControl({ ...shared, sessions }) };
     const courier = new Courier(journal, dialect, core, new Receipts(core));
     news.on("redated", () => journal.redate());
     news.on("online", () => {

@@ -1,4 +1,4 @@
-import type { OcppMessage } from "../../contracts/ocpp.ts";
+import type { OcppMessage, RegistrationStatus } from "../../contracts/ocpp.ts";
 import type { Backend, BackendAddress } from "../../contracts/ports/backend.ts";
 import type { BootReason } from "../../contracts/system.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
@@ -7,7 +7,7 @@ import type { BackendTime } from "./backend_time.ts";
 import type { Calls } from "./calls.ts";
 import type { Configuration } from "./configuration.ts";
 import type { Dialect, Exchange } from "./dialect.ts";
-import { maskSecrets } from "./frames.ts";
+import { maskPins, maskSecrets } from "./frames.ts";
 import { KEYS } from "./keys.ts";
 import { Link } from "./link.ts";
 import type { News } from "./news.ts";
@@ -41,7 +41,7 @@ export class Conversation {
   /** `url` replaces the URL and station id of the keys. */
   constructor(
     backend: Backend,
-    readonly url: string | undefined,
+    public url: string | undefined,
     private readonly dialect: Dialect,
     private readonly core: Surroundings,
   ) {
@@ -57,7 +57,7 @@ export class Conversation {
     this.#rpc = new Rpc(dialect, core.calls, {
       send: (text) => this.#send(text),
       // OCPP 1.6 §4.2: while it is Rejected, a station responds to nothing.
-      mayAnswer: () => this.#registration.state.status !== "Rejected",
+      mayAnswer: () => this.registration !== "Rejected" || dialect.answersWhileRejected === true,
     }, core);
     const machine = registrationMachine(() => core.config.get(KEYS.HeartbeatInterval) * 1000);
     this.#registration = new MachineRunner(machine, { connected: false, dueMs: 0 }, core.clock, (effect) => {
@@ -72,6 +72,11 @@ export class Conversation {
 
   get online(): boolean {
     return this.connected && this.#registration.state.status === "Accepted";
+  }
+
+  /** The backend's last word since the station has started. */
+  get registration(): RegistrationStatus | undefined {
+    return this.#registration.state.status;
   }
 
   /** The backend has been reached, and has not accepted the station. That is not the same as being offline. */
@@ -125,8 +130,8 @@ export class Conversation {
   }
 
   /** Sends BootNotification out of turn. */
-  boot(): void {
-    this.bootReason = "Triggered";
+  boot(reason: BootReason = "Triggered"): void {
+    this.bootReason = reason;
     this.#registration.send({ type: "boot_requested" });
   }
 
@@ -187,12 +192,15 @@ export class Conversation {
   }
 
   #send(text: string): void {
-    this.#show("ChargingStationToCSMS", text);
+    this.#show("ChargingStationToCSMS", maskPins(text));
     this.#link.send(text);
   }
 
   #receive(text: string): void {
-    this.#show("CSMSToChargingStation", maskSecrets(text, (name) => this.core.config.find(name)?.secret === true));
+    this.#show(
+      "CSMSToChargingStation",
+      maskSecrets(maskPins(text), (name) => this.core.config.isSecret(name)),
+    );
     this.#rpc.receive(text);
   }
 

@@ -1,5 +1,6 @@
 import type { Dialect } from "./dialect.ts";
 import type { Core } from "./feature.ts";
+import { maskPins } from "./frames.ts";
 import type { Journal, JournalEntry } from "./journal.ts";
 import { KEYS } from "./keys.ts";
 import { Pump } from "./pump.ts";
@@ -63,7 +64,7 @@ export class Courier extends Pump {
     }
     const { action, payload } = this.dialect.billing(entry);
     this.services.log.error(
-      `${action} of session ${entry.sessionId} is given up (${why}). It said: ${JSON.stringify(payload)}`,
+      `${action} of session ${entry.sessionId} is given up (${why}). It said: ${maskPins(JSON.stringify(payload))}`,
     );
     this.#remove(entry);
   }

@@ -85,6 +85,14 @@ export interface Dialect {
   readonly schemas: SchemaBook;
   /** The code of the CALLERROR for each way in which a call can be wrong. */
   readonly violationCodes: Readonly<Record<Violation | "frame", string>>;
+  /** The codes for a frame that is not even a call. Without them, such a frame gets no answer. */
+  readonly complaints?: Readonly<Record<"unreadable" | "unknown_type", string>>;
+  /** While it is Rejected, the station does not keep silent. */
+  readonly answersWhileRejected?: boolean;
+  /** The station names its transactions itself, and tells of each change within them. */
+  readonly narrates?: boolean;
+  /** Whether the token is good by its very kind, so that nobody is asked. */
+  vouchesFor?(token: ProvidedIdToken): boolean;
   boot(identity: Identity, reason: BootReason): Exchange<BootAnswer>;
   /** The answer is the backend's time. */
   heartbeat(): Exchange<number>;

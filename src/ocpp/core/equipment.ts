@@ -20,6 +20,8 @@ import type { RateUnit } from "./smart_charging/profile.ts";
 /** Each takes the id of an outlet. What comes of a command is told to the core as any other event is. */
 export interface OutletControls {
   stopTransaction(outlet: number, reason: StopReason): unknown;
+  /** Ends an authorisation whose charge has yet to begin. */
+  withdraw?(outlet: number, reason: StopReason): unknown;
   /** Withholds energy, and leaves the transaction running. */
   pause(outlet: number): unknown;
   setOperative(outlet: number, operative: boolean): unknown;
@@ -33,6 +35,10 @@ export interface TokenDesk {
   /** The backend's word on the token of the transaction that is under way at `outlet`. */
   revise?(outlet: number, verdict: ValidationResult): unknown;
   setConnectionTimeout?(timeoutS: number): unknown;
+  /** Hears the timeout that is in force, and each change of it. */
+  onConnectionTimeout?(listener: (timeoutS: number) => void): void;
+  /** The group whose tokens can stop any charge, and start none. Empty for no group. */
+  setMasterPassGroup?(groupId: string): unknown;
 }
 
 export interface ReservationDesk {
@@ -46,7 +52,7 @@ export interface ReservationDesk {
 
 export interface ResetSwitch {
   allowed(type: ResetType): Eventually<boolean>;
-  perform(type: ResetType): unknown;
+  perform(type: ResetType, scheduled: boolean): unknown;
 }
 
 /** Where the composite schedules are shown to the rest of the station. */
@@ -66,6 +72,15 @@ export interface Cars {
   configure(outlet: number, configuration: PlugAndChargeConfiguration): unknown;
 }
 
+/** What is known so far of how an outlet is built. */
+export interface OutletDescription {
+  readonly connectorType?: string;
+  readonly evseId?: string;
+  /** 0 for DC. */
+  readonly phases?: number;
+  readonly maxPowerW?: number;
+}
+
 export interface Equipment {
   readonly outlets: OutletControls;
   readonly tokens: TokenDesk;
@@ -78,6 +93,7 @@ export interface Equipment {
   /** Makes a file in the directory of the message logs, or in a folder within it. */
   readonly createLog?: (name: string, folder?: string) => LogFile;
   readonly describeStation?: () => Promise<ChargerDescription>;
+  readonly describeOutlet?: (outlet: number) => OutletDescription;
   readonly cars?: Cars;
   readonly prices?: PriceBoard;
   readonly display?: Connection<typeof DisplayMessage>;

@@ -31,6 +31,7 @@ import type { Outlets } from "./outlets.ts";
 import type { PatientDatabase } from "./patient_database.ts";
 import type { RemoteControl } from "./remote_control.ts";
 import type { Services } from "./services.ts";
+import type { Sessions } from "./sessions.ts";
 import type { StatusReporter } from "./status_reporter.ts";
 import type { Transactions } from "./transactions.ts";
 import type { Triggers } from "./triggers.ts";
@@ -53,6 +54,8 @@ export interface Core extends Services {
   readonly outlets: Outlets;
   readonly statuses: StatusReporter;
   readonly transactions: Transactions;
+  /** What the outlets tell goes in here, and so does a wish to stop a transaction. */
+  readonly sessions: Sessions;
   readonly authorizer: Authorizer;
   readonly availability: Availability;
   /** Remote starts. Smart charging takes their profiles with `takeProfilesWith`. */

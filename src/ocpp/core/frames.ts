@@ -5,6 +5,8 @@ import { parseInPieces } from "./long_frame.ts";
 
 const [CALL, CALLRESULT, CALLERROR] = [2, 3, 4];
 const MAX_ID_CHARACTERS = 36;
+/** Stands in for an id that cannot be read. */
+const NO_ID = "-1";
 /** A longer frame is parsed in pieces, and is shown only by its head. */
 export const LONG_FRAME_CHARACTERS = 65_000;
 const MAX_QUOTED_CHARACTERS = 200;
@@ -14,6 +16,8 @@ export type Frame =
   | { readonly type: "result"; readonly id: string; readonly payload: unknown }
   | { readonly type: "error"; readonly id: string; readonly why: string }
   | { readonly type: "malformed_call"; readonly id: string; readonly why: string }
+  /** Only a version with `complaints` answers these. */
+  | { readonly type: "unreadable" | "unknown_type"; readonly id: string; readonly why: string }
   | { readonly type: "unanswerable"; readonly why: string };
 
 /** Never throws, whatever the text. */
@@ -31,12 +35,20 @@ export function parseLongFrame(text: string, clock: Clock): Promise<Frame> {
 }
 
 function frameOf(parts: unknown): Frame {
-  if (!Array.isArray(parts)) return { type: "unanswerable", why: "it is not a JSON array" };
+  if (!Array.isArray(parts)) return { type: "unreadable", id: NO_ID, why: "it is not a JSON array" };
   const [kind, id, third, fourth]: unknown[] = parts;
-  if (typeof id !== "string") return { type: "unanswerable", why: "it has no message id" };
+  if (typeof id !== "string") {
+    // An answer to an answer could go back and forth for ever.
+    const why = "it has no message id";
+    return kind === CALLRESULT || kind === CALLERROR
+      ? { type: "unanswerable", why }
+      : { type: "unreadable", id: NO_ID, why };
+  }
   if (kind === CALLRESULT) return { type: "result", id, payload: third };
   if (kind === CALLERROR) return { type: "error", id, why: `${quote(third)} ${quote(fourth)}` };
-  if (kind !== CALL) return { type: "unanswerable", why: "its message type is unknown" };
+  if (kind !== CALL) {
+    return { type: "unknown_type", id: id.length > MAX_ID_CHARACTERS ? NO_ID : id, why: "its message type is unknown" };
+  }
 
   const malformed = (why: string): Frame => ({ type: "malformed_call", id, why });
   if (parts.length !== 4) return malformed("A call has four elements.");
@@ -50,8 +62,9 @@ function frameOf(parts: unknown): Frame {
 /** A call that is not JSON can still be answered, if it is whole as far as its id. */
 function brokenFrame(text: string): Frame {
   const id = /^\s*\[\s*2\s*,\s*"([^"\\]{1,36})"/.exec(text)?.[1];
-  if (id === undefined) return { type: "unanswerable", why: "it is not JSON" };
-  return { type: "malformed_call", id, why: "The call is not JSON." };
+  if (id !== undefined) return { type: "malformed_call", id, why: "The call is not JSON." };
+  const why = "it is not JSON";
+  return /^\s*\[\s*[34]\s*,/.test(text) ? { type: "unanswerable", why } : { type: "unreadable", id: NO_ID, why };
 }
 
 /** The backend's words, made fit for one line of a log. */
@@ -71,6 +84,19 @@ export function errorFrame(id: string, code: string, description: string): strin
   return JSON.stringify([CALLERROR, id, code, description, {}]);
 }
 
+/** A token of the type KeyCode is a PIN. */
+export function maskPins(text: string): string {
+  if (text.length > LONG_FRAME_CHARACTERS || !text.includes('"KeyCode"')) return text;
+  try {
+    return JSON.stringify(
+      JSON.parse(text),
+      (_, value) => value?.type === "KeyCode" ? { ...value, idToken: "***" } : value,
+    );
+  } catch {
+    return text;
+  }
+}
+
 /** A frame from the backend as it may be shown: on one line, with nothing that a terminal would act on, and with no password, whether as a setting or in a URL. */
 export function maskSecrets(text: string, isSecretKey: (name: string) => boolean): string {
   // The longest frame by far is a local list. It holds no secret, and going through it would stall the event loop.
@@ -78,8 +104,12 @@ export function maskSecrets(text: string, isSecretKey: (name: string) => boolean
     return `${/^[\w\s[",-]{0,80}/.exec(text)?.[0].replace(/\s/g, "")}… (${text.length} characters)`;
   }
   try {
-    return JSON.stringify(JSON.parse(text), (_, value) => {
+    return JSON.stringify(JSON.parse(text), (field, value) => {
       if (typeof value === "string") return value.replace(/:\/\/[^/\s]*@/g, "://***@");
+      if (field === "apn" || field === "vpn") return "***";
+      if (value?.attributeValue !== undefined && isSecretKey(String(value.variable?.name).trim())) {
+        return { ...value, attributeValue: "***" };
+      }
       return typeof value?.key === "string" && isSecretKey(value.key.trim()) ? { ...value, value: "***" } : value;
     }).replace(
       /[\u007f-\u009f\u2028\u2029]/g,

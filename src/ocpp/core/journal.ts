@@ -85,12 +85,13 @@ export class Journal {
     );
   }
 
-  begin(facts: Omit<OpenTransaction, "key" | "run">, event: BillingEvent): OpenTransaction {
+  begin(facts: Omit<OpenTransaction, "key" | "run">, event: BillingEvent, transactionId?: string): OpenTransaction {
     const transaction = { ...facts, key: ++this.#lastKey, run: this.#run };
     const { key, sessionId, outlet, meterId, registerWh, run, atMs } = transaction;
     this.database.write([
-      "INSERT INTO transactions (key, session_id, outlet, meter_id, register_wh, run, at_ms) VALUES (?, ?, ?, ?, ?, ?, ?)",
-      ...[key, sessionId, outlet, meterId, registerWh, run, Math.floor(atMs)],
+      `INSERT INTO transactions (key, session_id, outlet, meter_id, backend_id, register_wh, run, at_ms)
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+      ...[key, sessionId, outlet, meterId, transactionId ?? null, registerWh, run, Math.floor(atMs)],
     ]);
     this.record(transaction, event);
     return transaction;
@@ -139,6 +140,15 @@ export class Journal {
     const event: BillingEvent = JSON.parse(body);
     const kept = event.type === "Ended" ? await this.#keptFor(row.transactionKey, epoch) : [];
     return { ...rest, event, kept, timestamp, offline: row.offline === 1, transactionId: backendId ?? undefined };
+  }
+
+  /** Whether the queue holds any event, or any of the transaction with that id. */
+  async holds(transactionId?: string): Promise<boolean> {
+    const rows = await this.database.read(
+      "SELECT 1 FROM events JOIN transactions ON key = transaction_key WHERE ?1 IS NULL OR backend_id = ?1 LIMIT 1",
+      transactionId ?? null,
+    );
+    return rows.length > 0;
   }
 
   countRefusal({ position }: JournalEntry): void {

@@ -1,10 +1,11 @@
 import { z } from "zod";
 import type { IdToken, ValidationResult } from "../../contracts/authorization.ts";
 import type { TokenMemory } from "./authorizer.ts";
+import { CONTROLLER_KEYS } from "./controller_keys.ts";
 import type { FeatureHost } from "./feature.ts";
 import { defineKeys, readOnly, writable } from "./key.ts";
 import { count } from "./keys.ts";
-import { lookupName, storedForm, verdictAt } from "./remembered_verdict.ts";
+import { storedForm, verdictAt } from "./remembered_verdict.ts";
 import { inSlices } from "./slices.ts";
 
 export const LIST_KEYS = defineKeys("LocalAuthListManagement", {
@@ -23,7 +24,7 @@ export const LIST_MIGRATIONS = [`
 
 /** Without a verdict, the token is taken off the list. */
 export interface ListEntry {
-  readonly token: Pick<IdToken, "value">;
+  readonly token: IdToken;
   readonly verdict?: ValidationResult;
 }
 
@@ -38,12 +39,22 @@ export interface ListUpdate<Item> {
 
 export type ListStatus = "Accepted" | "Failed" | "VersionMismatch";
 
+/** Where the versions differ. */
+export interface ListWays {
+  /** The name under which a token is listed. */
+  nameOf(token: IdToken): string;
+  /** A token may stand only once in an update, and an empty list keeps its version. */
+  readonly strict: boolean;
+  /** Hears when the backend judges a listed token otherwise than the list does. */
+  onConflict?(): void;
+}
+
 /** The tokens that the backend has sent ahead. They stay on disk: memory does not grow with the list. */
 export class LocalList implements TokenMemory {
+  readonly name = "local authorization list";
   #updating: Promise<unknown> = Promise.resolve();
 
-  /** `onConflict` hears when the backend judges a listed token otherwise than the list does. */
-  constructor(private readonly host: FeatureHost, private readonly onConflict: () => void) {
+  constructor(private readonly host: FeatureHost, private readonly ways: ListWays) {
     host.authorizer.consult(this);
   }
 
@@ -51,9 +62,17 @@ export class LocalList implements TokenMemory {
     return this.host.config.get(LIST_KEYS.LocalAuthListEnabled);
   }
 
-  /** An empty list has the version 0. */
+  get refusesForGood(): boolean {
+    return this.host.config.get(CONTROLLER_KEYS.LocalAuthListCtrlrDisablePostAuthorize);
+  }
+
   version(): Promise<number> {
-    return this.#number("SELECT iif(EXISTS (SELECT 1 FROM listed), version, 0) AS n FROM list_version");
+    const version = this.ways.strict ? "version" : "iif(EXISTS (SELECT 1 FROM listed), version, 0)";
+    return this.#number(`SELECT ${version} AS n FROM list_version`);
+  }
+
+  length(): Promise<number> {
+    return this.#number("SELECT count(*) AS n FROM listed");
   }
 
   update<Item>(update: ListUpdate<Item>): Promise<ListStatus> {
@@ -67,7 +86,7 @@ export class LocalList implements TokenMemory {
     if (!this.enabled || database.failing) return undefined;
     const [row] = await database.read<{ verdict: string }>(
       "SELECT verdict FROM listed WHERE token = ?",
-      lookupName(token),
+      this.ways.nameOf(token),
     );
     return row && verdictAt(row.verdict, time.now());
   }
@@ -77,7 +96,7 @@ export class LocalList implements TokenMemory {
     const listed = await this.recall(token);
     if (listed === undefined) return false;
     if (status !== "ConcurrentTx" && (listed.authorization_status === "Accepted") !== (status === "Accepted")) {
-      this.onConflict();
+      this.ways.onConflict?.();
     }
     return true;
   }
@@ -108,10 +127,10 @@ export class LocalList implements TokenMemory {
     for await (const slice of inSlices(items, clock)) {
       const entries = slice.map(read);
       if (full && entries.some(({ verdict }) => verdict === undefined)) return false;
-      const rows = entries.map(({ token, verdict }) => [lookupName(token), verdict && storedForm(verdict)]);
+      const rows = entries.map(({ token, verdict }) => [this.ways.nameOf(token), verdict && storedForm(verdict)]);
       database.write(["REPLACE INTO staged SELECT value ->> 0, value ->> 1 FROM json_each(?)", JSON.stringify(rows)]);
     }
-    return true;
+    return !this.ways.strict || await this.#number("SELECT count(*) AS n FROM staged") === items.length;
   }
 
   /** How long the list would be. */

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import type { Timer } from "../../runtime/clock.ts";
+import { CONTROLLER_KEYS } from "./controller_keys.ts";
 import type { Exchange } from "./dialect.ts";
 import type { Core } from "./feature.ts";
-import { defineKeys, readOnly, splitList, writable } from "./key.ts";
+import { defineKeys, type Key, readOnly, splitList, writable } from "./key.ts";
 import { count, KEYS, measurands } from "./keys.ts";
 import { type DatedReading, type Measurand, MEASURANDS, type ReadingContext, takeSamples } from "./samples.ts";
 
@@ -33,6 +34,12 @@ const LISTS = [
   [METERING_KEYS.StopTxnAlignedData, METERING_KEYS.StopTxnAlignedDataMaxLength],
 ] as const;
 
+const ALIGNMENT: readonly Key[] = [
+  METERING_KEYS.ClockAlignedDataInterval,
+  CONTROLLER_KEYS.AlignedDataTxEndedInterval,
+  CONTROLLER_KEYS.AlignedDataCtrlrEnabled,
+];
+
 /** Readings by the clock and on request. Those of a transaction go through the journal; the others only while online. */
 export class Metering {
   #timer: Timer | undefined;
@@ -42,46 +49,52 @@ export class Metering {
     private readonly core: Core,
     private readonly word: (outlet: number, reading: DatedReading) => Exchange<true>,
   ) {
-    const { config, news, triggers } = core;
+    const { config, news } = core;
     for (const [list, limit] of LISTS) {
       config.vet(list, (names) =>
         names.length <= config.get(limit) &&
         names.every((name) => config.get(METERING_KEYS.SupportedMeasurands).includes(name)));
     }
-    config.onChange(METERING_KEYS.ClockAlignedDataInterval, () => this.align());
+    config.onAnyChange((key) => ALIGNMENT.includes(key) && this.align());
     news.on("redated", () => this.align());
     news.on("meterKey", () => this.#statePublicKeys());
-    triggers.on("MeterValues", (outlet) => this.#onRequest(outlet));
   }
 
-  /** Waits for the next multiple of the interval after `time`. The count starts again at each midnight, in UTC. */
+  /** Waits for the next multiple of an interval after `time`. The count starts again at each midnight, in UTC. */
   align(time = this.core.time.now()): void {
-    const { config, clock } = this.core;
+    const { config, clock, outlets, transactions } = this.core;
     this.#timer?.cancel();
-    const intervalMs = config.get(METERING_KEYS.ClockAlignedDataInterval) * 1000;
-    if (intervalMs === 0) return;
-    const sinceMidnightMs = time % DAY_MS;
-    const due = time + Math.min(intervalMs - sinceMidnightMs % intervalMs, DAY_MS - sinceMidnightMs);
+    const sentS = config.get(METERING_KEYS.ClockAlignedDataInterval);
+    const keptS = config.get(CONTROLLER_KEYS.AlignedDataTxEndedInterval) ?? sentS;
+    const [sentDue, keptDue] = [nextMultiple(sentS, time), nextMultiple(keptS, time)];
+    const due = Math.min(sentDue, keptDue);
+    if (due === Infinity || !config.get(CONTROLLER_KEYS.AlignedDataCtrlrEnabled)) return;
     this.#timer = clock.after(due - this.core.time.now(), () => {
-      const [sent, kept] = [METERING_KEYS.MeterValuesAlignedData, METERING_KEYS.StopTxnAlignedData].map((key) =>
-        config.get(key)
-      );
-      for (const outlet of this.core.outlets.ids) this.#read(outlet, "Sample.Clock", sent, kept);
+      const heldBack = config.get(CONTROLLER_KEYS.AlignedDataSendDuringIdle) && transactions.all.length > 0;
+      const sent = due === sentDue && !heldBack ? config.get(METERING_KEYS.MeterValuesAlignedData) : [];
+      const kept = due === keptDue ? config.get(METERING_KEYS.StopTxnAlignedData) : [];
+      for (const outlet of outlets.ids) this.read(outlet, "Sample.Clock", sent, kept);
       this.align(Math.max(due, this.core.time.now()));
     });
   }
 
-  #onRequest(wanted: number | undefined): (() => void) | undefined {
-    const { config, outlets } = this.core;
-    const sent = config.get(KEYS.MeterValuesSampledData);
-    const readable = (wanted === undefined ? outlets.ids : [wanted])
-      .filter((outlet) => takeSamples(sent, outlets.measurements(outlet)).length > 0);
-    return readable.length === 0 ? undefined : () => readable.forEach((outlet) => this.#read(outlet, "Trigger", sent));
+  /** The outlets at which there is anything to read, of one or of all. */
+  readable(wanted: number | undefined, measurands: readonly Measurand[]): number[] {
+    const { outlets } = this.core;
+    return (wanted === undefined ? outlets.ids : [wanted])
+      .filter((outlet) => takeSamples(measurands, outlets.measurements(outlet)).length > 0);
   }
 
-  #read(outlet: number, context: ReadingContext, sent: readonly Measurand[], kept?: readonly Measurand[]): void {
-    const { transactions, outlets, conversation, time } = this.core;
-    if (transactions.at(outlet) !== undefined) return transactions.sample(outlet, context, sent, kept);
+  /** As part of the transaction at the outlet, if there is one. */
+  read(outlet: number, context: ReadingContext, sent: readonly Measurand[], kept?: readonly Measurand[]): void {
+    const { transactions } = this.core;
+    if (transactions.at(outlet) === undefined) this.readApart(outlet, context, sent);
+    else transactions.sample(outlet, context, sent, kept);
+  }
+
+  /** Outside any transaction. */
+  readApart(outlet: number, context: ReadingContext, sent: readonly Measurand[]): void {
+    const { outlets, conversation, time } = this.core;
     const samples = takeSamples(sent, outlets.measurements(outlet));
     if (samples.length === 0) return;
     const exchange = this.word(outlet, { context, samples, timestamp: time.timestamp() });
@@ -95,4 +108,12 @@ export class Metering {
     const keys = outlets.ids.map((outlet, index) => outlets.meterKey(outlet) ?? before[index] ?? "");
     config.state(METERING_KEYS.MeterPublicKeys, keys);
   }
+}
+
+/** With an interval of 0 there is none. */
+function nextMultiple(intervalS: number, time: number): number {
+  const [intervalMs, sinceMidnightMs] = [intervalS * 1000, time % DAY_MS];
+  return intervalS === 0
+    ? Infinity
+    : time + Math.min(intervalMs - sinceMidnightMs % intervalMs, DAY_MS - sinceMidnightMs);
 }

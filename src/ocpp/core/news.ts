@@ -1,7 +1,7 @@
 import type { OcppMessage, OcppTransactionEvent, SecurityEvent } from "../../contracts/ocpp.ts";
 import type { DialFault } from "../../contracts/ports/backend.ts";
 import type { BootAnswer } from "./dialect.ts";
-import type { OutletStatus } from "./outlet_status.ts";
+import type { ErrorReport, OutletStatus } from "./outlet_status.ts";
 import type { Measurements } from "./samples.ts";
 import type { Transaction } from "./transaction.ts";
 
@@ -20,12 +20,16 @@ export interface Topics {
   frame: [message: OcppMessage];
   /** Outlet 0 is the station. */
   status: [outlet: number, status: OutletStatus];
+  /** Each error of each module, whether or not it shows in a status. */
+  error: [report: ErrorReport];
   measured: [outlet: number, measurements: Measurements];
   /** The public key of the outlet's signing meter has become known. */
   meterKey: [outlet: number];
   transactionStarted: [transaction: Transaction];
   /** The backend has given its id to a transaction that is still under way. */
   transactionNamed: [transaction: Transaction];
+  /** A transaction that began without a token has got one. */
+  transactionAuthorized: [transaction: Transaction];
   transactionEnded: [transaction: Transaction];
   /** The backend has taken an event of a transaction, which may be long over. */
   confirmed: [event: OcppTransactionEvent];

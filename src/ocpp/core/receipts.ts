@@ -25,21 +25,20 @@ export class Receipts {
     const named = id === undefined ? {} : { transaction_id: id };
     news.tell("confirmed", { transaction_event: event.type, evse: { id: outlet }, session_id: sessionId, ...named });
     if (verdict === undefined) return;
-    const token = event.type === "Updated" ? undefined : event.token;
+    const { token, reason } = event;
     if (token !== undefined) spawn(() => authorizer.learn(token, verdict));
     const running = transactions.at(outlet);
-    if (isRunning && running !== undefined) this.#follow(running, verdict);
+    // The token that has stopped a charge has no bearing on it.
+    if (isRunning && reason === undefined && running !== undefined) this.#follow(running, verdict);
   }
 
   #follow({ outlet }: Transaction, verdict: ValidationResult): void {
-    const { equipment, config, log } = this.core;
+    const { equipment, sessions, config, log } = this.core;
     // An accepted token may have gained a group, by which another card can stop the charge.
     equipment.tokens.revise?.(outlet, verdict);
     if (verdict.authorization_status === "Accepted") return;
     log.warning(`The backend has turned down the token at outlet ${outlet}: ${verdict.authorization_status}.`);
-    if (config.get(KEYS.StopTransactionOnInvalidId)) {
-      return void equipment.outlets.stopTransaction(outlet, "DeAuthorized");
-    }
+    if (config.get(KEYS.StopTransactionOnInvalidId)) return sessions.stop(outlet, "DeAuthorized");
     this.#onAllowance.add(outlet);
     this.#enforceAllowance(outlet);
   }

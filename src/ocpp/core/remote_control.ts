@@ -11,12 +11,13 @@ import { count } from "./keys.ts";
 import type { News } from "./news.ts";
 import type { Outlets } from "./outlets.ts";
 import { type Services, within } from "./services.ts";
+import type { Sessions } from "./sessions.ts";
 import type { Transactions } from "./transactions.ts";
 
 export const REMOTE_KEYS = {
   ...defineKeys("Core", {
     AuthorizeRemoteTxRequests: writable(z.boolean().default(false)),
-    // Until a file or the backend sets it, the token desk's own timeout stands.
+    // Until a file or the backend sets it, it shows the token desk's own timeout.
     ConnectionTimeOut: writable(count.optional()),
   }),
   ...defineKeys("Internal", { StopTransactionIfUnlockNotSupported: writable(z.boolean().default(false)) }),
@@ -29,6 +30,9 @@ const LOCK_TRAVEL_MS = 500;
 
 export interface RemoteStart {
   readonly token: IdToken;
+  readonly group?: IdToken;
+  /** By which the backend knows the transaction for the one that it has asked for. */
+  readonly requestId?: number;
   /** Any, if left out. */
   readonly outlet?: number;
   /** A charging profile for the transaction, in the version's own words. */
@@ -48,12 +52,15 @@ interface Surroundings extends Services {
   readonly equipment: Equipment;
   readonly news: News;
   readonly outlets: Outlets;
+  readonly sessions: Sessions;
   readonly transactions: Transactions;
 }
 
 /** Starts, stops and unlocks on the backend's word. */
 export class RemoteControl {
   #takeProfile: ProfileTaker | undefined;
+  #deskTimeoutS: number | undefined;
+  #loaded = false;
   readonly #awaitedEnds = new Map<number, PromiseWithResolvers<true>>();
 
   constructor(private readonly core: Surroundings) {
@@ -63,6 +70,11 @@ export class RemoteControl {
       (timeoutS = 0) => equipment.tokens.setConnectionTimeout !== undefined && timeoutS === withinBounds(timeoutS),
     );
     config.onChange(REMOTE_KEYS.ConnectionTimeOut, () => this.applyTimeout());
+    equipment.tokens.onConnectionTimeout?.((timeoutS) => {
+      this.#deskTimeoutS = timeoutS;
+      // Any sooner, it would be taken for the value of a file.
+      if (this.#loaded) config.state(REMOTE_KEYS.ConnectionTimeOut, timeoutS);
+    });
     news.on("transactionEnded", ({ outlet }) => {
       this.#awaitedEnds.get(outlet)?.resolve(true);
       this.#awaitedEnds.delete(outlet);
@@ -77,7 +89,8 @@ export class RemoteControl {
   applyTimeout(): void {
     const { config, equipment } = this.core;
     const timeoutS = config.get(REMOTE_KEYS.ConnectionTimeOut);
-    if (timeoutS === undefined) return;
+    this.#loaded = true;
+    if (timeoutS === undefined) return config.state(REMOTE_KEYS.ConnectionTimeOut, this.#deskTimeoutS);
     config.state(REMOTE_KEYS.ConnectionTimeOut, withinBounds(timeoutS));
     equipment.tokens.setConnectionTimeout?.(withinBounds(timeoutS));
   }
@@ -85,27 +98,29 @@ export class RemoteControl {
   /** Resolves to whether the start will be tried, which happens after the answer. */
   async start(start: RemoteStart, call: IncomingCall): Promise<boolean> {
     const { conversation, config, equipment, outlets, authorizer } = this.core;
-    const { token, outlet, profile } = start;
+    const { token, group, requestId, outlet, profile } = start;
     if (!conversation.online || !authorizer.canRecord) return false;
     const connectors: number[] = [];
-    for (const id of outlets.ids) if ((outlet ?? id) === id && await this.#isFreeFor(id, token)) connectors.push(id);
+    for (const id of outlets.ids) if ((outlet ?? id) === id && await this.#isFreeFor(id, start)) connectors.push(id);
     if (connectors.length === 0) return false;
     const withinMs = (config.get(REMOTE_KEYS.ConnectionTimeOut) ?? MAX_CONNECTION_TIMEOUT_S) * 1000;
     if (profile !== undefined && this.#takeProfile?.(start, withinMs) === false) return false;
     const prevalidated = !config.get(REMOTE_KEYS.AuthorizeRemoteTxRequests);
+    const more = {
+      ...(group && { parent_id_token: group }),
+      ...(requestId !== undefined && { request_id: requestId }),
+    };
     call.afterAnswer(() =>
-      equipment.tokens.present({ id_token: token, authorization_type: "OCPP", connectors, prevalidated })
+      equipment.tokens.present({ id_token: token, authorization_type: "OCPP", connectors, prevalidated, ...more })
     );
     return true;
   }
 
   /** Returns whether there is such a transaction, which is then stopped after the answer. */
   stop(transactionId: string, call: IncomingCall): boolean {
-    const { conversation, transactions, equipment } = this.core;
+    const { conversation, transactions, sessions } = this.core;
     const transaction = conversation.online ? transactions.named(transactionId) : undefined;
-    if (transaction !== undefined) {
-      call.afterAnswer(() => equipment.outlets.stopTransaction(transaction.outlet, "Remote"));
-    }
+    if (transaction !== undefined) call.afterAnswer(() => sessions.stop(transaction.outlet, "Remote"));
     return transaction !== undefined;
   }
 
@@ -128,18 +143,23 @@ export class RemoteControl {
   }
 
   #endOfTransaction(outlet: number): Promise<true> {
-    if (this.core.transactions.at(outlet) === undefined) return Promise.resolve(true);
+    const { transactions, sessions } = this.core;
+    if (transactions.at(outlet) === undefined || !sessions.at(outlet)?.visit.pathClosed) return Promise.resolve(true);
     const end = this.#awaitedEnds.get(outlet) ?? Promise.withResolvers();
     this.#awaitedEnds.set(outlet, end);
     return end.promise;
   }
 
-  async #isFreeFor(outlet: number, token: IdToken): Promise<boolean> {
+  async #isFreeFor(outlet: number, { token, group }: RemoteStart): Promise<boolean> {
     const { outlets, availability, equipment } = this.core;
     const { enabled, faulted, authorized, inTransaction, activity } = outlets.status(outlet);
     if (!enabled || faulted || authorized || inTransaction || activity === "finishing") return false;
     return availability.isOperative(outlet) &&
-      !await equipment.reservations?.excludes({ evse_id: outlet, id_token: token.value });
+      !await equipment.reservations?.excludes({
+        evse_id: outlet,
+        id_token: token.value,
+        ...(group && { group_id_token: group.value }),
+      });
   }
 }
 

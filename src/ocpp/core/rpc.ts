@@ -81,9 +81,14 @@ export class Rpc {
   }
 
   #take(frame: Frame): void {
-    if (frame.type === "unanswerable") this.services.log.warning(`A frame was dropped: ${frame.why}.`);
-    else if (frame.type === "result" || frame.type === "error") this.#takeAnswer(frame);
-    else if (this.wire.mayAnswer()) this.#answer(frame);
+    if (frame.type === "result" || frame.type === "error") return this.#takeAnswer(frame);
+    if (frame.type === "call" || frame.type === "malformed_call") {
+      return this.wire.mayAnswer() ? this.#answer(frame) : undefined;
+    }
+    this.services.log.warning(`A frame was dropped: ${frame.why}.`);
+    const { complaints } = this.dialect;
+    if (frame.type === "unanswerable" || complaints === undefined) return;
+    this.wire.send(errorFrame(frame.id, complaints[frame.type], `The frame was dropped: ${frame.why}.`));
   }
 
   #answer(frame: Extract<Frame, { type: "call" | "malformed_call" }>): void {

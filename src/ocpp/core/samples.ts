@@ -31,6 +31,8 @@ export interface Reading {
   readonly context: ReadingContext;
   readonly samples: readonly Sample[];
   readonly signed?: SignedMeterValue;
+  /** The register, where it must be told whatever the measurands are. */
+  readonly registerWh?: number;
 }
 
 export interface DatedReading extends Reading {

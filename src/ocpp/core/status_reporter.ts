@@ -1,6 +1,7 @@
 import type { Timer } from "../../runtime/clock.ts";
 import type { BackendTime } from "./backend_time.ts";
 import type { Configuration } from "./configuration.ts";
+import { CONTROLLER_KEYS } from "./controller_keys.ts";
 import type { Conversation } from "./conversation.ts";
 import type { Dialect, Exchange } from "./dialect.ts";
 import { KEYS } from "./keys.ts";
@@ -33,19 +34,28 @@ export class StatusReporter extends Pump {
   readonly #latest = new Map<number, Change>();
   /** Changes that have yet to last for MinimumStatusDuration. */
   readonly #young = new Map<number, { readonly wording: string; readonly timer: Timer }>();
+  /** What the backend has confirmed of each outlet, as it was worded. */
+  readonly #confirmed = new Map<number, string>();
   #waiting: Change[] = [];
+  #lostAtMs = -Infinity;
 
   constructor(private readonly dialect: Dialect, private readonly core: Surroundings) {
     super(core);
+    core.news.on("connected", (connected) => connected || (this.#lostAtMs = core.clock.now()));
+    core.news.on("booted", () => this.#confirmed.clear());
     core.news.on(
       "status",
       (outlet, status) => isKnown(status) && this.#note({ outlet, status, atMs: core.clock.now() }),
     );
   }
 
-  /** The station has come online. */
+  /** The station has come online. After less than OfflineThreshold, only what has changed is told. */
   resume(): void {
-    this.#waiting = [...this.#latest.values()].sort((a, b) => a.outlet - b.outlet);
+    const { clock, config } = this.core;
+    if (clock.now() - this.#lostAtMs >= config.get(CONTROLLER_KEYS.OfflineThreshold) * 1000) this.#confirmed.clear();
+    this.#waiting = [...this.#latest.values()]
+      .filter((change) => this.#confirmed.get(change.outlet) !== this.#wording(change))
+      .sort((a, b) => a.outlet - b.outlet);
     this.wake();
   }
 
@@ -62,8 +72,10 @@ export class StatusReporter extends Pump {
     const change = this.#waiting.shift();
     if (change === undefined) return false;
     const exchange = this.#exchange(change);
+    this.#confirmed.delete(change.outlet);
     for (let attempt = 1; exchange !== undefined && attempt <= ATTEMPTS_IN_SILENCE; attempt++) {
       const { type } = await this.core.conversation.call(exchange);
+      if (type === "answered") this.#confirmed.set(change.outlet, this.#wording(change));
       if (type !== "timed_out" || this.#latest.get(change.outlet) !== change) break;
     }
     return true;

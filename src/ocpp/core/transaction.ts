@@ -6,10 +6,11 @@ export interface Transaction {
   readonly key: number;
   readonly outlet: number;
   readonly sessionId: string;
-  readonly token: IdToken;
+  /** From 2.0.1 on, a transaction can begin before it is authorised. */
+  readonly token?: IdToken;
   /** Monotonic. `BackendTime` turns it into a date. */
   readonly startedAtMs: number;
   readonly startWh: number;
-  /** The backend's name for it, once it has given one. */
+  /** The name under which the backend knows it, once there is one. */
   readonly transactionId?: string;
 }

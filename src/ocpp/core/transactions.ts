@@ -1,10 +1,11 @@
-import type { IdToken } from "../../contracts/authorization.ts";
 import type { MeterReading, SignedMeterValue } from "../../contracts/powermeter.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { Timer } from "../../runtime/clock.ts";
 import type { Configuration } from "./configuration.ts";
-import type { BillingEvent } from "./dialect.ts";
+import { CONTROLLER_KEYS } from "./controller_keys.ts";
+import type { BillingEvent, ChargingState, Circumstances } from "./dialect.ts";
 import type { Journal, OpenTransaction } from "./journal.ts";
+import type { Key } from "./key.ts";
 import { KEYS } from "./keys.ts";
 import type { News } from "./news.ts";
 import type { Outlets } from "./outlets.ts";
@@ -19,12 +20,13 @@ const CHECKPOINT_INTERVAL_MS = 60_000;
 /** How long a transaction that a power cut left open waits for its meter. */
 const METER_WAIT_MS = 30_000;
 
-/** The start or the end of a transaction at an outlet. */
+/** When a step of a transaction has happened, and what the meter has said of it. */
 export interface Moment {
   readonly outlet: number;
   readonly sessionId: string;
   readonly atMs: number;
-  readonly meter: MeterReading;
+  /** Without it, the latest reading counts. */
+  readonly meter?: MeterReading;
   /** What a signing meter says of this moment. */
   readonly signed?: SignedMeterValue;
   /** Some meters hand out their record of the start only at the end. */
@@ -35,8 +37,12 @@ interface Running {
   facts: Transaction;
   saved: OpenTransaction;
   timers: Timer[];
-  readonly hasSignedStart: boolean;
+  hasSignedStart: boolean;
+  state?: ChargingState;
+  remoteStartId?: number;
 }
+
+type Place = Pick<OpenTransaction, "outlet" | "registerWh">;
 
 /** Turns what happens at the outlets into the journal's events: for each transaction one start, samples, one stop. */
 export class Transactions {
@@ -46,6 +52,7 @@ export class Transactions {
 
   constructor(
     private readonly journal: Journal,
+    private readonly narrates: boolean,
     private readonly core: Services & {
       readonly config: Configuration;
       readonly news: News;
@@ -54,7 +61,8 @@ export class Transactions {
     private readonly onRecorded: () => void,
   ) {
     core.news.on("measured", (outlet, { meter }) => meter && this.#closeInterrupted(outlet, meter));
-    core.config.onChange(KEYS.MeterValueSampleInterval, () => this.#running.forEach((running) => this.#watch(running)));
+    const intervals: Key[] = [KEYS.MeterValueSampleInterval, CONTROLLER_KEYS.SampledDataTxEndedInterval];
+    core.config.onAnyChange((key) => intervals.includes(key) && this.#running.forEach((each) => this.#watch(each)));
   }
 
   /** Those that are under way. */
@@ -84,26 +92,56 @@ export class Transactions {
     }
   }
 
-  start(moment: Moment, token: IdToken, reservationId?: number): void {
-    const { outlet, sessionId, atMs, signed } = moment;
-    this.core.outlets.measure(outlet, { meter: moment.meter });
-    const unfinished = this.at(outlet);
-    if (unfinished !== undefined) {
-      this.finish({ ...moment, sessionId: unfinished.sessionId, signed: undefined }, "Other");
-    }
+  /** Whether the backend has yet to hear of any event, or of any of one transaction. */
+  hasQueued(transactionId?: string): Promise<boolean> {
+    return this.journal.holds(transactionId);
+  }
 
-    const meter = this.#meterOf(outlet);
-    if (meter === undefined) return this.core.log.error(`Session ${sessionId} has no reading, and is not billed.`);
-    const registerWh = wholeWh(meter);
-    const start = { outlet, sessionId, atMs, registerWh, meterId: meter.meter_id ?? null };
-    const saved = this.journal.begin(start, { type: "Started", token, registerWh, reservationId });
-    this.#keep(saved, "Transaction.Begin", this.core.config.get(KEYS.StopTxnSampledData), signed);
-    const facts = { key: saved.key, outlet, sessionId, token, startedAtMs: atMs, startWh: registerWh };
-    const running = { facts, saved, timers: [], hasSignedStart: signed !== undefined };
+  /** The outlet's register at `moment`, if it has ever been read. */
+  registerAt({ outlet, meter }: Moment): number | undefined {
+    if (meter !== undefined) this.core.outlets.measure(outlet, { meter });
+    const latest = this.#meterOf(outlet);
+    return latest && wholeWh(latest);
+  }
+
+  /** Returns whether it has begun. `name` is its id, where the station chooses that, and `fromWh` an earlier register. */
+  start(moment: Moment, circumstances: Circumstances, name: string, fromWh?: number): boolean {
+    const { log, news } = this.core;
+    const { outlet, sessionId, atMs, signed } = moment;
+    const nowWh = this.registerAt(moment);
+    if (nowWh === undefined) {
+      log.error(`Session ${sessionId} has no reading, and cannot be billed until it has.`);
+      return false;
+    }
+    const [registerWh, transactionId] = [fromWh ?? nowWh, this.narrates ? name : undefined];
+    const start = { outlet, sessionId, atMs, registerWh, meterId: this.#meterOf(outlet)?.meter_id ?? null };
+    const measurands = this.#sampled(CONTROLLER_KEYS.SampledDataTxStartedMeasurands);
+    const reading = this.narrates ? this.#read(start, "Transaction.Begin", measurands, signed) : undefined;
+    const saved = this.journal.begin(start, { ...circumstances, type: "Started", registerWh, reading }, transactionId);
+    this.#keep(saved, "Transaction.Begin", this.#sampled(KEYS.StopTxnSampledData), signed);
+    const { token, state, remoteStartId } = circumstances;
+    const facts = { key: saved.key, outlet, sessionId, token, startedAtMs: atMs, startWh: registerWh, transactionId };
+    const running = { facts, saved, state, remoteStartId, timers: [], hasSignedStart: signed !== undefined };
     this.#running.set(outlet, running);
     this.#watch(running);
     this.onRecorded();
-    this.core.news.tell("transactionStarted", facts);
+    news.tell("transactionStarted", facts);
+    return true;
+  }
+
+  /** A step within a transaction. Only a version that narrates tells it. */
+  update(moment: Moment, circumstances: Circumstances): void {
+    const running = this.#running.get(moment.outlet);
+    if (running === undefined || !this.narrates) return;
+    const { state = running.state, remoteStartId = running.remoteStartId, token, reason } = circumstances;
+    Object.assign(running, { state, remoteStartId });
+    const now = this.#advanceTo(running, moment);
+    const context = reason === undefined ? "Transaction.Begin" : "Transaction.End";
+    running.hasSignedStart ||= moment.signed !== undefined;
+    this.#record(now, { ...circumstances, type: "Updated", ...this.#read(now, context, [], moment.signed) });
+    if (token === undefined || reason !== undefined) return;
+    running.facts = { ...running.facts, token };
+    this.core.news.tell("transactionAuthorized", running.facts);
   }
 
   /** The backend has given its id to the transaction at `outlet`. */
@@ -114,22 +152,24 @@ export class Transactions {
     this.core.news.tell("transactionNamed", running.facts);
   }
 
-  /** The end of a transaction that the journal has closed already, or never knew, changes nothing. */
-  finish(moment: Moment, reason: StopReason, token?: IdToken): void {
-    const { outlet, sessionId, atMs, meter, signed, signedStart } = moment;
+  /** Returns the register at which it has ended. The end of a transaction that is over changes nothing. */
+  finish(moment: Moment, circumstances: Circumstances & { readonly reason: StopReason }): number | undefined {
+    const running = this.#running.get(moment.outlet);
+    if (running?.saved.sessionId !== moment.sessionId) return undefined;
+    const [end, { remoteStartId }] = [this.#advanceTo(running, moment), running];
+    this.#running.delete(moment.outlet);
+    for (const timer of running.timers) timer.cancel();
+    this.#keep(end, "Transaction.End", this.#sampled(KEYS.StopTxnSampledData), moment.signed);
+    this.#record(end, { ...circumstances, type: "Ended", registerWh: end.registerWh, remoteStartId });
+    this.core.news.tell("transactionEnded", running.facts);
+    return end.registerWh;
+  }
+
+  /** The outlet has closed a session of an earlier run. If the journal has closed it already, nothing changes. */
+  finishInterrupted({ outlet, sessionId, meter, signed }: Moment): void {
     const interrupted = this.#interrupted.get(outlet);
     if (interrupted?.sessionId === sessionId) this.#keep(interrupted, "Transaction.End", [], signed);
-    this.core.outlets.measure(outlet, { meter });
-    const running = this.#running.get(outlet);
-    if (running?.saved.sessionId !== sessionId) return;
-    this.#running.delete(outlet);
-    for (const timer of running.timers) timer.cancel();
-    const { saved, facts, hasSignedStart } = running;
-    if (!hasSignedStart) this.#keep({ ...saved, atMs: facts.startedAtMs }, "Transaction.Begin", [], signedStart);
-    const end = { ...saved, atMs, registerWh: this.#registerOf(saved, this.#meterOf(outlet)) };
-    this.#keep(end, "Transaction.End", this.core.config.get(KEYS.StopTxnSampledData), signed);
-    this.#record(end, { type: "Ended", registerWh: end.registerWh, reason, token });
-    this.core.news.tell("transactionEnded", facts);
+    if (meter !== undefined) this.core.outlets.measure(outlet, { meter });
   }
 
   /** Reads the outlet for the transaction that is under way there: `sent` goes out now, and `kept` with its end. */
@@ -138,8 +178,9 @@ export class Transactions {
     if (running === undefined) return;
     const now = this.#advance(running);
     const reading = this.#read(now, context, sent);
+    const state = context === "Trigger" && this.narrates ? running.state : undefined;
     this.#keep(now, context, kept);
-    this.#record(now, reading.samples.length > 0 ? { type: "Updated", ...reading } : undefined);
+    this.#record(now, reading.samples.length > 0 || state ? { type: "Updated", state, ...reading } : undefined);
   }
 
   /** Saves the reading of every transaction that is under way. */
@@ -149,34 +190,50 @@ export class Transactions {
 
   #watch(running: Running): void {
     const { clock, config } = this.core;
-    const intervalMs = config.get(KEYS.MeterValueSampleInterval) * 1000;
-    const sample = (): void => {
-      const [sent, kept] = [config.get(KEYS.MeterValuesSampledData), config.get(KEYS.StopTxnSampledData)];
+    const sentS = config.get(KEYS.MeterValueSampleInterval);
+    const keptS = config.get(CONTROLLER_KEYS.SampledDataTxEndedInterval) ?? sentS;
+    const sample = (everyS: number): void => {
+      const sent = everyS === sentS ? this.#sampled(KEYS.MeterValuesSampledData) : [];
+      const kept = everyS === keptS ? this.#sampled(KEYS.StopTxnSampledData) : [];
       this.sample(running.facts.outlet, "Sample.Periodic", sent, kept);
     };
-    for (const timer of running.timers.splice(0)) timer.cancel();
-    if (intervalMs > 0) running.timers.push(clock.every(intervalMs, sample));
-    if (intervalMs === 0 || intervalMs > CHECKPOINT_INTERVAL_MS) {
+    const intervalsS = [...new Set([sentS, keptS])].filter((everyS) => everyS > 0);
+    for (const timer of running.timers) timer.cancel();
+    running.timers = intervalsS.map((everyS) => clock.every(everyS * 1000, () => sample(everyS)));
+    if (Math.min(...intervalsS) * 1000 > CHECKPOINT_INTERVAL_MS) {
       running.timers.push(clock.every(CHECKPOINT_INTERVAL_MS, () => this.journal.record(this.#advance(running))));
     }
+  }
+
+  #sampled(list: Key<Measurand[]>): Measurand[] {
+    return this.core.config.get(CONTROLLER_KEYS.SampledDataCtrlrEnabled) ? this.core.config.get(list) : [];
   }
 
   #meterOf(outlet: number): MeterReading | undefined {
     return this.core.outlets.measurements(outlet).meter;
   }
 
-  #read({ outlet, registerWh }: OpenTransaction, context: ReadingContext, measurands: readonly Measurand[]): Reading {
-    return { context, samples: takeSamples(measurands, this.core.outlets.measurements(outlet), registerWh) };
+  #read(at: Place, context: ReadingContext, measurands: readonly Measurand[], signed?: SignedMeterValue): Reading {
+    const samples = takeSamples(measurands, this.core.outlets.measurements(at.outlet), at.registerWh);
+    return { context, samples, ...(signed && { signed, registerWh: at.registerWh }) };
   }
 
   #keep(at: OpenTransaction, context: ReadingContext, kept: readonly Measurand[], signed?: SignedMeterValue): void {
-    const reading = { ...this.#read(at, context, kept), signed };
+    const reading = this.#read(at, context, kept, signed);
     if (reading.samples.length > 0 || signed !== undefined) this.journal.keep(at, reading);
   }
 
-  #advance(running: Running): OpenTransaction {
+  #advance(running: Running, atMs: number = this.core.clock.now()): OpenTransaction {
     const registerWh = this.#registerOf(running.saved, this.#meterOf(running.saved.outlet));
-    return running.saved = { ...running.saved, registerWh, atMs: this.core.clock.now() };
+    return running.saved = { ...running.saved, registerWh, atMs };
+  }
+
+  /** Takes in the moment's reading, and a signed start that has come late. */
+  #advanceTo(running: Running, moment: Moment): OpenTransaction {
+    const { saved, facts: { startedAtMs: atMs, startWh: registerWh }, hasSignedStart } = running;
+    if (!hasSignedStart) this.#keep({ ...saved, atMs, registerWh }, "Transaction.Begin", [], moment.signedStart);
+    this.registerAt(moment);
+    return this.#advance(running, moment.atMs);
   }
 
   /** It ends when it was last known to be running. No energy has flowed since, so the same meter still has its sum. */

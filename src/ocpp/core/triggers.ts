@@ -7,6 +7,11 @@ import type { Outlets } from "./outlets.ts";
  */
 export type Trigger = (outlet: number | undefined) => (() => unknown) | undefined;
 
+/** The work of sending a message for each of `outlets`, or nothing if there are none. */
+export function forEach(outlets: readonly number[], send: (outlet: number) => unknown): ReturnType<Trigger> {
+  return outlets.length === 0 ? undefined : () => outlets.forEach((outlet) => send(outlet));
+}
+
 /** The messages that the backend can ask for, by the names that it uses. */
 export class Triggers {
   readonly #triggers = new Map<string, Trigger>();

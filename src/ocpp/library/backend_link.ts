@@ -3,8 +3,9 @@ import type { DataTransferRequest, DataTransferResponse } from "../../contracts/
 import type { MeterReading, SignedMeterValue } from "../../contracts/powermeter.ts";
 import type { SessionEvent, StopReason } from "../../contracts/session.ts";
 import type { Core } from "../core/feature.ts";
-import { statusAfter } from "../core/outlet_status.ts";
-import type { Moment } from "../core/transactions.ts";
+import type { Problem } from "../core/outlet_status.ts";
+import type { Visit } from "../core/visit.ts";
+import type { RemoteStarts } from "./charger.ts";
 
 /** What an outlet's meter shows. */
 export interface Meter {
@@ -23,7 +24,11 @@ export interface Meter {
  * fails without it: what has to be billed is stored, and goes out in order when it can.
  */
 export class BackendLink implements AsyncDisposable {
-  constructor(private readonly core: Core, private readonly shutDown: () => Promise<void>) {}
+  constructor(
+    private readonly core: Core,
+    private readonly remoteStarts: RemoteStarts,
+    private readonly shutDown: () => Promise<void>,
+  ) {}
 
   /** Whether the backend is connected and has accepted the station. */
   get online(): boolean {
@@ -36,14 +41,22 @@ export class BackendLink implements AsyncDisposable {
   }
 
   pluggedIn(outlet: number): void {
-    this.#note(outlet, "SessionStarted");
+    if (this.#visitAt(outlet)?.plugged) return;
+    this.#note(outlet, { event: "SessionStarted", uuid: this.core.random.uuid() });
   }
 
   /** A transaction has begun, and energy may flow. */
   started(outlet: number, token: string, meter: Meter): void {
-    const moment = this.#moment(outlet, this.core.random.uuid(), meter);
-    this.core.transactions.start(moment, cardOf(token).id_token);
-    this.#note(outlet, "TransactionStarted", "ChargingStarted");
+    const { plugged, pathClosed, reason } = this.#visitAt(outlet) ?? {};
+    const session = plugged && !pathClosed && reason === undefined ? {} : { uuid: this.core.random.uuid() };
+    const remote = this.remoteStarts.get(outlet);
+    const transaction_started = {
+      ...this.#signed(meter),
+      id_tag: remote?.id_token.value === token ? remote : cardOf(token),
+    };
+    this.remoteStarts.delete(outlet);
+    this.#note(outlet, { event: "TransactionStarted", transaction_started, ...session });
+    this.resumed(outlet);
   }
 
   /** Tell each new reading, in a transaction or not. The samples that the backend wants are taken from the latest. */
@@ -52,37 +65,31 @@ export class BackendLink implements AsyncDisposable {
   }
 
   paused(outlet: number, by: "car" | "station"): void {
-    this.#note(outlet, by === "car" ? "ChargingPausedEV" : "ChargingPausedEVSE");
+    this.#note(outlet, { event: by === "car" ? "ChargingPausedEV" : "ChargingPausedEVSE" });
   }
 
   resumed(outlet: number): void {
-    this.#note(outlet, "ChargingStarted");
+    this.#note(outlet, { event: "ChargingStarted" });
   }
 
   /** The transaction is over, and `meter` holds all its energy. Without a transaction, nothing happens. */
   stopped(outlet: number, reason: StopReason, meter: Meter): void {
-    const sessionId = this.core.transactions.at(this.#known(outlet))?.sessionId;
-    if (sessionId === undefined) return;
-    this.core.transactions.finish(this.#moment(outlet, sessionId, meter), reason);
-    this.#note(outlet, "TransactionFinished");
+    if (!this.#visitAt(outlet)?.pathClosed) return;
+    this.#note(outlet, { event: "TransactionFinished", transaction_finished: { ...this.#signed(meter), reason } });
   }
 
   /** A transaction that is still under way ends at the latest reading. */
   unplugged(outlet: number): void {
-    const { meter } = this.core.outlets.measurements(this.#known(outlet));
-    if (meter !== undefined) {
-      this.stopped(outlet, "EVDisconnected", { energyWh: meter.energy_Wh_import.total, more: meter });
-    }
-    this.#note(outlet, "SessionFinished");
+    this.#note(outlet, { event: "SessionFinished" });
   }
 
   /** The outlet, or as 0 the station, cannot charge. `error` is a name such as `MREC2GroundFailure` or `OverVoltage`. */
   faulted(outlet: number, error: string, message?: string): void {
-    this.core.outlets.update(outlet && this.#known(outlet), { faulted: true, problem: { type: error, message } });
+    this.#setProblem(outlet, { type: error, message });
   }
 
   recovered(outlet: number): void {
-    this.core.outlets.update(outlet && this.#known(outlet), { faulted: false, problem: undefined });
+    this.#setProblem(outlet, undefined);
   }
 
   dataTransfer(request: DataTransferRequest): Promise<DataTransferResponse> {
@@ -98,14 +105,28 @@ export class BackendLink implements AsyncDisposable {
     return this.close();
   }
 
-  #note(outlet: number, ...events: SessionEvent["event"][]): void {
-    const { outlets } = this.core;
-    outlets.update(this.#known(outlet), events.reduce(statusAfter, outlets.status(outlet)));
+  #visitAt(outlet: number): Visit | undefined {
+    return this.core.sessions.at(this.#known(outlet))?.visit;
   }
 
-  #moment(outlet: number, sessionId: string, meter: Meter): Moment {
-    const atMs = this.core.clock.now();
-    return { outlet: this.#known(outlet), sessionId, atMs, meter: this.#readingOf(meter), signed: meter.signed };
+  /** Without a `uuid`, the event is one of the outlet's present session. */
+  #note(outlet: number, event: Pick<SessionEvent, "event"> & Partial<SessionEvent>): void {
+    const { sessions, clock } = this.core;
+    const uuid = sessions.at(this.#known(outlet))?.id ?? "";
+    sessions.take(outlet, { uuid, timestamp: clock.timestamp(), ...event }, clock.now());
+  }
+
+  #signed(meter: Meter): { meter_value: MeterReading; signed_meter_value?: SignedMeterValue } {
+    return { meter_value: this.#readingOf(meter), signed_meter_value: meter.signed };
+  }
+
+  #setProblem(outlet: number, problem: Problem | undefined): void {
+    const { outlets, news } = this.core;
+    const before = outlets.status(outlet && this.#known(outlet)).problem;
+    outlets.update(outlet, { faulted: problem !== undefined, problem });
+    if (before?.type === problem?.type) return;
+    if (before !== undefined) news.tell("error", { problem: before, outlet, cleared: true });
+    if (problem !== undefined) news.tell("error", { problem, outlet, cleared: false });
   }
 
   #readingOf({ energyWh, powerW, more }: Meter): MeterReading {

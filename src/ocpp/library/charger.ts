@@ -39,8 +39,17 @@ export interface Charger {
   dataTransfer?(request: DataTransferRequest): Eventually<DataTransferResponse>;
 }
 
+/** The last remote start at each outlet, whose type and id the charger does not hand back. */
+export type RemoteStarts = Map<number, ProvidedIdToken>;
+
 /** `core` is asked only once the charge point exists. */
-export function equipmentOf(charger: Charger, outletIds: readonly number[], core: () => Core, log: Log): Equipment {
+export function equipmentOf(
+  charger: Charger,
+  outletIds: readonly number[],
+  core: () => Core,
+  starts: RemoteStarts,
+  log: Log,
+): Equipment {
   const tryTo = (name: string, work: () => unknown): Promise<unknown> =>
     Promise.try(work).catch((thrown) => log.error(`The callback ${name} has thrown: ${describeThrown(thrown)}`));
   const stopTransaction: OutletControls["stopTransaction"] = (outlet, reason) =>
@@ -56,7 +65,7 @@ export function equipmentOf(charger: Charger, outletIds: readonly number[], core
         tryTo("setAvailable", () => charger.setAvailable?.(outlet, enabled));
       },
     },
-    tokens: { present: (token) => tryTo("start", () => startRemotely(charger, core(), token)) },
+    tokens: { present: (token) => tryTo("start", () => startRemotely(charger, core(), starts, token)) },
     reset: charger.reset && { allowed: () => true, perform: (type) => charger.reset?.(type) },
     dataTransfer: charger.dataTransfer?.bind(charger),
     energy: charger.limit && {
@@ -70,11 +79,18 @@ export function equipmentOf(charger: Charger, outletIds: readonly number[], core
 }
 
 /** Where the backend leaves the choice, a car that is waiting comes first. */
-async function startRemotely(charger: Charger, { authorizer, outlets }: Core, token: ProvidedIdToken): Promise<void> {
+async function startRemotely(
+  charger: Charger,
+  { authorizer, outlets }: Core,
+  starts: RemoteStarts,
+  token: ProvidedIdToken,
+): Promise<void> {
   if (!token.prevalidated && (await authorizer.authorize(token)).authorization_status !== "Accepted") return;
   const free = (token.connectors ?? outlets.ids).filter((id) => !outlets.status(id).inTransaction);
   const outlet = free.find((id) => outlets.status(id).activity === "preparing") ?? free.at(0);
-  if (outlet !== undefined) await charger.start(outlet, token.id_token.value);
+  if (outlet === undefined) return;
+  starts.set(outlet, token);
+  await charger.start(outlet, token.id_token.value);
 }
 
 /** A sink is sent its schedule anew at each step, so the first entry is all that is needed. */

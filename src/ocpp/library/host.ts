@@ -44,6 +44,7 @@ export async function hostLink(options: LinkOptions, charger: Charger, environme
   }
   const ids = Array.from({ length: options.outlets }, (_, index) => index + 1);
   const parts = partsFrom(options);
+  const remoteStarts = new Map();
   const prepared = Promise.withResolvers<ChargePoint>();
   const start = (context: ContextOf<typeof manifest>): Lifecycle => {
     const { ports: { backend, storage, logs }, log } = context;
@@ -53,7 +54,7 @@ export async function hostLink(options: LinkOptions, charger: Charger, environme
       services: context,
       openDatabase: (name, migrations) => storage.open(`${name}-${encodeURIComponent(parts.stationId)}.db`, migrations),
       equipment: {
-        ...equipmentOf(charger, ids, () => point.core, log),
+        ...equipmentOf(charger, ids, () => point.core, remoteStarts, log),
         createLog: (name, folder = ".") => logs.create(`logs/${folder}`, name),
       },
     });
@@ -65,7 +66,7 @@ export async function hostLink(options: LinkOptions, charger: Charger, environme
   for (const id of ids) core.outlets.update(id, { enabled: core.availability.isOperative(id) });
   core.conversation.start();
   let stopping: Promise<void> | undefined;
-  return new BackendLink(core, () => stopping ??= station.stop());
+  return new BackendLink(core, remoteStarts, () => stopping ??= station.stop());
 }
 
 function partsFrom(

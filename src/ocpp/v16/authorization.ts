@@ -3,6 +3,7 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { Feature, FeatureHost } from "../core/feature.ts";
 import { LIST_KEYS, LIST_MIGRATIONS, LocalList } from "../core/local_list.ts";
+import { lookupName } from "../core/remembered_verdict.ts";
 import { CACHE_KEYS, CACHE_MIGRATIONS, TokenCache } from "../core/token_cache.ts";
 import { verdictOf } from "./id_tags.ts";
 import { listConflict } from "./status.ts";
@@ -16,7 +17,11 @@ export const LOCAL_LIST: Feature = {
   migrations: LIST_MIGRATIONS,
   create(host: FeatureHost): void {
     const { calls, conversation, outlets, time } = host;
-    const list = new LocalList(host, () => conversation.call(listConflict(outlets.status(0), time.timestamp())));
+    const list = new LocalList(host, {
+      nameOf: lookupName,
+      strict: false,
+      onConflict: () => conversation.call(listConflict(outlets.status(0), time.timestamp())),
+    });
     calls.on("GetLocalListVersion", async (): Promise<V16.GetLocalListVersionResponse> => (
       { listVersion: list.enabled ? await list.version() : NO_LIST }
     ));
@@ -26,7 +31,10 @@ export const LOCAL_LIST: Feature = {
         version: request.listVersion,
         full: request.updateType === "Full",
         items: request.localAuthorizationList ?? [],
-        read: ({ idTag, idTagInfo }) => ({ token: { value: idTag }, verdict: idTagInfo && verdictOf(idTagInfo) }),
+        read: ({ idTag, idTagInfo }) => ({
+          token: { value: idTag, type: "Central" },
+          verdict: idTagInfo && verdictOf(idTagInfo),
+        }),
       });
       return { status };
     });

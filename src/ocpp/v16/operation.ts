@@ -5,9 +5,11 @@ import type { AvailabilityStatus } from "../core/availability.ts";
 import type { IncomingCall } from "../core/calls.ts";
 import type { Exchange } from "../core/dialect.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import { KEYS } from "../core/keys.ts";
 import { Metering, METERING_KEYS } from "../core/metering.ts";
 import { RESET_KEYS, Resetter } from "../core/reset.ts";
 import type { DatedReading } from "../core/samples.ts";
+import { forEach } from "../core/triggers.ts";
 import { meterValue } from "./meter_value.ts";
 
 export const AVAILABILITY: Feature = {
@@ -60,6 +62,10 @@ export const METERING: Feature = {
   keys: METERING_KEYS,
   create(host: FeatureHost): FeatureLife {
     const metering = new Metering(host, idleReading);
+    host.triggers.on("MeterValues", (wanted) => {
+      const sent = host.config.get(KEYS.MeterValuesSampledData);
+      return forEach(metering.readable(wanted, sent), (outlet) => metering.read(outlet, "Trigger", sent));
+    });
     return { ready: () => metering.align() };
   },
 };

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { AuthorizationStatus } from "../../contracts/authorization.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { BillingEvent, BillingMessage, Exchange, Receipt } from "../core/dialect.ts";
-import type { DatedReading, ReadingContext, Sample } from "../core/samples.ts";
+import type { DatedReading, ReadingContext } from "../core/samples.ts";
 import { idTokenOf, verdictOf } from "./id_tokens.ts";
 import { meterValues } from "./meter_value.ts";
 import { CONNECTOR_ID } from "./status.ts";
@@ -83,9 +83,8 @@ function triggerOf(event: BillingEvent): V2.TriggerReasonEnumType {
 /** The start and the end always show the register, whatever is configured: the bill is made of those two. */
 function readingsOf({ event, timestamp, kept }: BillingMessage): readonly DatedReading[] {
   if (event.type === "Updated") return [{ ...event, timestamp }];
-  const register: Sample = { measurand: "Energy.Active.Import.Register", value: event.registerWh, unit: "Wh" };
   const context = event.type === "Started" ? "Transaction.Begin" : "Transaction.End";
   const own = event.type === "Started" ? event.reading : kept.findLast((reading) => reading.context === context);
-  const others = own?.samples.filter(({ measurand }) => measurand !== register.measurand) ?? [];
-  return [...kept.filter((reading) => reading !== own), { ...own, timestamp, context, samples: [register, ...others] }];
+  const { registerWh } = event;
+  return [...kept.filter((reading) => reading !== own), { samples: [], ...own, timestamp, context, registerWh }];
 }

@@ -25,6 +25,12 @@ export const OCPP_201: Dialect = {
     type: "TypeConstraintViolation",
     property: "PropertyConstraintViolation",
   },
+  complaints: { unreadable: "RpcFrameworkError", unknown_type: "MessageTypeNotSupported" },
+  answersWhileRejected: true,
+  narrates: true,
+  // C02: a start button. C05: a token that the backend itself has made up.
+  vouchesFor: ({ id_token: { type }, authorization_type }) =>
+    type === "NoAuthorization" || (type === "Central" && authorization_type === "OCPP"),
   boot,
   heartbeat: () => ({
     action: "Heartbeat",

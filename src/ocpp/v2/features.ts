@@ -1,11 +1,29 @@
-import { CONTROLLER_KEYS } from "../core/controller_keys.ts";
 import type { Feature } from "../core/feature.ts";
 import { IDENTITY } from "../core/identity.ts";
 import { MESSAGE_LOG } from "../core/message_log.ts";
+import { CACHE, CUSTOMER_INFORMATION, LOCAL_LIST, MASTER_PASS } from "./authorization.ts";
+import { DEVICE_MODEL } from "./device_model/feature.ts";
+import { NETWORK_PROFILES } from "./network_profiles.ts";
+import { AVAILABILITY, DATA_TRANSFER, METERING, RESERVATION } from "./operation.ts";
+import { PROVISIONING, RESET } from "./provisioning.ts";
+import { REMOTE_CONTROL, REMOTE_TRIGGER } from "./remote_control.ts";
 
 /** Everything that OCPP 2.0.1 does beyond booting and billing. They are created in this order. */
 export const FEATURES: readonly Feature[] = [
   MESSAGE_LOG,
   IDENTITY,
-  { name: "controllers", keys: CONTROLLER_KEYS, create: () => {} },
+  PROVISIONING,
+  NETWORK_PROFILES,
+  DEVICE_MODEL,
+  RESET,
+  AVAILABILITY,
+  DATA_TRANSFER,
+  METERING,
+  REMOTE_CONTROL,
+  REMOTE_TRIGGER,
+  LOCAL_LIST, // Before the cache, over which it has the say.
+  CACHE,
+  MASTER_PASS,
+  CUSTOMER_INFORMATION,
+  RESERVATION,
 ];

@@ -9,10 +9,16 @@ const MAX_METHOD_CHARACTERS = 50;
 
 /** The readings that have something to tell. A signed record goes with the register that it vouches for. */
 export function meterValues(readings: readonly DatedReading[]): V2.MeterValueType[] {
-  return readings.map(({ timestamp, context, samples, signed }) => ({
-    timestamp,
-    sampledValue: samples.flatMap((sample) => sampledValue(sample, context, signed) ?? []),
+  return readings.map((reading) => ({
+    timestamp: reading.timestamp,
+    sampledValue: samplesOf(reading).flatMap((sample) => sampledValue(sample, reading.context, reading.signed) ?? []),
   })).filter(({ sampledValue }) => sampledValue.length > 0);
+}
+
+function samplesOf({ samples, registerWh }: DatedReading): readonly Sample[] {
+  if (registerWh === undefined) return samples;
+  const others = samples.filter(({ measurand }) => measurand !== REGISTER);
+  return [{ measurand: REGISTER, value: registerWh, unit: "Wh" }, ...others];
 }
 
 function sampledValue(

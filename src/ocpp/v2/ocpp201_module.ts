@@ -1,10 +1,10 @@
 import { defineModule } from "../../runtime/module.ts";
-import { keysAsVariables } from "../commands.ts";
 import type { SharedContext } from "../manifest.ts";
 import { startSpeaking } from "../module_life.ts";
 import { readConfig } from "./config.ts";
 import { OCPP_201 } from "./dialect.ts";
 import { type Context, manifest } from "./manifest.ts";
+import { changeAvailability } from "./operation.ts";
 
 /** The OCPP core, speaking 2.0.1, as a module between the outlets and the backend. */
 export const OCPP201 = defineModule({
@@ -16,8 +16,7 @@ export const OCPP201 = defineModule({
     return startSpeaking({ ...context, config: sharedSettings(config) }, {
       ...setup,
       dialect: OCPP_201,
-      variables: keysAsVariables,
-      changeAvailability: ({ availability }, operative, evse) => availability.change([evse?.id ?? 0], operative),
+      changeAvailability,
     });
   },
 });

@@ -46,7 +46,7 @@ export class PriceTexts {
     const { transactions, time } = this.core;
     const name = lookupName({ value: token });
     this.#awaited.get(name)?.resolve(messages);
-    const running = transactions.all.filter((transaction) => lookupName(transaction.token) === name);
+    const running = transactions.all.filter(({ token }) => token !== undefined && lookupName(token) === name);
     for (const { outlet, sessionId, transactionId } of running) {
       const whose = { identifier_id: sessionId, identifier_type: "SessionId" } as const;
       this.board.tariff({ ...whose, ocpp_transaction_id: transactionId, messages });

@@ -6,7 +6,17 @@ import type { Transaction } from "../transactions.ts";
 import { allowanceOf } from "./allowance.ts";
 import { type Assumptions, type Composite, composite, compositeSlices } from "./composite.ts";
 import { LimitFeed, type Sink } from "./limit_feed.ts";
-import { matches, type Profile, type ProfileFilter, type Purpose, type RateUnit, STATION } from "./profile.ts";
+import {
+  clashes,
+  hasExpired,
+  matches,
+  type Profile,
+  type ProfileFilter,
+  type Purpose,
+  type RateUnit,
+  replaces,
+  STATION,
+} from "./profile.ts";
 import { ProfileStore } from "./profile_store.ts";
 import { type Capacity, flawIn, type Refusal } from "./rules.ts";
 import { allOf, type Bounds, combine, outletBounds, stationBounds, wholeSeconds } from "./timeline.ts";
@@ -24,6 +34,8 @@ export interface Policy extends Capacity {
   readonly ignoredOffline: readonly Purpose[];
   /** Whether a period's number of phases is passed on to the tree, which may then switch. */
   readonly switchesPhases: boolean;
+  /** What becomes of a profile whose level is taken by one with another id. */
+  readonly onClash: "replace" | "refuse";
 }
 
 /** The profile of a remote start whose transaction has not begun. */
@@ -39,6 +51,11 @@ export class SmartCharging {
   readonly #feeds: readonly LimitFeed[];
   /** By token, in upper case. */
   readonly #expected = new Map<string, Expected>();
+  /** By outlet: the limits that others have set in the tree, and what each car has said that it will draw. */
+  readonly #imposed = new Map<number, readonly Profile[]>();
+  readonly #intended = new Map<number, Profile>();
+  /** Of the transactions that began without a token, by outlet. */
+  readonly #authorizedAtMs = new Map<number, number>();
   readonly #watchers: (() => void)[] = [];
   #started = false;
   #lastKnownMs = 0;
@@ -47,13 +64,23 @@ export class SmartCharging {
   /** `host.database` has `PROFILE_TABLE`. `policy` is asked anew after each change of the configuration. */
   constructor(private readonly host: FeatureHost, sinks: readonly Sink[], private readonly policy: () => Policy) {
     const { news, config, database } = host;
-    this.#store = new ProfileStore(database);
+    this.#store = new ProfileStore(
+      database,
+      (newer, older) => policy().onClash === "replace" ? replaces(newer, older) : newer.id === older.id,
+    );
     this.#feeds = sinks.map((sink) => new LimitFeed(sink, () => this.nowMs, host));
     // An outlet that does not wait to be released must not charge before the profiles have been read either.
     for (const feed of this.#feeds) feed.follow(() => ({ value: { amps: 0 }, untilS: Infinity }));
     news.on("transactionStarted", (transaction) => this.#begin(transaction));
+    news.on("transactionAuthorized", (transaction) => {
+      const { outlet } = transaction;
+      if (!this.#authorizedAtMs.has(outlet)) this.#authorizedAtMs.set(outlet, host.clock.now());
+      this.#begin(transaction);
+    });
     news.on("transactionEnded", ({ outlet }) => {
       this.#store.remove((profile) => matches(profile, { outlet, purpose: "Tx" }));
+      this.#intended.delete(outlet);
+      this.#authorizedAtMs.delete(outlet);
       this.#refresh();
     });
     news.on("measured", () => this.#checkClocks());
@@ -64,6 +91,15 @@ export class SmartCharging {
   /** The backend's time, as well as it is known. */
   get nowMs(): number {
     return this.#epoch + Math.floor(this.host.clock.now());
+  }
+
+  get assumed(): Assumptions {
+    return this.policy().assumed;
+  }
+
+  /** The backend's that can still come into force, and the limits of others. */
+  get profiles(): Profile[] {
+    return [...this.#store.all, ...this.#others].filter((profile) => !hasExpired(profile, this.nowMs));
   }
 
   /** Resolves when the stored profiles hold in the energy tree. */
@@ -84,7 +120,7 @@ export class SmartCharging {
   }
 
   async install(profile: Profile): Promise<Refusal | undefined> {
-    const refusal = this.#objection(profile) ?? this.#withoutTransaction(profile);
+    const refusal = this.#objection(profile) ?? this.#withoutTransaction(profile) ?? this.#clash(profile);
     if (refusal) return refusal;
     this.#store.install(profile, this.nowMs);
     await this.#settle();
@@ -115,6 +151,25 @@ export class SmartCharging {
     this.#refresh();
   }
 
+  /** Takes note of what others have set at a node. The tree holds to that already, so it is only told of. */
+  noteImposed(outlet: number, profiles: readonly Profile[]): void {
+    this.#imposed.set(outlet, profiles);
+    this.#announce();
+  }
+
+  /** Takes note of what a car means to draw, for composite schedules alone: it is free to change its mind. */
+  noteIntent(outlet: number, profile: Profile | undefined): void {
+    if (profile !== undefined) this.#intended.set(outlet, profile);
+    else if (!this.#intended.delete(outlet)) return;
+    this.#announce();
+  }
+
+  /** All that binds the car at `outlet`, and when its relative profiles have begun. */
+  boundsAt(outlet: number): { bounds: Bounds; startedS: number } {
+    const startedS = this.#startedS(outlet) ?? wholeSeconds(this.nowMs);
+    return { bounds: outletBounds([...this.#heeded(this.#store.all), ...this.#others], outlet, startedS), startedS };
+  }
+
   /** From now on, for `STATION` or one of its outlets. */
   composite(outlet: number, durationS: number, unit: RateUnit): Composite {
     return composite(...this.#ask(outlet, durationS, unit));
@@ -131,12 +186,17 @@ export class SmartCharging {
   #ask(outlet: number, durationS: number, unit: RateUnit): Parameters<typeof composite> {
     const starts = new Map(this.host.outlets.ids.map((id) => [id, this.#startedS(id)]));
     const question = { outlet, startS: wholeSeconds(this.nowMs), durationS, unit };
-    return [this.#heeded(this.#store.all), starts, question, this.policy().assumed];
+    const profiles = [...this.#heeded(this.#store.all), ...this.#others, ...this.#intended.values()];
+    return [profiles, starts, question, this.policy().assumed];
+  }
+
+  get #others(): Profile[] {
+    return [...this.#imposed.values()].flat();
   }
 
   #begin({ outlet, token }: Transaction): void {
-    const expected = this.#expected.get(token.value.toUpperCase());
-    if (expected?.outlets.includes(outlet)) {
+    const expected = token && this.#expected.get(token.value.toUpperCase());
+    if (token !== undefined && expected?.outlets.includes(outlet)) {
       this.#forget(token.value);
       this.#store.install({ ...expected.profile, outlet, transactionId: undefined }, this.nowMs);
     }
@@ -159,6 +219,10 @@ export class SmartCharging {
         return switchesPhases ? allowance : { ...allowance, phases: undefined };
       }));
     }
+    this.#announce();
+  }
+
+  #announce(): void {
     for (const watcher of this.#watchers) watcher();
   }
 
@@ -173,9 +237,11 @@ export class SmartCharging {
     return { wall: clock.wallTime() - clock.now(), backend: this.#epoch };
   }
 
+  /** A relative profile does not run while a car waits for its token. */
   #startedS(outlet: number): number | undefined {
     const transaction = this.host.transactions.at(outlet);
-    return transaction && wholeSeconds(this.#epoch + transaction.startedAtMs);
+    return transaction?.token &&
+      wholeSeconds(this.#epoch + (this.#authorizedAtMs.get(outlet) ?? transaction.startedAtMs));
   }
 
   #heeded(profiles: readonly Profile[]): readonly Profile[] {
@@ -204,6 +270,14 @@ export class SmartCharging {
     const full = this.#store.countWith(profile, this.nowMs) > policy.maxProfiles;
     return flawIn(profile, policy) ?? this.#misplaced(profile) ??
       (full ? { code: "TooManyElements", why: `${policy.maxProfiles} profiles are installed already` } : undefined);
+  }
+
+  #clash(profile: Profile): Refusal | undefined {
+    if (this.policy().onClash === "replace") return undefined;
+    const rival = this.profiles.find((other) =>
+      other.id === profile.id ? other.purpose === "ExternalConstraints" : clashes(profile, other)
+    );
+    return rival && { code: "DuplicateProfile", why: `the profile ${rival.id} has its id or its level` };
   }
 
   /** A profile that no sink could enforce must not be accepted. */

@@ -1,0 +1,98 @@
+/** Blocks G, H, J and P: availability, reservations, meter values and vendors' messages. */
+
+import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import { ConnectorType } from "../../contracts/evse_manager.ts";
+import type { AvailabilityStatus } from "../core/availability.ts";
+import type { IncomingCall } from "../core/calls.ts";
+import { CONTROLLER_KEYS } from "../core/controller_keys.ts";
+import type { Exchange } from "../core/dialect.ts";
+import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import { Metering, METERING_KEYS } from "../core/metering.ts";
+import { RESERVATION_KEYS, reserve } from "../core/reservations.ts";
+import type { DatedReading } from "../core/samples.ts";
+import { parseTime } from "../core/schema_book.ts";
+import { forEach } from "../core/triggers.ts";
+import { meterValues } from "./meter_value.ts";
+import { CONNECTOR_ID } from "./status.ts";
+import { dataOf, textOf } from "./vendor_data.ts";
+
+export const AVAILABILITY: Feature = {
+  name: "availability",
+  create(host: FeatureHost): void {
+    host.calls.on("ChangeAvailability", async (request: V2.ChangeAvailabilityRequest, call: IncomingCall) => {
+      const status = await changeAvailability(host, request.operationalStatus === "Operative", request.evse, call);
+      return { status } satisfies V2.ChangeAvailabilityResponse;
+    });
+  },
+};
+
+/** The station, each EVSE and each connector keep a state of their own. A connector serves while all three do. */
+export async function changeAvailability(
+  { availability, outlets }: Core,
+  operative: boolean,
+  { id, connectorId }: V2.EVSEType = { id: 0 },
+  call?: IncomingCall,
+): Promise<AvailabilityStatus> {
+  if (connectorId !== undefined && (connectorId !== CONNECTOR_ID || !outlets.has(id))) return "Rejected";
+  return await availability.change([connectorId === undefined ? id : { connectorOf: id }], operative, call);
+}
+
+export const RESERVATION: Feature = {
+  name: "reservation",
+  profile: "Reservation",
+  keys: RESERVATION_KEYS,
+  fits: ({ reservations }) => reservations !== undefined,
+  create(host: FeatureHost): void {
+    const { calls, config, outbox } = host;
+    const desk = host.equipment.reservations!;
+    calls.on("ReserveNow", async (request: V2.ReserveNowRequest): Promise<V2.ReserveNowResponse> => {
+      if (!config.get(CONTROLLER_KEYS.ReservationCtrlrEnabled)) return { status: "Rejected" };
+      const status = await reserve(host, desk, {
+        reservation_id: request.id,
+        evse_id: request.evseId,
+        id_token: request.idToken.idToken,
+        parent_id_token: request.groupIdToken?.idToken,
+        expiry_time: new Date(parseTime(request.expiryDateTime)).toISOString(),
+        connector_type: request.connectorType && ConnectorType.parse(request.connectorType.replaceAll("-", "_")),
+      });
+      return { status };
+    });
+    calls.on("CancelReservation", async ({ reservationId }: V2.CancelReservationRequest) => (
+      { status: await desk.cancel(reservationId) ? "Accepted" : "Rejected" } satisfies V2.CancelReservationResponse
+    ));
+    desk.onLapsed((reservationId, reservationUpdateStatus) => {
+      const payload: V2.ReservationStatusUpdateRequest = { reservationId, reservationUpdateStatus };
+      outbox.post({ action: "ReservationStatusUpdate", payload });
+    });
+  },
+};
+
+/** A reading outside any transaction. */
+export function idleReading(evseId: number, reading: DatedReading): Exchange<true> {
+  const payload: V2.MeterValuesRequest = { evseId, meterValue: meterValues([reading]) };
+  return { action: "MeterValues", payload, read: () => true };
+}
+
+export const METERING: Feature = {
+  name: "metering",
+  keys: METERING_KEYS,
+  create(host: FeatureHost): FeatureLife {
+    const metering = new Metering(host, idleReading);
+    host.triggers.on("MeterValues", (wanted) => {
+      const sent = host.config.get(METERING_KEYS.MeterValuesAlignedData);
+      return forEach(metering.readable(wanted, sent), (outlet) => metering.readApart(outlet, "Trigger", sent));
+    });
+    return { ready: () => metering.align() };
+  },
+};
+
+export const DATA_TRANSFER: Feature = {
+  name: "data_transfer",
+  create({ calls, dataTransfers }: FeatureHost): void {
+    calls.on("DataTransfer", async ({ vendorId, messageId, data }: V2.DataTransferRequest, call: IncomingCall) => {
+      const request = { vendor_id: vendorId, message_id: messageId, data: textOf(data) };
+      const { status, data: answer } = await dataTransfers.receive(request, call);
+      return { status: status === "Offline" ? "Rejected" : status, data: dataOf(answer) };
+    });
+  },
+};

@@ -1,0 +1,46 @@
+/** Block B, but for the device model: booting and resetting. */
+
+import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import { CallError, type IncomingCall } from "../core/calls.ts";
+import { CONTROLLER_KEYS } from "../core/controller_keys.ts";
+import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import { RESET_KEYS, Resetter } from "../core/reset.ts";
+
+export const PROVISIONING: Feature = {
+  name: "provisioning",
+  keys: CONTROLLER_KEYS,
+  create({ calls, conversation, equipment }: FeatureHost): FeatureLife {
+    // B03: a station that is Rejected can only be asked to boot again.
+    calls.guard((action, { requestedMessage }: Partial<V2.TriggerMessageRequest>) => {
+      if (conversation.registration !== "Rejected") return;
+      if (action === "TriggerMessage" && requestedMessage === "BootNotification") return;
+      throw new CallError("SecurityError", "The backend has rejected this station.");
+    });
+    return {
+      async ready(): Promise<void> {
+        conversation.bootReason = await equipment.system?.get_boot_reason().catch(() => "Unknown" as const) ??
+          "PowerUp";
+      },
+    };
+  },
+};
+
+export const RESET: Feature = {
+  name: "reset",
+  keys: RESET_KEYS,
+  fits: ({ reset }) => reset !== undefined,
+  create(host: FeatureHost): void {
+    const { calls, outlets, transactions } = host;
+    const resetter = new Resetter(host, host.equipment.reset!);
+    calls.on("Reset", async ({ type, evseId }: V2.ResetRequest, call: IncomingCall): Promise<V2.ResetResponse> => {
+      if (evseId && !outlets.has(evseId)) return { status: "Rejected", statusInfo: { reasonCode: "UnknownEvse" } };
+      if (!evseId && !await resetter.allowed("NotSpecified")) return { status: "Rejected" };
+      const waits = type === "OnIdle" && transactions.all.some(({ outlet }) => !evseId || outlet === evseId);
+      call.afterAnswer(() => {
+        if (evseId) return resetter.resetOutlet(evseId, !waits);
+        return waits ? resetter.resetWhenIdle("NotSpecified") : resetter.reset("NotSpecified");
+      });
+      return { status: waits ? "Scheduled" : "Accepted" };
+    });
+  },
+};
