@@ -13,6 +13,8 @@ import { connectSecurely, dialFaultOf } from "./backend_tls.ts";
 import { openSslTls } from "./openssl/mod.ts";
 
 const DEFAULT_MAX_MESSAGE_BYTES = 2 << 20;
+/** Some backends begin to listen only just after their handshake, and lose a frame that follows it at once. */
+const FIRST_FRAME_WAIT_MS = 50;
 const CLOSE_WAIT_MS = 500;
 const NORMAL_CLOSURE = 1000;
 
@@ -85,6 +87,8 @@ class ClientSocket implements BackendSocket {
   /** Resolves when the system's socket is gone. */
   readonly ended: Promise<void>;
   #listener: BackendListener | undefined;
+  /** What is sent right after the handshake, until its wait is over. */
+  #early: { readonly frames: string[]; readonly timer: ReturnType<typeof setTimeout> } | undefined;
 
   constructor(private readonly socket: WsSocket, listener: BackendListener, user: PortUser) {
     this.#listener = listener;
@@ -94,6 +98,10 @@ class ClientSocket implements BackendSocket {
       this.close();
       user.guard(() => listener?.closed(reason, dialFaultOf(reason)))();
     };
+    socket.on(
+      "open",
+      () => this.#early = { frames: [], timer: setTimeout(() => this.#release(), FIRST_FRAME_WAIT_MS) },
+    );
     socket.on("open", user.guard(() => this.#listener?.opened(socket.protocol)));
     socket.on("pong", user.guard(() => this.#listener?.ponged()));
     // OCPP-J knows only text messages.
@@ -103,7 +111,8 @@ class ClientSocket implements BackendSocket {
   }
 
   send(text: string): void {
-    if (this.socket.readyState === WebSocket.OPEN) this.socket.send(text);
+    if (this.#early !== undefined) this.#early.frames.push(text);
+    else if (this.socket.readyState === WebSocket.OPEN) this.socket.send(text);
   }
 
   ping(payload: string): void {
@@ -113,10 +122,18 @@ class ClientSocket implements BackendSocket {
   close(): void {
     if (this.#listener === undefined) return;
     this.#listener = undefined;
+    this.#release();
     this.socket.close(NORMAL_CLOSURE);
     // A dead peer never completes the closing handshake.
     const timer = setTimeout(() => this.socket.terminate(), CLOSE_WAIT_MS);
     this.ended.then(() => clearTimeout(timer));
+  }
+
+  #release(): void {
+    const { frames = [], timer } = this.#early ?? {};
+    clearTimeout(timer);
+    this.#early = undefined;
+    for (const frame of frames) this.send(frame);
   }
 }
 

@@ -12,6 +12,7 @@ async function converse(
   script: (peer: WebSocket, request: IncomingMessage) => unknown,
   options: object = {},
   address: object = {},
+  firstFrames: string[] = [],
 ) {
   const server = new WebSocketServer({ host: "127.0.0.1", port: 0, ...options });
   await once(server, "listening");
@@ -22,7 +23,11 @@ async function converse(
     const url = `ws://127.0.0.1:${(server.address() as AddressInfo).port}/cp1`;
     await new Promise((resolve) => {
       const socket = port.service.connect({ url, maxMessageBytes: 1000, ...address }, ["ocpp1.6"], {
-        opened: (subprotocol) => (heard.push(subprotocol), socket.ping("there?")),
+        opened(subprotocol) {
+          heard.push(subprotocol);
+          for (const frame of firstFrames) socket.send(frame);
+          socket.ping("there?");
+        },
         received: (text) => heard.push(text),
         ponged: () => heard.push("pong"),
         closed: (reason) => resolve(heard.push(reason)),
@@ -51,6 +56,13 @@ Deno.test("case 44: a message in pieces is put together, and a partial one is th
     peer.send('[2,"b",', { fin: false }, () => peer.close(1001));
   }, { autoPong: false });
   assert.deepEqual(heard, ["ocpp1.6", '[2,"a","Reset",{}]', "the connection was closed with code 1001"]);
+});
+
+Deno.test("the first frames wait, in order, for a backend that begins to listen just after its handshake", async () => {
+  const echo = (peer: WebSocket) =>
+    peer.on("message", (data: object) => `${data}` === "bye" ? peer.close(1001) : peer.send(`${data}`));
+  const heard = await converse(echo, {}, {}, ["first", "second", "bye"]);
+  assert.deepEqual(heard.slice(1, -1), ["pong", "first", "second"]);
 });
 
 Deno.test("a message past the size limit ends the connection before it is complete", async () => {

@@ -1,12 +1,20 @@
 import type { AddressInfo } from "node:net";
+import { setImmediate } from "node:timers";
 import { RPCServer } from "ocpp-rpc";
 
 type Payload = Record<string, unknown>;
 
-interface Client {
-  handle(handler: (call: { method: string; params: Payload }) => object): void;
+export interface Client {
+  handshake: { request: { socket: { pause(): void; resume(): void } } };
+  handle(handler: (call: { method: string; params: Payload; messageId: string }) => object): void;
   on(event: string, listener: (detail: { error?: Error }) => void): void;
   call(action: string, payload: object): Promise<unknown>;
+}
+
+/** ocpp-rpc begins to listen in the next tick, and under Deno a frame can be read before that, and be lost. */
+export function holdFirstFrame({ handshake: { request: { socket } } }: Client) {
+  socket.pause();
+  setImmediate(() => socket.resume());
 }
 
 /**
@@ -29,6 +37,7 @@ export async function startStrictCsms(
     else accept();
   });
   server.on("client", (client: Client) => {
+    holdFirstFrame(client);
     clients.push(client);
     for (const event of ["strictValidationFailure", "badMessage"]) {
       client.on(event, ({ error }) => faults.push(`${event}: ${error?.message}`));
@@ -39,7 +48,12 @@ export async function startStrictCsms(
       const [currentTime, idTagInfo] = [new Date().toISOString(), { status: "Accepted" }];
       if (action === "BootNotification") return { status: "Accepted", currentTime, interval: 300 };
       if (action === "StartTransaction") return { transactionId: ++transactionId, idTagInfo };
-      return { Heartbeat: { currentTime }, Authorize: { idTagInfo }, DataTransfer: idTagInfo }[action] ?? {};
+      return {
+        Heartbeat: { currentTime },
+        Authorize: { idTagInfo },
+        DataTransfer: idTagInfo,
+        SignCertificate: idTagInfo,
+      }[action] ?? {};
     });
   });
   const { port } = (await server.listen(0, "127.0.0.1")).address() as AddressInfo;
