@@ -38,6 +38,11 @@ Deno.test("GetConfiguration lists each key that the Core profile requires, and n
   assert.doesNotMatch(JSON.stringify(all), /SECRET/);
 });
 
+Deno.test("ChargePointId is the id that the station dials with, also where a URL has replaced the config's", async () => {
+  const bench = await new Bench({ config: { CentralSystemUrl: "ws://other.invalid/CP-2" } }).boot();
+  assert.equal(await valueOf(bench, "ChargePointId"), "CP-2");
+});
+
 Deno.test("ChangeConfiguration takes only what a key can hold and the station will do", async () => {
   const Custom = { Greeting: "hello", Volume: 3 };
   const bench = await new Bench({ keys: { Custom, Core: { MeterValuesSampledDataMaxLength: 2 } } }).boot();

@@ -2,11 +2,12 @@
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import { z } from "zod";
+import { locateBackend } from "../core/address.ts";
 import { CallError, type IncomingCall } from "../core/calls.ts";
 import type { Configuration } from "../core/configuration.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { defineKeys, type Key, readOnly, splitList, writable } from "../core/key.ts";
-import { count } from "../core/keys.ts";
+import { count, KEYS } from "../core/keys.ts";
 import { METERING_KEYS } from "../core/metering.ts";
 
 const MAX_VALUE_CHARACTERS = 500;
@@ -54,6 +55,8 @@ export const CONFIGURATION: Feature = {
     });
     return {
       ready(): void {
+        const located = locateBackend(config, host.conversation.url, true);
+        if ("stationId" in located) config.state(KEYS.ChargePointId, located.stationId);
         for (const key of ALWAYS_TRUE.filter((key) => !config.get(key))) {
           log.warning(`${key.name} is always true here.`);
           config.state(key, true);
