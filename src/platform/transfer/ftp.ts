@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { unescape } from "node:querystring";
-import type { Writable } from "node:stream";
+import { PassThrough, type Writable } from "node:stream";
+import { pipeline } from "node:stream/promises";
 import { Client, FTPError } from "basic-ftp";
 import { AccessDenied } from "../../contracts/ports/transfer.ts";
 import { loginOf, type OutgoingFile, type Protocol, type Route, SILENCE_MS } from "./protocol.ts";
@@ -9,10 +10,20 @@ const PORTS = { plain: 21, implicitTls: 990 };
 const NOT_LOGGED_IN = 530;
 
 export const FTP: Protocol = {
-  fetch: (route: Route, sink: Writable) => session(route, (client, path) => client.downloadTo(sink, path)),
+  fetch: (route: Route, sink: Writable) => session(route, (client, path) => download(client, path, sink)),
   send: (route: Route, file: OutgoingFile) =>
     session(route, (client, directory) => client.uploadFrom(file.path, posix.join(directory, file.name))),
 };
+
+/** Deno's TLS can miss the end of a data connection, so the file's size, where the server tells it, ends the stream. */
+async function download(client: Client, path: string, sink: Writable): Promise<void> {
+  let bytesLeft = await client.size(path).catch(() => NaN);
+  const counter = new PassThrough().on("data", ({ length }: Uint8Array) => {
+    if ((bytesLeft -= length) === 0 && client.ftp.hasTLS) client.ftp.dataSocket?.push(null);
+  });
+  await Promise.all([client.downloadTo(counter, path), pipeline(counter, sink)]);
+  if (bytesLeft > 0) throw new Error(`the last ${bytesLeft} bytes of the file have not come`);
+}
 
 /** `ftps://` begins with TLS on its own port, 990, and asks for it with AUTH TLS on any other. */
 async function session(

@@ -128,11 +128,12 @@ Deno.test("critical events outlast an outage and a power cut, in order, and the 
   assert.equal(s.events().length, 3);
 });
 
-Deno.test("a step of the date is a security event", async () => {
+Deno.test("a step of the date is a security event, which other modules hear too", async () => {
   await using s = await securedStation();
   s.csms.answer("Heartbeat", () => ({ currentTime: s.inSeconds(3600) }));
   await s.pass(1000);
   assert.deepEqual(s.events(), ["SettingSystemTime"]);
+  assert.equal(s.station.seen<{ type: string }>("ocpp.ocpp_generic.security_event").at(-1)?.type, "SettingSystemTime");
 });
 
 Deno.test("the keys of TLS reach the connection, and the whitepaper's keys can be read", async () => {

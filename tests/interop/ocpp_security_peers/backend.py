@@ -1,0 +1,77 @@
+"""An OCPP 1.6 backend over TLS on the package `ocpp`, which holds every frame to its schemas.
+
+Usage: backend.py CERTIFICATE KEY ROOT. It prints its port on 127.0.0.1. Each line of input is a JSON
+`[action, payload]`. Each line of output is a JSON `[kind, value]`: the `result` of such a call, a `call` that the
+station has made, the `login` with which it has connected, or a `fault` that the package found.
+"""
+
+import asyncio
+import json
+import ssl
+import sys
+from datetime import UTC, datetime
+
+from ocpp.charge_point import camel_to_snake_case
+from websockets import ConnectionClosed
+from websockets.asyncio.server import serve
+
+from ocpp.v16 import ChargePoint, call, call_result
+
+stations = []
+
+
+def say(kind, value):
+    print(json.dumps([kind, value]), flush=True)
+
+
+def result_of(action):
+    now = datetime.now(UTC).isoformat()
+    fields = {
+        "BootNotification": {"current_time": now, "interval": 300, "status": "Accepted"},
+        "Heartbeat": {"current_time": now},
+        "SignCertificate": {"status": "Accepted"},
+    }
+    return getattr(call_result, action)(**fields.get(action, {}))
+
+
+class Station(ChargePoint):
+    async def route_message(self, raw_msg):
+        kind, _, *rest = json.loads(raw_msg)
+        if kind == 2:
+            self.route_map = {rest[0]: {"_on_action": lambda **_: result_of(rest[0])}}
+        elif kind == 3:
+            self.last_result = rest[0]
+        await super().route_message(raw_msg)
+        if kind == 2:
+            say("call", {"action": rest[0], "payload": rest[1]})
+
+    async def _send(self, message):
+        if json.loads(message)[0] == 4:
+            say("fault", message)
+        await super()._send(message)
+
+
+async def talk(connection):
+    certificate = connection.transport.get_extra_info("ssl_object").getpeercert() or {}
+    stations.append(Station("cp1", connection))
+    say("login", {"basic": connection.request.headers.get("Authorization"), "serial": certificate.get("serialNumber")})
+    try:
+        await stations[-1].start()
+    except ConnectionClosed:
+        pass
+
+
+async def main(certificate, key, root):
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    tls.load_verify_locations(root)
+    tls.verify_mode = ssl.CERT_OPTIONAL
+    async with serve(talk, "127.0.0.1", 0, ssl=tls, subprotocols=["ocpp1.6"]) as server:
+        say("port", server.sockets[0].getsockname()[1])
+        while line := await asyncio.to_thread(sys.stdin.readline):
+            action, payload = json.loads(line)
+            await stations[-1].call(getattr(call, action)(**camel_to_snake_case(payload)), suppress=False)
+            say("result", stations[-1].last_result)
+
+
+asyncio.run(main(*sys.argv[1:]))
