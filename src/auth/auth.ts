@@ -79,10 +79,13 @@ function listenToOutlet({ config }: AuthContext, lobby: Lobby, outlet: OutletCon
   );
 }
 
-function serve({ provides }: AuthContext, lobby: Lobby): void {
+function serve({ provides, config }: AuthContext, lobby: Lobby): void {
+  provides.main.publish("connection_timeout", config.connection_timeout);
   provides.main.serve({
-    set_connection_timeout: ({ connection_timeout }) =>
-      lobby.send({ type: "configure", settings: { connectionTimeoutMs: connection_timeout * 1000 } }),
+    set_connection_timeout: ({ connection_timeout }) => {
+      provides.main.publish("connection_timeout", connection_timeout);
+      return lobby.send({ type: "configure", settings: { connectionTimeoutMs: connection_timeout * 1000 } });
+    },
     set_master_pass_group_id: ({ master_pass_group_id }) =>
       lobby.send({ type: "configure", settings: { masterPassGroup: master_pass_group_id } }),
     withdraw_authorization: ({ request }) =>

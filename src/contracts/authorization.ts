@@ -117,6 +117,8 @@ export const Auth = defineInterface({
     }),
   },
   variables: {
+    /** The seconds for which an authorisation waits for its car. Denali's own. */
+    connection_timeout: z.int().min(1),
     token_validation_status: z.object({
       token: ProvidedIdToken,
       status: z.enum(["Processing", "Accepted", "Rejected", "TimedOut", "UsedToStart", "UsedToStop", "Withdrawn"]),

@@ -53,6 +53,16 @@ export function fileExists(path: string): boolean {
   }
 }
 
+/** The names in a directory that the user named, and none if there is no such directory. */
+export function listUserDirectory(path: string): string[] {
+  try {
+    return [...Deno.readDirSync(path)].map(({ name }) => name);
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory) return [];
+    throw new InputError(`${path}: ${describeFileError(error)}`);
+  }
+}
+
 export function makeDirectory(path: string): void {
   try {
     Deno.mkdirSync(path, { recursive: true });

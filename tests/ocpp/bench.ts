@@ -33,6 +33,8 @@ export function filesOf(texts: Record<string, string>) {
     resolve: (path) => `/etc/${path}`,
     exists: (path) => path in texts,
     readText: (path) => texts[path],
+    list: (directory) =>
+      Object.keys(texts).filter((path) => path.startsWith(`${directory}/`)).map((path) => path.split("/").at(-1)!),
   }));
 }
 

@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
 import { type ConfigFiles, ConfigFilesPort } from "../../contracts/ports/files.ts";
-import { fileExists, readUserText } from "../../platform/files.ts";
+import { fileExists, listUserDirectory, readUserText } from "../../platform/files.ts";
 import { stderr } from "../../platform/process.ts";
 import { planStation } from "../../runtime/config/plan.ts";
 import { formatProblem } from "../../runtime/config/problems.ts";
@@ -20,7 +20,12 @@ export async function loadConfig(path: string): Promise<Plan> {
 /** The files that the config at `configPath` names. */
 export function filesBeside(configPath: string): ConfigFiles {
   const place = (path: string): string => resolve(dirname(configPath), path);
-  return { resolve: place, exists: (path) => fileExists(place(path)), readText: (path) => readUserText(place(path)) };
+  return {
+    resolve: place,
+    exists: (path) => fileExists(place(path)),
+    readText: (path) => readUserText(place(path)),
+    list: (directory) => listUserDirectory(place(directory)),
+  };
 }
 
 export function configFiles(configPath: string): PortBinding {

@@ -7,6 +7,8 @@ export interface ConfigFiles {
   exists(path: string): boolean;
   /** Clean text, however it was saved. Throws an `InputError` that names the file and the cause. */
   readText(path: string): string;
+  /** The names in a directory, and none if there is no such directory. A source without directories lacks this. */
+  list?(directory: string): string[];
 }
 
 export const ConfigFilesPort = definePort<ConfigFiles>("config files");

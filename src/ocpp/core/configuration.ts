@@ -35,6 +35,8 @@ interface Slot {
 export class Configuration {
   readonly #slots = new Map<string, Slot>();
   readonly #watchers: ((key: Key) => void)[] = [];
+  readonly #viewers: (() => void)[] = [];
+  readonly #concealed = new Set<string>();
   readonly #facetFinders: ((name: string) => Facet | undefined)[] = [];
 
   constructor(keys: readonly Key[], private readonly files: FileValues, private readonly database: PatientDatabase) {
@@ -62,6 +64,15 @@ export class Configuration {
   /** Names are compared without regard to case. */
   find(name: string): Key | undefined {
     return this.#slots.get(name.toLowerCase())?.key;
+  }
+
+  /** Declares that a view shows a secret under this name. */
+  conceal(name: string): void {
+    this.#concealed.add(name.toLowerCase());
+  }
+
+  isSecret(name: string): boolean {
+    return this.find(name)?.secret === true || this.#concealed.has(name.toLowerCase());
   }
 
   addFacets(find: (name: string) => Facet | undefined): void {
@@ -98,9 +109,16 @@ export class Configuration {
     this.#watchers.push(watcher);
   }
 
+  /** For a view on the store: `viewer` runs after each change, and also after each fact that is stated. */
+  onAnyValue(viewer: () => void): void {
+    this.#viewers.push(viewer);
+    this.onAnyChange(viewer);
+  }
+
   /** States a fact that the station works out at each start. It is not stored, and no listener hears of it. */
   state<Value>(key: Key<Value>, value: Value): void {
     this.#slot(key).value = value;
+    for (const viewer of this.#viewers) viewer();
   }
 
   /** A change by the station itself, which is not vetted. `value` is as a file would have it. */

@@ -66,6 +66,10 @@ export class Conversation {
     core.config.onChange(KEYS.HeartbeatInterval, () => this.#registration.send({ type: "interval_changed" }));
   }
 
+  get version(): string {
+    return this.dialect.version;
+  }
+
   get connected(): boolean {
     return this.#registration.state.connected;
   }

@@ -28,6 +28,14 @@ export interface Problem {
   readonly vendorId?: string;
 }
 
+/** An error that has been raised or cleared, and its place. Outlet 0 is the station. */
+export interface ErrorReport {
+  readonly problem: Problem;
+  readonly outlet: number;
+  readonly connector?: number;
+  readonly cleared: boolean;
+}
+
 export const INITIAL_STATUS: OutletStatus = { reserved: false, activity: "idle", inTransaction: false };
 
 /** Whether there is anything to tell yet. */

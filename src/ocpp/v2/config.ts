@@ -1,13 +1,22 @@
 import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import { locateBackend } from "../core/address.ts";
+import { type AddressFault, locateBackend } from "../core/address.ts";
+import type { BackendUrl } from "../core/backend_url.ts";
 import { keysOf } from "../core/charge_point.ts";
+import type { FileValues } from "../core/configuration.ts";
+import type { Key } from "../core/key.ts";
+import { KEYS } from "../core/keys.ts";
 import type { Speaker } from "../module_life.ts";
 import { ConfigFile } from "../v16/config_file.ts";
+import { variableCommands } from "./device_model/commands.ts";
+import { DEVICE_MODEL, deviceModel } from "./device_model/feature.ts";
+import type { DeviceModel } from "./device_model/model.ts";
+import { findComponents, ModelFiles } from "./device_model/model_files.ts";
 import { FEATURES } from "./features.ts";
-import type { Context } from "./manifest.ts";
+import { type Context, DEFAULT_MODEL_PATH } from "./manifest.ts";
+import { locateProfile, NETWORK_KEYS } from "./network_keys.ts";
 
-export interface Setup extends Pick<Speaker, "features" | "values" | "customKeys" | "stationId"> {
+export interface Setup extends Pick<Speaker, "features" | "values" | "customKeys" | "stationId" | "variables"> {
   /** What the files name and has no effect. */
   readonly ignored: readonly string[];
 }
@@ -18,9 +27,56 @@ export function readConfig(settings: Context["config"], files: ConfigFiles, hasS
   if (path !== undefined && !files.exists(path)) {
     throw new InputError(`${files.resolve(path)}: no such file, and ChargePointConfigPath names it.`);
   }
-  const file = new ConfigFile(files, path === undefined ? [] : [path], keysOf(FEATURES));
-  const located = locateBackend(file, url, hasStore);
-  if ("cause" in located) return file.refuse(located);
-  const { values, customKeys, ignored } = file;
-  return { features: FEATURES, values, customKeys, ignored: [...ignored], stationId: located.stationId };
+  const keys = keysOf(FEATURES);
+  const components = new ModelFiles(files, componentPaths(settings, files), keys);
+  const file = new ConfigFile(files, path === undefined ? [] : [path], keys);
+  const values = { ...components.values };
+  // A URL that is given by itself takes the place of the device model's profiles.
+  if ((url ?? file.values.CentralSystemURI) !== undefined) {
+    delete values.NetworkConnectionProfiles;
+    delete values.NetworkConfigurationPriority;
+  }
+  const located = locate(Object.assign(values, file.values), url, hasStore);
+  if ("cause" in located) {
+    if (!(located.key.name in file.values)) components.refuse(located);
+    return file.refuse(located);
+  }
+  let model: DeviceModel;
+  const described = deviceModel(components.described, (created) => model = created);
+  return {
+    features: FEATURES.map((feature) => feature === DEVICE_MODEL ? described : feature),
+    variables: (core, generic) => variableCommands(core, generic, model),
+    values,
+    customKeys: [...components.customKeys, ...file.customKeys],
+    ignored: [...components.ignored, ...file.ignored],
+    stationId: located.stationId,
+  };
+}
+
+/** The built-in model needs no file, as long as something else says where the backend is. */
+function componentPaths(settings: Context["config"], files: ConfigFiles): string[] {
+  const { DeviceModelConfigPath: directory, ChargePointConfigPath, CentralSystemUrl } = settings;
+  const paths = findComponents(directory, files);
+  if (paths.length > 0 || (directory === DEFAULT_MODEL_PATH && (CentralSystemUrl ?? ChargePointConfigPath))) {
+    return paths;
+  }
+  throw new InputError(
+    `${files.resolve(directory)}: there are no component configs in its folders standardized and custom.\n` +
+      "  Set DeviceModelConfigPath to a directory like libocpp's component_config, or remove it and set CentralSystemUrl.",
+  );
+}
+
+/** Each profile of the priority must be one that can be dialled. An empty slot is passed over. */
+function locate(values: FileValues, url: string | undefined, hasStore: boolean): BackendUrl | AddressFault {
+  const config = { get: <Value>({ name, schema }: Key<Value>): Value => schema.parse(values[name]) };
+  const profiles = config.get(NETWORK_KEYS.NetworkConnectionProfiles);
+  if (url !== undefined || values.CentralSystemURI !== undefined) return locateBackend(config, url, hasStore);
+  const located = config.get(NETWORK_KEYS.NetworkConfigurationPriority)
+    .flatMap((slot) => profiles.find(({ configurationSlot }) => configurationSlot === slot) ?? [])
+    .map((profile) => locateProfile(config, profile, config.get(KEYS.SecurityProfile), hasStore));
+  return located.find((outcome) => "cause" in outcome) ?? located[0] ?? {
+    key: NETWORK_KEYS[profiles.length > 0 ? "NetworkConfigurationPriority" : "NetworkConnectionProfiles"],
+    cause: "no slot of NetworkConfigurationPriority holds a network profile",
+    fix: "Add one to InternalCtrlr's NetworkConnectionProfiles, or set CentralSystemUrl.",
+  };
 }

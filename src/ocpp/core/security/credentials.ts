@@ -27,7 +27,8 @@ export class Credentials {
   #dialled: BackendAddress | undefined;
   #keyLog: LogFile | undefined;
 
-  constructor(private readonly core: Core) {
+  /** `decode` reads a password as the backend has sent it. */
+  constructor(private readonly core: Core, private readonly decode = decodedIfHex) {
     const { config, conversation, equipment, news } = core;
     this.#configuredPassword = config.get(KEYS.AuthorizationKey);
     conversation.beforeDial(async (address) => this.#dialled = await this.#complete(address));
@@ -49,7 +50,7 @@ export class Credentials {
     const { config, equipment: { security } } = this.core;
     const password = config.get(KEYS.AuthorizationKey);
     const credentials = address.credentials && password !== undefined && password !== this.#configuredPassword
-      ? { ...address.credentials, password: decodedIfHex(password) }
+      ? { ...address.credentials, password: this.decode(password) }
       : address.credentials;
     const tls = security && address.url.startsWith("wss:") ? await this.#tls(security) : undefined;
     if (config.get(KEYS.SecurityProfile) === TLS_WITH_CLIENT_CERTIFICATE && tls?.chain === undefined) {
