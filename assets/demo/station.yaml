@@ -147,10 +147,18 @@ active_modules:
       reservation: [{ module_id: auth, implementation_id: reservation }]
       security: [{ module_id: security, implementation_id: main }]
       system: [{ module_id: system, implementation_id: main }]
+      display_message: [{ module_id: display, implementation_id: display_message }]
+      extensions_15118: [{ module_id: dc_v2g, implementation_id: extensions }]
       evse_energy_sink:
         - { module_id: fuse, implementation_id: external_limits }
         - { module_id: ac_breaker, implementation_id: external_limits }
         - { module_id: dc_breaker, implementation_id: external_limits }
+  display:
+    module: TerminalDisplayMessage
+  costs:
+    module: TerminalCostAndPriceMessage
+    connections:
+      session_cost: [{ module_id: ocpp, implementation_id: session_cost }]
   system:
     module: System
     connections:

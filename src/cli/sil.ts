@@ -20,9 +20,11 @@ import { Director } from "./station/director.ts";
 import { type Programme, programmeOf } from "./station/programme.ts";
 import {
   firstTalkingOutlet,
+  type OcppVersion,
   withBackend,
   withCardReader,
   withFollowingCar,
+  withoutLocalContracts,
   withScreensOn,
   withSettings,
   withSpareReader,
@@ -43,7 +45,7 @@ const FLAGS = {
   "log-level": LOG_LEVEL_FLAG,
   "live": { help: "Runs in real time and takes typed commands, until it is stopped or --car's script ends." },
   "csms": { value: "URL", help: "Bills to this backend; the URL ends in the station's id. Implies --live." },
-  "ocpp": { value: "VERSION", help: "The version that is spoken to it: 1.6." },
+  "ocpp": { value: "VERSION", help: "1.6 or 2.0.1. Without --csms, it is spoken to the built-in backend." },
   "external-ev": { value: "IFACE", help: "Serves a real EVCC on this network interface. Implies --live." },
   "port": { value: "N", help: "Has no effect: there is no web console." },
 } as const;
@@ -111,8 +113,8 @@ function checkFlags({ token, ocpp, port }: Flags): void {
   if (token !== undefined && !CardId.safeParse(token).success) {
     throw new InputError("--token takes 1 to 20 characters.");
   }
-  if (ocpp !== undefined && choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]) !== "1.6") {
-    throw new InputError(`OCPP ${ocpp} is not spoken. Use --ocpp 1.6.`);
+  if (ocpp !== undefined && choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]) === "2.1") {
+    throw new InputError(`OCPP ${ocpp} is not spoken. Use --ocpp 1.6 or 2.0.1.`);
   }
   if (port === undefined) return;
   wholeNumber("port", port, 65_535);
@@ -120,7 +122,8 @@ function checkFlags({ token, ocpp, port }: Flags): void {
 }
 
 async function fitStation(plan: Plan, flags: Flags, live: boolean): Promise<Plan> {
-  if (flags.csms !== undefined) plan = await withBackend(plan, flags.csms);
+  if ((flags.csms ?? flags.ocpp) !== undefined) plan = await withBackend(plan, flags.csms, flags.ocpp as OcppVersion);
+  if (flags.csms !== undefined && flags.config === undefined) plan = withoutLocalContracts(plan);
   if (flags["external-ev"] !== undefined) plan = withFollowingCar(plan, firstTalkingOutlet(plan));
   // The flags decide what the cars do, and a run in virtual time has to end.
   if (flags.car !== undefined || flags.scenario !== undefined) {

@@ -122,12 +122,13 @@ Deno.test("a scenario's calls are sent by the built-in backend, and the timeline
   - { at: 5, call: RemoteStartTransaction, with: { idTag: FAR, connectorId: 1 } }
   - { at: 6, car: "iec_wait_pwr_ready; draw_power_regulated 16,3; sleep 60; unplug" }
   - { at: 30, call: RemoteStopTransaction, with: { transactionId: 1 } }
+  - { at: 80, call: Reset, with: { type: Soft } }
   - { at: 100, backend: offline, call: ClearCache }
 `);
   const { code, stdout, stderr } = await denali(["sil", "--scenario", scenario.path]);
   assert.equal(code, 0, stderr);
   assert.match(stdout, /backend +ChangeConfiguration {"key":"HeartbeatInterval","value":"60"}/);
-  assert.equal(stdout.match(/backend +\w+ answered {"status":"Accepted"}/g)?.length, 3);
+  assert.equal(stdout.match(/backend +\w+ answered {"status":"Accepted"}/g)?.length, 4);
   assert.match(stdout, /ended by Remote/);
   assert.match(stdout, /ClearCache failed: Offline/);
 });

@@ -17,6 +17,10 @@ const BACKEND_SERVICES = ["EvseSecurity", "System", "TerminalDisplayMessage"];
 /** The built-in backend answers at any URL. */
 const STAND_IN_URL = "ws://127.0.0.1:9000/ocpp/DENALI";
 
+/** The module for each version of OCPP. */
+export const OCPP_MODULES = { "1.6": "OCPP", "2.0.1": "OCPP201" } as const;
+export type OcppVersion = keyof typeof OCPP_MODULES;
+
 function to(module_id: string, implementation_id: string): Target[] {
   return [{ module_id, implementation_id }];
 }
@@ -41,12 +45,16 @@ function withConnection(
 }
 
 function without(plan: Plan, ids: readonly string[]): Plan {
-  return plan.filter(({ id }) => !ids.includes(id)).map((module) => ({
+  return withTargets(plan.filter(({ id }) => !ids.includes(id)), ({ module_id }) => !ids.includes(module_id));
+}
+
+function withTargets(plan: Plan, stays: (target: Target) => boolean): Plan {
+  return plan.map((module) => ({
     ...module,
     connections: Object.fromEntries(
       Object.entries(module.connections).map((
         [name, targets],
-      ) => [name, targets.filter(({ module_id }) => !ids.includes(module_id))]),
+      ) => [name, targets.filter(stays)]),
     ),
   }));
 }
@@ -73,12 +81,24 @@ export function withScreensOn(plan: Plan): Plan {
   return changed(changed(plan, "TerminalDisplayMessage", lit), "TerminalCostAndPriceMessage", lit);
 }
 
-/** Points the station's OCPP module at `url`. A station without one gets one, which then judges every token. */
-export async function withBackend(plan: Plan, url: string): Promise<Plan> {
-  const definition = await loadModule("OCPP");
+/** Contracts are left to the backend. */
+export function withoutLocalContracts(plan: Plan): Plan {
+  return without(plan, modulesNamed(plan, "LocalContractValidator").map(({ id }) => id));
+}
+
+/**
+ * Points the station's OCPP module at `url`. A station without one gets one, which then judges every token. Without
+ * `version` the station's own is spoken, or else 1.6.
+ */
+export async function withBackend(plan: Plan, url: string = STAND_IN_URL, version?: OcppVersion): Promise<Plan> {
+  const present = modulesNamed(plan, ...Object.values(OCPP_MODULES));
+  const definition = await loadModule(version ? OCPP_MODULES[version] : present.at(0)?.definition.name ?? "OCPP");
   const { error } = definition.config.safeParse({ CentralSystemUrl: url });
   if (error) throw new InputError(`--csms: ${error.issues[0].message}. Write it as in ws://host:9000/ocpp/STATION-1.`);
-  if (modulesNamed(plan, "OCPP").length > 0) return withSettings(plan, "OCPP", { CentralSystemUrl: url });
+  if (present.length > 0) {
+    const swapped = present.reduce((station, module) => withDefinition(station, module, definition), plan);
+    return withSettings(swapped, definition.name, { CentralSystemUrl: url });
+  }
 
   const evse_manager = modulesNamed(plan, "EvseManager").flatMap(({ id }) => to(id, "evse"));
   const extensions_15118 = modulesNamed(plan, "EvseV2G").flatMap(({ id }) => to(id, "extensions"));
@@ -104,6 +124,15 @@ export async function withBackend(plan: Plan, url: string): Promise<Plan> {
     ...withConnection(judged, "Auth", "token_provider", (others) => [...others, ...to(ocpp.id, "auth_provider")]),
     ocpp,
   ];
+}
+
+/** Another kind of module in the place of `old`, on its defaults, with the connections that both kinds have. */
+function withDefinition(plan: Plan, old: PlannedModule, definition: Module): Plan {
+  if (old.definition.name === definition.name) return plan;
+  const fresh = planModule(old.id, definition, { connections: old.connections });
+  const stays = ({ module_id, implementation_id }: Target): boolean =>
+    module_id !== old.id || implementation_id in definition.provides;
+  return withTargets(plan.map((module) => module === old ? fresh : module), stays);
 }
 
 async function withServices(plan: Plan): Promise<Plan> {
@@ -183,6 +212,6 @@ export function withFollowingCar(plan: Plan, outlet: PlannedModule): Plan {
   const [board, slac] = neighbours(outlet, "bsp", "slac");
   const cars = modulesNamed(plan, "EvManager").filter((car) => neighbours(car, "ev_board_support").includes(board));
   const rest = without(plan, cars.flatMap((car) => [car.id, ...neighbours(car, "ev")]));
-  const connections = { board: to(board, "ev_board_support"), slac: to(slac, "ev"), charger: outlet.connections.hlc };
+  const connections = { board: to(board, "ev_board_support"), slac: to(slac, "ev"), charger: outlet.connections.hlc, outlet: to(outlet.id, "evse") };
   return [...rest, planModule(freeId(rest, "following_car"), FollowingCar, { connections })];
 }

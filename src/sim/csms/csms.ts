@@ -125,6 +125,7 @@ class Wire implements BackendSocket {
   readonly #underWay = new Set<Timer>();
   readonly #calls = new Map<string, PromiseWithResolvers<unknown>>();
   #desk: Desk | undefined;
+  readonly #answersUnderWay: string[] = [];
   #callCount = 0;
   #broken = false;
   open = false;
@@ -149,8 +150,10 @@ class Wire implements BackendSocket {
   }
 
   send(text: string): void {
+    const isAnswer = /^\[[34],/.test(text);
+    if (isAnswer && !this.#broken) this.#answersUnderWay.push(text);
     this.carry(() => {
-      if (/^\[[34],/.test(text)) return this.#takeAnswer(JSON.parse(text));
+      if (isAnswer) return this.#takeAnswer(JSON.parse(this.#answersUnderWay.shift()!));
       const answer = this.#desk?.answer(text);
       if (answer !== undefined) this.carry(() => this.listener.received(answer));
     });
@@ -160,7 +163,9 @@ class Wire implements BackendSocket {
     this.carry(() => this.listener.ponged());
   }
 
+  /** What the station has answered before it hangs up, as to a Reset, still arrives. */
   close(): void {
+    for (const text of this.#answersUnderWay.splice(0)) this.#takeAnswer(JSON.parse(text));
     this.#break();
     this.onClose();
   }
