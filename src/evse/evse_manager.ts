@@ -63,6 +63,7 @@ class OutletShell implements OutletHandle, Lifecycle {
     if (config.charge_mode === "DC" && !requires.imd) {
       log.warning("No insulation monitor is connected: insulation is not checked.");
     }
+    if (!billingMeter(this.context)) log.warning("No meter is connected: every charge counts as 0 Wh.");
     provides.evse.publish("evse_id", config.evse_id);
     requires.ac_rcd?.self_test();
     this.tell("deviceFaults", blockingErrors(this.context));

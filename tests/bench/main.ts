@@ -4,20 +4,37 @@ import { choice, defineCommand, Exit } from "../../src/cli/command.ts";
 import { exit } from "../../src/platform/process.ts";
 import { InputError } from "../../src/runtime/input_error.ts";
 import { benchCertificateHash } from "./certificate_hash.ts";
+import { benchCurrentDemand } from "./current_demand.ts";
+import { benchEnergy } from "./energy.ts";
 import { benchExiMemory, benchExiSpeed } from "./exi.ts";
+import { benchOcppDelay } from "./ocpp_delay.ts";
+import { benchOcppDrain } from "./ocpp_drain.ts";
+import { benchTls } from "./tls.ts";
+import { benchVirtualTime } from "./virtual_time.ts";
+
+const BENCHMARKS = {
+  "exi": benchExiSpeed,
+  "memory": benchExiMemory,
+  "certificates": benchCertificateHash,
+  "virtual-time": benchVirtualTime,
+  "energy": benchEnergy,
+  "current-demand": benchCurrentDemand,
+  "tls": benchTls,
+  "ocpp-drain": benchOcppDrain,
+  "ocpp-delay": benchOcppDelay,
+};
+const NAMES = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 
 const bench = defineCommand({
   usage: "bench [--peer COMMAND] [--only NAME]",
-  description: "Measures the WebAssembly core. With DENALI_CORPUS set, EXI is timed on the recorded messages.",
+  description: "Runs the benchmarks. With DENALI_CORPUS set, EXI is timed on the recorded messages.",
   flags: {
     peer: { value: "COMMAND", help: "Another EXI codec, to be timed in turns with this one." },
-    only: { value: "NAME", help: "One of exi, memory, certificates." },
+    only: { value: "NAME", help: `One of ${NAMES.join(", ")}.` },
   },
   async run({ peer, only }) {
-    const benchmarks = { exi: () => benchExiSpeed(peer), memory: benchExiMemory, certificates: benchCertificateHash };
-    const names = Object.keys(benchmarks) as (keyof typeof benchmarks)[];
-    for (const name of only ? [choice("only", only, names)] : names) {
-      await benchmarks[name]();
+    for (const name of only ? [choice("only", only, NAMES)] : NAMES) {
+      await BENCHMARKS[name](peer);
       console.log();
     }
     return Exit.success;

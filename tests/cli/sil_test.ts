@@ -74,6 +74,9 @@ Deno.test("a script that can never go on ends the run with exit code 1, and a hi
   const { code, stderr } = await denali(["sil", "--config", DEMO, "--car", SHORT]);
   assert.equal(code, 1);
   assert.match(stderr, /waited in vain at iec_wait_pwr_ready.*--token/);
+  using scenario = temporaryFile("timeline: [{ at: 0, limit: { node: fuse, amps: 5 } }]");
+  const starved = await denali(["sil", "--scenario", scenario.path, "--token", "A", "--car", SHORT]);
+  assert.match(starved.stderr, /waited in vain .* budget, set by scenario, is too small/);
 });
 
 Deno.test("a script that leaves the car plugged in still ends with a bill, kept in --data-dir", async () => {

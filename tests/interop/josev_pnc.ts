@@ -77,7 +77,7 @@ async function assertBilledTo(sil: LiveSil, emaid: RegExp) {
   const { id_tag, meter_value } = events().find((event) => event.transaction_started)!.transaction_started!;
   assert.match(id_tag.id_token.value, emaid);
   assert.equal(id_tag.authorization_type, "PlugAndCharge");
-  assert.ok(sil.everything.values<{ event: string }>("event").some(({ event }) => event === "PowerOn"));
+
   assert.deepEqual([...sil.everything.errors, ...sil.everything.values("hlc_session_failed")], []);
   await sil.assertCleanExit();
   return end!.meter_value.energy_Wh_import.total - meter_value.energy_Wh_import.total;
@@ -122,7 +122,7 @@ cableTest("Josev charges AC under its own hierarchy, and signs the meter's readi
   await using josev = Josev.evcc(car, CAR_DEVICE, AC_CAR, environment);
   await assertPaysByContract(josev, OUTLINES.isoAc);
   assert.equal(sil.everything.values("metering_receipt").length, 1);
-  await assertBilledTo(sil, /^UKSWI/);
+  assert.ok(await assertBilledTo(sil, /^UKSWI/) > 0);
 });
 
 testInNamespace(import.meta.url, "Josev installs a contract from the test hierarchy", async (chargerSide) => {

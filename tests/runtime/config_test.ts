@@ -68,6 +68,13 @@ const BAD: [what: string, text: string, line: number, cause: RegExp, fix: RegExp
     /wrong place/,
     /config_implementation, then main/,
   ],
+  [
+    "a minimum above its maximum",
+    `${SOUND}  dc:\n    module: DCSupplySimulator\n    config_implementation: { main: { min_voltage: 950 } }\n`,
+    15,
+    /min_voltage is above max_voltage/,
+    /Lower/,
+  ],
   ["an unknown key of an entry", edited("connections:", "conections:"), 6, /unknown key "conections"/, /"connections"/],
   [
     "a missing connection",

@@ -26,7 +26,7 @@ async function externalCar(mode: "AC" | "DC", changes: Changes = {}) {
     voice: { module: voice, connections: { slac: "slac.ev" } },
     body: {
       module: FollowingCar,
-      connections: { board: "board.ev_board_support", slac: "slac.ev", charger: "v2g.charger" },
+      connections: { board: "board.ev_board_support", slac: "slac.ev", charger: "v2g.charger", outlet: "outlet.evse" },
     },
     outlet: { config: { disable_authentication: true } },
   }, changes);

@@ -8,17 +8,19 @@ export function printSummary(charges: readonly Charge[], bills: readonly Bill[] 
   const paint = painter(stdout);
   if (charges.length === 0) stdout.line("\nNo car was charged.");
   for (const charge of charges) {
-    const { outlet: { number, bay }, token, start, end = start, protocol, peakW, reason = "nothing" } = charge;
+    const { outlet: { number, bay, car }, token, start, end = start, protocol, peakW, reason = "nothing" } = charge;
     const talked = protocol && protocol !== "Unknown" ? `, ${protocolName(protocol)}` : "";
+    // The battery of a car that is voiced elsewhere is only a stand-in.
+    const battery = car?.definition.name === "EvManager"
+      ? `, from ${start.soc.toFixed(0)} to ${end.soc.toFixed(0)} %`
+      : "";
     const exportedWh = end.exportWh - start.exportWh;
     const rows = {
       "token": printable(token),
       "lasted": `${clockTime(end.atMs - start.atMs, 0)}, ended by ${reason}`,
       "metered": `${kilo(end.importWh - start.importWh, "Wh")}, at up to ${kilo(peakW, "W")}`,
       "given back": exportedWh > 0 && kilo(exportedWh, "Wh"),
-      "car received": `${kilo(end.receivedWh - start.receivedWh, "Wh")}, from ${start.soc.toFixed(0)} to ${
-        end.soc.toFixed(0)
-      } %`,
+      "car received": `${kilo(end.receivedWh - start.receivedWh, "Wh")}${battery}`,
       "billed": charge.confirmed && billLine(charge, bills),
     };
     stdout.line(`\n${paint(`Charge at outlet ${number} (${bay.fittings.kind}${talked})`, "bold")}`);

@@ -9,7 +9,7 @@ import { describeThrown } from "../../runtime/log.ts";
 import { payloadSchema } from "../../sim/csms/calls.ts";
 import { card } from "../../sim/devices/tokens.ts";
 import { outletOf, type Step } from "../../sim/scenario.ts";
-import type { SimulatedOutlet } from "../../sim/site.ts";
+import { modulesNamed, type SimulatedOutlet } from "../../sim/site.ts";
 import type { Simulation } from "./simulation.ts";
 
 /** Longer than any wait that ends by itself, the UK's random delay included. */
@@ -73,19 +73,38 @@ export class Director {
 
   /** Why scripts did not reach their end. */
   get failures(): string[] {
-    const { world, book } = this.simulation;
-    return world.site.outlets.flatMap(({ number, bay }) => {
-      const { script } = bay;
+    return this.simulation.world.site.outlets.flatMap((outlet) => {
+      const { number, bay: { script } } = outlet;
       if (script.state === "failed") return [`The car at outlet ${number} gave up at ${script.why}.`];
       if (script.state !== "waiting") return [];
-      const authorised = book.charges.some((charge) => charge.outlet.bay === bay && charge.end === undefined);
-      const hint = bay.fittings.kind === "DC" && script.command === "iec_wait_pwr_ready"
-        ? " This outlet is DC, so the script needs the iso_ commands."
-        : authorised
-        ? ""
-        : " No token was accepted for it; --token presents one.";
-      return [`The car at outlet ${number} waited in vain at ${script.command}.${hint}`];
+      return [
+        `The car at outlet ${number} waited in vain at ${script.command}. ${this.#hint(outlet, script.command)}`.trim(),
+      ];
     });
+  }
+
+  /** The likeliest reason why a car is still waiting. */
+  #hint(outlet: SimulatedOutlet, command: string): string {
+    const { book, world: { site } } = this.simulation;
+    const evse = this.simulation.evseOf(outlet);
+    if (outlet.bay.fittings.kind === "DC" && command === "iec_wait_pwr_ready") {
+      return "This outlet is DC, so the script needs the iso_ commands.";
+    }
+    if (!evse.latest("ready")) {
+      return "The outlet waits for external_ready_to_start_charging, which no module has called.";
+    }
+    const [error] = evse.errors.active();
+    if (error) return `The outlet has the error ${error.type}: ${error.message}`;
+    if (book.charges.some((charge) => charge.outlet === outlet && charge.end === undefined)) {
+      const source = evse.latest("enforced_limits")?.limits_root_side.ac_max_current_A?.source;
+      if (evse.latest("limits")?.max_current !== 0) return "";
+      return source
+        ? `Its budget, set by ${source}, is too small to charge on.`
+        : "No EnergyManager has given it a budget.";
+    }
+    return modulesNamed(site.plan, "Auth").length > 0
+      ? "No token was accepted for it; --token presents one."
+      : "The station has no Auth module: add one, or set disable_authentication.";
   }
 
   /** Takes a step at once. */

@@ -1,11 +1,12 @@
 import { EvBoardSupport } from "../../contracts/board_support.ts";
+import { EvseManager } from "../../contracts/evse_manager.ts";
 import { Iso15118Charger } from "../../contracts/iso15118.ts";
 import { EvSlac } from "../../contracts/slac.ts";
 import type { Timer } from "../../runtime/clock.ts";
 import { type ContextOf, defineManifest, defineModule, one } from "../../runtime/module.ts";
 import { Battery } from "../physics/battery.ts";
 import { BayPort } from "../physics/bay.ts";
-import { offeredAmps } from "./vehicle.ts";
+import { isDigital, offeredAmps } from "./vehicle.ts";
 
 const MATCH_INTERVAL_MS = 1000;
 /** Long enough for the charger to close its connection politely, and to finish its bill. */
@@ -18,7 +19,7 @@ const HEADROOM_V = 10;
 const manifest = defineManifest({
   name: "FollowingCar",
   summary: "The body of a car whose voice is elsewhere: its pilot, link and battery follow the conversation.",
-  requires: { board: one(EvBoardSupport), slac: one(EvSlac), charger: one(Iso15118Charger) },
+  requires: { board: one(EvBoardSupport), slac: one(EvSlac), charger: one(Iso15118Charger), outlet: one(EvseManager) },
   ports: { bay: BayPort },
 });
 
@@ -72,11 +73,13 @@ export const FollowingCar = defineModule({
   },
 });
 
-function keepMatched({ requires: { board, slac }, clock }: Context, isLeaving: () => boolean): void {
+function keepMatched({ requires: { board, slac }, ports: { bay }, clock }: Context, isLeaving: () => boolean): void {
   const match = (): void => {
     if (isLeaving()) return; // The next EVCC would connect, and lose its link at once.
     const duty = board.latest("bsp_measurement")?.cp_pwm_duty_cycle ?? 0;
-    if (duty > 0 && duty < 100 && (slac.latest("state") ?? "UNMATCHED") === "UNMATCHED") slac.trigger_matching();
+    // An AC outlet may show no PWM until the car has talked its way to an authorisation.
+    const invited = duty > 0 && (duty < 100 || bay.fittings.kind === "AC");
+    if (invited && (slac.latest("state") ?? "UNMATCHED") === "UNMATCHED") slac.trigger_matching();
   };
   board.on("bsp_measurement", match);
   clock.every(MATCH_INTERVAL_MS, match);
@@ -123,12 +126,14 @@ function fitBattery({ requires: { charger }, ports: { bay } }: Context, voltageV
   bay.change(() => bay.battery = new Battery({ capacityWh, soc: Math.min(soc, 99), voltageV, maxVoltageV: Infinity }));
 }
 
-function followAc({ requires: { board, charger } }: Context): void {
+function followAc({ requires: { board, charger, outlet } }: Context): void {
   const draw = (): void => {
-    const offeredA = offeredAmps(board.latest("bsp_measurement")?.cp_pwm_duty_cycle ?? 0);
+    const duty = board.latest("bsp_measurement")?.cp_pwm_duty_cycle ?? 0;
+    const offeredA = isDigital(duty) ? outlet.latest("limits")?.max_current ?? 0 : offeredAmps(duty);
     board.set_ac_max_current({ current: Math.min(offeredA, charger.latest("ac_ev_max_current") ?? 0) });
   };
   board.on("bsp_measurement", draw);
+  outlet.on("limits", draw);
   charger.on("ac_close_contactor", () => {
     board.set_three_phases({
       three_phases: charger.latest("requested_energy_transfer_mode") === "AC_three_phase_core",

@@ -43,6 +43,11 @@ export function offeredAmps(dutyCycle: number): number {
   return rounded(dutyCycle <= 85 ? Math.max(6, dutyCycle * 0.6) : Math.min(80, (dutyCycle - 64) * 2.5));
 }
 
+/** Whether a duty cycle leaves the offer to the conversation. */
+export function isDigital(dutyCycle: number): boolean {
+  return dutyCycle >= 3 && dutyCycle <= 7;
+}
+
 export class Vehicle {
   readonly senses: Senses = {
     dutyCycle: 0,
@@ -148,8 +153,8 @@ export class Vehicle {
     const { bay } = this.context.ports;
     if (draw === undefined || bay.fittings.kind === "DC") return 0;
     if (draw.rule === "fixed") return bay.battery.appetite > 0 ? draw.amps : 0;
-    const digital = dutyCycle >= 3 && dutyCycle <= 7;
-    const byPilotA = draw.rule === "talked" && digital ? Infinity : offeredAmps(dutyCycle);
+
+    const byPilotA = draw.rule === "talked" && isDigital(dutyCycle) ? Infinity : offeredAmps(dutyCycle);
     const started = powerReady && this.context.clock.now() >= this.#drawsFromMs;
     const limitA = Math.min(byPilotA, draw.rule === "pilot" ? Infinity : started ? talkedLimitA : 0);
     return Math.min(limitA, rounded(draw.amps * bay.battery.appetite, 1));

@@ -30,6 +30,12 @@ export const DCSupplySimulator = defineModule({
   summary: "A simulated DC converter, with a meter at its output.",
   provides: { main: configured(PowerSupplyDc, Ratings), powermeter: Powermeter },
   ports: { bay: BayPort },
+  check: ({ implementationConfig: { main } }) =>
+    ["voltage", "current"].filter((what) => Number(main[`min_${what}`]) > Number(main[`max_${what}`])).map((what) => ({
+      at: ["config_implementation", "main", `min_${what}`],
+      cause: `min_${what} is above max_${what}`,
+      fix: "Lower the one, or raise the other.",
+    })),
   start({ provides: { main, powermeter }, ports: { bay }, clock }) {
     const ratings = main.config;
     const setpoints = {
