@@ -115,6 +115,10 @@ export const ExternalEnergyLimits = defineInterface({
      */
     set_external_limits: command({ value: ExternalLimits, source: z.string().optional() }),
   },
+  variables: {
+    /** Denali's addition: the limits on import that are set at this node, by their sources, after each call. */
+    import_limits: z.array(z.object({ sources: z.array(z.string()), schedule: z.array(RequestEntry) })),
+  },
 });
 
 export const EnergyManager = defineInterface({ name: "energy_manager" });

@@ -3,12 +3,33 @@
 import { z } from "zod";
 import { command, defineInterface } from "../runtime/interface.ts";
 import { EnergyTransferMode, Iso15118Charger } from "./iso15118.ts";
+import { Timestamp } from "./units.ts";
 
 const maybe = z.number().optional();
 const AppProtocols = Iso15118Charger.variables.ev_app_protocol;
 
 export const CertificateAction = z.enum(["Install", "Update"]);
 export type CertificateAction = z.infer<typeof CertificateAction>;
+
+/** ISO 15118-2's SalesTariff, in OCPP's words. Its intervals are in seconds, and `startValue` is in watts. */
+export const PlainTariff = z.object({
+  id: z.int(),
+  salesTariffDescription: z.string().optional(),
+  numEPriceLevels: z.int().optional(),
+  salesTariffEntry: z.array(z.object({
+    relativeTimeInterval: z.object({ start: z.int(), duration: z.int().optional() }),
+    ePriceLevel: z.int().optional(),
+    consumptionCost: z.array(z.object({
+      startValue: z.number(),
+      cost: z.array(z.object({
+        costKind: z.enum(["CarbonDioxideEmission", "RelativePricePercentage", "RenewableGenerationPercentage"]),
+        amount: z.int(),
+        amountMultiplier: z.int().optional(),
+      })),
+    })).optional(),
+  })),
+});
+export type PlainTariff = z.infer<typeof PlainTariff>;
 
 export const Iso15118Extensions = defineInterface({
   name: "iso15118_extensions",
@@ -29,6 +50,17 @@ export const Iso15118Extensions = defineInterface({
     set_sales_tariff: command({ exi_sales_tariff: z.string().optional(), exi_signature: z.string().optional() }, {
       result: z.enum(["Accepted", "Rejected"]),
     }),
+    /** Denali's addition: from now on, an ISO 15118 car that states its needs waits for `set_charging_schedule`. */
+    await_charging_schedules: command(),
+    /** Denali's addition: the backend's offer to the present car. It replaces the one before. */
+    set_charging_schedule: command({
+      /** It takes the place of the outlet's forecast, unless it is empty. Without a power, the rating holds. */
+      schedule: z.array(z.object({ timestamp: Timestamp, max_power_W: maybe })),
+      /** Its intervals count from `timestamp`. Nobody has signed it, so a car that pays by contract does not get it. */
+      sales_tariff: z.object({ timestamp: Timestamp, tariff: PlainTariff }).optional(),
+      /** It ends a car's wait, or else has it renegotiate. Otherwise only a notable change does the latter. */
+      insist: z.boolean(),
+    }),
   },
   variables: {
     /** The car asks for a contract. `exi_request` is its whole message as EXI, in base64. */
@@ -38,9 +70,16 @@ export const Iso15118Extensions = defineInterface({
       iso15118_schema_version: z.string().max(50),
       certificate_action: CertificateAction,
     }),
-    /** At each ChargeParameterDiscovery that is agreed. */
+    /** Once for each ChargeParameterDiscovery that can be served. */
     charging_needs: z.object({
       requested_energy_transfer: EnergyTransferMode,
+      departure_time: Timestamp.optional(),
+      /** Denali's addition, like the next two: the most entries that the car can take in a schedule. */
+      max_schedule_entries: z.int().optional(),
+      /** The charger has asked for this renegotiation. */
+      on_request: z.boolean().optional(),
+      /** The car waits for a `set_charging_schedule` that insists, for up to 50 s. */
+      awaits_schedule: z.boolean().optional(),
       ac_charging_parameters: z.object({
         energy_amount: z.number(),
         ev_min_current: z.number(),
@@ -57,6 +96,15 @@ export const Iso15118Extensions = defineInterface({
         full_soc: maybe,
         bulk_soc: maybe,
       }).optional(),
+    }),
+    /** Denali's addition: what an ISO 15118 car means to draw, at each PowerDelivery that starts a charge. */
+    ev_charging_schedule: z.object({
+      timestamp: Timestamp,
+      duration_s: z.int(),
+      /** Ascending, from 0. */
+      periods: z.array(z.object({ start_s: z.int(), max_power_W: z.number() })),
+      /** A car that names no profile has only selected the schedule, and `periods` are those. */
+      verdict: z.enum(["Selected", "WithinSchedule", "BeyondSchedule"]),
     }),
     /** At each SessionSetup. */
     ev_info: z.object({

@@ -96,6 +96,7 @@ class Node {
     if (negative) log.warning(`The limit ${negative.value} from "${negative.source}" is negative, and counts as 0.`);
     this.limits.set(sources, limits);
     this.announceLimits();
+    this.context.provides.external_limits.publish("import_limits", this.limits.imports);
   }
 
   announceLimits(): void {

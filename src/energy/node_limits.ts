@@ -29,6 +29,11 @@ export class NodeLimits {
     });
   }
 
+  /** What each source has set for import. */
+  get imports(): { sources: string[]; schedule: RequestEntry[] }[] {
+    return this.#external.map(({ sources, limits }) => ({ sources: [...sources], schedule: limits.schedule_import }));
+  }
+
   setPrices({ schedule_import, schedule_export }: EnergyPriceSchedule): void {
     this.#prices = { schedule_import: inOrder(schedule_import), schedule_export: inOrder(schedule_export) };
   }

@@ -10,6 +10,7 @@ import { DIN } from "./dialects/din.ts";
 import { ISO_2 } from "./dialects/iso2.ts";
 import type { Context } from "./manifest.ts";
 import type { EvseId, MeterRecord, TransferMode } from "./messages.ts";
+import { readOffer } from "./offer.ts";
 import { NO_EVSE_ID, type Outlet } from "./outlet.ts";
 import { readSalesTariff } from "./sales_tariff.ts";
 import type { Server } from "./server.ts";
@@ -49,6 +50,8 @@ export function extensionCommands({ log }: Context, server: Server): Handlers<ty
       server.update({ salesTariff });
       return "Accepted";
     },
+    await_charging_schedules: () => server.update({ awaitsOffers: true }),
+    set_charging_schedule: (given) => server.update({ offer: readOffer(given, server.outlet.offer) }),
   };
 }
 
@@ -87,6 +90,7 @@ function setupCommands(
         paused: undefined,
         noEnergy: undefined,
         salesTariff: undefined,
+        offer: undefined,
         payments: [...new Set(payment_options)],
         installsContracts: supported_certificate_service,
         validatesCentrally: central_contract_validation_allowed,

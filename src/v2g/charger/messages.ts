@@ -93,7 +93,7 @@ interface Requests {
   PowerDelivery: {
     progress: Iso2.chargeProgressType;
     scheduleId?: number;
-    profileW?: readonly number[];
+    profile?: Schedule["entries"];
     dc?: DcReport;
   };
   ChargingStatus: Nothing;

@@ -14,6 +14,7 @@ import type {
   Target,
   TransferMode,
 } from "./messages.ts";
+import type { Offer } from "./offer.ts";
 import type { PowerPlan } from "./schedule.ts";
 
 export type SaeMode = "V2G" | "V2H";
@@ -39,6 +40,9 @@ export interface Outlet {
   readonly salesTariff?: SalesTariff;
 
   readonly plan: PowerPlan;
+  readonly offer?: Offer;
+  /** A backend answers each car's needs with an offer. */
+  readonly awaitsOffers?: boolean;
   readonly noEnergy?: "PauseAfterPrecharge" | "PauseBeforeCableCheck" | "AllowEvToIgnorePause";
   readonly stop: boolean;
   readonly errors: readonly EvseError[];

@@ -11,7 +11,12 @@ export type Phase =
   | { readonly name: "fetchingContract"; readonly request: Request<"CertificateInstallation" | "CertificateUpdate"> }
   | { readonly name: "verifyingContract"; readonly wallTimeMs: number }
   | { readonly name: "authorization"; readonly askedAtMs?: number; readonly verdict?: ResponseCode }
-  | { readonly name: "parameters"; readonly polled?: true }
+  /** `waiting` is for an offer after the one of `serial`. */
+  | {
+    readonly name: "parameters";
+    readonly polled?: true;
+    readonly waiting?: { readonly sinceMs: number; readonly serial: number };
+  }
   | { readonly name: "agreed" }
   | { readonly name: "cableCheck"; readonly passed?: boolean }
   | { readonly name: "cableChecked" | "preCharge" }

@@ -21,7 +21,7 @@ export function readSalesTariff(exiTariff: string, exiSignature: string | undefi
 }
 
 /** Only a whole message can be held to the schema. */
-function schemaFault({ tariff, signature }: SalesTariff): string | undefined {
+export function schemaFault({ tariff, signature }: SalesTariff): string | undefined {
   const entry = { RelativeTimeInterval: { start: 0 }, PMax: toPhysical(0, "W") };
   const tuple = { SAScheduleTupleID: SCHEDULE_ID, PMaxSchedule: { PMaxScheduleEntry: [entry] }, SalesTariff: tariff };
   const ChargeParameterDiscoveryRes: Iso2.ChargeParameterDiscoveryResType = {

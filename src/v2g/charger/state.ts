@@ -40,6 +40,8 @@ export interface Agreement {
   /** What the schedule was made from. */
   readonly plan: PowerPlan;
   readonly frame: Frame;
+  /** Of the backend's offer at the time. */
+  readonly serial: number;
   /** The latest plan that has been held against it, and the result. */
   readonly judged: PowerPlan;
   readonly outdated: boolean;

@@ -12,6 +12,8 @@ export const TIMERS = {
   stop: 10_000,
   /** For a DC car to return to the charge loop, while the supply runs on its last target. */
   liveRenegotiation: 20_000,
+  /** For the backend's schedule. The car gives up after 60 s. */
+  offer: 50_000,
   /** From one renegotiation until the charger asks for another. */
   renegotiationRest: 60_000,
   /** From one metering receipt to the next. */

@@ -60,7 +60,9 @@ function readPowerDelivery(request: Din.PowerDeliveryReqType): Request {
     type: "PowerDelivery",
     progress: request.ReadyToChargeState ? "Start" : "Stop",
     scheduleId: request.ChargingProfile?.SAScheduleTupleID,
-    profileW: request.ChargingProfile?.ProfileEntry.map((entry) => entry.ChargingProfileEntryMaxPower),
+    profile: request.ChargingProfile?.ProfileEntry.map((entry) => (
+      { startS: entry.ChargingProfileEntryStart, powerW: entry.ChargingProfileEntryMaxPower }
+    )),
     dc: request.DC_EVPowerDeliveryParameter && common.readReport(request.DC_EVPowerDeliveryParameter),
   };
 }

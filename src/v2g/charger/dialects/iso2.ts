@@ -79,7 +79,9 @@ function readPowerDelivery(request: Iso2.PowerDeliveryReqType): Request {
     type: "PowerDelivery",
     progress: request.ChargeProgress,
     scheduleId: request.SAScheduleTupleID,
-    profileW: request.ChargingProfile?.ProfileEntry.map((entry) => fromPhysical(entry.ChargingProfileEntryMaxPower)),
+    profile: request.ChargingProfile?.ProfileEntry.map((entry) => (
+      { startS: entry.ChargingProfileEntryStart, powerW: fromPhysical(entry.ChargingProfileEntryMaxPower) }
+    )),
     dc: request.DC_EVPowerDeliveryParameter && common.readReport(request.DC_EVPowerDeliveryParameter),
   };
 }

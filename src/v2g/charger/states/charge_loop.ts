@@ -3,6 +3,7 @@
 import { signatureFault } from "../../pnc/signature.ts";
 import { reportCar, reportTarget } from "../car_reports.ts";
 import type { Request, ResponseCode } from "../messages.ts";
+import { planOf, serialOf } from "../offer.ts";
 import { isHalted } from "../outlet.ts";
 import { differsNotably } from "../schedule.ts";
 import { TIMERS } from "../timers.ts";
@@ -51,13 +52,15 @@ export function takeReceipt(turn: Turn, receipt: Request<"MeteringReceipt">, pay
 
 function judgeSchedule({ state, nowMs, wallTimeMs }: Turn): void {
   const agreement = state.agreement!;
-  const latest = state.outlet.plan;
-  if (latest === agreement.judged || nowMs - state.renegotiatedAtMs < TIMERS.renegotiationRest) return;
+  const latest = planOf(state.outlet);
+  const insisted = serialOf(state.outlet) !== agreement.serial;
+  const settled = latest === agreement.judged && (agreement.outdated || !insisted);
+  if (settled || nowMs - state.renegotiatedAtMs < TIMERS.renegotiationRest) return;
   const { frame } = agreement;
   const endS = frame.endS - (wallTimeMs - frame.wallTimeMs) / 1000;
   // Power that the car cannot take is no reason to interrupt it.
   const ceilingW = Math.min(frame.ceilingW, Math.abs(state.told.limits?.powerW || Infinity));
-  const outdated = differsNotably(agreement.plan, latest, { wallTimeMs, endS, ceilingW });
+  const outdated = insisted || differsNotably(agreement.plan, latest, { wallTimeMs, endS, ceilingW });
   state.agreement = { ...agreement, judged: latest, outdated };
 }
 

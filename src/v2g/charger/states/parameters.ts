@@ -9,10 +9,13 @@ import {
   type ResponseCode,
   type SalesTariff,
 } from "../messages.ts";
+import { planOf, serialOf, tariffAt } from "../offer.ts";
 import { acRating, dcRating, type Outlet, phaseCount } from "../outlet.ts";
 import { hasSibling, isTokenDeparture, scheduleSpanS, USUAL_SCHEDULE_ENTRIES } from "../quirks.ts";
 import { buildSchedule } from "../schedule.ts";
+import { schemaFault } from "../sales_tariff.ts";
 import type { Conversation } from "../state.ts";
+import { TIMERS } from "../timers.ts";
 import type { Turn } from "../turn.ts";
 
 type Parameters = Request<"ChargeParameterDiscovery">;
@@ -27,6 +30,11 @@ export function discoverParameters(turn: Turn, request: Parameters): ResponseCod
   if (!modes.includes(mode)) turn.tolerate("sibling_mode");
   if (isDirect(mode) ? !dc || !canServe(state, dc) : !ac) return "FAILED_WrongChargeParameter"; // [V2G2-477]
 
+  const waiting = state.phase.name === "parameters" ? state.phase.waiting : undefined;
+  if (waiting !== undefined) {
+    if (serialOf(state.outlet) !== waiting.serial || turn.nowMs - waiting.sinceMs >= TIMERS.offer) agree(turn, request);
+    return "OK";
+  }
   if (request.departureS) turn.publish("departure_time", timestampIn(turn, request.departureS));
   if (ac) reportAcNeeds(turn, ac);
   if (dc) reportDcNeeds(turn, dc);
@@ -36,9 +44,16 @@ export function discoverParameters(turn: Turn, request: Parameters): ResponseCod
     state.phase = { name: "parameters", polled: true };
     return "OK";
   }
-  agree(turn, request);
   shareNeeds(turn, request);
+  if (!awaitsOffer(state)) agree(turn, request);
+  else state.phase = { name: "parameters", waiting: { sinceMs: turn.nowMs, serial: serialOf(state.outlet) } };
   return "OK";
+}
+
+/** A renegotiation that the charger has asked for has its offer already, and a live DC supply must not be kept waiting. */
+function awaitsOffer({ outlet, protocol, agreement, power }: Conversation): boolean {
+  return outlet.awaitsOffers === true && protocol!.dialect.features.renegotiation && !agreement?.outdated &&
+    power !== "dcLoop";
 }
 
 function canServe({ outlet, sae }: Conversation, { limits }: DcNeeds): boolean {
@@ -56,7 +71,7 @@ function agree(turn: Turn, request: Parameters): void {
   const { mode, maxEntries, departureS, dc } = request;
   if (maxEntries === 0) turn.tolerate("zero_schedule_entries");
   if (departureS !== undefined && isTokenDeparture(departureS)) turn.tolerate("token_departure");
-  const { plan } = state.outlet;
+  const plan = planOf(state.outlet);
   const frame = { wallTimeMs, endS: scheduleSpanS(departureS), ceilingW: ratedPowerW(state.outlet, request) };
   const schedule = buildSchedule(plan, frame, maxEntries || USUAL_SCHEDULE_ENTRIES);
   const floorSoc = state.sae === "V2H" ? dc?.bulkSoc : undefined;
@@ -67,6 +82,7 @@ function agree(turn: Turn, request: Parameters): void {
     salesTariff,
     plan,
     frame,
+    serial: serialOf(state.outlet),
     judged: plan,
     outdated: false,
     floorSoc,
@@ -76,10 +92,19 @@ function agree(turn: Turn, request: Parameters): void {
 
 /** A tariff cannot be shortened without breaking its signature. */
 function tariffFor(turn: Turn, maxEntries: number): SalesTariff | undefined {
-  const { salesTariff } = turn.state.outlet;
+  const salesTariff = turn.state.outlet.salesTariff ?? offeredTariff(turn);
   const count = salesTariff?.tariff.SalesTariffEntry.length ?? 0;
   if (count <= maxEntries) return salesTariff;
   turn.log("info", `The sales tariff is left out: it has ${count} entries, and the car has room for ${maxEntries}.`);
+}
+
+function offeredTariff(turn: Turn): SalesTariff | undefined {
+  const { outlet: { offer }, contract } = turn.state;
+  const tariff = offer && tariffAt(offer, turn.wallTimeMs);
+  if (tariff === undefined) return undefined;
+  const fault = contract ? "a car that pays by contract takes only a signed one" : schemaFault({ tariff });
+  if (fault === undefined) return { tariff };
+  turn.log("info", `The sales tariff is left out: ${fault}.`);
 }
 
 function ratedPowerW(outlet: Outlet, { mode }: Parameters): number {
@@ -105,9 +130,13 @@ function reportDcNeeds(turn: Turn, needs: DcNeeds): void {
   turn.publish("dc_bulk_soc", needs.bulkSoc);
 }
 
-function shareNeeds(turn: Turn, { mode, ac, dc }: Parameters): void {
+function shareNeeds(turn: Turn, { mode, ac, dc, departureS, maxEntries }: Parameters): void {
   const value = {
     requested_energy_transfer: mode,
+    departure_time: departureS ? timestampIn(turn, departureS) : undefined,
+    max_schedule_entries: maxEntries || undefined,
+    on_request: turn.state.agreement?.outdated === true,
+    awaits_schedule: awaitsOffer(turn.state),
     ac_charging_parameters: ac && {
       energy_amount: ac.energyWh,
       ev_min_current: ac.minCurrentA,

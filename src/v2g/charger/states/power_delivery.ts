@@ -2,6 +2,7 @@
 
 import { reportCar } from "../car_reports.ts";
 import { type Request, type ResponseCode, SCHEDULE_ID } from "../messages.ts";
+import { intentOf } from "../offer.ts";
 import { acLiveLimitA, isHalted, type Outlet } from "../outlet.ts";
 import { isWildProfile } from "../quirks.ts";
 import type { Conversation } from "../state.ts";
@@ -18,14 +19,18 @@ export function deliverPower(turn: Turn, request: Request<"PowerDelivery">): Res
   return "OK";
 }
 
-function start(turn: Turn, { scheduleId = SCHEDULE_ID, profileW }: Request<"PowerDelivery">): ResponseCode {
+function start(turn: Turn, { scheduleId = SCHEDULE_ID, profile }: Request<"PowerDelivery">): ResponseCode {
   const { state } = turn;
   const { direct, schedule } = state.agreement!;
   if (scheduleId !== SCHEDULE_ID) return "FAILED_TariffSelectionInvalid"; // [V2G2-479]
   if (state.outlet.errors.includes("Error_Contactor")) return "FAILED_ContactorError";
   if (!mayStart(state)) return "FAILED_PowerDeliveryNotApplied"; // [V2G2-480]
+  const profileW = profile?.map((entry) => entry.powerW);
   if (profileW && isWildProfile(profileW, Math.max(...schedule.entries.map((entry) => entry.powerW)))) {
     turn.tolerate("wild_profile");
+  }
+  if (state.protocol!.dialect.features.renegotiation) {
+    turn.effects.push({ type: "share", variable: "ev_charging_schedule", value: intentOf(state.agreement!, profile) });
   }
   turn.signal("v2g_setup_finished");
   state.phase = { name: direct || state.outlet.acContactorClosed ? "charging" : "closingContactor" };
