@@ -1,6 +1,7 @@
 /** The line between the core and a version of OCPP: the core says what happened, and a dialect puts it into words. */
 
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
+import type { Text } from "../../contracts/display_message.ts";
 import type { DataTransferRequest, DataTransferResponse, RegistrationStatus } from "../../contracts/ocpp.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { BootReason } from "../../contracts/system.ts";
@@ -73,7 +74,17 @@ export interface BillingMessage {
   readonly kept: readonly DatedReading[];
 }
 
+/** What the backend says of money in its answer to an event. */
+export interface Charges {
+  /** Of the transaction, up to that event. */
+  readonly cost?: number;
+  /** One message, and its translations. */
+  readonly messages: readonly Text[];
+  readonly qrCode?: string;
+}
+
 export interface Receipt {
+  readonly charges?: Charges;
   readonly transactionId?: string;
   /** What the backend now says of the token in the event. */
   readonly verdict?: ValidationResult;

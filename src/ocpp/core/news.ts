@@ -1,6 +1,6 @@
 import type { OcppMessage, OcppTransactionEvent, SecurityEvent } from "../../contracts/ocpp.ts";
 import type { DialFault } from "../../contracts/ports/backend.ts";
-import type { BootAnswer } from "./dialect.ts";
+import type { BillingMessage, BootAnswer, Charges } from "./dialect.ts";
 import type { ErrorReport, OutletStatus } from "./outlet_status.ts";
 import type { Measurements } from "./samples.ts";
 import type { Transaction } from "./transaction.ts";
@@ -33,6 +33,8 @@ export interface Topics {
   transactionEnded: [transaction: Transaction];
   /** The backend has taken an event of a transaction, which may be long over. */
   confirmed: [event: OcppTransactionEvent];
+  /** After `confirmed`, in a version whose answers can name a cost. */
+  charged: [message: BillingMessage, charges: Charges];
   /** From a feature, or from another module. */
   securityEvent: [event: SecurityEvent];
   /** The journal's disk has begun to fail or, with no cause, works again. */

@@ -15,7 +15,7 @@ export class Receipts {
     core.news.on("transactionEnded", ({ outlet }) => this.#onAllowance.delete(outlet));
   }
 
-  take(entry: JournalEntry, { verdict, transactionId }: Receipt): void {
+  take(entry: JournalEntry, { verdict, transactionId, charges }: Receipt): void {
     const { news, transactions, authorizer, spawn } = this.core;
     const { event, outlet, sessionId, transactionKey } = entry;
     // After an outage the answer may be about a car that left long ago. It must not hit the next one.
@@ -24,6 +24,7 @@ export class Receipts {
     const id = transactionId ?? entry.transactionId;
     const named = id === undefined ? {} : { transaction_id: id };
     news.tell("confirmed", { transaction_event: event.type, evse: { id: outlet }, session_id: sessionId, ...named });
+    if (charges !== undefined) news.tell("charged", entry, charges);
     if (verdict === undefined) return;
     const { token, reason } = event;
     if (token !== undefined) spawn(() => authorizer.learn(token, verdict));

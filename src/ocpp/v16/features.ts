@@ -1,6 +1,7 @@
 import type { Feature } from "../core/feature.ts";
 import { IDENTITY } from "../core/identity.ts";
 import { MESSAGE_LOG } from "../core/message_log.ts";
+import { NO_SMART_CHARGING } from "../core/smart_charging/no_sinks.ts";
 import { CACHE, LOCAL_LIST } from "./authorization.ts";
 import { CONFIGURATION } from "./configuration.ts";
 import { FIRMWARE, LOGS } from "./maintenance.ts";
@@ -10,7 +11,7 @@ import { PRICING } from "./pricing.ts";
 import { REMOTE_CONTROL } from "./remote_control.ts";
 import { RESERVATION } from "./reservation.ts";
 import { CERTIFICATES, EXTENDED_TRIGGER, SECURITY_EVENTS, SECURITY_PROFILES } from "./security.ts";
-import { NO_SMART_CHARGING, SMART_CHARGING } from "./smart_charging.ts";
+import { SMART_CHARGING } from "./smart_charging.ts";
 
 /** Everything that OCPP 1.6 does beyond booting and billing. They are created in this order. */
 export const FEATURES: readonly Feature[] = [

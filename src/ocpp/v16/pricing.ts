@@ -6,14 +6,14 @@ import type { DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { Configuration, Facet } from "../core/configuration.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import type { Activity } from "../core/outlet_status.ts";
+import { CostDetails, CostTriggers, statementOf, thresholdsOf } from "../core/pricing/cost_details.ts";
 import { Costs } from "../core/pricing/costs.ts";
 import { DEPARTURE_TABLE, Departures } from "../core/pricing/departures.ts";
 import { PriceText, PRICING_KEYS as KEYS } from "../core/pricing/keys.ts";
 import { Notices } from "../core/pricing/notices.ts";
 import { PriceTexts } from "../core/pricing/price_texts.ts";
-import { Amount, ChargingPrice, IdlePrice } from "../core/pricing/tariff.ts";
+import { Amount, type Rates } from "../core/pricing/tariff.ts";
 import { TimeZone } from "../core/pricing/time_zone.ts";
-import { parseTime } from "../core/schema_book.ts";
 import { idleReading } from "./operation.ts";
 import { ACTIVITIES } from "./status.ts";
 import { type Served, taking, unwrap, vendorDesk, wrap } from "./vendor_messages.ts";
@@ -21,29 +21,16 @@ import { type Served, taking, unwrap, vendorDesk, wrap } from "./vendor_messages
 const VENDOR = "org.openchargealliance.costmsg";
 const ACCEPTED: DataTransferResponse = { status: "Accepted" };
 
-const time = z.string().transform(parseTime).pipe(z.number("not a time with a zone"));
 const transactionId = z.union([z.int(), z.string()]).transform(String);
 const wording = { priceText: z.string(), priceTextExtra: z.array(MessageContent).optional() };
-// After the end of a transaction, the whitepaper's own example has no chargingPrice.
-const rates = { chargingPrice: ChargingPrice.optional(), idlePrice: IdlePrice.optional() };
-const fromKilo = z.number().min(0).transform((amount) => amount * 1000).optional();
 
 const SetUserPrice = z.object({ idToken: z.string().min(1).max(36), ...wording });
 const FinalCost = z.object({ transactionId, cost: Amount, ...wording, qrCodeText: z.string().optional() });
-const RunningCost = z.object({
+const RunningCost = CostDetails.extend({
   transactionId,
-  timestamp: time,
-  meterValue: z.number().min(0).max(Number.MAX_SAFE_INTEGER),
   cost: Amount,
-  state: z.enum(["Charging", "Idle"]),
-  ...rates,
-  nextPeriod: z.object({ atTime: time, ...rates }).optional(),
-  triggerMeterValue: z.object({
-    atTime: time.optional(),
-    atEnergykWh: fromKilo,
-    atPowerkW: fromKilo,
-    atCPStatus: z.array(z.enum(Object.values(ACTIVITIES))).optional(),
-  }).optional(),
+  triggerMeterValue: CostTriggers.extend({ atCPStatus: z.array(z.enum(Object.values(ACTIVITIES))).optional() })
+    .optional(),
 });
 
 export const PRICING: Feature = {
@@ -59,7 +46,8 @@ export const PRICING: Feature = {
     if (!enabled) return;
     const [notices, zone] = [new Notices(display, log), new TimeZone(host)];
     const texts = new PriceTexts(host, prices!, notices);
-    const costs = new Costs(host, { board: prices!, notices, zone, word: idleReading });
+    const offlineRates = (): Rates | undefined => config.get(KEYS.DefaultPrice);
+    const costs = new Costs(host, { board: prices!, notices, zone, word: idleReading, offlineRates });
     const departures = new Departures(
       host,
       (id, timestamp) => wrap(VENDOR, "ConnectorUnplugged", { transactionId: Number(id), timestamp }),
@@ -93,15 +81,12 @@ function messages(texts: PriceTexts, costs: Costs): Record<string, Served> {
 }
 
 function takeRunningCost(costs: Costs, request: z.output<typeof RunningCost>): boolean {
-  const { timestamp: time, meterValue: registerWh, cost, state, chargingPrice, idlePrice, nextPeriod } = request;
-  const { atTime, atEnergykWh: energyWh, atPowerkW: powerW, atCPStatus = [] } = request.triggerMeterValue ?? {};
-  const next = nextPeriod && { ...nextPeriod, time: nextPeriod.atTime };
+  const { atCPStatus = [] } = request.triggerMeterValue ?? {};
   const activities = (Object.keys(ACTIVITIES) as Activity[]).filter((name) => atCPStatus.includes(ACTIVITIES[name]));
-  return costs.running(
-    request.transactionId,
-    { time, registerWh, cost, idle: state === "Idle", chargingPrice, idlePrice, next },
-    { time: atTime, energyWh, powerW, activities },
-  );
+  return costs.running(request.transactionId, statementOf(request, request.cost), {
+    ...thresholdsOf(request),
+    activities,
+  });
 }
 
 /** Each language of DefaultPriceText is a key of its own, as in `DefaultPriceText,de`. */

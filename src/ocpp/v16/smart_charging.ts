@@ -1,17 +1,24 @@
 /** The feature profile Smart Charging in the words of OCPP 1.6. */
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
+import { z } from "zod";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import { defineKeys, writable } from "../core/key.ts";
 import type { RemoteStart } from "../core/remote_control.ts";
 import { parseTime } from "../core/schema_book.ts";
 import { keepPublishing } from "../core/smart_charging/bulletin.ts";
+import { policyFrom, PROFILE_KEYS, PURPOSES } from "../core/smart_charging/keys.ts";
 import { type Profile, STATION } from "../core/smart_charging/profile.ts";
 import { PROFILE_TABLE } from "../core/smart_charging/profile_store.ts";
 import type { Refusal } from "../core/smart_charging/rules.ts";
 import { SmartCharging } from "../core/smart_charging/smart_charging.ts";
-import { policyFrom, PURPOSES, SMART_CHARGING_KEYS as KEYS } from "./smart_charging_keys.ts";
 
 type WireProfile = V16.SetChargingProfileRequest["csChargingProfiles"];
+
+const KEYS = {
+  ...PROFILE_KEYS,
+  ...defineKeys("Internal", { AllowChargingProfileWithoutStartSchedule: writable(z.boolean().optional()) }),
+};
 
 export const SMART_CHARGING: Feature = {
   name: "profiles",
@@ -21,7 +28,7 @@ export const SMART_CHARGING: Feature = {
   fits: ({ energy }) => energy !== undefined,
   create(host: FeatureHost): FeatureLife {
     const { sinks, bulletin } = host.equipment.energy!;
-    const charging = new SmartCharging(host, sinks, () => policyFrom(host.config));
+    const charging = new SmartCharging(host, sinks, () => policyFrom(host.config, "replace"));
     const desk = new Desk(host, charging);
     host.calls.on("SetChargingProfile", (request: V16.SetChargingProfileRequest) => desk.set(request));
     host.calls.on("ClearChargingProfile", (request: V16.ClearChargingProfileRequest) => desk.clear(request));
@@ -33,18 +40,6 @@ export const SMART_CHARGING: Feature = {
         if (bulletin) keepPublishing(bulletin, charging, host);
       },
     };
-  },
-};
-
-/** A station with no sink does not support the profile's calls (errata 3.39), and starts no charge that it cannot limit. */
-export const NO_SMART_CHARGING: Feature = {
-  name: "no-profiles",
-  fits: ({ energy }) => energy === undefined,
-  create({ remote, log }: FeatureHost): void {
-    remote.takeProfilesWith(() => {
-      log.warning("A charging profile is rejected: no evse_energy_sink is connected.");
-      return false;
-    });
   },
 };
 
@@ -70,7 +65,7 @@ class Desk {
 
   async composite(request: V16.GetCompositeScheduleRequest): Promise<V16.GetCompositeScheduleResponse> {
     const { config, outlets } = this.host;
-    const { units } = policyFrom(config);
+    const { units } = policyFrom(config, "replace");
     const { connectorId, duration, chargingRateUnit: unit = units.includes("A") ? "A" : "W" } = request;
     const exists = connectorId === STATION || outlets.has(connectorId);
     if (!exists || duration < 0 || !units.includes(unit)) return { status: "Rejected" };

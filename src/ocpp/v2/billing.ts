@@ -4,6 +4,7 @@ import { AuthorizationStatus } from "../../contracts/authorization.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { BillingEvent, BillingMessage, Exchange, Receipt } from "../core/dialect.ts";
 import type { DatedReading, ReadingContext } from "../core/samples.ts";
+import { chargesOf } from "./charges.ts";
 import { idTokenOf, verdictOf } from "./id_tokens.ts";
 import { meterValues } from "./meter_value.ts";
 import { CONNECTOR_ID } from "./status.ts";
@@ -65,7 +66,9 @@ export function billing(message: BillingMessage): Exchange<Receipt> {
   return {
     action: "TransactionEvent",
     payload,
-    read: ({ idTokenInfo }: V2.TransactionEventResponse) => ({ verdict: idTokenInfo && verdictOf(idTokenInfo) }),
+    read: (answer: V2.TransactionEventResponse) => (
+      { verdict: answer.idTokenInfo && verdictOf(answer.idTokenInfo), charges: chargesOf(answer) }
+    ),
     // Any CALLRESULT, however it is worded, shows that the backend has the message.
     salvage(result: unknown): Receipt {
       const status = EssentialAnswer.safeParse(result).data?.idTokenInfo.status;

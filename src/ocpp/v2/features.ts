@@ -1,12 +1,16 @@
 import type { Feature } from "../core/feature.ts";
 import { IDENTITY } from "../core/identity.ts";
 import { MESSAGE_LOG } from "../core/message_log.ts";
+import { NO_SMART_CHARGING } from "../core/smart_charging/no_sinks.ts";
 import { CACHE, CUSTOMER_INFORMATION, LOCAL_LIST, MASTER_PASS } from "./authorization.ts";
 import { DEVICE_MODEL } from "./device_model/feature.ts";
 import { NETWORK_PROFILES } from "./network_profiles.ts";
 import { AVAILABILITY, DATA_TRANSFER, METERING, RESERVATION } from "./operation.ts";
 import { PROVISIONING, RESET } from "./provisioning.ts";
 import { REMOTE_CONTROL, REMOTE_TRIGGER } from "./remote_control.ts";
+import { DISPLAY_MESSAGES } from "./display_messages.ts";
+import { SMART_CHARGING } from "./smart_charging/feature.ts";
+import { TARIFF_AND_COST } from "./tariff_and_cost.ts";
 
 /** Everything that OCPP 2.0.1 does beyond booting and billing. They are created in this order. */
 export const FEATURES: readonly Feature[] = [
@@ -26,4 +30,8 @@ export const FEATURES: readonly Feature[] = [
   MASTER_PASS,
   CUSTOMER_INFORMATION,
   RESERVATION,
+  SMART_CHARGING,
+  NO_SMART_CHARGING,
+  DISPLAY_MESSAGES,
+  TARIFF_AND_COST, // After all that judge tokens, so that each verdict gets a price.
 ];

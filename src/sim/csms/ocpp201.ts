@@ -69,6 +69,10 @@ export class Ocpp201Desk extends Desk {
         return this.#status(Status.parse(payload));
       case "TransactionEvent":
         return this.#event(Event.parse(payload));
+      case "NotifyEVChargingNeeds":
+        return { status: "Rejected" }; // It plans for no car by itself.
+      case "NotifyEVChargingSchedule":
+        return { status: "Accepted" };
       case "DataTransfer":
         return { status: "UnknownVendorId" };
       default:

@@ -59,10 +59,11 @@ function demandsAt(profiles: Profile[], outlet: number, second: number, startedS
     }
     return best;
   };
-  const own = outlet === 0
-    ? []
-    : [winner("Tx", outlet) ?? winner("TxDefault", outlet, 0), winner("ExternalConstraints", outlet)];
-  return [winner("StationMax", 0), winner("ExternalConstraints", 0), ...own].filter((demand) => demand !== undefined);
+  const own = outlet === 0 ? undefined : winner("Tx", outlet) ?? winner("TxDefault", outlet, 0);
+  const imposed = profiles
+    .filter((profile) => profile.purpose === "ExternalConstraints" && [0, outlet].includes(profile.outlet))
+    .map((profile) => demandOf(profile, second, startedS));
+  return [winner("StationMax", 0), own, ...imposed].filter((demand) => demand !== undefined);
 }
 
 function rateAt(profiles: Profile[], starts: Map<number, number>, outlet: number, second: number, unit: RateUnit) {

@@ -9,7 +9,7 @@ import { Account, type Statement } from "./account.ts";
 import { PRICING_KEYS as KEYS } from "./keys.ts";
 import { MeterTriggers, type Thresholds } from "./meter_triggers.ts";
 import type { Notices, PriceBoard } from "./notices.ts";
-import { minorUnits } from "./tariff.ts";
+import { type Mark, minorUnits, type Rates } from "./tariff.ts";
 import type { TimeZone } from "./time_zone.ts";
 
 const COUNT_INTERVAL_MS = 5000;
@@ -24,6 +24,8 @@ interface Stay {
   readonly outlet: number;
   readonly triggers: MeterTriggers;
   account?: Account;
+  /** The latest. */
+  statement?: Statement;
   counting?: Timer;
   /** The backend has named the final cost. */
   settled?: boolean;
@@ -35,6 +37,8 @@ export interface Surfaces {
   readonly board: PriceBoard;
   readonly notices: Notices;
   readonly zone: TimeZone;
+  /** What a charge is counted by that begins while the backend is away. */
+  offlineRates(): Rates | undefined;
   /** Puts a reading outside any transaction into a call. */
   word(outlet: number, reading: DatedReading): Exchange<true>;
 }
@@ -70,9 +74,20 @@ export class Costs {
     return true;
   }
 
+  /** A bare sum, as of `mark` or of now. The prices and thresholds that were last named stay as they are. */
+  subtotal(transactionId: string, cost: number, mark: Partial<Mark> = {}): boolean {
+    const { outlets, time } = this.core;
+    const stay = this.#stayOf(transactionId);
+    if (stay === undefined || stay.settled) return this.#named.has(transactionId);
+    const { meter } = outlets.measurements(stay.outlet);
+    const at = { time: mark.time ?? time.now(), registerWh: mark.registerWh ?? (meter ? wholeWh(meter) : 0) };
+    this.#state(stay, { idle: false, ...stay.statement, ...at, cost });
+    return true;
+  }
+
   /** Returns whether the transaction is known. */
   final(transactionId: string, cost: number, message: Text[], qr_code?: string): boolean {
-    const { surfaces: { board, notices }, core: { config, time } } = this;
+    const { surfaces: { board }, core: { config } } = this;
     const [named, stay] = [this.#named.get(transactionId), this.#stayOf(transactionId)];
     if (named === undefined) return false;
     const { outlet, sessionId: session_id } = named;
@@ -82,10 +97,14 @@ export class Costs {
     if (stay !== undefined) stay.settled = true;
     stay?.counting?.cancel();
     // The next driver must not be shown this one's bill.
-    if (stay === undefined && this.#stays.has(outlet)) return true;
-    const timestamp_to = new Date(time.now() + RECEIPT_MS).toISOString();
-    notices.show(`receipt ${outlet}`, message, { priority: "InFront", qr_code, timestamp_to });
+    if (stay !== undefined || !this.#stays.has(outlet)) this.showReceipt(outlet, message, qr_code);
     return true;
+  }
+
+  /** For a while, or until the next transaction at `outlet`. */
+  showReceipt(outlet: number, message: Text[], qr_code?: string): void {
+    const timestamp_to = new Date(this.core.time.now() + RECEIPT_MS).toISOString();
+    this.surfaces.notices.show(`receipt ${outlet}`, message, { priority: "InFront", qr_code, timestamp_to });
   }
 
   #stayOf(transactionId: string): Stay | undefined {
@@ -95,19 +114,20 @@ export class Costs {
   }
 
   #open({ outlet, sessionId, startWh }: Transaction): void {
-    const { config, conversation, time } = this.core;
+    const { conversation, time } = this.core;
     this.#close(outlet);
     this.surfaces.notices.clear(`receipt ${outlet}`);
     const triggers = new MeterTriggers(this.core, outlet, (measurands) => this.#sendReading(outlet, measurands));
     const stay = { outlet, sessionId, triggers };
     this.#stays.set(outlet, stay);
-    const { chargingPrice, idlePrice } = config.get(KEYS.DefaultPrice) ?? {};
+    const { chargingPrice, idlePrice } = this.surfaces.offlineRates() ?? {};
     if (conversation.online || chargingPrice === undefined) return;
     const cost = chargingPrice.flatFee ?? 0;
     this.#state(stay, { time: time.now(), registerWh: startWh, cost, idle: false, chargingPrice, idlePrice });
   }
 
   #state(stay: Stay, statement: Statement): void {
+    stay.statement = statement;
     stay.account?.restate(statement);
     stay.account ??= new Account(statement);
     stay.counting?.cancel();

@@ -4,6 +4,7 @@ import type { Judge } from "../authorizer.ts";
 import type { Core } from "../feature.ts";
 import { lookupName } from "../remembered_verdict.ts";
 import { within } from "../services.ts";
+import type { Transaction } from "../transaction.ts";
 import { type PriceText, PRICING_KEYS as KEYS } from "./keys.ts";
 import type { Notices, PriceBoard } from "./notices.ts";
 
@@ -16,11 +17,15 @@ export class PriceTexts {
   readonly #awaited = new Map<string, PromiseWithResolvers<Text[]>>();
   #shownDefault = "[]";
 
-  constructor(private readonly core: Core, private readonly board: PriceBoard, private readonly notices: Notices) {
+  /** `defaults` gives the price for whoever has none of their own, if that is not in the key DefaultPrice. */
+  constructor(
+    private readonly core: Core,
+    private readonly board: PriceBoard,
+    private readonly notices: Notices,
+    private readonly defaults: () => Text[] = () => this.#fromDefaultPrice(),
+  ) {
     const { config, news, authorizer } = core;
-    for (const key of [KEYS.DefaultPrice, KEYS.DefaultPriceText, KEYS.Language]) {
-      config.onChange<unknown>(key, () => this.showDefault());
-    }
+    config.onAnyChange(() => this.showDefault());
     news.on("online", () => this.showDefault());
     news.on("connected", () => this.showDefault());
     news.on("transactionEnded", ({ outlet }) => notices.clear(`price ${outlet}`));
@@ -28,7 +33,7 @@ export class PriceTexts {
   }
 
   showDefault(): void {
-    const texts = this.#defaults;
+    const texts = this.defaults();
     if (JSON.stringify(texts) === this.#shownDefault) return;
     this.#shownDefault = JSON.stringify(texts);
     this.board.defaultPrice(texts);
@@ -47,18 +52,20 @@ export class PriceTexts {
     const name = lookupName({ value: token });
     this.#awaited.get(name)?.resolve(messages);
     const running = transactions.all.filter(({ token }) => token !== undefined && lookupName(token) === name);
-    for (const { outlet, sessionId, transactionId } of running) {
-      const whose = { identifier_id: sessionId, identifier_type: "SessionId" } as const;
-      this.board.tariff({ ...whose, ocpp_transaction_id: transactionId, messages });
-      this.notices.show(`price ${outlet}`, messages, whose);
-    }
+    for (const transaction of running) this.setPriceOf(transaction, messages);
     if (running.length > 0) return;
     const whose = { identifier_id: token, identifier_type: "IdToken" } as const;
     this.board.tariff({ ...whose, messages });
     this.notices.show("offer", messages, { ...whose, timestamp_to: new Date(time.now() + OFFER_MS).toISOString() });
   }
 
-  get #defaults(): Text[] {
+  setPriceOf({ outlet, sessionId, transactionId }: Transaction, messages: Text[]): void {
+    const whose = { identifier_id: sessionId, identifier_type: "SessionId" } as const;
+    this.board.tariff({ ...whose, ocpp_transaction_id: transactionId, messages });
+    this.notices.show(`price ${outlet}`, messages, whose);
+  }
+
+  #fromDefaultPrice(): Text[] {
     const { config, conversation } = this.core;
     const wording = ({ priceText, priceTextOffline = priceText }: PriceText): string =>
       conversation.online ? priceText : priceTextOffline;
@@ -80,7 +87,7 @@ export class PriceTexts {
       const verdict = await next(token);
       if (verdict.authorization_status !== "Accepted" || verdict.tariff_messages.length > 0) return verdict;
       const waitMs = conversation.online ? config.get(KEYS.WaitForSetUserPriceTimeout) : 0;
-      return { ...verdict, tariff_messages: await within(clock, waitMs, price.promise) ?? this.#defaults };
+      return { ...verdict, tariff_messages: await within(clock, waitMs, price.promise) ?? this.defaults() };
     } finally {
       this.#awaited.delete(name);
     }

@@ -1,7 +1,7 @@
 /** The arithmetic of prices. Amounts are in whole units of the backend's currency, which it never names. */
 
 import { z } from "zod";
-import type { Price, Prices } from "../../../contracts/session_cost.ts";
+import type { Cost, Price, Prices } from "../../../contracts/session_cost.ts";
 
 const HOUR_MS = 3_600_000;
 
@@ -51,6 +51,12 @@ export function costBetween(tariff: Tariff, from: Mark, to: Mark): number {
 /** In binary, 1.005 times 100 falls just short of the half that it should round up from. */
 export function minorUnits(amount: number, decimals: number): number {
   return Math.round(Number((amount * 10 ** decimals).toPrecision(15)));
+}
+
+/** With the currency's code beside each amount, where the station knows it. */
+export function inCurrency(cost: Cost, code: string | undefined): Cost {
+  const name = (field: string, value: object): object => field === "currency" ? { ...value, code } : value;
+  return code === undefined ? cost : JSON.parse(JSON.stringify(cost, name));
 }
 
 export function pricesOf({ chargingPrice = {}, idlePrice }: Rates, decimals: number):

@@ -23,6 +23,12 @@ export function allowanceOf(bounds: readonly Bound[], assumed: Assumptions): All
   return { amps: starved ? 0 : least("A"), watts: least("W"), phases: fewestPhases(bounds) };
 }
 
+/** The most power that `bounds` allow a car on the assumed phases, which is Infinity if there are none. */
+export function wattsOf(bounds: readonly Bound[], assumed: Assumptions): number {
+  const { amps = Infinity, watts = Infinity, phases = Infinity } = allowanceOf(bounds, assumed);
+  return Math.min(watts, amps * assumed.voltageV * Math.min(phases, assumed.phases));
+}
+
 /** The limits are for the outlets alone, whatever else a node's meter sees. With no limit at all, they are lifted. */
 export function externalLimits(
   steps: readonly Step<Allowance>[],

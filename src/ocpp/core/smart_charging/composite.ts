@@ -114,6 +114,6 @@ function ofStation(
 }
 
 /** The allowance keeps a tenth that floating point holds a hair too low from losing a whole step. */
-function tenths(rate: number): number {
+export function tenths(rate: number): number {
   return Math.floor(rate * 10 + 1e-6) / 10;
 }

@@ -1,4 +1,4 @@
-import type { ExternalLimits } from "../../../contracts/energy.ts";
+import type { ExternalLimits, RequestEntry } from "../../../contracts/energy.ts";
 import type { Timer } from "../../../runtime/clock.ts";
 import { describeThrown } from "../../../runtime/log.ts";
 import type { Services } from "../services.ts";
@@ -17,6 +17,8 @@ export interface Sink {
   /** The name that its limits go by in the tree. */
   readonly source: string;
   set(limits: ExternalLimits): Promise<unknown>;
+  /** `listener` hears the schedules that anybody else has set at this node, whenever they may have changed. */
+  watchOthers?(listener: (schedules: readonly (readonly RequestEntry[])[]) => void): void;
 }
 
 /**

@@ -1,5 +1,7 @@
 /** Charging profiles in no version's words. They are stored as JSON that earlier releases must read: only add to them. */
 
+import type { PlainTariff } from "../../../contracts/iso15118_extensions.ts";
+
 /** The number that stands for the whole station, where an outlet's is expected. */
 export const STATION = 0;
 
@@ -24,6 +26,8 @@ export interface Schedule {
   /** The least that the car can charge with, in `unit`. */
   readonly minRate?: number;
   readonly periods: readonly Period[];
+  /** For a car that talks ISO 15118. */
+  readonly salesTariff?: PlainTariff;
 }
 
 export interface Profile {
@@ -56,6 +60,16 @@ export function matches(profile: Profile, filter: ProfileFilter): boolean {
 export function hasExpired({ kind, validToMs = Infinity, schedules }: Profile, nowMs: number): boolean {
   const isOver = ({ startMs = 0, durationS = Infinity }: Schedule): boolean => startMs + durationS * 1000 <= nowMs;
   return validToMs <= nowMs || (kind === "Absolute" && schedules.every(isOver));
+}
+
+/** Whether two profiles would claim the same level of the same stack at some time. */
+export function clashes(one: Profile, other: Profile): boolean {
+  const shared = one.outlet === other.outlet ||
+    (one.purpose === "TxDefault" && [one.outlet, other.outlet].includes(STATION));
+  const fromMs = Math.max(one.validFromMs ?? -Infinity, other.validFromMs ?? -Infinity);
+  const toMs = Math.min(one.validToMs ?? Infinity, other.validToMs ?? Infinity);
+  return shared && one.purpose === other.purpose && one.stackLevel === other.stackLevel &&
+    (one.purpose === "Tx" || fromMs < toMs);
 }
 
 /** Whether `newer` takes the place of `older`: by its id, or by its purpose and level wherever it applies. */

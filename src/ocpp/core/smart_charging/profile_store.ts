@@ -1,5 +1,5 @@
 import type { PatientDatabase } from "../patient_database.ts";
-import { hasExpired, type Profile, replaces } from "./profile.ts";
+import { hasExpired, type Profile } from "./profile.ts";
 
 export const PROFILE_TABLE = `CREATE TABLE charging_profiles (
   id INTEGER PRIMARY KEY, installed_at INTEGER NOT NULL, profile TEXT NOT NULL
@@ -9,7 +9,11 @@ export const PROFILE_TABLE = `CREATE TABLE charging_profiles (
 export class ProfileStore {
   #profiles: readonly Profile[] = [];
 
-  constructor(private readonly database: Pick<PatientDatabase, "read" | "write">) {}
+  /** `replaces` says which profile a newer one takes the place of. */
+  constructor(
+    private readonly database: Pick<PatientDatabase, "read" | "write">,
+    private readonly replaces: (newer: Profile, older: Profile) => boolean,
+  ) {}
 
   get all(): readonly Profile[] {
     return this.#profiles;
@@ -26,7 +30,7 @@ export class ProfileStore {
 
   /** How many there would be with `profile`. */
   countWith(profile: Profile, nowMs: number): number {
-    return this.#profiles.filter((older) => !givesWay(older, profile, nowMs)).length + 1;
+    return this.#profiles.filter((older) => !this.#givesWay(older, profile, nowMs)).length + 1;
   }
 
   /**
@@ -34,7 +38,7 @@ export class ProfileStore {
    * a while has deleted nothing.
    */
   install(profile: Profile, nowMs: number): void {
-    this.remove((older) => givesWay(older, profile, nowMs));
+    this.remove((older) => this.#givesWay(older, profile, nowMs));
     this.#profiles = [...this.#profiles, profile];
     if (profile.purpose === "Tx") return;
     const sql = "INSERT OR REPLACE INTO charging_profiles VALUES (?, ?, ?)";
@@ -50,8 +54,8 @@ export class ProfileStore {
     }
     return gone.size > 0;
   }
-}
 
-function givesWay(older: Profile, newer: Profile, nowMs: number): boolean {
-  return replaces(newer, older) || hasExpired(older, nowMs);
+  #givesWay(older: Profile, newer: Profile, nowMs: number): boolean {
+    return this.replaces(newer, older) || hasExpired(older, nowMs);
+  }
 }

@@ -17,9 +17,12 @@ export interface Capacity {
 /** Why something is turned down: a code for a backend that takes one, and words for the log. */
 export interface Refusal {
   readonly code:
+    | "DuplicateProfile"
     | "InvalidProfile"
     | "InvalidSchedule"
     | "InvalidStackLevel"
+    | "MissingParam"
+    | "NotEnabled"
     | "TooManyElements"
     | "TxNotFound"
     | "UnknownEvse"

@@ -11,6 +11,7 @@ export interface Bound {
   readonly phases?: number;
   readonly minRate?: number;
   readonly stackLevel: number;
+  readonly profile?: Profile;
 }
 
 /** A value, and the first second at which it may be another. */
@@ -34,8 +35,12 @@ export function wholeSeconds(ms: number): number {
 
 /** What binds all outlets together. */
 export function stationBounds(profiles: readonly Profile[]): Bounds {
-  const purposes: Purpose[] = ["StationMax", "ExternalConstraints"];
-  return allOf(purposes.map((purpose) => firstOf(stack(profiles, purpose, STATION))));
+  return allOf([firstOf(stack(profiles, "StationMax", STATION)), ...constraints(profiles, STATION)]);
+}
+
+/** These come from several sources, and none hides another. */
+function constraints(profiles: readonly Profile[], outlet: number): Bounds[] {
+  return stack(profiles, "ExternalConstraints", outlet).map((profile) => firstOf([profile]));
 }
 
 /**
@@ -46,7 +51,7 @@ export function outletBounds(profiles: readonly Profile[], outlet: number, start
   const forTransaction = [...stack(profiles, "Tx", outlet), ...stack(profiles, "TxDefault", outlet, STATION)];
   return allOf([
     firstOf(forTransaction, startedS),
-    firstOf(stack(profiles, "ExternalConstraints", outlet), startedS),
+    ...constraints(profiles, outlet),
     stationBounds(profiles),
   ]);
 }
@@ -106,8 +111,15 @@ function firstOf(ranked: readonly Profile[], startedS?: number): Bounds {
   };
 }
 
-function boundOf({ stackLevel, schedules: [{ unit, minRate }] }: Profile, { limit, phases }: Period): Bound {
-  return { unit, limit, phases, minRate, stackLevel };
+function boundOf(profile: Profile, { limit, phases }: Period): Bound {
+  const { stackLevel, schedules: [{ unit, minRate }] } = profile;
+  return { unit, limit, phases, minRate, stackLevel, profile };
+}
+
+/** When the schedule of a profile that is in force at `atS` has last begun. */
+export function beginningOf({ kind, recurrence = "Daily", schedules }: Profile, atS: number, startedS = atS): number {
+  const firstS = kind === "Relative" ? startedS : wholeSeconds(schedules[0].startMs ?? 0);
+  return kind === "Recurring" ? atS - (atS - firstS) % CYCLE_S[recurrence] : firstS;
 }
 
 function validPeriodAt(profile: Profile, atS: number, startedS: number | undefined): Span<Period | undefined> {

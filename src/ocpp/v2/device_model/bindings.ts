@@ -14,7 +14,7 @@ import { TransactionPoint } from "../../core/controller_keys.ts";
 import { type Key, splitList, toText } from "../../core/key.ts";
 import { MEASURANDS } from "../../core/samples.ts";
 import type { Characteristics } from "./characteristics.ts";
-import { type Address, addressOf } from "./names.ts";
+import { type Address, addressOf, idOf } from "./names.ts";
 
 interface Details {
   /** What the key's schema cannot tell. */
@@ -75,10 +75,15 @@ const BOUND: Readonly<Record<string, string | Line>> = {
   "ClockCtrlr.NextTimeOffsetTransitionDateTime": "NextTimeOffsetTransitionDateTime",
   "ClockCtrlr.TimeOffset": "TimeOffset",
   "ClockCtrlr.TimeOffset[NextTransition]": "TimeOffsetNextTransition",
+  "CustomizationCtrlr.CustomImplementationEnabled[org.openchargealliance.costmsg]": "CaliforniaPricingEnabled",
+  "CustomizationCtrlr.CustomImplementationEnabled[org.openchargealliance.multilanguage]": "MultiLanguageEnabled",
   ...messageLimits("DeviceDataCtrlr", "GetReport", "GetVariables", "SetVariables"),
+  "DisplayMessageCtrlr.DisplayMessages": { key: "DisplayMessageCtrlrDisplayMessages", limitedBy: "MaxDisplayMessages" },
   "InternalCtrlr.ChargePointId": "ChargePointId",
   "InternalCtrlr.ChargePointModel": "ChargePointModel",
   "InternalCtrlr.ChargePointVendor": "ChargePointVendor",
+  // In libocpp's device model it bounds what is sent. The key of the same name bounds what is received.
+  "InternalCtrlr.MaxMessageSize": "ReportPageBytes",
   "InternalCtrlr.NetworkConnectionProfiles": {
     key: "NetworkConnectionProfiles",
     characteristics: { dataType: "string", valuesList: undefined },
@@ -131,6 +136,10 @@ const BOUND: Readonly<Record<string, string | Line>> = {
   "SmartChargingCtrlr.CompositeScheduleDefaultLimitAmps": measured("CompositeScheduleDefaultLimitAmps", "A"),
   "SmartChargingCtrlr.CompositeScheduleDefaultLimitWatts": measured("CompositeScheduleDefaultLimitWatts", "W"),
   "SmartChargingCtrlr.CompositeScheduleDefaultNumberPhases": "CompositeScheduleDefaultNumberPhases",
+  "SmartChargingCtrlr.Entries[ChargingProfiles]": {
+    key: "ChargingProfileEntries",
+    limitedBy: "MaxChargingProfilesInstalled",
+  },
   "SmartChargingCtrlr.IgnoredProfilePurposesOffline": renamed("IgnoredProfilePurposesOffline", {
     ChargingStationMaxProfile: "ChargePointMaxProfile",
     TxDefaultProfile: "TxDefaultProfile",
@@ -141,8 +150,15 @@ const BOUND: Readonly<Record<string, string | Line>> = {
   "SmartChargingCtrlr.ProfileStackLevel": "ChargeProfileMaxStackLevel",
   "SmartChargingCtrlr.RateUnit": renamed("ChargingScheduleAllowedChargingRateUnit", { A: "Current", W: "Power" }),
   "SmartChargingCtrlr.SupplyVoltage": measured("SupplyVoltage", "V"),
+  "TariffCostCtrlr.Enabled[Cost]": "CostEnabled",
+  "TariffCostCtrlr.Enabled[Tariff]": "TariffEnabled",
   "TariffCostCtrlr.NumberOfDecimalsForCostValues": "NumberOfDecimalsForCostValues",
-  "TxCtrlr.EVConnectionTimeOut": seconds("ConnectionTimeOut"),
+  "TariffCostCtrlr.OfflineChargingPrice[hourPrice]": "OfflineHourPrice",
+  "TariffCostCtrlr.OfflineChargingPrice[kWhPrice]": "OfflinekWhPrice",
+  "TxCtrlr.EVConnectionTimeOut": {
+    key: "ConnectionTimeOut",
+    characteristics: { unit: "s", minLimit: 10, maxLimit: 300 },
+  },
   "TxCtrlr.MaxEnergyOnInvalidId": measured("MaxEnergyOnInvalidId", "Wh"),
   "TxCtrlr.StopTxOnInvalidId": "StopTransactionOnInvalidId",
   "TxCtrlr.TxStartPoint": members("TxStartPoint", TransactionPoint.options),
@@ -157,8 +173,9 @@ export function bindingsOf(keys: readonly Key[]): Binding[] {
     const key = byName.get(line.key);
     return key === undefined ? [] : [{ ...line, ...addressOf(written), key }];
   });
-  const taken = new Set(listed.map(({ key }) => key));
-  return [...listed, ...keys.filter((key) => !taken.has(key)).flatMap((key) => bindingBySection(key) ?? [])];
+  const taken = new Set(listed.flatMap((binding) => [binding.key, idOf(binding)]));
+  const others = keys.flatMap((key) => bindingBySection(key) ?? []);
+  return [...listed, ...others.filter((binding) => !taken.has(binding.key) && !taken.has(idOf(binding)))];
 }
 
 /** The variable's value, be it a secret or not. */

@@ -74,6 +74,7 @@ const LIVE: Readonly<Record<string, Live>> = {
   "SampledDataCtrlr.Available": TRUE,
   "SmartChargingCtrlr.Available": serves("SetChargingProfile"),
   "TariffCostCtrlr.Available[Cost]": serves("CostUpdated"),
+  "TariffCostCtrlr.Available[Tariff]": serves("CostUpdated"),
   "TxCtrlr.StopTxOnEVSideDisconnect": TRUE,
 };
 

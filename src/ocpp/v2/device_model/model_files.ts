@@ -17,6 +17,10 @@ const PLACES = ["", "../ocpp/v2/", "../../share/everest/modules/OCPP201/", "../.
 const FOLDERS = ["standardized", "custom"];
 /** libocpp keeps there what only 1.6 has. */
 const LEGACY = "OCPP16LegacyCtrlr";
+/** With false, these would forbid what the station does. That must not pass with a warning. */
+const GUARDS = /^Allow(CSMS|MF)RootCertInstallWithUnsecureConnection$/;
+/** There is one for each language that the files name, so they are kept as a maker's own variables are. */
+const TRANSLATION = /^TariffCostCtrlr\.\w+FallbackMessage\[/;
 
 /** The component configs in the directory that a station config names. There are none if it is not found. */
 export function findComponents(directory: string, files: ConfigFiles): string[] {
@@ -72,9 +76,19 @@ export class ModelFiles {
     if (binding !== undefined) this.#bind(described, binding);
     else if (live !== undefined) {
       if (value && live.always !== undefined && value !== String(live.always)) this.ignored.push(nameOf(described));
-    } else if (described.custom) described.attributes.forEach((attribute) => this.#keep(described, attribute));
-    else return void ((value || described.monitors.length > 0) && this.ignored.push(nameOf(described)));
+    } else if (described.custom || TRANSLATION.test(nameOf(described))) {
+      described.attributes.forEach((attribute) => this.#keep(described, attribute));
+    } else return this.#leaveOut(described);
     this.described.push(described);
+  }
+
+  #leaveOut(described: Described): void {
+    const { value, at } = actualOf(described) ?? described.attributes[0];
+    if (GUARDS.test(described.variable.name) && /^false$/i.test(value ?? "")) {
+      const fix = "Set it to true, and use security profile 2 or 3.";
+      described.problems.error(at, `${nameOf(described)} is not honoured, so it would guard nothing`, fix);
+    }
+    if (value || described.monitors.length > 0) this.ignored.push(nameOf(described));
   }
 
   #bind(described: Described, { key, toKey = String }: Binding): void {

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { suggest } from "../../runtime/suggest.ts";
-import type { Configuration } from "../core/configuration.ts";
-import { defineKeys, readOnly, splitList, writable } from "../core/key.ts";
-import { count } from "../core/keys.ts";
-import type { Policy } from "../core/smart_charging/smart_charging.ts";
+import { suggest } from "../../../runtime/suggest.ts";
+import type { Configuration } from "../configuration.ts";
+import { defineKeys, readOnly, splitList, writable } from "../key.ts";
+import { count } from "../keys.ts";
+import type { Policy } from "./smart_charging.ts";
 
-/** From 1.6's names to the core's. */
+/** From the names in the keys, which are 1.6's, to the core's. */
 export const PURPOSES = {
   ChargePointMaxProfile: "StationMax",
   TxDefaultProfile: "TxDefault",
@@ -29,7 +29,7 @@ function some<Name extends string>(table: Record<Name, unknown>, byDefault: NoIn
   });
 }
 
-export const SMART_CHARGING_KEYS = {
+export const PROFILE_KEYS = {
   ...defineKeys("SmartCharging", {
     ChargeProfileMaxStackLevel: readOnly(count.default(1000)),
     ChargingScheduleAllowedChargingRateUnit: readOnly(some(UNITS, ["Current", "Power"])),
@@ -38,7 +38,6 @@ export const SMART_CHARGING_KEYS = {
     MaxChargingProfilesInstalled: readOnly(count.default(500)),
   }),
   ...defineKeys("Internal", {
-    AllowChargingProfileWithoutStartSchedule: writable(z.boolean().optional()),
     CompositeScheduleDefaultLimitAmps: writable(rate.default(48)),
     CompositeScheduleDefaultLimitWatts: writable(rate.default(33_120)),
     CompositeScheduleDefaultNumberPhases: writable(z.int().min(1).max(3).default(3)),
@@ -51,9 +50,10 @@ export const SMART_CHARGING_KEYS = {
   }),
 };
 
-export function policyFrom(config: Configuration): Policy {
-  const keys = SMART_CHARGING_KEYS;
+export function policyFrom(config: Configuration, onClash: Policy["onClash"]): Policy {
+  const keys = PROFILE_KEYS;
   return {
+    onClash,
     purposes: config.get(keys.SupportedChargingProfilePurposeTypes).map((name) => PURPOSES[name]),
     units: config.get(keys.ChargingScheduleAllowedChargingRateUnit).map((name) => UNITS[name]),
     maxStackLevel: config.get(keys.ChargeProfileMaxStackLevel),

@@ -1,0 +1,30 @@
+/** What the backend's answers say of money. California pricing and further languages come as custom data. */
+
+import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import { z } from "zod";
+import { MessageContent } from "../../contracts/authorization.ts";
+import type { Text } from "../../contracts/display_message.ts";
+import type { Charges } from "../core/dialect.ts";
+
+const texts = z.array(MessageContent).default([]).catch([]);
+/** Custom data has one vendor's id, and a backend that sends two vendors' fields has to pick one. So it is not read. */
+const Extras = z.object({
+  personalMessageExtra: texts,
+  updatedPersonalMessageExtra: texts,
+  qrCodeText: z.string().optional().catch(undefined),
+});
+
+/** A driver's own message and its translations. */
+export function personalMessages({ personalMessage, customData = { vendorId: "" } }: V2.IdTokenInfoType): Text[] {
+  return personalMessage ? [textOf(personalMessage), ...Extras.parse(customData).personalMessageExtra] : [];
+}
+
+export function chargesOf({ totalCost, updatedPersonalMessage, customData }: V2.TransactionEventResponse): Charges {
+  const { updatedPersonalMessageExtra: translations, qrCodeText: qrCode } = Extras.parse(customData ?? {});
+  const messages = updatedPersonalMessage ? [textOf(updatedPersonalMessage), ...translations] : [];
+  return { cost: totalCost, messages, qrCode };
+}
+
+function textOf({ format, content, language }: V2.MessageContentType): Text {
+  return { format, content, ...(language && { language }) };
+}
