@@ -158,6 +158,17 @@ Deno.test("B07: a base report follows its answer in numbered pages, also while t
   assert.deepEqual(settable.data, data.filter(({ variableAttribute: [{ mutability }] }) => mutability !== "ReadOnly"));
 });
 
+Deno.test("B07: no page is longer than libocpp's MaxMessageSize, which does not bound what is received", async () => {
+  const size = variable("MaxMessageSize", "integer", { value: 2048 });
+  const bench = await bench201(withComponents(component("standardized/InternalCtrlr", [size])));
+  await report(bench, "GetBaseReport", { reportBase: "FullInventory" });
+  const bytes = bench.sent("NotifyReport").map(({ id, action, payload }) =>
+    JSON.stringify([2, id, action, payload]).length
+  );
+  assert.ok(bytes.length > 10 && Math.max(...bytes) <= 2048);
+  assert.equal(bench.dials[0].address.maxMessageBytes, 2 << 20);
+});
+
 Deno.test("B08: a custom report has what fits both its criteria and its names, of which parts may be left out", async () => {
   const bench = await bench201(withComponents(FAN));
   await set(bench, "AuthCacheCtrlr.Enabled", "false");
@@ -216,6 +227,7 @@ Deno.test("a bad component config is refused with its file, line and cause", asy
   const tx = (...variables: ReturnType<typeof variable>[]) => component("standardized/TxCtrlr", variables);
   const fan = (...variables: ReturnType<typeof variable>[]) => component("custom/Fan", variables);
   const monitors = [{ type: "UpperThreshold", value: 1, severity: 1, config_type: "HardWiredMonitor" }];
+  const guard = variable("AllowMFRootCertInstallWithUnsecureConnection", "boolean", { value: false });
   const password = variable("BasicAuthPassword", "string", { value: "hunter2" });
   const cases: [Record<string, string>, RegExp][] = [
     [{ "component_config/custom/Fan.json": '{\n"name": "Fan"\n"properties": {}}' }, /Fan.json:\d: error: broken/],
@@ -226,8 +238,9 @@ Deno.test("a bad component config is refused with its file, line and cause", asy
     [fan(variable("Speed", "integer"), variable("speed", "integer")), /Fan.json:16: .*Fan.speed is also in/],
     [fan(variable("Name", "string", {}, { monitors })), /Fan.json:16: .*needs a number/],
     [tx(variable("StopTxOnInvalidId", "boolean", { value: "yes" })), /TxCtrlr.json:13: .*type boolean/],
-    [tx(variable("MaxEnergyOnInvalidId", "integer", { value: -1 })), /TxCtrlr.json:13: .*0/],
+    [tx(variable("MaxEnergyOnInvalidId", "integer", { value: -1 })), /TxCtrlr.json:13: .*too small/],
     [tx(variable("TxStartPoint", "MemberList", { value: "Authorised" })), /TxCtrlr.json:13: [^]*Authorized/],
+    [component("standardized/InternalCtrlr", [guard]), /InternalCtrlr.json:13: .*would guard nothing/],
     [component("standardized/SecurityCtrlr", [password]), /^(?![^]*hunter2)[^]*SecurityCtrlr.json:13: .*at least/],
   ];
   for (const [files, message] of cases) await assert.rejects(bench201(withComponents(files)), message);

@@ -6,6 +6,8 @@ import { count } from "../../core/keys.ts";
 
 /** 0 is danger to life, and 9 is for debugging. */
 export const Severity = z.int().min(0).max(9);
+/** The usual bound on one message of a report. */
+export const PAGE_BYTES = 32_000;
 const MAX_VALUE_CHARACTERS = 2500;
 
 const items = readOnly(count.min(1).default(250));
@@ -21,6 +23,7 @@ export const MODEL_KEYS = {
     BytesPerMessageSetVariables: bytes,
     ReportingValueSize: readOnly(count.min(1).max(MAX_VALUE_CHARACTERS).default(MAX_VALUE_CHARACTERS)),
   }),
+  ...defineKeys("Reports", { ReportPageBytes: readOnly(count.min(1).default(PAGE_BYTES)) }),
   ...defineKeys("MonitoringCtrlr", {
     MonitoringCtrlrEnabled: writable(z.boolean().default(true)),
     ActiveMonitoringBase: readOnly(z.enum(["All", "FactoryDefault", "HardWiredOnly"]).default("All")),

@@ -5,12 +5,12 @@ import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { CallError, type IncomingCall } from "../../core/calls.ts";
 import type { Configuration } from "../../core/configuration.ts";
 import type { Core } from "../../core/feature.ts";
-import { MODEL_KEYS } from "./keys.ts";
+import { MODEL_KEYS, PAGE_BYTES } from "./keys.ts";
 
 type Limited = "GetReport" | "GetVariables" | "SetVariables" | "SetVariableMonitoring" | "ClearVariableMonitoring";
 
-/** With its frame, a page is within the least that MaxMessageSize can be. */
-const MAX_PAGE_BYTES = 30_000;
+/** Room for the frame and the fields around a page's items. */
+const ENVELOPE_BYTES = 200;
 const MAX_REPORTS_AT_ONCE = 8;
 
 /** Throws the CALLERROR for a request that is over the limits of its action (B06.FR.16, B06.FR.17). */
@@ -26,14 +26,15 @@ export function checkSize(
   if (bytesOf(request) > maxBytes) throw new CallError("format", `BytesPerMessage is ${maxBytes}.`);
 }
 
-export function pagesOf<Item>(items: readonly Item[], maxItems: number): Item[][] {
+/** An item that is too long for any page has one to itself. */
+export function pagesOf<Item>(items: readonly Item[], maxItems: number, maxBytes = PAGE_BYTES): Item[][] {
   const pages: Item[][] = [];
   let bytesLeft = 0;
   for (const item of items) {
     const bytes = bytesOf(item) + 1;
     if (bytes > bytesLeft || pages.at(-1)!.length === maxItems) {
       pages.push([]);
-      bytesLeft = MAX_PAGE_BYTES;
+      bytesLeft = maxBytes - ENVELOPE_BYTES;
     }
     pages.at(-1)!.push(item);
     bytesLeft -= bytes;
@@ -60,7 +61,11 @@ export class Reporter {
   /** A report also goes out while the registration is Pending. It ends with the connection. */
   async #send(requestId: number, items: readonly object[]): Promise<void> {
     const { config, conversation, time } = this.core;
-    const pages = pagesOf(items, config.get(MODEL_KEYS.ItemsPerMessageGetReport));
+    const pages = pagesOf(
+      items,
+      config.get(MODEL_KEYS.ItemsPerMessageGetReport),
+      config.get(MODEL_KEYS.ReportPageBytes),
+    );
     const generatedAt = time.timestamp();
     for (const [seqNo, page] of pages.entries()) {
       const payload = { requestId, generatedAt, seqNo, tbc: seqNo < pages.length - 1, [this.field]: page };
