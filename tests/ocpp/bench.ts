@@ -120,7 +120,15 @@ export interface Call {
   atMs: number;
   id: string;
   action: string;
+  /** For a TransactionEvent, the message of 1.6 that has the same part. Otherwise the action. */
+  role: string;
   payload: Record<string, unknown>;
+}
+
+function roleOf(action: string, { eventType, triggerReason }: Record<string, string>) {
+  if (action !== "TransactionEvent") return action;
+  if (eventType === "Updated") return triggerReason.startsWith("MeterValue") ? "MeterValues" : action;
+  return eventType === "Started" ? "StartTransaction" : "StopTransaction";
 }
 
 /** What the tap does with a call: keeps it from the backend, loses its answer, or answers in the backend's place. */
@@ -128,6 +136,11 @@ export type Meddling = "swallow" | "lose answer" | { result: unknown } | { error
 
 export const VERSIONS = ["1.6", "2.0.1"] as const;
 export type Version = typeof VERSIONS[number];
+
+/** The same test for each version. */
+export function eachVersion(name: string, test: (version: Version) => Promise<void>) {
+  for (const version of VERSIONS) Deno.test(`${name} (${version})`, () => test(version));
+}
 
 export interface BenchOptions extends CsmsOptions {
   /** 1.6, if left out. `keys` hold for either. */
@@ -233,7 +246,7 @@ export class Bench {
   }
 
   sent(action: string) {
-    return this.calls.filter((call) => call.action === action);
+    return this.calls.filter((call) => call.action === action || call.role === action);
   }
 
   statuses(connectorId: number) {
@@ -301,7 +314,7 @@ export class Bench {
           send: (text) => {
             const [type, id, action, payload] = JSON.parse(text);
             if (type !== 2) return id.startsWith("csms-") ? socket.send(text) : this.replies.push([type, id, action]);
-            const call = { atMs: this.time.now(), id, action, payload };
+            const call = { atMs: this.time.now(), id, action, role: roleOf(action, payload), payload };
             this.calls.push(call);
             const meddling = this.blackHole ? "swallow" : this.meddle(call);
             if (meddling === "lose answer") lost.add(id);
@@ -316,7 +329,7 @@ export class Bench {
 
 /** Meddles with the first `times` calls of `action`. */
 export function first(times: number, action: string, meddling: Meddling) {
-  return (call: Call) => call.action === action && times-- > 0 ? meddling : undefined;
+  return (call: Call) => (call.action === action || call.role === action) && times-- > 0 ? meddling : undefined;
 }
 
 /** The time from each item to the next, in whole seconds. */

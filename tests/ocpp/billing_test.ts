@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Bench, card, first, gaps, HOUR, MINUTE, SECOND } from "./bench.ts";
+import { Bench, card, eachVersion, first, gaps, HOUR, MINUTE, SECOND } from "./bench.ts";
 
 Deno.test("a charge is billed to the watt-hour, with a sample each minute", async () => {
   const bench = await new Bench().boot();
@@ -79,8 +79,8 @@ Deno.test("samples hold the measurands that are set and measured, and no charge 
   ], ["Current.Offered 16 A"]]);
 });
 
-Deno.test("a meter that jumps back in mid-charge does not take the register with it", async () => {
-  const bench = await new Bench().boot();
+eachVersion("a meter that jumps back in mid-charge does not take the register with it", async (version) => {
+  const bench = await new Bench({ version }).boot();
   bench.outlet.start();
   await bench.draw(2);
   bench.outlet.registerWh = 0;
@@ -91,8 +91,8 @@ Deno.test("a meter that jumps back in mid-charge does not take the register with
   assert.notDeepEqual(bench.logged(/run backwards/), []);
 });
 
-Deno.test("a register that is beyond belief is passed over, and does not block the journal", async () => {
-  const bench = await new Bench().boot();
+eachVersion("a register that is beyond belief is passed over, and does not block the journal", async (version) => {
+  const bench = await new Bench({ version }).boot();
   const { outlet } = bench;
   outlet.meter(0);
   outlet.registerWh = 1e300;
@@ -105,17 +105,17 @@ Deno.test("a register that is beyond belief is passed over, and does not block t
   assert.deepEqual(bench.billed(), [[100, "EVDisconnected"]]);
 });
 
-Deno.test("a backend whose clock is beyond belief does not change the dates on a bill", async () => {
+eachVersion("a backend whose clock is beyond belief does not change the dates on a bill", async (version) => {
   for (const currentTime of ["0001-01-01T00:00:00Z", "9999-12-31T23:59:59Z"]) {
-    const bench = await new Bench().boot();
+    const bench = await new Bench({ version }).boot();
     bench.meddle = first(Infinity, "Heartbeat", { result: { currentTime } });
     await bench.charge(6);
     assert.equal(bench.csms.bills[0].stopTime, "2026-01-01T08:06:01.000Z");
   }
 });
 
-Deno.test("a transaction whose end the outlet never told is closed by the next start there", async () => {
-  const bench = await new Bench().boot();
+eachVersion("a transaction whose end the outlet never told is closed by the next start there", async (version) => {
+  const bench = await new Bench({ version }).boot();
   bench.outlet.start();
   await bench.draw(1);
   await bench.charge(2);
@@ -129,37 +129,45 @@ Deno.test("a token too long for an idTag, accepted elsewhere, is still billed", 
   assert.equal(bench.csms.bills[0].idTag, "0123456789abcdefghij");
 });
 
-Deno.test("case 47: an offline charge gets its real id, also when the start is sent again under a new message id", async () => {
-  const bench = await new Bench().boot();
-  await bench.charge(1);
-  bench.csms.setOnline(false);
-  await bench.charge(2);
-  bench.meddle = first(1, "StartTransaction", "lose answer");
-  bench.csms.setOnline(true);
-  await bench.advance(5 * MINUTE);
+eachVersion(
+  "case 47: an offline charge gets its real id, also when the start is sent again under a new message id",
+  async (version) => {
+    const bench = await new Bench({ version }).boot();
+    await bench.charge(1);
+    bench.csms.setOnline(false);
+    await bench.charge(2);
+    bench.meddle = first(1, "StartTransaction", "lose answer");
+    bench.csms.setOnline(true);
+    await bench.advance(5 * MINUTE);
 
-  const [, start, again] = bench.sent("StartTransaction");
-  assert.notEqual(again.id, start.id);
-  assert.deepEqual(again.payload, start.payload);
-  const later = [...bench.sent("MeterValues"), ...bench.sent("StopTransaction")];
-  assert.deepEqual(later.map(({ payload }) => payload.transactionId), [1, 2, 2, 1, 2]);
-  assert.deepEqual(bench.billed(), [[100, "EVDisconnected"], [200, "EVDisconnected"]]);
-});
+    const [, start, again] = bench.sent("StartTransaction");
+    assert.notEqual(again.id, start.id);
+    assert.deepEqual(again.payload, start.payload);
+    const ids = [...bench.sent("MeterValues"), ...bench.sent("StopTransaction")]
+      .map(({ payload }) => (payload.transactionInfo ?? payload) as { transactionId: unknown });
+    const [one, two] = version === "1.6" ? [1, 2] : ["session-1-1", "session-1-2"];
+    assert.deepEqual(ids.map(({ transactionId }) => transactionId), [one, two, two, one, two]);
+    assert.deepEqual(bench.billed(), [[100, "EVDisconnected"], [200, "EVDisconnected"]]);
+  },
+);
 
-Deno.test("case 52: a stop that the backend always refuses is tried the set number of times, across a restart", async () => {
-  const Core = { TransactionMessageAttempts: 4, TransactionMessageRetryInterval: 60 };
-  const bench = await new Bench({ keys: { Core } }).boot();
-  bench.meddle = first(Infinity, "StopTransaction", { error: "InternalError" });
-  await bench.charge(1);
-  await bench.advance(4 * MINUTE);
-  assert.deepEqual(gaps(bench.sent("StopTransaction")), [60, 120]);
-  await bench.powerCut();
-  await bench.boot(HOUR);
-  assert.equal(bench.sent("StopTransaction").length, 4);
-  assert.match(bench.logged(/given up/)[0].message, /session-1-1.*"meterStop":1100/);
-  assert.deepEqual(bench.rig.seen("ocpp.ocpp_generic.ocpp_transaction_event"), []);
-  assert.equal(bench.journalRows, 0);
-});
+eachVersion(
+  "case 52: a stop that the backend always refuses is tried the set number of times, across a restart",
+  async (version) => {
+    const Core = { TransactionMessageAttempts: 4, TransactionMessageRetryInterval: 60 };
+    const bench = await new Bench({ version, keys: { Core } }).boot();
+    bench.meddle = first(Infinity, "StopTransaction", { error: "InternalError" });
+    await bench.charge(1);
+    await bench.advance(4 * MINUTE);
+    assert.deepEqual(gaps(bench.sent("StopTransaction")), [60, 120]);
+    await bench.powerCut();
+    await bench.boot(HOUR);
+    assert.equal(bench.sent("StopTransaction").length, 4);
+    assert.match(bench.logged(/given up/)[0].message, /session-1-1.*"(meterStop|value)":1100/);
+    assert.deepEqual(bench.rig.seen("ocpp.ocpp_generic.ocpp_transaction_event"), []);
+    assert.equal(bench.journalRows, 0);
+  },
+);
 
 Deno.test("if the backend never takes a start, the stop still goes out, with the id -1", async () => {
   const bench = await new Bench({ keys: { Core: { TransactionMessageAttempts: 1 } } }).boot();
@@ -168,8 +176,8 @@ Deno.test("if the backend never takes a start, the stop still goes out, with the
   assert.deepEqual(bench.sent("StopTransaction").map(({ payload }) => payload.transactionId), [-1]);
 });
 
-Deno.test("a backend that is dead behind a live socket costs no attempt, however long it lasts", async () => {
-  const bench = await new Bench({ keys: { Core: { TransactionMessageAttempts: 1 } } }).boot();
+eachVersion("a backend that is dead behind a live socket costs no attempt, however long it lasts", async (version) => {
+  const bench = await new Bench({ version, keys: { Core: { TransactionMessageAttempts: 1 } } }).boot();
   bench.meddle = () => "swallow";
   await bench.charge(2);
   await bench.advance(2 * HOUR);
@@ -178,12 +186,17 @@ Deno.test("a backend that is dead behind a live socket costs no attempt, however
   assert.deepEqual(bench.billed(), [[200, "EVDisconnected"]]);
 });
 
-Deno.test("one message that a live backend never answers does not hold up the bill for ever", async () => {
-  const bench = await new Bench({ keys: { Core: { TransactionMessageAttempts: 1 } } }).boot();
+eachVersion("one message that a live backend never answers does not hold up the bill for ever", async (version) => {
+  const bench = await new Bench({ version, keys: { Core: { TransactionMessageAttempts: 1 } } }).boot();
   bench.meddle = first(Infinity, "MeterValues", "swallow");
   await bench.charge(1);
   await bench.advance(10 * MINUTE);
   assert.equal(bench.sent("MeterValues").length, 5);
+  // From 2.0.1 on, the backend can see that it has missed something.
+  assert.deepEqual(
+    bench.csms.breaches.splice(0),
+    version === "1.6" ? [] : ["event 3 of transaction session-1-1, not 2"],
+  );
   assert.deepEqual(bench.billed(), [[100, "EVDisconnected"]]);
 });
 
@@ -201,35 +214,41 @@ Deno.test("an answer with a flaw beside the transaction id does not get the star
   assert.equal(bench.logged(/breaks its schema/).length, 2);
 });
 
-Deno.test("nothing is sent before it is durable", async () => {
-  const bench = await new Bench().boot();
+eachVersion("nothing is sent before it is durable", async (version) => {
+  const bench = await new Bench({ version }).boot();
   bench.disk.delayMs = 5 * SECOND;
   bench.outlet.start();
   await bench.advance(5 * SECOND - 1);
   assert.deepEqual(bench.sent("StartTransaction"), []);
-  assert.deepEqual(bench.statuses(1), ["Available", "Preparing", "Charging"]);
+  assert.deepEqual(
+    bench.statuses(1),
+    version === "1.6" ? ["Available", "Preparing", "Charging"] : ["Available", "Occupied"],
+  );
   await bench.advance(2);
   assert.equal(bench.sent("StartTransaction").length, 1);
 });
 
-Deno.test("while the disk is full no new charge is authorised, and the running one is billed afterwards", async () => {
-  const bench = await new Bench().boot();
-  bench.disk.full = true;
-  await bench.charge(2);
-  assert.equal((await bench.validate()).authorization_status, "Unknown");
-  assert.deepEqual(bench.billed(), []);
-  bench.disk.full = false;
-  await bench.advance(MINUTE);
-  assert.deepEqual(bench.billed(), [[200, "EVDisconnected"]]);
-  assert.deepEqual(bench.rig.errors.map(({ sub_type, state }) => `${sub_type} ${state}`), [
-    "JournalUnwritable Active",
-    "JournalUnwritable ClearedByModule",
-  ]);
-  assert.equal((await bench.validate()).authorization_status, "Accepted");
-});
+eachVersion(
+  "while the disk is full no new charge is authorised, and the running one is billed afterwards",
+  async (version) => {
+    const bench = await new Bench({ version }).boot();
+    bench.disk.full = true;
+    await bench.charge(2);
+    assert.equal((await bench.validate()).authorization_status, "Unknown");
+    assert.deepEqual(bench.billed(), []);
+    bench.disk.full = false;
+    await bench.advance(MINUTE);
+    assert.deepEqual(bench.billed(), [[200, "EVDisconnected"]]);
+    assert.deepEqual(bench.rig.errors.map(({ sub_type, state }) => `${sub_type} ${state}`), [
+      "JournalUnwritable Active",
+      "JournalUnwritable ClearedByModule",
+    ]);
+    assert.equal((await bench.validate()).authorization_status, "Accepted");
+  },
+);
 
-Deno.test("at the station's stop the last bill goes out, but a mute backend is not waited for", async () => {
-  const bench = await new Bench().boot();
+eachVersion("at the station's stop the last bill goes out, but a mute backend is not waited for", async (version) => {
+  const bench = await new Bench({ version }).boot();
   for (const mute of [false, true]) {
     bench.outlet.start();
     await bench.draw(1);

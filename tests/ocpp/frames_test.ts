@@ -4,11 +4,10 @@ import { parseInPieces } from "../../src/ocpp/core/long_frame.ts";
 import { parseTime } from "../../src/ocpp/core/schema_book.ts";
 import { Clock } from "../../src/runtime/clock.ts";
 import { virtualTime } from "../../src/platform/time.ts";
-import { Bench, SECOND } from "./bench.ts";
+import { Bench, eachVersion, SECOND } from "./bench.ts";
 
-Deno.test("each call from the backend gets the right CALLERROR, and what cannot be answered is dropped", async () => {
-  const bench = await new Bench().boot();
-  const codes = {
+const CODES = {
+  "1.6": {
     '[2,"a","Reset",{"type":"Hard"}]': "NotSupported",
     '[2,"a","Heartbeat",{}]': "NotSupported",
     '[2,"a","UnlockConnector",null]': "ProtocolError",
@@ -31,16 +30,42 @@ Deno.test("each call from the backend gets the right CALLERROR, and what cannot 
     '[4,"a"]': undefined,
     "{}": undefined,
     "": undefined,
-  };
-  for (const [frame, code] of Object.entries(codes)) {
-    bench.listener.received(frame);
-    await bench.advance(SECOND);
-    assert.deepEqual(bench.replies.splice(0), code ? [[4, "a", code]] : [], frame);
-  }
-});
+  },
+  "2.0.1": {
+    '[2,"a","Reset",{"type":"Immediate"}]': "NotSupported",
+    '[2,"a","UnlockConnector",{"evseId":1}]': "ProtocolError",
+    '[2,"a","UnlockConnector",{"evseId":1,"connectorId":"1"}]': "TypeConstraintViolation",
+    '[2,"a","ClearCache",{"force":true}]': "FormatViolation",
+    '[2,"a","ChangeAvailability",{"operationalStatus":"Off"}]': "PropertyConstraintViolation",
+    '[2,"a","SendLocalList",{"versionNumber":1,"updateType":"Full","localAuthorizationList":[]}]':
+      "OccurrenceConstraintViolation",
+    '[2,"a","ChangeConfiguration",{}]': "NotImplemented",
+    '[2,"a","Reset"]': "RpcFrameworkError",
+    '[2,"a","Reset",{"type":': "RpcFrameworkError",
+    '[9,"a"]': "MessageTypeNotSupported",
+    "[2]": "RpcFrameworkError",
+    "[]": "RpcFrameworkError",
+    "": "RpcFrameworkError",
+    '[3,"a",{}]': undefined,
+    "[4,7]": undefined,
+    '[4,"a",': undefined,
+  },
+};
 
-Deno.test("no frame, however bad, disturbs a charge or its bill", async () => {
-  const bench = await new Bench().boot();
+eachVersion(
+  "each call from the backend gets the right CALLERROR, and what cannot be answered is dropped",
+  async (version) => {
+    const bench = await new Bench({ version }).boot();
+    for (const [frame, code] of Object.entries(CODES[version])) {
+      bench.listener.received(frame);
+      await bench.advance(SECOND);
+      assert.deepEqual(bench.replies.splice(0), code ? [[4, frame.includes('"a"') ? "a" : "-1", code]] : [], frame);
+    }
+  },
+);
+
+eachVersion("no frame, however bad, disturbs a charge or its bill", async (version) => {
+  const bench = await new Bench({ version }).boot();
   bench.outlet.start();
   const frame = fc.tuple(
     fc.constantFrom(2, 3, 4),

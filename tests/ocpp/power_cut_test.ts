@@ -1,23 +1,26 @@
 import assert from "node:assert/strict";
 import { seededRandom } from "../../src/runtime/random.ts";
 import { VIRTUAL_EPOCH } from "../../src/runtime/virtual_time.ts";
-import { Bench, HOUR, MINUTE, SECOND } from "./bench.ts";
+import { Bench, eachVersion, HOUR, MINUTE, SECOND } from "./bench.ts";
 
 const BILLING = ["StartTransaction", "MeterValues", "StopTransaction"];
-const billingCalls = (bench: Bench) => bench.calls.map(({ action }) => action).filter((a) => BILLING.includes(a));
+const billingCalls = (bench: Bench) => bench.calls.map(({ role }) => role).filter((a) => BILLING.includes(a));
 
-Deno.test("case 48: a charge that began and ended offline is sent once, in order, after a reboot", async () => {
-  const bench = await new Bench().boot();
-  bench.csms.setOnline(false);
-  await bench.charge(1);
-  await bench.powerCut();
-  bench.csms.setOnline(true);
-  await bench.boot();
-  await bench.powerCut();
-  await bench.boot();
-  assert.deepEqual(billingCalls(bench), BILLING);
-  assert.deepEqual(bench.billed(), [[100, "EVDisconnected"]]);
-});
+eachVersion(
+  "case 48: a charge that began and ended offline is sent once, in order, after a reboot",
+  async (version) => {
+    const bench = await new Bench({ version }).boot();
+    bench.csms.setOnline(false);
+    await bench.charge(1);
+    await bench.powerCut();
+    bench.csms.setOnline(true);
+    await bench.boot();
+    await bench.powerCut();
+    await bench.boot();
+    assert.deepEqual(billingCalls(bench), BILLING);
+    assert.deepEqual(bench.billed(), [[100, "EVDisconnected"]]);
+  },
+);
 
 const AFTER_THE_CUT: [string, (bench: Bench) => void, number][] = [
   ["the meter's register", ({ outlet }) => outlet.meter(0), 230],
@@ -35,8 +38,8 @@ const AFTER_THE_CUT: [string, (bench: Bench) => void, number][] = [
 ];
 
 for (const [name, afterBoot, energyWh] of AFTER_THE_CUT) {
-  Deno.test(`case 49: a power cut in mid-charge is closed with PowerLoss and ${name}`, async () => {
-    const bench = await new Bench({ keys: { Core: { MeterValueSampleInterval: 0 } } }).boot();
+  eachVersion(`case 49: a power cut in mid-charge is closed with PowerLoss and ${name}`, async (version) => {
+    const bench = await new Bench({ version, keys: { Core: { MeterValueSampleInterval: 0 } } }).boot();
     bench.outlet.start();
     await bench.draw(2);
     bench.outlet.meter(30);
@@ -51,20 +54,23 @@ for (const [name, afterBoot, energyWh] of AFTER_THE_CUT) {
   });
 }
 
-Deno.test("case 50: after a long outage the boot goes first, and the journal waits until it is accepted", async () => {
-  const bench = new Bench({ keys: { Core: { MeterValueSampleInterval: 1 } } });
-  bench.csms.setOnline(false);
-  await bench.boot();
-  await bench.charge(30);
-  let pending = 2;
-  const result = { status: "Pending", currentTime: new Date(bench.time.wallTime()).toISOString(), interval: 60 };
-  bench.meddle = ({ action }) => action === "BootNotification" && pending-- > 0 ? { result } : undefined;
-  bench.csms.setOnline(true);
-  await bench.advance(5 * MINUTE);
-  assert.deepEqual(bench.calls.slice(0, 3).map(({ action }) => action), Array(3).fill("BootNotification"));
-  assert.deepEqual(bench.billed(), [[3000, "EVDisconnected"]]);
-  assert.equal(bench.csms.bills[0].samples.length, 1800);
-});
+eachVersion(
+  "case 50: after a long outage the boot goes first, and the journal waits until it is accepted",
+  async (version) => {
+    const bench = new Bench({ version, keys: { Core: { MeterValueSampleInterval: 1 } } });
+    bench.csms.setOnline(false);
+    await bench.boot();
+    await bench.charge(30);
+    let pending = 2;
+    const result = { status: "Pending", currentTime: new Date(bench.time.wallTime()).toISOString(), interval: 60 };
+    bench.meddle = ({ action }) => action === "BootNotification" && pending-- > 0 ? { result } : undefined;
+    bench.csms.setOnline(true);
+    await bench.advance(5 * MINUTE);
+    assert.deepEqual(bench.calls.slice(0, 3).map(({ action }) => action), Array(3).fill("BootNotification"));
+    assert.deepEqual(bench.billed(), [[3000, "EVDisconnected"]]);
+    assert.equal(bench.csms.bills[0].samples.length, 1800);
+  },
+);
 
 /** The station's clock starts at 1970, while the backend's goes on. */
 function forgetTheDate(bench: Bench) {
@@ -73,8 +79,8 @@ function forgetTheDate(bench: Bench) {
   bench.clockLagMs -= bench.time.now();
 }
 
-Deno.test("case 51: a charge from before the first time sync goes out with its true times", async () => {
-  const bench = new Bench();
+eachVersion("case 51: a charge from before the first time sync goes out with its true times", async (version) => {
+  const bench = new Bench({ version });
   forgetTheDate(bench);
   bench.csms.setOnline(false);
   await bench.boot();
@@ -90,44 +96,50 @@ Deno.test("case 51: a charge from before the first time sync goes out with its t
   assert.ok(bench.sent("StatusNotification").every(({ payload }) => String(payload.timestamp).startsWith("2026")));
 });
 
-Deno.test("case 51: a charge from a run that never learnt the date is dated just before the next run", async () => {
-  const bench = new Bench();
-  forgetTheDate(bench);
-  bench.csms.setOnline(false);
-  await bench.boot();
-  await bench.charge(10);
-  await bench.powerCut();
-  bench.csms.setOnline(true);
-  await bench.boot();
-  const [start, stop] = [bench.csms.bills[0].startTime, bench.csms.bills[0].stopTime!].map(Date.parse);
-  assert.equal(stop - start, 10 * MINUTE);
-  assert.ok(Math.abs(start - VIRTUAL_EPOCH) < 15 * MINUTE, new Date(start).toISOString());
-});
+eachVersion(
+  "case 51: a charge from a run that never learnt the date is dated just before the next run",
+  async (version) => {
+    const bench = new Bench({ version });
+    forgetTheDate(bench);
+    bench.csms.setOnline(false);
+    await bench.boot();
+    await bench.charge(10);
+    await bench.powerCut();
+    bench.csms.setOnline(true);
+    await bench.boot();
+    const [start, stop] = [bench.csms.bills[0].startTime, bench.csms.bills[0].stopTime!].map(Date.parse);
+    assert.equal(stop - start, 10 * MINUTE);
+    assert.ok(Math.abs(start - VIRTUAL_EPOCH) < 15 * MINUTE, new Date(start).toISOString());
+  },
+);
 
-Deno.test("case 53: what an outlet does while the journal is still opening is told in order, with its times", async () => {
-  const bench = new Bench();
-  bench.disk.delayMs = 5 * SECOND;
-  await bench.boot(SECOND);
-  assert.deepEqual(bench.rig.seen("evse1.main.external_ready_to_start_charging"), []);
-  bench.outlet.start();
-  await bench.advance(2 * SECOND);
-  bench.outlet.meter(5);
-  bench.outlet.finish();
-  bench.outlet.start();
-  await bench.advance(50 * SECOND);
-  assert.deepEqual(bench.billed(), [[5, "EVDisconnected"], [NaN, undefined]]);
-  const { startTime, stopTime } = bench.csms.bills[0];
-  assert.deepEqual([startTime, stopTime], ["2026-01-01T08:00:01.000Z", "2026-01-01T08:00:03.000Z"]);
-  assert.deepEqual(bench.statuses(1), ["Charging"]);
-  assert.equal(bench.rig.seen("evse1.main.external_ready_to_start_charging").length, 1);
-});
+eachVersion(
+  "case 53: what an outlet does while the journal is still opening is told in order, with its times",
+  async (version) => {
+    const bench = new Bench({ version });
+    bench.disk.delayMs = 5 * SECOND;
+    await bench.boot(SECOND);
+    assert.deepEqual(bench.rig.seen("evse1.main.external_ready_to_start_charging"), []);
+    bench.outlet.start();
+    await bench.advance(2 * SECOND);
+    bench.outlet.meter(5);
+    bench.outlet.finish();
+    bench.outlet.start();
+    await bench.advance(50 * SECOND);
+    assert.deepEqual(bench.billed(), [[5, "EVDisconnected"], [NaN, undefined]]);
+    const { startTime, stopTime } = bench.csms.bills[0];
+    assert.deepEqual([startTime, stopTime], ["2026-01-01T08:00:01.000Z", "2026-01-01T08:00:03.000Z"]);
+    assert.deepEqual(bench.statuses(1), [version === "1.6" ? "Charging" : "Occupied"]);
+    assert.equal(bench.rig.seen("evse1.main.external_ready_to_start_charging").length, 1);
+  },
+);
 
 // A write takes 4 ms and each way of the wire 10 ms, so steps of 3 ms land in every phase of every message.
 for (const online of [true, false]) {
-  Deno.test(`the power fails in every phase of a transaction, ${online ? "online" : "offline"}`, async () => {
+  eachVersion(`the power fails in every phase of a transaction, ${online ? "online" : "offline"}`, async (version) => {
     for (const step of [0, 1, 2]) {
       for (let afterMs = 5; afterMs < 80; afterMs += 3) {
-        const bench = await new Bench().boot();
+        const bench = await new Bench({ version }).boot();
         bench.disk.delayMs = 4;
         bench.csms.setOnline(online);
         await bench.advance(SECOND);
@@ -156,38 +168,41 @@ for (const online of [true, false]) {
   });
 }
 
-Deno.test("through random outages and power cuts, every watt-hour of every outlet is billed once", async () => {
-  for (let seed = 1; seed <= 12; seed++) {
-    const random = seededRandom(seed, "storm");
-    const bench = await new Bench({ keys: { Core: { TransactionMessageAttempts: 1 } } }).boot();
-    const charging = new Set<number>();
-    let [starts, drawnWh] = [0, 0];
-    for (let turn = 0; turn < 60; turn++) {
-      const outlet = bench.outlets[random.integer(0, 1)];
-      const luck = random.fraction();
-      if (luck < 0.15) bench.csms.setOnline(random.fraction() < 0.5);
-      else if (luck < 0.3) {
-        await bench.powerCut();
-        await bench.boot(0);
-        charging.clear();
-      } else if (!charging.has(outlet.id)) {
-        outlet.start();
-        charging.add(outlet.id);
-        starts++;
-      } else {
-        drawnWh += turn;
-        outlet.meter(turn);
-        if (luck > 0.7 && charging.delete(outlet.id)) outlet.finish();
+eachVersion(
+  "through random outages and power cuts, every watt-hour of every outlet is billed once",
+  async (version) => {
+    for (let seed = 1; seed <= 12; seed++) {
+      const random = seededRandom(seed, "storm");
+      const bench = await new Bench({ version, keys: { Core: { TransactionMessageAttempts: 1 } } }).boot();
+      const charging = new Set<number>();
+      let [starts, drawnWh] = [0, 0];
+      for (let turn = 0; turn < 60; turn++) {
+        const outlet = bench.outlets[random.integer(0, 1)];
+        const luck = random.fraction();
+        if (luck < 0.15) bench.csms.setOnline(random.fraction() < 0.5);
+        else if (luck < 0.3) {
+          await bench.powerCut();
+          await bench.boot(0);
+          charging.clear();
+        } else if (!charging.has(outlet.id)) {
+          outlet.start();
+          charging.add(outlet.id);
+          starts++;
+        } else {
+          drawnWh += turn;
+          outlet.meter(turn);
+          if (luck > 0.7 && charging.delete(outlet.id)) outlet.finish();
+        }
+        for (const each of bench.outlets) each.meter(0);
+        await bench.advance(random.fraction() < 0.6 ? random.integer(1, 60) : random.integer(1, 90) * SECOND);
       }
-      for (const each of bench.outlets) each.meter(0);
-      await bench.advance(random.fraction() < 0.6 ? random.integer(1, 60) : random.integer(1, 90) * SECOND);
+      for (const outlet of bench.outlets) outlet.finish();
+      bench.csms.setOnline(true);
+      await bench.advance(2 * MINUTE);
+      const bills = bench.billed();
+      assert.equal(bills.length, starts, `seed ${seed}`);
+      assert.equal(bills.reduce((sum, [energyWh]) => sum + Number(energyWh), 0), drawnWh, `seed ${seed}`);
+      assert.equal(bench.journalRows, 0);
     }
-    for (const outlet of bench.outlets) outlet.finish();
-    bench.csms.setOnline(true);
-    await bench.advance(2 * MINUTE);
-    const bills = bench.billed();
-    assert.equal(bills.length, starts, `seed ${seed}`);
-    assert.equal(bills.reduce((sum, [energyWh]) => sum + Number(energyWh), 0), drawnWh, `seed ${seed}`);
-    assert.equal(bench.journalRows, 0);
-  }
-});
+  },
+);
