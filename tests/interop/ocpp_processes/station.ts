@@ -1,47 +1,28 @@
 /**
  * The module OCPP as a process, on the real clock, disk and network, with a fake outlet.
- * Usage: station.ts DIRECTORY REGISTER_WH CHARGES STEP_MS. DIRECTORY holds ocpp-config.json and the journal. It prints
- * the meter's register whenever it has grown, and ends once the backend has confirmed the last charge.
+ * Usage: station.ts DIRECTORY, which holds ocpp-config.json and the journal. It ends once its one charge is confirmed.
  */
 
 import { AuthTokenValidator } from "../../../src/contracts/authorization.ts";
 import { EvseManager } from "../../../src/contracts/evse_manager.ts";
 import { Ocpp } from "../../../src/contracts/ocpp.ts";
-import { type Storage, StoragePort } from "../../../src/contracts/ports/storage.ts";
 import { OCPP } from "../../../src/ocpp/ocpp_module.ts";
 import { systemRandom } from "../../../src/platform/random.ts";
 import { workerStorage } from "../../../src/platform/storage/mod.ts";
 import { systemTime } from "../../../src/platform/time.ts";
 import { webSocketBackend } from "../../../src/platform/websocket.ts";
 import { Clock } from "../../../src/runtime/clock.ts";
-import { bindPort } from "../../../src/runtime/port.ts";
 import { Station } from "../../../src/runtime/station.ts";
 import { card, FakeOutlet, filesOf, logsIn } from "../../ocpp/bench.ts";
 import { Rig } from "../../support/rig.ts";
 
-const [directory, ...numbers] = Deno.args;
-const [registerWh, charges, stepMs] = numbers.map(Number);
+const [directory] = Deno.args;
 const clock = new Clock(systemTime());
-
-// A real outlet takes far longer to close its relays than the disk takes to write the start. This one waits for it.
-let startWritten = Promise.withResolvers<void>();
-const disk = workerStorage((path) => `${directory}/${path}`);
-const storage = bindPort(StoragePort, (user) => ({
-  open(path, migrations) {
-    const database = (disk.open(user) as Storage).open(path, migrations);
-    return {
-      read: database.read,
-      async write(...statements) {
-        await database.write(...statements);
-        if (statements.some(([sql]) => sql.startsWith("INSERT INTO transactions"))) startWritten.resolve();
-      },
-    };
-  },
-}));
+const storage = workerStorage((path) => `${directory}/${path}`);
 
 const rig = new Rig();
 const released = Promise.withResolvers<void>();
-const outlet = Object.assign(new FakeOutlet(1), { registerWh, sessions: registerWh });
+const outlet = Object.assign(new FakeOutlet(1), { registerWh: 0 });
 outlet.evse = rig.fake("evse", EvseManager, {
   get_evse: () => ({ id: 1, connectors: [{ id: 1 }] }),
   external_ready_to_start_charging: () => (released.resolve(), true),
@@ -65,17 +46,12 @@ if (authorization_status !== "Accepted") {
   await station.stop();
   Deno.exit(1);
 }
-for (let charge = 0; charge < charges; charge++) {
-  startWritten = Promise.withResolvers();
-  outlet.start();
-  await startWritten.promise;
-  for (let step = 0; step < 3; step++) {
-    Deno.stdout.writeSync(new TextEncoder().encode(`${outlet.registerWh + 7}\n`));
-    outlet.meter(7);
-    await clock.sleep(stepMs);
-  }
-  outlet.finish();
+outlet.start();
+for (let step = 0; step < 3; step++) {
+  outlet.meter(7);
+  await clock.sleep(500);
 }
+outlet.finish();
 await new Promise<void>((resolve) => {
   generic.on("ocpp_transaction_event", ({ transaction_event, session_id }) => {
     if (transaction_event === "Ended" && session_id === outlet.session) resolve();
