@@ -5,10 +5,7 @@ import type { DownloadedFile } from "../contracts/ports/transfer.ts";
 import { FirmwareUpdateRequest, type FirmwareUpdateStatus, type UpdateFirmwareResponse } from "../contracts/system.ts";
 import { sleepUntil } from "../runtime/clock.ts";
 import { describeThrown } from "../runtime/log.ts";
-import type { Certificate } from "../security/certificate.ts";
-import { leafIn } from "../security/chain.ts";
-import { isFileSigned } from "../security/file_signature.ts";
-import { readOffered } from "../security/store/offered.ts";
+import { Certificate, isFileSigned, leafIn } from "../security/mod.ts";
 import { canReach, withRetries } from "./attempts.ts";
 import type { Note } from "./notes.ts";
 import type { Context } from "./system_manifest.ts";
@@ -68,6 +65,12 @@ export class FirmwareUpdater {
 
   allowInstallation(): void {
     this.#job?.allow?.();
+  }
+
+  /** The station is stopping. That is no failure of the update, whose note stays for the next start. */
+  suspend(): void {
+    this.#job?.cancel.abort();
+    this.#job = undefined;
   }
 
   #begin(request: FirmwareUpdateRequest): void {
@@ -173,7 +176,7 @@ function isSigned({ signing_certificate, signature }: FirmwareUpdateRequest): bo
 /** Whether the signer is trusted is for the caller of `update_firmware` to judge. */
 function signerOf({ signing_certificate = "" }: FirmwareUpdateRequest): Certificate | undefined {
   try {
-    return leafIn(readOffered(signing_certificate, "signing certificate"));
+    return leafIn(Certificate.readAll(signing_certificate, "signing certificate"));
   } catch {
     return undefined;
   }

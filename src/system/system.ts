@@ -48,6 +48,7 @@ export const System = defineModule({
       get_boot_reason: () => bootReason.promise,
     });
     return {
+      stop: () => updater.suspend(),
       async ready(): Promise<void> {
         let reason: BootReason | undefined = "Unknown";
         try {

@@ -133,6 +133,14 @@ Deno.test("a download is tried as often, and as far apart, as the request says, 
   assert.deepEqual(s.told(SIGNED), ["Downloading", "Downloading", "Downloading", "DownloadFailed"]);
 });
 
+Deno.test("a download that a reset interrupts begins anew after it", async () => {
+  await using s = await securedStation();
+  await update(s, {}, { retries: 0 });
+  await s.ask("Reset", { type: "Soft" });
+  await s.pass(30);
+  assert.deepEqual(s.told(SIGNED), ["Downloading", ...VERIFIED, ...INSTALLED]);
+});
+
 Deno.test("a new update cancels the one that waits, and frees the outlets until its own time", async () => {
   await using s = await securedStation();
   await s.station.charge(`${CHARGE_AC};sleep 100;unplug`);
