@@ -5,6 +5,7 @@ import { RPCServer } from "ocpp-rpc";
 type Payload = Record<string, unknown>;
 
 export interface Client {
+  protocol: string;
   handshake: { request: { socket: { pause(): void; resume(): void } } };
   handle(handler: (call: { method: string; params: Payload; messageId: string }) => object): void;
   on(event: string, listener: (detail: { error?: Error }) => void): void;
@@ -18,7 +19,7 @@ export function holdFirstFrame({ handshake: { request: { socket } } }: Client) {
 }
 
 /**
- * An OCPP 1.6 backend on a free port of 127.0.0.1, built on ocpp-rpc in strict mode. It accepts every station and every
+ * A backend for OCPP 1.6 and 2.0.1 on a free port of 127.0.0.1, built on ocpp-rpc in strict mode. It accepts every
  * token. `url` ends in the station's id; `faults` gathers each frame that ocpp-rpc has found fault with.
  */
 export async function startStrictCsms(
@@ -30,7 +31,7 @@ export async function startStrictCsms(
   const waiting: { action: string; resolve(payload: Payload): void }[] = [];
   let transactionId = 4710;
 
-  const server = new RPCServer({ protocols: ["ocpp1.6"], strictMode: true });
+  const server = new RPCServer({ protocols: ["ocpp1.6", "ocpp2.0.1"], strictMode: true });
   server.auth((accept, reject, handshake) => {
     if (handshake.identity !== stationId) reject(404, "Not Found");
     else if (password !== undefined && String(handshake.password) !== password) reject(401, "Unauthorized");
@@ -50,7 +51,7 @@ export async function startStrictCsms(
       if (action === "StartTransaction") return { transactionId: ++transactionId, idTagInfo };
       return {
         Heartbeat: { currentTime },
-        Authorize: { idTagInfo },
+        Authorize: client.protocol === "ocpp1.6" ? { idTagInfo } : { idTokenInfo: idTagInfo },
         DataTransfer: idTagInfo,
         SignCertificate: idTagInfo,
       }[action] ?? {};

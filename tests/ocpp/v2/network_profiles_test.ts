@@ -112,6 +112,13 @@ Deno.test("A05: once accepted with a higher security profile, the station never 
   assert.match(await outage(await bench.boot(), 5 * MINUTE), /^2{5,}$/);
 });
 
+Deno.test("case 46: a profile's URL without a scheme takes that of its security profile", async () => {
+  for (const [securityProfile, scheme] of [[1, "ws"], [2, "wss"]] as const) {
+    const bench = await bench201(network("1", profile(1, securityProfile, { ocppCsmsUrl: "csms.invalid/ocpp" })));
+    assert.equal(bench.dials[0].address.url, `${scheme}://csms.invalid/ocpp/cp1`);
+  }
+});
+
 Deno.test("A01: the station dials again with a new password, as it was sent, and keeps it", async () => {
   const bench = await bench201(network("1", profile(1)));
   assert.equal(await set(bench, "SecurityCtrlr.BasicAuthPassword", PASSWORD), "Accepted");

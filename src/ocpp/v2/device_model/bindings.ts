@@ -51,6 +51,11 @@ function renamed(key: string, names: Readonly<Record<string, string>>): Line {
   };
 }
 
+/** A URL may hold a password, or a token in its query. */
+function bare(url: string): string {
+  return url.replace(/^(\s*\w+:\/\/)?.*@/s, "$1").split("?")[0];
+}
+
 function messageLimits(component: string, ...actions: string[]): Record<string, string> {
   return Object.fromEntries(
     ["ItemsPerMessage", "BytesPerMessage"].flatMap((limit) =>
@@ -87,8 +92,7 @@ const BOUND: Readonly<Record<string, string | Line>> = {
   "InternalCtrlr.NetworkConnectionProfiles": {
     key: "NetworkConnectionProfiles",
     characteristics: { dataType: "string", valuesList: undefined },
-    // A URL may hold a password, or a token in its query.
-    fromKey: (profiles) => JSON.stringify(profiles).replace(/[^/"]*@|\?[^"]*/g, ""),
+    fromKey: (profiles) => JSON.stringify(profiles, (field, value) => field === "ocppCsmsUrl" ? bare(value) : value),
   },
   "InternalCtrlr.NumberOfConnectors": "NumberOfConnectors",
   "InternalCtrlr.SupportedCiphers12": suites("SupportedCiphers12"),
@@ -126,6 +130,7 @@ const BOUND: Readonly<Record<string, string | Line>> = {
   "SampledDataCtrlr.TxUpdatedMeasurands": measurands("MeterValuesSampledData"),
   "SecurityCtrlr.AdditionalRootCertificateCheck": "AdditionalRootCertificateCheck",
   "SecurityCtrlr.BasicAuthPassword": { key: "AuthorizationKey", characteristics: { minLimit: 16, maxLimit: 40 } },
+  "SecurityCtrlr.CertificateEntries": { key: "CertificateEntries", limitedBy: "CertificateStoreMaxLength" },
   "SecurityCtrlr.CertSigningRepeatTimes": "CertSigningRepeatTimes",
   "SecurityCtrlr.CertSigningWaitMinimum": seconds("CertSigningWaitMinimum"),
   "SecurityCtrlr.Identity": "ChargePointId",
