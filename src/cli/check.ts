@@ -28,8 +28,9 @@ export const check: Command = defineCommand({
 
 async function checkOcppConfigs(plan: Plan, configPath: string): Promise<void> {
   for (const { definition, config, connections } of plan) {
-    if (definition.name !== "OCPP") continue;
-    const { readConfig } = await import("../ocpp/config.ts");
-    readConfig(config as Parameters<typeof readConfig>[0], filesBeside(configPath), connections.security.length > 0);
+    if (definition.name !== "OCPP" && definition.name !== "OCPP201") continue;
+    const { readConfig } =
+      await (definition.name === "OCPP" ? import("../ocpp/config.ts") : import("../ocpp/v2/config.ts"));
+    readConfig(config as never, filesBeside(configPath), connections.security.length > 0);
   }
 }

@@ -39,7 +39,7 @@ const FLAGS = {
   "car": { value: '"CMDS"', help: "A script for the first car. The run ends with it." },
   "token": { value: "ID", help: "The card that is presented once a car is plugged in." },
   "scenario": { value: "FILE", help: "A YAML timeline of cars, cards, limits and faults." },
-  "seed": { value: "N", help: "The same seed gives the same run. 1, if left out." },
+  "seed": { value: "N", help: "The same seed gives the same run. 1 if left out, but random with --csms." },
   "data-dir": { value: "DIR", help: "Keeps the station's files there. Otherwise they are temporary." },
   "json": { help: "Prints each variable and error as a line of JSON, in place of the timeline." },
   "log-level": LOG_LEVEL_FLAG,
@@ -75,7 +75,9 @@ export const sil: Command = defineCommand({
     using _claim = claimDirectory(data.path);
     const wires = await realWires(flags, plan, data);
     const time = live ? systemTime() : virtualTime();
-    const seed = wholeNumber("seed", flags.seed ?? "1");
+    // A real backend must not be sent the transaction ids of the run before.
+    const defaultSeed = flags.csms === undefined ? 1 : systemRandom.integer(2, 2 ** 31 - 1);
+    const seed = wholeNumber("seed", flags.seed ?? String(defaultSeed));
     // The hierarchy has a root for backends too. With a real one, nobody must be able to guess its key.
     const random = flags.csms === undefined ? seededRandom(seed, "test hierarchy") : systemRandom;
     const carCredentials = storesForTls(plan).length === 0

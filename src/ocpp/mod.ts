@@ -19,6 +19,7 @@ export type { StopReason } from "../contracts/session.ts";
 export type { LogEntry } from "../runtime/log.ts";
 export type { BackendLink, Meter } from "./library/backend_link.ts";
 export type { Charger, Limit } from "./library/charger.ts";
+export type { Version } from "./library/host.ts";
 export { InputError };
 
 export interface Options extends LinkOptions {

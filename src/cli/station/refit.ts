@@ -163,6 +163,7 @@ export async function withStandInOcppConfig(
   files: ConfigFiles,
   warn: (line: string) => void,
 ): Promise<Plan> {
+  if (modulesNamed(plan, "OCPP201").length > 0) plan = await withStandInDeviceModel(plan, files, warn);
   if (modulesNamed(plan, "OCPP").length === 0) return plan;
   const [{ findConfig }, { DEFAULT_CONFIG_PATH }] = await Promise.all([
     import("../../ocpp/config.ts"),
@@ -173,6 +174,23 @@ export async function withStandInOcppConfig(
     if (findConfig(path, files) !== undefined || (url !== undefined && path === DEFAULT_CONFIG_PATH)) return {};
     warn(`warning: ${files.resolve(path)}: no such file, so OCPP runs on its defaults.`);
     return { config: { ...config, ChargePointConfigPath: DEFAULT_CONFIG_PATH, CentralSystemUrl: url ?? STAND_IN_URL } };
+  });
+}
+
+async function withStandInDeviceModel(plan: Plan, files: ConfigFiles, warn: (line: string) => void): Promise<Plan> {
+  const [{ findComponents }, { DEFAULT_MODEL_PATH }] = await Promise.all([
+    import("../../ocpp/v2/device_model/model_files.ts"),
+    import("../../ocpp/v2/manifest.ts"),
+  ]);
+  return changed(plan, "OCPP201", ({ config }) => {
+    const { DeviceModelConfigPath: path, CentralSystemUrl: url, ChargePointConfigPath } = config as Record<
+      string,
+      string
+    >;
+    const needsNone = (url ?? ChargePointConfigPath) !== undefined && path === DEFAULT_MODEL_PATH;
+    if (needsNone || findComponents(path, files).length > 0) return {};
+    warn(`warning: ${files.resolve(path)}: no component configs, so OCPP201 runs on its defaults.`);
+    return { config: { ...config, DeviceModelConfigPath: DEFAULT_MODEL_PATH, CentralSystemUrl: url ?? STAND_IN_URL } };
   });
 }
 
@@ -212,6 +230,11 @@ export function withFollowingCar(plan: Plan, outlet: PlannedModule): Plan {
   const [board, slac] = neighbours(outlet, "bsp", "slac");
   const cars = modulesNamed(plan, "EvManager").filter((car) => neighbours(car, "ev_board_support").includes(board));
   const rest = without(plan, cars.flatMap((car) => [car.id, ...neighbours(car, "ev")]));
-  const connections = { board: to(board, "ev_board_support"), slac: to(slac, "ev"), charger: outlet.connections.hlc, outlet: to(outlet.id, "evse") };
+  const connections = {
+    board: to(board, "ev_board_support"),
+    slac: to(slac, "ev"),
+    charger: outlet.connections.hlc,
+    outlet: to(outlet.id, "evse"),
+  };
   return [...rest, planModule(freeId(rest, "following_car"), FollowingCar, { connections })];
 }

@@ -97,6 +97,11 @@ export class Transactions {
     return this.journal.holds(transactionId);
   }
 
+  /** Whether any transaction has yet to be billed in full. */
+  async anyUnbilled(): Promise<boolean> {
+    return await this.hasQueued() || this.#running.size + this.#interrupted.size > 0;
+  }
+
   /** The outlet's register at `moment`, if it has ever been read. */
   registerAt({ outlet, meter }: Moment): number | undefined {
     if (meter !== undefined) this.core.outlets.measure(outlet, { meter });

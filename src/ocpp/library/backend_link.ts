@@ -25,30 +25,35 @@ export interface Meter {
  */
 export class BackendLink implements AsyncDisposable {
   constructor(
-    private readonly core: Core,
+    private readonly active: { readonly core: Core },
     private readonly remoteStarts: RemoteStarts,
     private readonly shutDown: () => Promise<void>,
   ) {}
 
   /** Whether the backend is connected and has accepted the station. */
   get online(): boolean {
-    return this.core.conversation.online;
+    return this.#core.conversation.online;
+  }
+
+  /** The version that is spoken: the backend's last choice. */
+  get version(): string {
+    return this.#core.conversation.version;
   }
 
   /** Asks the backend, the local list or the cache, as the keys say. Charge only if it is `Accepted`. */
   authorize(token: string): Promise<ValidationResult> {
-    return this.core.authorizer.authorize(cardOf(token));
+    return this.#core.authorizer.authorize(cardOf(token));
   }
 
   pluggedIn(outlet: number): void {
     if (this.#visitAt(outlet)?.plugged) return;
-    this.#note(outlet, { event: "SessionStarted", uuid: this.core.random.uuid() });
+    this.#note(outlet, { event: "SessionStarted", uuid: this.#core.random.uuid() });
   }
 
   /** A transaction has begun, and energy may flow. */
   started(outlet: number, token: string, meter: Meter): void {
     const { plugged, pathClosed, reason } = this.#visitAt(outlet) ?? {};
-    const session = plugged && !pathClosed && reason === undefined ? {} : { uuid: this.core.random.uuid() };
+    const session = plugged && !pathClosed && reason === undefined ? {} : { uuid: this.#core.random.uuid() };
     const remote = this.remoteStarts.get(outlet);
     const transaction_started = {
       ...this.#signed(meter),
@@ -61,7 +66,7 @@ export class BackendLink implements AsyncDisposable {
 
   /** Tell each new reading, in a transaction or not. The samples that the backend wants are taken from the latest. */
   metered(outlet: number, meter: Meter): void {
-    this.core.outlets.measure(this.#known(outlet), { meter: this.#readingOf(meter), socPercent: meter.socPercent });
+    this.#core.outlets.measure(this.#known(outlet), { meter: this.#readingOf(meter), socPercent: meter.socPercent });
   }
 
   paused(outlet: number, by: "car" | "station"): void {
@@ -93,7 +98,7 @@ export class BackendLink implements AsyncDisposable {
   }
 
   dataTransfer(request: DataTransferRequest): Promise<DataTransferResponse> {
-    return this.core.dataTransfers.send(request);
+    return this.#core.dataTransfers.send(request);
   }
 
   /** Gives what is waiting a few seconds to go out. The rest goes after the next start. */
@@ -105,13 +110,17 @@ export class BackendLink implements AsyncDisposable {
     return this.close();
   }
 
+  get #core(): Core {
+    return this.active.core;
+  }
+
   #visitAt(outlet: number): Visit | undefined {
-    return this.core.sessions.at(this.#known(outlet))?.visit;
+    return this.#core.sessions.at(this.#known(outlet))?.visit;
   }
 
   /** Without a `uuid`, the event is one of the outlet's present session. */
   #note(outlet: number, event: Pick<SessionEvent, "event"> & Partial<SessionEvent>): void {
-    const { sessions, clock } = this.core;
+    const { sessions, clock } = this.#core;
     const uuid = sessions.at(this.#known(outlet))?.id ?? "";
     sessions.take(outlet, { uuid, timestamp: clock.timestamp(), ...event }, clock.now());
   }
@@ -121,7 +130,7 @@ export class BackendLink implements AsyncDisposable {
   }
 
   #setProblem(outlet: number, problem: Problem | undefined): void {
-    const { outlets, news } = this.core;
+    const { outlets, news } = this.#core;
     const before = outlets.status(outlet && this.#known(outlet)).problem;
     outlets.update(outlet, { faulted: problem !== undefined, problem });
     if (before?.type === problem?.type) return;
@@ -132,11 +141,11 @@ export class BackendLink implements AsyncDisposable {
   #readingOf({ energyWh, powerW, more }: Meter): MeterReading {
     if (!Number.isFinite(energyWh)) throw new RangeError(`energyWh must be a number, not ${energyWh}.`);
     const power = powerW === undefined ? {} : { power_W: { total: powerW } };
-    return { ...more, ...power, timestamp: this.core.clock.timestamp(), energy_Wh_import: { total: energyWh } };
+    return { ...more, ...power, timestamp: this.#core.clock.timestamp(), energy_Wh_import: { total: energyWh } };
   }
 
   #known(outlet: number): number {
-    const { outlets } = this.core;
+    const { outlets } = this.#core;
     if (outlets.has(outlet)) return outlet;
     throw new RangeError(`There is no outlet ${outlet}: they count from 1 to ${outlets.ids.length}.`);
   }

@@ -10,25 +10,50 @@ import { type ContextOf, defineManifest, defineModule, type Lifecycle } from "..
 import { type Environment, Station } from "../../runtime/station.ts";
 import { suggest } from "../../runtime/suggest.ts";
 import { locateBackend } from "../core/address.ts";
-import { ChargePoint, keysOf, type Parts } from "../core/charge_point.ts";
+import { ChargePoint, databaseName, keysOf, type Parts } from "../core/charge_point.ts";
+import type { Core } from "../core/feature.ts";
 import type { Key } from "../core/key.ts";
-import { OCPP_16 } from "../v16/dialect.ts";
-import { FEATURES } from "../v16/features.ts";
+import { PatientDatabase } from "../core/patient_database.ts";
 import { BackendLink } from "./backend_link.ts";
-import { type Charger, equipmentOf } from "./charger.ts";
+import { type Charger, equipmentOf, type RemoteStarts } from "./charger.ts";
+import { CHOICE_MIGRATIONS, Negotiator } from "./negotiator.ts";
+import { StandingOrders } from "./standing_orders.ts";
 
-const VERSIONS: Readonly<Record<string, Pick<Parts, "dialect" | "features">>> = {
-  "1.6": { dialect: OCPP_16, features: FEATURES },
+type Tongue = Pick<Parts, "dialect" | "features">;
+
+/** Each is loaded only if it is listed. */
+const VERSIONS = {
+  "1.6": async (): Promise<Tongue> => (
+    { dialect: (await import("../v16/dialect.ts")).OCPP_16, features: (await import("../v16/features.ts")).FEATURES }
+  ),
+  "2.0.1": async (): Promise<Tongue> => (
+    { dialect: (await import("../v2/dialect.ts")).OCPP_201, features: (await import("../v2/features.ts")).FEATURES }
+  ),
 };
+
+export type Version = keyof typeof VERSIONS;
 
 export interface LinkOptions {
   /** It ends in the station's id, and may hold its password: `wss://:password@host/ocpp/STATION-1`. */
   readonly url: string;
   /** How many outlets there are. */
   readonly outlets: number;
-  readonly version?: "1.6";
+  /** 1.6, if left out. Of several, the favourite first, the backend chooses. */
+  readonly version?: Version | readonly Version[];
   /** Configuration keys by name, such as `{ ChargePointVendor: "Acme", MeterValueSampleInterval: 30 }`. */
   readonly keys?: Readonly<Record<string, unknown>>;
+}
+
+/** The options, checked. */
+interface Settled extends Pick<Parts, "values" | "url"> {
+  readonly tongues: readonly Tongue[];
+  readonly stationId: string;
+}
+
+interface Plan extends Settled {
+  readonly charger: Charger;
+  readonly ids: readonly number[];
+  readonly remoteStarts: RemoteStarts;
 }
 
 const manifest = defineManifest({
@@ -43,39 +68,72 @@ export async function hostLink(options: LinkOptions, charger: Charger, environme
     throw new InputError(`"outlets" must be a whole number from 1 to 128, not ${options.outlets}.`);
   }
   const ids = Array.from({ length: options.outlets }, (_, index) => index + 1);
-  const parts = partsFrom(options);
-  const remoteStarts = new Map();
-  const prepared = Promise.withResolvers<ChargePoint>();
+  const plan = { ...await partsFrom(options), charger, ids, remoteStarts: new Map() };
+  const prepared = Promise.withResolvers<Negotiator>();
   const start = (context: ContextOf<typeof manifest>): Lifecycle => {
-    const { ports: { backend, storage, logs }, log } = context;
-    const point: ChargePoint = new ChargePoint({
-      ...parts,
-      backend,
-      services: context,
-      openDatabase: (name, migrations) => storage.open(`${name}-${encodeURIComponent(parts.stationId)}.db`, migrations),
-      equipment: {
-        ...equipmentOf(charger, ids, () => point.core, remoteStarts, log),
-        createLog: (name, folder = ".") => logs.create(`logs/${folder}`, name),
-      },
-    });
-    return { ready: () => prepared.resolve(point.prepare(ids).then(() => point)), stop: () => point.stop() };
+    const { negotiator, points } = assemble(context, plan);
+    const prepare = async (): Promise<Negotiator> => {
+      await negotiator.load();
+      await Promise.all(points.map((point) => point.prepare(ids)));
+      for (const { core } of points) {
+        for (const id of ids) core.outlets.update(id, { enabled: core.availability.isOperative(id) });
+      }
+      return negotiator;
+    };
+    return { ready: () => prepared.resolve(prepare()), stop: () => Promise.all(points.map((point) => point.stop())) };
   };
   const station = new Station([planModule("ocpp", defineModule({ ...manifest, start }))], environment);
   await station.start();
-  const { core } = await prepared.promise;
-  for (const id of ids) core.outlets.update(id, { enabled: core.availability.isOperative(id) });
-  core.conversation.start();
+  const negotiator = await prepared.promise;
+  negotiator.core.conversation.start();
   let stopping: Promise<void> | undefined;
-  return new BackendLink(core, remoteStarts, () => stopping ??= station.stop());
+  return new BackendLink(negotiator, plan.remoteStarts, () => stopping ??= station.stop());
 }
 
-function partsFrom(
-  { url, version = "1.6", keys: values = {} }: LinkOptions,
-): Pick<Parts, "dialect" | "features" | "values" | "url"> & { stationId: string } {
-  if (!Object.hasOwn(VERSIONS, version)) {
-    throw new InputError(`OCPP ${version} is not spoken. ${suggest(version, Object.keys(VERSIONS))}`);
+/** A charge point for each version, all on the one charger. */
+function assemble(context: ContextOf<typeof manifest>, plan: Plan): { negotiator: Negotiator; points: ChargePoint[] } {
+  const { ports: { backend, storage, logs }, log } = context;
+  const { tongues, stationId, ids, remoteStarts } = plan;
+  const orders = new Map<Core, StandingOrders>();
+  const choices = tongues.length > 1
+    ? storage.open(`choice-${encodeURIComponent(stationId)}.db`, CHOICE_MIGRATIONS)
+    : undefined;
+  const negotiator = new Negotiator(
+    tongues.map(({ dialect }) => dialect.subprotocol),
+    context,
+    (from, to) => orders.get(to)?.takeOver(from, to),
+    choices && new PatientDatabase("choice", choices, context),
+  );
+  const points = tongues.map(({ dialect, features }) => {
+    const own = new StandingOrders(plan.charger, () => negotiator.core === point.core);
+    const point: ChargePoint = new ChargePoint({
+      ...plan,
+      dialect,
+      features,
+      backend: negotiator.through(backend),
+      services: context,
+      openDatabase: (name, migrations) => storage.open(databaseName(name, { stationId, dialect }), migrations),
+      equipment: {
+        ...equipmentOf(own.charger, ids, () => point.core, remoteStarts, log),
+        createLog: (name, folder = ".") => logs.create(`logs/${folder}`, name),
+      },
+    });
+    orders.set(point.core, own);
+    negotiator.add(dialect.subprotocol, point.core);
+    return point;
+  });
+  return { negotiator, points };
+}
+
+async function partsFrom({ url, version = "1.6", keys: values = {} }: LinkOptions): Promise<Settled> {
+  const versions = [...new Set([version].flat())];
+  if (versions.length === 0) throw new InputError('"version" is an empty list. Name at least one.');
+  for (const listed of versions) {
+    if (Object.hasOwn(VERSIONS, listed)) continue;
+    throw new InputError(`OCPP ${listed} is not spoken. ${suggest(String(listed), Object.keys(VERSIONS))}`);
   }
-  const keys = keysOf(VERSIONS[version].features);
+  const tongues = await Promise.all(versions.map((listed) => VERSIONS[listed]()));
+  const keys = keysOf(tongues.flatMap(({ features }) => features));
   for (const [name, value] of Object.entries(values)) {
     const key = keys.find((key) => key.name === name);
     if (key === undefined) {
@@ -89,5 +147,5 @@ function partsFrom(
     String(url),
   );
   if ("cause" in located) throw new InputError(`${located.cause.replace("CentralSystemURI", "url")}. ${located.fix}`);
-  return { ...VERSIONS[version], values, url, stationId: located.stationId };
+  return { tongues, values, url, stationId: located.stationId };
 }
