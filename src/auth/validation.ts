@@ -22,9 +22,14 @@ export function beginInquiry(draft: Draft, token: ProvidedIdToken, scope: readon
   askNext(draft, inquiry);
 }
 
-export function takeAnswer(draft: Draft, inquiryId: number, validator: number, answer: ValidationResult): void {
+export function takeAnswer(draft: Draft, inquiryId: number, validator: number, given: ValidationResult): void {
   const inquiry = draft.state.inquiries.find(({ id }) => id === inquiryId);
   if (inquiry === undefined) return;
+  const answer = heedCertificate(inquiry.token, given);
+  if (faultsCertificate(inquiry.token, answer)) {
+    forget(draft, inquiry);
+    return reject(draft, inquiry.token, answer, `its certificate's status is ${answer.certificate_status}`);
+  }
   const accepted = answer.authorization_status === "Accepted";
   if (accepted && within(answer, inquiry.scope).length > 0) {
     forget(draft, inquiry);
@@ -79,6 +84,20 @@ export function updateResult(draft: Draft, { id, use }: Outlet, result: Validati
   draft.setOutlet(id, { use: { ...use, token } });
   const status = accepted ? "Accepted" : "Rejected";
   draft.emit({ type: "report", report: { token, status, messages: result.tariff_messages } });
+}
+
+/** A good account does not make up for a bad certificate, or for one that nobody has checked. */
+function heedCertificate(token: ProvidedIdToken, answer: ValidationResult): ValidationResult {
+  if (token.certificate === undefined || answer.authorization_status !== "Accepted") return answer;
+  const { certificate_status = token.certificate_unverified ? "NoCertificateAvailable" : "Accepted" } = answer;
+  if (certificate_status === "Accepted") return answer;
+  return { ...answer, authorization_status: "Invalid", certificate_status };
+}
+
+/** This is final, as the next validator may not know of a revocation. It may well have a root that this one lacks. */
+function faultsCertificate({ certificate }: ProvidedIdToken, { certificate_status }: ValidationResult): boolean {
+  if (certificate === undefined || certificate_status === undefined) return false;
+  return certificate_status !== "Accepted" && certificate_status !== "NoCertificateAvailable";
 }
 
 function stillMeant(draft: Draft, { scope, lapsesAtMs }: Inquiry): readonly Sighting[] {

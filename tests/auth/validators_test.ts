@@ -43,6 +43,27 @@ Deno.test("a car hears the first definite refusal, once every validator has answ
   assert.deepEqual(site.outlets[0].refusals, [answer("NoCredit")]);
 });
 
+Deno.test("a validator that faults a certificate has the last word, unless it only lacks the root", async () => {
+  const holders = [];
+  for (const status of ["Accepted", "Invalid"] as const) {
+    for (const certificate_status of ["CertificateRevoked", "ContractCancelled", "NoCertificateAvailable"] as const) {
+      const site = await Site.start({ validators: [() => answer(status, { certificate_status }), byName] });
+      await site.plug(1);
+      await site.swipe("contract", { ...contract, certificate: "PEM" });
+      holders.push(site.holders[0] ?? site.outlets[0].refusals[0].certificate_status);
+    }
+  }
+  const each = ["CertificateRevoked", "ContractCancelled", "contract"];
+  assert.deepEqual(holders, [...each, ...each]);
+});
+
+Deno.test("an unverified contract passes by a validator that knows only its eMAID, to one that checks it", async () => {
+  const site = await Site.start({ validators: [byName, () => answer("Accepted", { certificate_status: "Accepted" })] });
+  await site.plug(1);
+  await site.swipe("contract", { ...contract, certificate: "PEM", certificate_unverified: true });
+  assert.equal(site.outlets[0].result?.certificate_status, "Accepted");
+});
+
 Deno.test("a token goes only where both its connectors and the validator's evse_ids allow", async () => {
   const site = await Site.start({ outlets: 3, validators: [() => answer("Accepted", { evse_ids: [2, 3] })] });
   await site.plug(1);

@@ -169,6 +169,17 @@ Deno.test("a good account does not make up for a revoked certificate", async () 
   await site.assertNoPower();
 });
 
+Deno.test("a contract that the backend calls revoked is not rescued by the validator behind it", async () => {
+  const changes = [
+    validatorSaying({ authorization_status: "Invalid", certificate_status: "CertificateRevoked" }),
+    { auth: { connections: { token_validator: ["fixed", "contracts"] } } },
+  ];
+  await using site = await plugAndCharge({ changes });
+  await site.plugIn();
+  assert.equal(await site.outcome(), "AuthorizationRes FAILED_CertificateRevoked");
+  await site.assertNoPower();
+});
+
 Deno.test("a contract that nobody judges fails after auth_timeout_pnc, and the late answer is dropped", async () => {
   const changes = [validatorSaying({}, 30_000), { v2g: { config: { auth_timeout_pnc: 10 } } }];
   await using site = await plugAndCharge({ changes });
@@ -180,12 +191,25 @@ Deno.test("a contract that nobody judges fails after auth_timeout_pnc, and the l
   await site.assertNoPower();
 });
 
-Deno.test("after a refused contract, the driver can still pay by card", async () => {
-  await using site = await plugAndCharge({ contract: contractLike(EXPIRED) });
-  await site.plugIn();
-  await site.outcome();
-  await site.station.step({ token: "CARD" });
-  await site.station.step({ car: `sleep 10;iso_wait_slac_matched;${site.talk()}` });
-  await site.station.until(site.flows);
-  assert.equal(site.station.seen("v2g.charger.selected_payment_option").at(-1), "ExternalPayment");
-});
+const BEFORE_A_CARD: Record<string, () => Options> = {
+  "a refused contract": () => ({ contract: contractLike(EXPIRED) }),
+  "a foreign contract that a validator took by its eMAID alone": () => ({
+    contract: foreignContract(),
+    changes: [CENTRAL],
+  }),
+  "a revoked contract with a good account": () => ({
+    changes: [validatorSaying({ certificate_status: "CertificateRevoked" })],
+  }),
+};
+
+for (const [what, options] of Object.entries(BEFORE_A_CARD)) {
+  Deno.test(`after ${what}, the driver can still pay by card`, async () => {
+    await using site = await plugAndCharge(options());
+    await site.plugIn();
+    assert.match(await site.outcome(), /FAILED_/);
+    await site.station.step({ token: "CARD" });
+    await site.station.step({ car: `sleep 10;iso_wait_slac_matched;${site.talk()}` });
+    await site.station.until(site.flows);
+    assert.equal(site.station.seen("v2g.charger.selected_payment_option").at(-1), "ExternalPayment");
+  });
+}
