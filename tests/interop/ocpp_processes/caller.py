@@ -1,4 +1,4 @@
-"""An OCPP 1.6 backend on the package `ocpp` that calls the station as its input says.
+"""A backend for OCPP 1.6 and 2.0.1 on the package `ocpp` that calls the station as its input says.
 
 It prints its port on 127.0.0.1. Each line of input is a JSON `[action, payload]`. Each line of output is a JSON
 `[kind, value]`: the `result` of such a call, a `call` that the station has made, or a `fault` that the package found.
@@ -10,12 +10,12 @@ import sys
 from dataclasses import asdict
 from datetime import UTC, datetime
 
-from ocpp.charge_point import camel_to_snake_case
+from ocpp.charge_point import camel_to_snake_case, remove_nones, snake_to_camel_case
 from ocpp.exceptions import OCPPError
 from websockets import ConnectionClosed
 from websockets.asyncio.server import serve
 
-from ocpp.v16 import ChargePoint, call, call_result
+from ocpp import v16, v201
 
 ACCEPTED = {"status": "Accepted"}
 NOW = datetime.now(UTC).isoformat()
@@ -23,38 +23,62 @@ RESULTS = {
     "Authorize": {"id_tag_info": ACCEPTED},
     "BootNotification": {"current_time": NOW, "interval": 300, **ACCEPTED},
     "DataTransfer": ACCEPTED,
+    "DiagnosticsStatusNotification": {},
+    "FirmwareStatusNotification": {},
     "Heartbeat": {"current_time": NOW},
+    "LogStatusNotification": {},
     "MeterValues": {},
     "SecurityEventNotification": {},
+    "SignCertificate": ACCEPTED,
+    "SignedFirmwareStatusNotification": {},
     "StartTransaction": {"transaction_id": 4711, "id_tag_info": ACCEPTED},
     "StatusNotification": {},
     "StopTransaction": {},
 }
+RESULTS_201 = {
+    **RESULTS,
+    "Authorize": {"id_token_info": ACCEPTED},
+    "ClearedChargingLimit": {},
+    "NotifyChargingLimit": {},
+    "NotifyCustomerInformation": {},
+    "NotifyDisplayMessages": {},
+    "NotifyEVChargingNeeds": ACCEPTED,
+    "NotifyEVChargingSchedule": ACCEPTED,
+    "NotifyEvent": {},
+    "NotifyMonitoringReport": {},
+    "NotifyReport": {},
+    "ReportChargingProfiles": {},
+    "ReservationStatusUpdate": {},
+    "TransactionEvent": {},
+}
+VERSIONS = {"ocpp1.6": (v16, RESULTS), "ocpp2.0.1": (v201, RESULTS_201)}
 
 stations = []
 
 
 def say(kind, value):
-    print(json.dumps([kind, value]), flush=True)
+    print(json.dumps([kind, snake_to_camel_case(remove_nones(value))], default=float), flush=True)
 
 
-def route(action):
+def route(version, action, result):
     return {
-        "_on_action": lambda **_: getattr(call_result, action)(**RESULTS[action]),
-        "_after_action": lambda **_: say("call", action),
+        "_on_action": lambda **_: getattr(version.call_result, action)(**result),
+        "_after_action": lambda **payload: say("call", {"action": action, "payload": payload}),
     }
 
 
-class Station(ChargePoint):
-    async def _send(self, message):
-        if json.loads(message)[0] == 4:
-            say("fault", message)
-        await super()._send(message)
-
-
 async def talk(connection):
+    version, results = VERSIONS[connection.subprotocol]
+
+    class Station(version.ChargePoint):
+        async def _send(self, message):
+            if json.loads(message)[0] == 4:
+                say("fault", message)
+            await super()._send(message)
+
     station = Station("cp1", connection)
-    station.route_map = {action: route(action) for action in RESULTS}
+    station.route_map = {action: route(version, action, result) for action, result in results.items()}
+    station.requests = version.call
     stations.append(station)
     try:
         await station.start()
@@ -63,11 +87,11 @@ async def talk(connection):
 
 
 async def main():
-    async with serve(talk, "127.0.0.1", 0, subprotocols=["ocpp1.6"]) as server:
+    async with serve(talk, "127.0.0.1", 0, subprotocols=list(VERSIONS)) as server:
         say("port", server.sockets[0].getsockname()[1])
         while line := await asyncio.to_thread(sys.stdin.readline):
             action, payload = json.loads(line)
-            request = getattr(call, action)(**camel_to_snake_case(payload))
+            request = getattr(stations[-1].requests, action)(**camel_to_snake_case(payload))
             try:
                 say("result", asdict(await stations[-1].call(request, suppress=False)))
             except OCPPError as error:
