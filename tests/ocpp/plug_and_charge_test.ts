@@ -7,7 +7,7 @@ import { furnishCertificates } from "../../src/cli/station/test_pki.ts";
 import { AuthTokenValidator, type ProvidedIdToken } from "../../src/contracts/authorization.ts";
 import { EvseSecurity } from "../../src/contracts/evse_security.ts";
 import { SchemaBook } from "../../src/ocpp/core/schema_book.ts";
-import { hashDataOnWire } from "../../src/ocpp/v16/security.ts";
+import { hashDataOnWire } from "../../src/ocpp/core/security/hash_data.ts";
 import { virtualTime } from "../../src/platform/time.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
 import { Certificate, DEV_EMAID, DevPki, hashDataOf, pemOf } from "../../src/security/mod.ts";

@@ -1,19 +1,13 @@
 /** Firmware and logs, each in two sets of messages: those of the Firmware Management profile, and the whitepaper's. */
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
-import {
-  type FirmwareUpdateStatus,
-  type LogStatus,
-  NO_REQUEST_ID,
-  type UploadLogsRequest,
-  type UploadLogsResponse,
-} from "../../contracts/system.ts";
+import { type FirmwareUpdateStatus, type LogStatus, NO_REQUEST_ID } from "../../contracts/system.ts";
 import { CallError } from "../core/calls.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { FIRMWARE_KEYS, FIRMWARE_MIGRATIONS, FirmwareUpdates } from "../core/maintenance/firmware.ts";
-import { mayTransfer, Progress, TRANSFER_KEYS } from "../core/maintenance/progress.ts";
+import { Progress, TRANSFER_KEYS } from "../core/maintenance/progress.ts";
+import { idOf, serveGetLog, timestampOf, transferOf, updateOf, uploadLogs } from "../core/maintenance/requests.ts";
 import type { Notice } from "../core/outbox.ts";
-import { parseTime } from "../core/schema_book.ts";
 
 type Status = FirmwareUpdateStatus["firmware_update_status"];
 type PlainStatus = V16.FirmwareStatusNotificationRequest["status"];
@@ -60,14 +54,7 @@ export const FIRMWARE: Feature = {
       return {};
     });
     calls.on("SignedUpdateFirmware", async (request: V16.SignedUpdateFirmwareRequest) => ({
-      status: request.requestId === NO_REQUEST_ID ? "Rejected" : await updates.request({
-        ...transferOf(request.firmware.location, request),
-        request_id: request.requestId,
-        retrieve_timestamp: timestampOf(request.firmware.retrieveDateTime),
-        install_timestamp: timestampOf(request.firmware.installDateTime),
-        signing_certificate: request.firmware.signingCertificate,
-        signature: request.firmware.signature,
-      }),
+      status: request.requestId === NO_REQUEST_ID ? "Rejected" : await updates.request(updateOf(request)),
     } satisfies V16.SignedUpdateFirmwareResponse));
     triggers.on(
       "FirmwareStatusNotification",
@@ -90,42 +77,18 @@ export const LOGS: Feature = {
       (step) => step.request_id === NO_REQUEST_ID ? diagnosticsNotice(step) : logNotice(step),
     );
     equipment.system!.on("log_status", (step) => progress.tell(step, step.log_status !== "Uploading"));
-    const upload = async (upload_logs_request: UploadLogsRequest): Promise<UploadLogsResponse> =>
-      upload_logs_request.request_id !== NO_REQUEST_ID && mayTransfer(host, upload_logs_request.location)
-        ? await equipment.system!.upload_logs({ upload_logs_request })
-        : { upload_logs_status: "Rejected" };
     calls.on("GetDiagnostics", async (request: V16.GetDiagnosticsRequest): Promise<V16.GetDiagnosticsResponse> => {
       const window = {
         oldest_timestamp: timestampOf(request.startTime),
         latest_timestamp: timestampOf(request.stopTime),
       };
-      return { fileName: (await upload({ ...transferOf(request.location, request), ...window })).file_name };
+      return { fileName: (await uploadLogs(host, { ...transferOf(request.location, request), ...window })).file_name };
     });
-    calls.on("GetLog", async (request: V16.GetLogRequest): Promise<V16.GetLogResponse> => {
-      const { upload_logs_status: status, file_name: filename } = await upload({
-        ...transferOf(request.log.remoteLocation, request),
-        oldest_timestamp: timestampOf(request.log.oldestTimestamp),
-        latest_timestamp: timestampOf(request.log.latestTimestamp),
-        type: request.logType,
-        request_id: request.requestId,
-      });
-      return { status, filename };
-    });
+    serveGetLog(host);
     triggers.on("DiagnosticsStatusNotification", progress.trigger(diagnosticsNotice));
     triggers.on("LogStatusNotification", progress.trigger(logNotice));
   },
 };
-
-function transferOf(
-  location: string,
-  { retries, retryInterval }: { retries?: number; retryInterval?: number },
-): Pick<UploadLogsRequest, "location" | "retries" | "retry_interval_s"> {
-  return { location, retries: retries && Math.max(0, retries), retry_interval_s: retryInterval };
-}
-
-function timestampOf(dateTime: string | undefined): string | undefined {
-  return dateTime && new Date(parseTime(dateTime)).toISOString();
-}
 
 function firmwareNotice(step: FirmwareUpdateStatus): Notice | undefined {
   if (step.request_id !== NO_REQUEST_ID) return signedFirmwareNotice(step);
@@ -161,8 +124,4 @@ function logNotice(step: LogStatus | undefined): Notice {
     requestId: idOf(step),
   };
   return { action: "LogStatusNotification", payload };
-}
-
-function idOf(step: { readonly request_id: number } | undefined): number | undefined {
-  return step?.request_id === NO_REQUEST_ID ? undefined : step?.request_id;
 }

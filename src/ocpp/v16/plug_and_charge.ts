@@ -1,7 +1,7 @@
 /** Plug & Charge in OCPP 1.6, after the OCA's whitepaper. The station's own calls are in a file of their own. */
 
 import { z } from "zod";
-import { CertificateHashData, type CertificateHashDataChain } from "../../contracts/evse_security.ts";
+import { CertificateHashData } from "../../contracts/evse_security.ts";
 import type { DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { CertificateStore } from "../core/equipment.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
@@ -10,20 +10,12 @@ import { Contracts } from "../core/plug_and_charge/contracts.ts";
 import { PNC_KEYS } from "../core/plug_and_charge/keys.ts";
 import { OcspRefresh } from "../core/plug_and_charge/ocsp_refresh.ts";
 import { V2gLeaf } from "../core/plug_and_charge/v2g_leaf.ts";
+import { hashDataFrom, listInstalled, ROOT_TYPES } from "../core/security/hash_data.ts";
 import { installRoot } from "../core/security/roots.ts";
 import { PNC_VENDOR, Questions } from "./plug_and_charge_questions.ts";
-import { hashDataFrom, hashDataOnWire } from "./security.ts";
 import { type Served, taking, vendorDesk } from "./vendor_messages.ts";
 
-const ROOT_TYPES = {
-  V2GRootCertificate: "V2G",
-  MORootCertificate: "MO",
-  CSMSRootCertificate: "CSMS",
-  ManufacturerRootCertificate: "MF",
-} as const;
 const OWN_TYPES = ["V2GRootCertificate", "MORootCertificate", "V2GCertificateChain"] as const;
-/** As many as OCPP 2.0.1 has room for. */
-const MAX_CHILDREN = 4;
 
 const RootType = z.enum(Object.keys(ROOT_TYPES) as (keyof typeof ROOT_TYPES)[]);
 const Install = z.object({ certificateType: RootType, certificate: z.string() });
@@ -100,21 +92,9 @@ function storeMessages(core: Core, store: CertificateStore): Record<string, Serv
       async ({ certificateHashData: named }) =>
         answer({ status: await store.delete_certificate({ certificate_hash_data: hashDataFrom(named) }) }),
     ),
-    GetInstalledCertificateIds: taking(List, async ({ certificateType = OWN_TYPES }) => {
-      const certificate_types = certificateType
-        .map((type) => type === "ManufacturerRootCertificate" ? "MFRootCertificate" : type);
-      const { certificate_hash_data_chain: chains } = await store.get_installed_certificates({ certificate_types });
-      if (chains.length === 0) return answer({ status: "NotFound" });
-      return answer({ status: "Accepted", certificateHashDataChain: chains.map(chainOnWire) });
-    }),
-  };
-}
-
-function chainOnWire(chain: CertificateHashDataChain): object {
-  const children = chain.child_certificate_hash_data?.slice(0, MAX_CHILDREN).map(hashDataOnWire);
-  return {
-    certificateType: chain.certificate_type.replace(/^MF/, "Manufacturer"),
-    certificateHashData: hashDataOnWire(chain.certificate_hash_data),
-    childCertificateHashData: children?.length ? children : undefined,
+    GetInstalledCertificateIds: taking(
+      List,
+      async ({ certificateType = OWN_TYPES }) => answer(await listInstalled(store, certificateType)),
+    ),
   };
 }

@@ -1,20 +1,18 @@
 /** The Security Whitepaper's events, profiles and certificates. Its firmware and logs are in maintenance.ts. */
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
-import type { CertificateHashData } from "../../contracts/evse_security.ts";
-import { TLS_WITH_CLIENT_CERTIFICATE } from "../core/address.ts";
 import type { IncomingCall } from "../core/calls.ts";
+import type { Exchange } from "../core/dialect.ts";
 import type { CertificateStore } from "../core/equipment.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { KEYS } from "../core/keys.ts";
+import { clientLeaf } from "../core/security/client_leaf.ts";
 import { Credentials } from "../core/security/credentials.ts";
-import { type EventWords, SecurityEvents } from "../core/security/events.ts";
+import { SecurityEvents } from "../core/security/events.ts";
+import { hashDataFrom, hashDataOnWire } from "../core/security/hash_data.ts";
 import { CERTIFICATE_KEYS, EVENT_KEYS, TLS_KEYS } from "../core/security/keys.ts";
-import { Leaf, type LeafKind, type LeafSubject } from "../core/security/leaf.ts";
+import { Leaf } from "../core/security/leaf.ts";
 import { installRoot } from "../core/security/roots.ts";
 import { ProfileUpgrade, UPGRADE_MIGRATIONS } from "../core/security/upgrade.ts";
-
-const MAX_CHARACTERS = { type: 50, techInfo: 255 };
 
 const EVENT_NAMES = new Map([
   ["CsmsFailedToAuthenticate", "CentralSystemFailedToAuthenticate"],
@@ -23,25 +21,13 @@ const EVENT_NAMES = new Map([
   ["InvalidCsmsCertificate", "InvalidCentralSystemCertificate"],
 ]);
 
-const EVENT_WORDS: EventWords = {
-  nameOf: (type) => EVENT_NAMES.get(type) ?? type,
-  notice: ({ type, timestamp, info }) => ({
-    action: "SecurityEventNotification",
-    payload: {
-      type: type.slice(0, MAX_CHARACTERS.type),
-      timestamp,
-      techInfo: info?.slice(0, MAX_CHARACTERS.techInfo),
-    } satisfies V16.SecurityEventNotificationRequest,
-  }),
-};
-
 const ROOT_TYPES = { CentralSystemRootCertificate: "CSMS", ManufacturerRootCertificate: "MF" } as const;
 
 export const SECURITY_EVENTS: Feature = {
   name: "security_events",
   keys: EVENT_KEYS,
   create(host: FeatureHost): FeatureLife {
-    const events = new SecurityEvents(host, EVENT_WORDS);
+    const events = new SecurityEvents(host, EVENT_NAMES);
     // Without a store the station does not follow the whitepaper, and its backend expects no such message.
     return { ready: () => host.equipment.security && events.reportStart() };
   },
@@ -64,7 +50,7 @@ export const CERTIFICATES: Feature = {
   fits: ({ security }) => security !== undefined,
   create(host: FeatureHost): void {
     const store = host.equipment.security!;
-    const leaf = new Leaf(host, store, clientLeaf(host));
+    const leaf = new Leaf(host, store, clientLeaf(host, signCertificate));
     host.triggers.on("SignChargePointCertificate", leaf.trigger);
     host.calls.on("CertificateSigned", async ({ certificateChain }: V16.CertificateSignedRequest) => (
       { status: await leaf.install(certificateChain) ? "Accepted" : "Rejected" } satisfies V16.CertificateSignedResponse
@@ -101,40 +87,10 @@ function serveRoots(core: Core, store: CertificateStore): void {
   });
 }
 
-function clientLeaf({ config }: Core): LeafKind {
+function signCertificate(csr: string): Exchange<boolean> {
   return {
-    type: "CSMS",
-    renews: () => config.get(KEYS.SecurityProfile) === TLS_WITH_CLIENT_CERTIFICATE,
-    subject(): LeafSubject | undefined {
-      const organization = config.get(CERTIFICATE_KEYS.CpoName);
-      const common = config.get(KEYS.ChargeBoxSerialNumber) ?? config.get(KEYS.ChargePointSerialNumber) ??
-        config.get(KEYS.ChargePointId);
-      const use_tpm = config.get(CERTIFICATE_KEYS.UseTPM);
-      return organization && common ? { common, organization, country: "", use_tpm } : undefined;
-    },
-    request: (csr) => ({
-      action: "SignCertificate",
-      payload: { csr } satisfies V16.SignCertificateRequest,
-      read: ({ status }: V16.SignCertificateResponse) => status === "Accepted",
-    }),
-  };
-}
-
-/** From the wire, where Plug & Charge's DataTransfer has the same shape. */
-export function hashDataFrom(data: V16.CertificateHashDataType): CertificateHashData {
-  return {
-    hash_algorithm: data.hashAlgorithm,
-    issuer_name_hash: data.issuerNameHash,
-    issuer_key_hash: data.issuerKeyHash,
-    serial_number: data.serialNumber,
-  };
-}
-
-export function hashDataOnWire(data: CertificateHashData): V16.CertificateHashDataType {
-  return {
-    hashAlgorithm: data.hash_algorithm,
-    issuerNameHash: data.issuer_name_hash,
-    issuerKeyHash: data.issuer_key_hash,
-    serialNumber: data.serial_number,
+    action: "SignCertificate",
+    payload: { csr } satisfies V16.SignCertificateRequest,
+    read: ({ status }: V16.SignCertificateResponse) => status === "Accepted",
   };
 }

@@ -4,10 +4,13 @@ import { MESSAGE_LOG } from "../core/message_log.ts";
 import { NO_SMART_CHARGING } from "../core/smart_charging/no_sinks.ts";
 import { CACHE, CUSTOMER_INFORMATION, LOCAL_LIST, MASTER_PASS } from "./authorization.ts";
 import { DEVICE_MODEL } from "./device_model/feature.ts";
+import { FIRMWARE, LOGS } from "./maintenance.ts";
 import { NETWORK_PROFILES } from "./network_profiles.ts";
 import { AVAILABILITY, DATA_TRANSFER, METERING, RESERVATION } from "./operation.ts";
+import { PLUG_AND_CHARGE } from "./plug_and_charge.ts";
 import { PROVISIONING, RESET } from "./provisioning.ts";
 import { REMOTE_CONTROL, REMOTE_TRIGGER } from "./remote_control.ts";
+import { CERTIFICATES, SECURITY_EVENTS } from "./security.ts";
 import { DISPLAY_MESSAGES } from "./display_messages.ts";
 import { SMART_CHARGING } from "./smart_charging/feature.ts";
 import { TARIFF_AND_COST } from "./tariff_and_cost.ts";
@@ -25,6 +28,11 @@ export const FEATURES: readonly Feature[] = [
   METERING,
   REMOTE_CONTROL,
   REMOTE_TRIGGER,
+  SECURITY_EVENTS,
+  CERTIFICATES,
+  FIRMWARE,
+  LOGS,
+  PLUG_AND_CHARGE, // Before the tariff, so that a contract gets a price too.
   LOCAL_LIST, // Before the cache, over which it has the say.
   CACHE,
   MASTER_PASS,

@@ -73,6 +73,13 @@ export class Ocpp201Desk extends Desk {
         return { status: "Rejected" }; // It plans for no car by itself.
       case "NotifyEVChargingSchedule":
         return { status: "Accepted" };
+      // Without a test hierarchy there is no CA, mobility operator or OCSP responder.
+      case "SignCertificate":
+        return { status: "Rejected" };
+      case "Get15118EVCertificate":
+        return { status: "Failed", exiResponse: "" };
+      case "GetCertificateStatus":
+        return { status: "Failed" };
       case "DataTransfer":
         return { status: "UnknownVendorId" };
       default:

@@ -31,7 +31,18 @@ const Contract = z.object({
   exiRequest: z.string(),
 });
 const Status = z.object({ ocspRequestData: Hash });
-const Sign = z.object({ csr: z.string(), certificateType: z.literal("V2GCertificate") });
+const Sign = z.object({ csr: z.string(), certificateType: z.enum(["V2GCertificate", "ChargingStationCertificate"]) });
+
+/** Sends the station a CertificateSigned. */
+type Delivery = (content: object) => Promise<unknown>;
+
+/** What 1.6 wraps in a DataTransfer, 2.0.1 sends as it is. Cards, and 1.6's calls of the same name, are left alone. */
+const CALLS_OF_201: Readonly<Record<string, (payload: Record<string, unknown>) => boolean>> = {
+  Authorize: (payload) => "certificate" in payload || "iso15118CertificateHashData" in payload,
+  Get15118EVCertificate: () => true,
+  GetCertificateStatus: () => true,
+  SignCertificate: (payload) => "certificateType" in payload,
+};
 
 export interface Authority {
   readonly pki: DevPki;
@@ -42,9 +53,15 @@ export interface Authority {
 /** Makes `csms` the mobility operator, the CA and the OCSP responder of the hierarchy. */
 export function servePlugAndCharge(csms: SimulatedCsms, time: TimeSource, authority: Authority): void {
   const desk = new Desk(csms, time, authority);
+  const plain: Delivery = (content) => csms.call("CertificateSigned", content);
+  const wrapped: Delivery = (content) =>
+    csms.call("DataTransfer", { vendorId: VENDOR, messageId: "CertificateSigned", data: JSON.stringify(content) });
+  for (const [action, isOurs] of Object.entries(CALLS_OF_201)) {
+    csms.answer(action, (payload) => isOurs(payload) ? desk.answer(action, payload, plain) : undefined);
+  }
   csms.answer("DataTransfer", ({ vendorId, messageId, data }) => {
     if (vendorId !== VENDOR) return undefined;
-    const content = desk.answer(String(messageId), JSON.parse(String(data)));
+    const content = desk.answer(String(messageId), JSON.parse(String(data)), wrapped);
     return content ? { status: "Accepted", data: JSON.stringify(content) } : { status: "UnknownMessageId" };
   });
 }
@@ -58,7 +75,7 @@ class Desk {
     private readonly authority: Authority,
   ) {}
 
-  answer(messageId: string, content: unknown): object | undefined {
+  answer(messageId: string, content: unknown, deliver: Delivery): object | undefined {
     switch (messageId) {
       case "Authorize":
         return this.#authorize(Authorize.parse(content));
@@ -69,7 +86,7 @@ class Desk {
       case "GetCertificateStatus":
         return this.#ocsp(Status.parse(content).ocspRequestData);
       case "SignCertificate":
-        return this.#sign(Sign.parse(content).csr);
+        return this.#sign(Sign.parse(content), deliver);
     }
   }
 
@@ -108,19 +125,18 @@ class Desk {
     return { status: "Accepted", ocspResult: pki.ocspResponse(order).toBase64() };
   }
 
-  #sign(csr: string): object {
+  #sign({ csr, certificateType }: z.infer<typeof Sign>, deliver: Delivery): object {
+    const role = certificateType === "V2GCertificate" ? "SECC_LEAF" : "CSMS_LEAF";
     const { pki } = this.authority;
     try {
-      this.#issued.push(pki.issue("SECC_LEAF", { ...readCsr(csr), notBeforeMs: this.time.wallTime() - DAY_MS }));
+      this.#issued.push(pki.issue(role, { ...readCsr(csr), notBeforeMs: this.time.wallTime() - DAY_MS }));
     } catch (thrown) {
       if (thrown instanceof InputError) return { status: "Rejected" };
       throw thrown;
     }
-    const certificateChain = pemOf([this.#issued.at(-1)!, ...pki.subCasOf("SECC_LEAF")]);
-    const data = JSON.stringify({ certificateChain, certificateType: "V2GCertificate" });
-    const payload = { vendorId: VENDOR, messageId: "CertificateSigned", data };
+    const certificateChain = pemOf([this.#issued.at(-1)!, ...pki.subCasOf(role)]);
     // A station that has gone offline meanwhile asks again.
-    this.time.after(SIGNING_TAKES_MS, () => this.csms.call("DataTransfer", payload).catch(() => {}));
+    this.time.after(SIGNING_TAKES_MS, () => deliver({ certificateChain, certificateType }).catch(() => {}));
     return { status: "Accepted" };
   }
 }

@@ -227,7 +227,6 @@ Deno.test("a bad component config is refused with its file, line and cause", asy
   const tx = (...variables: ReturnType<typeof variable>[]) => component("standardized/TxCtrlr", variables);
   const fan = (...variables: ReturnType<typeof variable>[]) => component("custom/Fan", variables);
   const monitors = [{ type: "UpperThreshold", value: 1, severity: 1, config_type: "HardWiredMonitor" }];
-  const guard = variable("AllowMFRootCertInstallWithUnsecureConnection", "boolean", { value: false });
   const password = variable("BasicAuthPassword", "string", { value: "hunter2" });
   const cases: [Record<string, string>, RegExp][] = [
     [{ "component_config/custom/Fan.json": '{\n"name": "Fan"\n"properties": {}}' }, /Fan.json:\d: error: broken/],
@@ -240,7 +239,6 @@ Deno.test("a bad component config is refused with its file, line and cause", asy
     [tx(variable("StopTxOnInvalidId", "boolean", { value: "yes" })), /TxCtrlr.json:13: .*type boolean/],
     [tx(variable("MaxEnergyOnInvalidId", "integer", { value: -1 })), /TxCtrlr.json:13: .*too small/],
     [tx(variable("TxStartPoint", "MemberList", { value: "Authorised" })), /TxCtrlr.json:13: [^]*Authorized/],
-    [component("standardized/InternalCtrlr", [guard]), /InternalCtrlr.json:13: .*would guard nothing/],
     [component("standardized/SecurityCtrlr", [password]), /^(?![^]*hunter2)[^]*SecurityCtrlr.json:13: .*at least/],
   ];
   for (const [files, message] of cases) await assert.rejects(bench201(withComponents(files)), message);

@@ -13,7 +13,10 @@ import { defineKeys, readOnly } from "../key.ts";
 import { mayTransfer, type Progress } from "./progress.ts";
 
 export const FIRMWARE_KEYS = defineKeys("Internal", { RequireSignedFirmware: readOnly(z.boolean().default(false)) });
-export const FIRMWARE_MIGRATIONS = ["CREATE TABLE install_time (request_id INTEGER NOT NULL, at_ms INTEGER NOT NULL);"];
+export const FIRMWARE_MIGRATIONS = [
+  "CREATE TABLE install_time (request_id INTEGER NOT NULL, at_ms INTEGER NOT NULL);",
+  "CREATE TABLE unsigned_update (request_id INTEGER NOT NULL);",
+];
 
 /** Time for the outlets to go out of service, or to begin a charge that was already authorised. */
 const SETTLE_MS = 1000;
@@ -39,8 +42,9 @@ export class FirmwareUpdates {
   /** Aborted when the update for which the outlets are, or will be, blocked is over. */
   #block: AbortController | undefined;
   #onTransactionEnded: (() => void) | undefined;
+  /** The id of the update that is under way, if it has no signature to wait for. `NO_REQUEST_ID` never has one. */
+  #unsignedId: number | undefined;
 
-  /** An update without a signature has `NO_REQUEST_ID`. */
   constructor(
     private readonly host: FeatureHost,
     private readonly system: Connection<typeof System>,
@@ -51,12 +55,14 @@ export class FirmwareUpdates {
   }
 
   /** The verdict on an update comes right at the start, and waits for this. */
-  ready(): void {
+  async ready(): Promise<void> {
+    const [row] = await this.host.database.read<{ request_id: number }>("SELECT request_id FROM unsigned_update");
+    this.#unsignedId = row?.request_id;
     this.#ready.resolve();
   }
 
   async request(request: FirmwareUpdateRequest): Promise<UpdateFirmwareResponse> {
-    const { database, news } = this.host;
+    const { news } = this.host;
     if (!mayTransfer(this.host, request.location)) return "Rejected";
     const distrust = await this.#distrustOf(request.signing_certificate);
     const response = distrust ? "InvalidCertificate" : await this.system.update_firmware({
@@ -65,14 +71,19 @@ export class FirmwareUpdates {
     if (response === "InvalidCertificate" || response === "RevokedCertificate") {
       news.tell("securityEvent", { type: "InvalidFirmwareSigningCertificate", info: distrust, critical: true });
     } else if (response !== "Rejected") {
-      const atMs = Date.parse(request.install_timestamp ?? "") || 0;
-      database.write(["DELETE FROM install_time"], [
-        "INSERT INTO install_time VALUES (?, ?)",
-        request.request_id,
-        atMs,
-      ]);
+      this.#note(request);
     }
     return response;
+  }
+
+  #note({ request_id, install_timestamp, signing_certificate }: FirmwareUpdateRequest): void {
+    this.#unsignedId = signing_certificate === undefined ? request_id : undefined;
+    this.host.database.write(
+      ["DELETE FROM install_time"],
+      ["INSERT INTO install_time VALUES (?, ?)", request_id, Date.parse(install_timestamp ?? "") || 0],
+      ["DELETE FROM unsigned_update"],
+      ["INSERT INTO unsigned_update VALUES (?)", this.#unsignedId ?? NO_REQUEST_ID],
+    );
   }
 
   async #distrustOf(certificate_chain: string | undefined): Promise<string | undefined> {
@@ -88,7 +99,8 @@ export class FirmwareUpdates {
     this.#tell(step);
     if (status === "Installed") news.tell("securityEvent", { type: "FirmwareUpdated" });
     if (status === "InvalidSignature") news.tell("securityEvent", { type: "InvalidFirmwareSignature", critical: true });
-    const isReady = status === (request_id === NO_REQUEST_ID ? "Downloaded" : "SignatureVerified");
+    const isUnsigned = request_id === NO_REQUEST_ID || request_id === this.#unsignedId;
+    const isReady = status === (isUnsigned ? "Downloaded" : "SignatureVerified");
     if (isReady || LAST.includes(status) || FIRST.includes(status)) this.#block?.abort();
     if (!isReady) return;
     const { signal } = this.#block = new AbortController();

@@ -20,6 +20,7 @@ export function mayTransfer({ config, log }: Core, location: string): boolean {
 /** Tells the backend how a long job is going: durably, in order, and never ahead of the answer that has begun it. */
 export class Progress<Step> {
   #current: Step | undefined;
+  #last: Step | undefined;
   #posted: Promise<unknown> = Promise.resolve();
 
   /** `noticeOf` gives nothing for a step that the version has no word for. */
@@ -30,8 +31,14 @@ export class Progress<Step> {
     return this.#current;
   }
 
+  /** The last step since the start, whether its job is over or not. */
+  get last(): Step | undefined {
+    return this.#last;
+  }
+
   tell(step: Step, isLast: boolean): void {
     const notice = this.noticeOf(step);
+    this.#last = step;
     this.#current = isLast ? undefined : step;
     if (notice !== undefined) this.post(notice);
   }

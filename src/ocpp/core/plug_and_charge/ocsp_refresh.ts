@@ -2,6 +2,7 @@ import type { CertificateHashData, OCSPRequestData } from "../../../contracts/ev
 import type { Exchange } from "../dialect.ts";
 import type { CertificateStore } from "../equipment.ts";
 import type { Core } from "../feature.ts";
+import type { Key } from "../key.ts";
 import { Pump } from "../pump.ts";
 import { PNC_KEYS } from "./keys.ts";
 
@@ -18,11 +19,12 @@ export class OcspRefresh extends Pump {
     private readonly core: Core,
     private readonly store: CertificateStore,
     private readonly question: (request: OCSPRequestData) => Exchange<string | undefined>,
+    private readonly enabledBy: Key<boolean | undefined> = PNC_KEYS.ISO15118CertificateManagementEnabled,
   ) {
     super(core);
     core.news.on("online", () => this.wake());
     core.clock.every(LOOK_EVERY_MS, () => this.wake());
-    core.config.onChange(PNC_KEYS.ISO15118CertificateManagementEnabled, () => this.wake());
+    core.config.onChange(enabledBy, () => this.wake());
     core.config.onChange(PNC_KEYS.OcspRequestInterval, () => {
       this.#dueAtMs.clear();
       this.wake();
@@ -32,7 +34,7 @@ export class OcspRefresh extends Pump {
 
   protected async step(): Promise<boolean> {
     const { store, core: { config, conversation, clock } } = this;
-    if (!conversation.online || !config.get(PNC_KEYS.ISO15118CertificateManagementEnabled)) return false;
+    if (!conversation.online || !config.get(this.enabledBy)) return false;
     const { ocsp_request_data_list: requests } = await store.get_v2g_ocsp_request_data();
     const held = await this.#held();
     for (const request of requests) {

@@ -3,7 +3,6 @@
 import type { SecurityEvent } from "../../../contracts/ocpp.ts";
 import { type LogFile, SECURITY_LOG_FOLDER } from "../../../contracts/ports/files.ts";
 import type { Core } from "../feature.ts";
-import type { Notice } from "../outbox.ts";
 import { EVENT_KEYS } from "./keys.ts";
 
 const CRITICAL = new Set([
@@ -17,19 +16,13 @@ const CRITICAL = new Set([
 ]);
 /** A smaller step of the date is only the drift of a clock. */
 const NOTABLE_TIME_STEP_MS = 60_000;
-
-export type DatedEvent = SecurityEvent & { readonly timestamp: string };
-
-/** Events have the names of OCPP 2.0.1 in the core. `nameOf` gives a version's own. */
-export interface EventWords {
-  nameOf(type: string): string;
-  notice(event: DatedEvent): Notice;
-}
+const MAX_CHARACTERS = { type: 50, techInfo: 255 };
 
 export class SecurityEvents {
   #file: LogFile | undefined;
 
-  constructor(private readonly core: Core, private readonly words: EventWords) {
+  /** Events have the names of OCPP 2.0.1 in the core. `ownNames` has those that a version calls otherwise. */
+  constructor(private readonly core: Core, private readonly ownNames?: ReadonlyMap<string, string>) {
     core.news.on("securityEvent", (event) => this.#record(event));
   }
 
@@ -50,9 +43,12 @@ export class SecurityEvents {
 
   #record({ type, info, critical = CRITICAL.has(type), timestamp = this.core.time.timestamp() }: SecurityEvent): void {
     const { config, equipment, outbox } = this.core;
-    const event = { type: this.words.nameOf(type), info, timestamp };
+    const name = this.ownNames?.get(type) ?? type;
     this.#file ??= equipment.createLog?.(`${this.core.time.timestamp().replaceAll(":", "")}.log`, SECURITY_LOG_FOLDER);
-    this.#file?.line(`${timestamp} ${JSON.stringify({ type: event.type, info, critical })}`);
-    if (critical && !config.get(EVENT_KEYS.DisableSecurityEventNotifications)) outbox.post(this.words.notice(event));
+    this.#file?.line(`${timestamp} ${JSON.stringify({ type: name, info, critical })}`);
+    if (!critical || config.get(EVENT_KEYS.DisableSecurityEventNotifications)) return;
+    const techInfo = info?.slice(0, MAX_CHARACTERS.techInfo);
+    const payload = { type: name.slice(0, MAX_CHARACTERS.type), timestamp, techInfo };
+    outbox.post({ action: "SecurityEventNotification", payload });
   }
 }

@@ -17,8 +17,6 @@ const PLACES = ["", "../ocpp/v2/", "../../share/everest/modules/OCPP201/", "../.
 const FOLDERS = ["standardized", "custom"];
 /** libocpp keeps there what only 1.6 has. */
 const LEGACY = "OCPP16LegacyCtrlr";
-/** With false, these would forbid what the station does. That must not pass with a warning. */
-const GUARDS = /^Allow(CSMS|MF)RootCertInstallWithUnsecureConnection$/;
 /** There is one for each language that the files name, so they are kept as a maker's own variables are. */
 const TRANSLATION = /^TariffCostCtrlr\.\w+FallbackMessage\[/;
 
@@ -83,11 +81,7 @@ export class ModelFiles {
   }
 
   #leaveOut(described: Described): void {
-    const { value, at } = actualOf(described) ?? described.attributes[0];
-    if (GUARDS.test(described.variable.name) && /^false$/i.test(value ?? "")) {
-      const fix = "Set it to true, and use security profile 2 or 3.";
-      described.problems.error(at, `${nameOf(described)} is not honoured, so it would guard nothing`, fix);
-    }
+    const { value } = actualOf(described) ?? described.attributes[0];
     if (value || described.monitors.length > 0) this.ignored.push(nameOf(described));
   }
 
