@@ -7,6 +7,8 @@ import { bindPort, type PortBinding } from "../runtime/port.ts";
 
 /** Lists, oldest first, the logs that were made in its directory. No other file there is ever changed. */
 export const LEDGER = ".denali-logs";
+/** Secret logs are listed apart, so that whatever collects the others does not find them. */
+const SECRET_LEDGER = ".denali-secret-logs";
 const FLUSH_AFTER_MS = 1000;
 const FLUSH_AT_CHARACTERS = 1 << 16;
 
@@ -29,10 +31,11 @@ export function logFiles(resolvePath: (path: string) => string, limits: LogLimit
       for (const directory of used) await directory.idle;
     });
     return {
-      create(configuredPath: string, name: string): LogFile {
+      create(configuredPath: string, name: string, { secret } = { secret: false }): LogFile {
         const path = resolvePath(configuredPath);
-        const directory = directories.get(path) ?? new LogDirectory(path, limits);
-        directories.set(path, directory);
+        const ledger = join(path, secret ? SECRET_LEDGER : LEDGER);
+        const directory = directories.get(ledger) ?? new LogDirectory(path, ledger, secret ? 0o600 : undefined, limits);
+        directories.set(ledger, directory);
         used.add(directory);
         const log: BufferedLog = new BufferedLog(directory, name.replace(/[/\\\n]/g, "_"), () => open.delete(log));
         open.add(log);
@@ -48,7 +51,12 @@ class LogDirectory {
   /** The files that are being written, which pruning spares. */
   readonly inUse = new Set<string>();
 
-  constructor(readonly path: string, readonly limits: LogLimits) {}
+  constructor(
+    readonly path: string,
+    private readonly ledger: string,
+    readonly mode: number | undefined,
+    readonly limits: LogLimits,
+  ) {}
 
   /** A job that fails costs its lines and no more: a log must never stop a charge. */
   enqueue(job: () => Promise<void>): void {
@@ -61,7 +69,7 @@ class LogDirectory {
     for (;; copy++) {
       const file = copy === 0 ? name : name.replace(/(\.[^.]*)?$/, `.${copy}$1`);
       try {
-        await Deno.writeTextFile(join(this.path, file), "", { createNew: true });
+        await Deno.writeTextFile(join(this.path, file), "", { createNew: true, mode: this.mode });
       } catch (error) {
         if (error instanceof Deno.errors.AlreadyExists) continue;
         throw error;
@@ -73,7 +81,7 @@ class LogDirectory {
   }
 
   async #enter(file: string): Promise<void> {
-    const ledger = join(this.path, LEDGER);
+    const { ledger } = this;
     const listed = (await Deno.readTextFile(ledger).catch(() => "")).split("\n");
     const files = [...listed.filter((name) => /^[^/\\]+$/.test(name) && name !== file), file];
     const surplus = Math.max(0, files.length - this.limits.maxFilesPerDirectory);
@@ -140,7 +148,7 @@ class BufferedLog implements LogFile {
       this.#writtenBytes = 0;
     }
     this.#writtenBytes += bytes.length;
-    await Deno.writeFile(this.path, bytes, { append: true });
+    await Deno.writeFile(this.path, bytes, { append: true, mode: this.directory.mode });
   }
 
   #release(): void {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { EvseSecurity } from "../../src/contracts/evse_security.ts";
+import { storedLogs } from "../../src/platform/host.ts";
 import { hashDataOf, pemOf, readCsr } from "../../src/security/mod.ts";
 import { discover } from "../v2g/charger/scripted_car.ts";
 import type { Rig } from "../support/rig.ts";
@@ -126,4 +127,14 @@ Deno.test("TLS keys are written only on request, in the form that Wireshark read
     if (tls_key_logging) assert.match(read(), /^CLIENT_RANDOM [\da-f]{64} [\da-f]{96}\n$/);
     else assert.throws(read, /ENOENT/);
   }
+});
+
+Deno.test("TLS keys are for the file's owner alone, and no part of the logs that a backend can fetch", async () => {
+  const session_logging = { outlet: { config: { session_logging: true, session_logging_path: "/tmp" } } };
+  await using site = await plugAndCharge({ changes: [...charger({ tls_key_logging: true }), session_logging] });
+  await site.charge();
+  await site.station.finish();
+  const { path } = site.station.data;
+  assert.equal(statSync(`${path}/tmp/tls_session_keys.log`).mode & 0o777, 0o600);
+  assert.deepEqual(storedLogs(path).map((log) => log.path.includes("keys")), [false]);
 });

@@ -36,8 +36,8 @@ export class DataDirectory implements Disposable {
     return bindPort(LogFilesPort, (user) => {
       const files = binding.open(user) as LogFiles;
       return {
-        create: (directory, name) => {
-          const log = files.create(directory, name);
+        create: (directory, name, options) => {
+          const log = files.create(directory, name, options);
           return { path: relative(this.path, log.path), line: (text) => log.line(text), close: () => log.close() };
         },
       };

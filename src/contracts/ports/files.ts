@@ -15,8 +15,11 @@ export const ConfigFilesPort = definePort<ConfigFiles>("config files");
 
 /** Text logs in the data directory. Writing never blocks and never throws. */
 export interface LogFiles {
-  /** Makes the file `name` in `directory`, and removes the oldest ones there if there are too many. */
-  create(directory: string, name: string): LogFile;
+  /**
+   * Makes the file `name` in `directory`, and removes the oldest ones there if there are too many. A `secret` one has
+   * mode 0600, and is never among the logs that a backend can fetch.
+   */
+  create(directory: string, name: string, options?: { readonly secret: boolean }): LogFile;
 }
 
 export interface LogFile {

@@ -97,7 +97,7 @@ export class TlsFront {
   #logKey(line: string): void {
     const { config, ports: { logFiles }, log } = this.context;
     if (this.#keyLog === undefined) {
-      this.#keyLog = logFiles.create(config.tls_key_logging_path, KEY_LOG);
+      this.#keyLog = logFiles.create(config.tls_key_logging_path, KEY_LOG, { secret: true });
       log.warning(`TLS keys go to ${this.#keyLog.path}. Whoever has that file can read what cars and charger say.`);
     }
     this.#keyLog.line(line);
