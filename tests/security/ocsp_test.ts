@@ -58,6 +58,19 @@ Deno.test("a response is found from the certificate, whatever its file's name, e
   assert.deepEqual(bench.names("client/cso/ocsp"), []);
 });
 
+Deno.test("a response is found for a certificate in hand that the store has never seen", async () => {
+  using bench = await Bench.provisioned();
+  const sibling = pki.issueWithKey("SECC_LEAF").certificate;
+  const [stranger, ...strangersCas] = foreign.chainOf("MO_LEAF");
+  const revoked = { status: "revoked", atMs: START_MS } as const;
+  bench.put("client/cso/ocsp/a.der", responseAbout("MO_LEAF", revoked));
+  bench.put("client/cso/ocsp/b.der", responseAbout("SECC_LEAF", { certificate: sibling }));
+  bench.put("client/cso/ocsp/c.der", foreign.ocspResponse({ certificate: stranger, ...revoked }));
+  assert.equal(bench.store.ocspResponseFor(certificateOf("MO_LEAF"), pki.subCasOf("MO_LEAF"))?.status, "revoked");
+  assert.equal(bench.store.ocspResponseFor(sibling)?.status, "good");
+  assert.equal(bench.store.ocspResponseFor(stranger, strangersCas), undefined);
+});
+
 Deno.test("a response that is damaged, misdirected, stale or forged does not displace a good one", async () => {
   using bench = await Bench.provisioned();
   const good = responseAbout("SECC_LEAF", { status: "revoked" });

@@ -9,12 +9,13 @@ import {
   type CertificateType,
 } from "../../contracts/evse_security.ts";
 import { type Certificate, pemOf } from "../certificate.ts";
+import { verifyCertificate } from "../chain.ts";
 import { Authorities } from "./authorities.ts";
 import { hashDataOf, tailsOf, withIssuers } from "./hash_data.ts";
 import { type Layout, OWN_LEAF_TYPES, type OwnLeafType } from "./layout.ts";
 import { type Leaf, Leaves } from "./leaves.ts";
 import { OcspCache } from "./ocsp_cache.ts";
-import { type Held, isDerFile, OCSP_DIRECTORY, type Shelf } from "./shelf.ts";
+import { type Held, isDerFile, itemsOf, OCSP_DIRECTORY, type Shelf } from "./shelf.ts";
 
 /** OCPP's limit on `childCertificateHashData`. */
 const MAX_CHILDREN = 4;
@@ -58,6 +59,16 @@ export class Contents {
       ...OWN_LEAF_TYPES.flatMap((type) => this.leaves[type].all(atMs)).flatMap(({ path }) => tailsOf(path)),
       ...CaCertificateType.options.flatMap((type) => this.authorities[type].paths(atMs)),
     ];
+  }
+
+  /** The way up from a certificate that the store holds, or from any other that one of its roots vouches for. */
+  pathOf(certificate: Certificate, subCas: readonly Certificate[], atMs: number): readonly Certificate[] | undefined {
+    const held = this.paths(atMs).find(([first]) => first.equals(certificate));
+    if (held) return held;
+    const authorities = CaCertificateType.options.flatMap((type) => this.authorities[type].all);
+    const helpers = [...subCas, ...itemsOf(this.certificateFiles)];
+    const { path, root } = verifyCertificate(certificate, { authorities, helpers, atMs });
+    return root && path;
   }
 
   /** As OCPP lists them. A certificate whose issuer is not at hand has no hash, and so is left out. */

@@ -201,10 +201,10 @@ export class CertificateStore {
     }).catch((error) => ({ result: "Rejected", reason: reasonOf(error) }));
   }
 
-  /** The cached response about a certificate of the store, found from the certificate alone. */
-  ocspResponseFor(certificate: Certificate): CachedResponse | undefined {
+  /** The cached response about any certificate. A visitor's needs the sub-CAs that lead it to an installed root. */
+  ocspResponseFor(certificate: Certificate, subCas: readonly Certificate[] = []): CachedResponse | undefined {
     const atMs = this.#clock.wallTime();
-    const path = this.contents.paths(atMs).find(([first]) => first.equals(certificate));
+    const path = this.contents.pathOf(certificate, subCas, atMs);
     return path && this.contents.ocsp.find(path, atMs);
   }
 
