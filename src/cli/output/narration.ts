@@ -62,10 +62,14 @@ export const LINES: Readonly<Record<string, (value: never) => string | undefined
   boot_notification_response: ({ status }: { status: string }) => `BootNotification: ${status}`,
   ocpp_transaction_event: ({ transaction_event, transaction_id = "(refused)", evse }: OcppTransactionEvent) =>
     transaction_event !== "Updated" &&
-    `${
-      transaction_event === "Started" ? "StartTransaction" : "StopTransaction"
-    } ${transaction_id} confirmed for outlet ${evse?.id}`,
+    `${billingMessage(transaction_event, transaction_id)} ${transaction_id} confirmed for outlet ${evse?.id}`,
 };
+
+/** Only in OCPP 1.6 is a transaction's id a number, or missing. */
+function billingMessage(event: "Started" | "Ended", transactionId: string): string {
+  if (!/^(-?\d+|\(refused\))$/.test(transactionId)) return `TransactionEvent ${event}`;
+  return event === "Started" ? "StartTransaction" : "StopTransaction";
+}
 
 export function protocolLine(protocol: string): string | false {
   return protocol !== "Unknown" && protocol !== "IEC61851-1" && `Talking ${protocolName(protocol)}`;

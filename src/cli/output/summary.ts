@@ -28,8 +28,10 @@ export function printSummary(charges: readonly Charge[], bills: readonly Bill[] 
   }
 }
 
-function billLine({ transactionId }: Charge, bills: readonly Bill[]): string {
-  const bill = bills.findLast((bill) => String(bill.transactionId) === transactionId);
-  const amount = bill?.meterStopWh === undefined ? "" : `${kilo(bill.meterStopWh - bill.meterStartWh, "Wh")} `;
-  return `${amount}over OCPP, as transaction ${transactionId ?? "(refused)"}`;
+function billLine({ transactionIds }: Charge, bills: readonly Bill[]): string {
+  const ids = [...transactionIds];
+  const billedWh = ids.map((id) => bills.findLast((bill) => String(bill.transactionId) === id))
+    .reduce((sum, bill) => sum + (bill?.meterStopWh ?? NaN) - (bill?.meterStartWh ?? NaN), 0);
+  const amount = ids.length === 0 || Number.isNaN(billedWh) ? "" : `${kilo(billedWh, "Wh")} `;
+  return `${amount}over OCPP, as transaction ${ids.join(" and ") || "(refused)"}`;
 }

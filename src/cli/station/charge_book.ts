@@ -25,8 +25,8 @@ export interface Charge {
   reason?: string;
   protocol?: string;
   peakW: number;
-  /** The backend's name for it. */
-  transactionId?: string;
+  /** The backend's names for it. From OCPP 2.0.1 on, a pause can split it into several transactions. */
+  readonly transactionIds: Set<string>;
   /** The backend has confirmed its end. */
   confirmed: boolean;
 }
@@ -56,7 +56,16 @@ export class ChargeBook implements Observer {
     const open = this.#open.get(id);
     if (outlet && started) {
       const [token, start] = [started.id_tag.id_token.value, this.#snapshot(outlet, started.meter_value)];
-      const charge = { outlet, uuid, token, start, protocol: this.#protocols.get(id), peakW: 0, confirmed: false };
+      const charge = {
+        outlet,
+        uuid,
+        token,
+        start,
+        protocol: this.#protocols.get(id),
+        peakW: 0,
+        transactionIds: new Set<string>(),
+        confirmed: false,
+      };
       this.charges.push(charge);
       this.#open.set(id, charge);
     } else if (open && finished) {
@@ -67,7 +76,9 @@ export class ChargeBook implements Observer {
 
   #sawConfirmation({ session_id, transaction_event, transaction_id }: OcppTransactionEvent): void {
     const charge = this.charges.findLast(({ uuid }) => uuid === session_id);
-    if (charge) Object.assign(charge, { transactionId: transaction_id, confirmed: transaction_event === "Ended" });
+    if (charge === undefined) return;
+    if (transaction_id !== undefined) charge.transactionIds.add(transaction_id);
+    charge.confirmed = transaction_event === "Ended";
   }
 
   #snapshot({ bay }: SimulatedOutlet, reading: MeterReading): Snapshot {

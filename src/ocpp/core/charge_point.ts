@@ -84,7 +84,8 @@ export class ChargePoint {
 
   /** Gives what is waiting a short time to go out. The rest stays stored, for the next start. */
   async stop(): Promise<void> {
-    const { transactions, statuses, outbox, clock } = this.core;
+    const { sessions, transactions, statuses, outbox, clock } = this.core;
+    sessions.endIdleTransactions();
     transactions.checkpointAll();
     await Promise.all(this.#lives.map((life) => life.stop?.()));
     await within(clock, FAREWELL_MS, Promise.all([this.#courier.idle, statuses.idle, outbox.idle]));

@@ -38,6 +38,7 @@ export const CONTROLLER_KEYS = {
   ...defineKeys("AlignedDataCtrlr", {
     AlignedDataCtrlrEnabled: writable(z.boolean().default(true)),
     AlignedDataSendDuringIdle: writable(z.boolean().default(false)),
+    AlignedDataSignReadings: writable(z.boolean().default(false)),
     AlignedDataTxEndedInterval: writable(count.optional()),
   }),
   ...defineKeys("AuthCtrlr", {

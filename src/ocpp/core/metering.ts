@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { SignedMeterValue } from "../../contracts/powermeter.ts";
 import type { Timer } from "../../runtime/clock.ts";
 import { CONTROLLER_KEYS } from "./controller_keys.ts";
 import type { Exchange } from "./dialect.ts";
@@ -89,7 +90,7 @@ export class Metering {
   read(outlet: number, context: ReadingContext, sent: readonly Measurand[], kept?: readonly Measurand[]): void {
     const { transactions } = this.core;
     if (transactions.at(outlet) === undefined) this.readApart(outlet, context, sent);
-    else transactions.sample(outlet, context, sent, kept);
+    else transactions.sample(outlet, context, sent, kept, this.#signature(outlet, context));
   }
 
   /** Outside any transaction. */
@@ -97,8 +98,19 @@ export class Metering {
     const { outlets, conversation, time } = this.core;
     const samples = takeSamples(sent, outlets.measurements(outlet));
     if (samples.length === 0) return;
-    const exchange = this.word(outlet, { context, samples, timestamp: time.timestamp() });
+    const exchange = this.word(outlet, {
+      context,
+      samples,
+      signed: this.#signature(outlet, context),
+      timestamp: time.timestamp(),
+    });
     conversation[context === "Trigger" ? "callOnRequest" : "call"](exchange);
+  }
+
+  /** Only a meter that signs each of its readings has one. */
+  #signature(outlet: number, context: ReadingContext): SignedMeterValue | undefined {
+    const wanted = context === "Sample.Clock" && this.core.config.get(CONTROLLER_KEYS.AlignedDataSignReadings);
+    return wanted ? this.core.outlets.measurements(outlet).meter?.signed_meter_value : undefined;
   }
 
   /** A meter's own word counts for more than the config's. */

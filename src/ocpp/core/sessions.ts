@@ -64,7 +64,7 @@ export class Sessions {
 
   /** Stops the charge at `outlet`. A transaction that has no charge, yet or any more, is ended in its place. */
   stop(outlet: number, reason: StopReason): void {
-    const { equipment, clock, transactions } = this.core;
+    const { equipment, clock } = this.core;
     const session = this.#sessions.get(outlet);
     if (session === undefined || session.visit.pathClosed) {
       return void equipment.outlets.stopTransaction(outlet, reason);
@@ -72,10 +72,19 @@ export class Sessions {
     if (session.visit.grant !== undefined) equipment.outlets.withdraw?.(outlet, reason);
     session.visit = { plugged: session.visit.plugged, reason };
     // The caller may be hearing of this very transaction's start, and others have yet to.
-    clock.after(0, () => {
-      const moment = { outlet, sessionId: session.id, atMs: clock.now() };
-      if (!session.visit.pathClosed) transactions.finish(moment, { reason, state: stateOf(session.visit) });
-    });
+    clock.after(0, () => this.#endIfIdle(outlet, session, reason));
+  }
+
+  /** The station is stopping. Its outlets end their own charges, but know nothing of a transaction that has none. */
+  endIdleTransactions(): void {
+    for (const [outlet, session] of this.#sessions) this.#endIfIdle(outlet, session, session.visit.reason ?? "Reboot");
+  }
+
+  #endIfIdle(outlet: number, { id: sessionId, visit }: Session, reason: StopReason): void {
+    const { transactions, clock } = this.core;
+    if (!visit.pathClosed) {
+      transactions.finish({ outlet, sessionId, atMs: clock.now() }, { reason, state: stateOf(visit) });
+    }
   }
 
   /** The outlet may never have told the end of the one before. */
@@ -145,7 +154,7 @@ export class Sessions {
   #end(session: Session, moment: Moment, change: Circumstances | undefined): void {
     const { visit } = session;
     const reason = visit.reason ?? (visit.flow === "SuspendedEV" ? "StoppedByEV" : "Other");
-    const fromWh = this.core.transactions.finish(moment, { ...change, reason });
+    const fromWh = this.core.transactions.finish(moment, { ...change, reason, state: stateOf(visit) });
     session.unbilled = visit.pathClosed && fromWh !== undefined ? { fromWh } : undefined;
   }
 

@@ -178,11 +178,17 @@ export class Transactions {
   }
 
   /** Reads the outlet for the transaction that is under way there: `sent` goes out now, and `kept` with its end. */
-  sample(outlet: number, context: ReadingContext, sent: readonly Measurand[], kept: readonly Measurand[] = []): void {
+  sample(
+    outlet: number,
+    context: ReadingContext,
+    sent: readonly Measurand[],
+    kept: readonly Measurand[] = [],
+    signed?: SignedMeterValue,
+  ): void {
     const running = this.#running.get(outlet);
     if (running === undefined) return;
     const now = this.#advance(running);
-    const reading = this.#read(now, context, sent);
+    const reading = this.#read(now, context, sent, sent.length > 0 ? signed : undefined);
     const state = context === "Trigger" && this.narrates ? running.state : undefined;
     this.#keep(now, context, kept);
     this.#record(now, reading.samples.length > 0 || state ? { type: "Updated", state, ...reading } : undefined);

@@ -78,6 +78,8 @@ export const METERING: Feature = {
   keys: METERING_KEYS,
   create(host: FeatureHost): FeatureLife {
     const metering = new Metering(host, idleReading);
+    const supported = host.config.get(METERING_KEYS.SupportedMeasurands).filter((name) => name !== "Temperature");
+    host.config.state(METERING_KEYS.SupportedMeasurands, supported);
     host.triggers.on("MeterValues", (wanted) => {
       const sent = host.config.get(METERING_KEYS.MeterValuesAlignedData);
       return forEach(metering.readable(wanted, sent), (outlet) => metering.readApart(outlet, "Trigger", sent));

@@ -92,12 +92,12 @@ export class SafetyMonitor implements Observer {
         report(`${unbilledWh.toFixed(0)} Wh were given outside any finished transaction`);
       }
       const bills = backend?.outlets.includes(outlet.manager.id) ? backend.bills : undefined;
-      const theirs = bills?.filter(({ connectorId }) => connectorId === outlet.number).slice(-transactions.length);
+      const theirs = bills && billedFor(transactions, bills.filter(({ connectorId }) => connectorId === outlet.number));
       transactions.forEach(({ receivedWh, meteredWh }, index) => {
         if (isMetered(outlet) && meteredWh < receivedWh - BILL_TOLERANCE_WH) {
           report(`the car received ${receivedWh.toFixed(0)} Wh, and ${meteredWh.toFixed(0)} Wh were metered`);
         }
-        const billedWh = (theirs?.[index]?.meterStopWh ?? NaN) - (theirs?.[index]?.meterStartWh ?? NaN);
+        const billedWh = theirs?.[index] ?? NaN;
         if (theirs && !(Math.abs(billedWh - meteredWh) <= BILL_TOLERANCE_WH)) {
           report(
             `${meteredWh.toFixed(0)} Wh were metered, and the backend has ${
@@ -157,4 +157,15 @@ export class SafetyMonitor implements Observer {
 
 function isMetered({ manager }: SimulatedOutlet): boolean {
   return neighbours(manager, "powermeter_car_side", "powermeter_grid_side").length > 0;
+}
+
+/** What the last of `bills` come to for each charge. From OCPP 2.0.1 on, a charge can have several, and a bill no charge. */
+function billedFor(charges: readonly { readonly meteredWh: number }[], bills: readonly Bill[]): number[] {
+  const amountsWh = bills.map(({ meterStartWh, meterStopWh = NaN }) => meterStopWh - meterStartWh);
+  const canSplit = typeof bills.at(-1)?.transactionId === "string";
+  return charges.toReversed().map(({ meteredWh }) => {
+    let billedWh = amountsWh.pop() ?? NaN;
+    while (canSplit && billedWh < meteredWh - BILL_TOLERANCE_WH && amountsWh.length > 0) billedWh += amountsWh.pop()!;
+    return billedWh;
+  }).reverse();
 }
