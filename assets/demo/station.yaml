@@ -65,6 +65,7 @@ active_modules:
     module: SlacSimulator
   dc_v2g:
     module: EvseV2G
+    mapping: { module: { evse: 2 } }
     config_module: { device: auto }
     connections:
       security: [{ module_id: security, implementation_id: main }]

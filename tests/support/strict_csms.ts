@@ -53,6 +53,8 @@ export async function startStrictCsms(
         Heartbeat: { currentTime },
         Authorize: client.protocol === "ocpp1.6" ? { idTagInfo } : { idTokenInfo: idTagInfo },
         DataTransfer: idTagInfo,
+        NotifyEVChargingNeeds: { status: "Processing" },
+        NotifyEVChargingSchedule: idTagInfo,
         SignCertificate: idTagInfo,
       }[action] ?? {};
     });

@@ -91,6 +91,7 @@ export function withoutLocalContracts(plan: Plan): Plan {
  * `version` the station's own is spoken, or else 1.6.
  */
 export async function withBackend(plan: Plan, url: string = STAND_IN_URL, version?: OcppVersion): Promise<Plan> {
+  plan = withMappedV2g(plan);
   const present = modulesNamed(plan, ...Object.values(OCPP_MODULES));
   const definition = await loadModule(version ? OCPP_MODULES[version] : present.at(0)?.definition.name ?? "OCPP");
   const { error } = definition.config.safeParse({ CentralSystemUrl: url });
@@ -124,6 +125,14 @@ export async function withBackend(plan: Plan, url: string = STAND_IN_URL, versio
     ...withConnection(judged, "Auth", "token_provider", (others) => [...others, ...to(ocpp.id, "auth_provider")]),
     ocpp,
   ];
+}
+
+/** OCPP tells by its mapping which outlet a V2G module speaks for. */
+function withMappedV2g(plan: Plan): Plan {
+  return changed(plan, "EvseV2G", ({ id, mapping }) => {
+    const outlet = modulesNamed(plan, "EvseManager").find((manager) => neighbours(manager, "hlc").includes(id));
+    return { mapping: mapping ?? (outlet && { module: { evse: outlet.config.connector_id as number } }) };
+  });
 }
 
 /** Another kind of module in the place of `old`, on its defaults, with the connections that both kinds have. */

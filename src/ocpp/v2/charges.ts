@@ -19,9 +19,12 @@ export function personalMessages({ personalMessage, customData = { vendorId: "" 
   return personalMessage ? [textOf(personalMessage), ...Extras.parse(customData).personalMessageExtra] : [];
 }
 
-export function chargesOf({ totalCost, updatedPersonalMessage, customData }: V2.TransactionEventResponse): Charges {
+/** A token that was never asked about, as in a remote start, gets its own message only here. */
+export function chargesOf(answer: V2.TransactionEventResponse): Charges {
+  const { totalCost, updatedPersonalMessage, idTokenInfo, customData } = answer;
+  const own = idTokenInfo && totalCost === undefined ? personalMessages(idTokenInfo) : [];
   const { updatedPersonalMessageExtra: translations, qrCodeText: qrCode } = Extras.parse(customData ?? {});
-  const messages = updatedPersonalMessage ? [textOf(updatedPersonalMessage), ...translations] : [];
+  const messages = updatedPersonalMessage ? [textOf(updatedPersonalMessage), ...translations] : own;
   return { cost: totalCost, messages, qrCode };
 }
 

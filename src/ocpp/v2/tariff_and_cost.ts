@@ -58,12 +58,11 @@ class Till {
     this.#texts.showDefault();
   }
 
-  /** I01, and I04 where the backend names no price. */
+  /** I01. Where the backend names no price, `PriceTexts` has put in the fallback (I04). */
   async judge(token: ProvidedIdToken, next: Judge): Promise<ValidationResult> {
     const verdict = await next(token);
     if (!this.core.config.get(KEYS.TariffEnabled)) return { ...verdict, tariff_messages: [] };
-    const own = this.#inLanguages(verdict.tariff_messages);
-    const messages = own.length > 0 || verdict.authorization_status !== "Accepted" ? own : this.#fallbackTariff();
+    const messages = this.#inLanguages(verdict.tariff_messages);
     if (messages.length > 0) this.#texts.setUserPrice(token.id_token.value, messages);
     return { ...verdict, tariff_messages: messages };
   }

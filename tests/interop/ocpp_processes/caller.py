@@ -42,7 +42,7 @@ RESULTS_201 = {
     "NotifyChargingLimit": {},
     "NotifyCustomerInformation": {},
     "NotifyDisplayMessages": {},
-    "NotifyEVChargingNeeds": ACCEPTED,
+    "NotifyEVChargingNeeds": {"status": "Processing"},
     "NotifyEVChargingSchedule": ACCEPTED,
     "NotifyEvent": {},
     "NotifyMonitoringReport": {},

@@ -8,7 +8,7 @@ import { Pump } from "../pump.ts";
 import { wattsOf } from "./allowance.ts";
 import { tenths } from "./composite.ts";
 import type { Sink } from "./limit_feed.ts";
-import { hasExpired, type Period, type Profile, type RateUnit, type Schedule } from "./profile.ts";
+import type { Period, Profile, RateUnit, Schedule } from "./profile.ts";
 import type { SmartCharging } from "./smart_charging.ts";
 import { type Bound, combine, outletBounds, stepsOf, wholeSeconds } from "./timeline.ts";
 
@@ -26,12 +26,13 @@ export interface LimitWords {
 
 /** Only the latest is told, so an outage piles nothing up. */
 export class ImposedLimits extends Pump {
-  readonly #bySink = new Map<Sink, readonly Schedule[]>();
+  readonly #bySink = new Map<Sink, readonly (readonly RequestEntry[])[]>();
   /** By outlet: as they are, and as the backend knows them. */
   readonly #present = new Map<number, readonly Profile[]>();
   readonly #told = new Map<number, readonly Profile[]>();
   /** The imposed limit that the transaction at each outlet has last been reported with. */
   readonly #ratesW = new Map<number, number>();
+  readonly #ends = new Map<number, Timer>();
   #nextStep: Timer | undefined;
 
   constructor(
@@ -41,16 +42,16 @@ export class ImposedLimits extends Pump {
   ) {
     super(core);
     core.news.on("online", () => this.wake());
+    core.news.on("redated", () => this.#present.forEach((_, outlet) => this.#take(outlet)));
     core.news.on("transactionStarted", () => this.#watchRates());
     core.news.on("transactionEnded", ({ outlet }) => this.#ratesW.delete(outlet));
   }
 
   watch(sink: Sink): void {
     sink.watchOthers?.((all) => {
-      const { nowMs } = this.charging;
-      const aheadMs = nowMs - this.core.clock.wallTime();
-      this.#bySink.set(sink, all.flatMap((entries) => schedulesOf(entries, nowMs, aheadMs)));
-      this.#take(sink.outlet, [...this.#bySink].flatMap(([{ outlet }, own]) => outlet === sink.outlet ? own : []));
+      if (JSON.stringify(all) === JSON.stringify(this.#bySink.get(sink) ?? [])) return;
+      this.#bySink.set(sink, all);
+      this.#take(sink.outlet);
     });
   }
 
@@ -66,17 +67,23 @@ export class ImposedLimits extends Pump {
   }
 
   /** Their ids are negative, to keep out of the backend's way (K11.FR.06). */
-  #take(outlet: number, schedules: readonly Schedule[]): void {
-    const { charging } = this;
+  #take(outlet: number): void {
+    const { charging, core: { clock } } = this;
+    const { nowMs } = charging;
+    const schedules = [...this.#bySink].flatMap(([sink, all]) => sink.outlet === outlet ? all : [])
+      .flatMap((entries) => schedulesOf(entries, nowMs, nowMs - clock.wallTime()));
     const own = this.#present.get(outlet) ?? [];
-    if (own.length + schedules.length === 0) return;
     const taken = new Set(charging.profiles.filter((profile) => !own.includes(profile)).map(({ id }) => id));
     let id = 0;
     const profiles = schedules.map((schedule): Profile => {
       do id--; while (taken.has(id));
       const heading = { id, outlet, stackLevel: 0, source: IMPOSED_SOURCE };
       return { ...heading, purpose: "ExternalConstraints", kind: "Absolute", schedules: [{ ...schedule, id }] };
-    }).filter((profile) => !hasExpired(profile, charging.nowMs));
+    });
+    // A schedule that runs out is a release too.
+    const endMs = Math.max(...schedules.map(({ startMs = 0, durationS = Infinity }) => startMs + durationS * 1000));
+    this.#ends.get(outlet)?.cancel();
+    if (Number.isFinite(endMs)) this.#ends.set(outlet, clock.after(endMs - nowMs, () => this.#take(outlet)));
     this.#present.set(outlet, profiles);
     charging.noteImposed(outlet, profiles);
     this.wake();
