@@ -34,6 +34,8 @@ import { Simulation, type SimulationSetup } from "./station/simulation.ts";
 import { Terminal } from "./station/terminal.ts";
 import { storesForTls, withoutIdleTls, withoutTls } from "./station/tls_fitting.ts";
 
+const REBOOT_WAIT_MS = 15_000;
+
 const FLAGS = {
   "config": { value: "FILE", help: "A station config in EVerest's format. Without it, the demo station." },
   "car": { value: '"CMDS"', help: "A script for the first car. The run ends with it." },
@@ -172,9 +174,10 @@ async function perform(
   flags: Flags,
 ): Promise<string[]> {
   const untilStopped = simulation.isLive && flags.car === undefined;
-  let stopped = false;
+  let [stopped, starts] = [false, 0];
   const unlisten = onStopRequest(() => stopped = true);
   simulation.forEachStart(() => {
+    starts++;
     for (const outlet of simulation.world.site.outlets) {
       const card = cards.get(outlet.number);
       if (card !== undefined && onRequest?.includes(outlet.number)) director.presentOnRequest(card, outlet);
@@ -185,6 +188,9 @@ async function perform(
   director.play(steps);
   if (simulation.isLive && !readingWouldSuspend()) takeCommands(simulation, director, flags, () => stopped = true);
   await simulation.runUntil(() => stopped || (!untilStopped && director.isOver()));
+  // A reset ends the cars' scripts, and the backend that asked for it waits for the boot.
+  const hasBooted = (): boolean => simulation.backends.every((backend) => backend.latest("boot_notification_response"));
+  if (starts > 1) await simulation.runUntil(() => stopped || hasBooted(), REBOOT_WAIT_MS);
   unlisten(); // A second Ctrl-C ends the process at once.
   return [...stopped ? [] : director.failures, ...await simulation.finish()];
 }

@@ -198,3 +198,13 @@ Deno.test("a car that waits with its script is started by the backend, and bille
   assert.ok(Number(meterStop) - Number(meterStart) >= 8, "11 kW for 3 s");
   await station.assertCleanExit();
 });
+
+Deno.test("a reset ends the car's script, and the station still boots before the run ends", async () => {
+  await using backend = await startStrictCsms();
+  await using station = new Certifier(backend, "--car", "iec_wait_pwr_ready;draw_power_regulated 16,3;sleep 600");
+  await station.reaches("Preparing");
+  await station.ask("Reset", { type: "Hard" });
+  await station.hears("BootNotification");
+  await station.reaches("Available");
+  await station.assertCleanExit();
+});
