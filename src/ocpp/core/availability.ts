@@ -87,10 +87,17 @@ export class Availability {
     });
   }
 
+  #noteWithdrawal(outlet: number, operative: boolean): void {
+    const { withdrawn: before = false } = this.outlets.status(outlet);
+    const withdrawn = !operative && (before || this.#isBusy(outlet));
+    if (withdrawn !== before) this.outlets.update(outlet, { withdrawn });
+  }
+
   #apply(): void {
     if (this.#applied.size === 0) return;
     for (const outlet of [0, ...this.outlets.ids]) {
       const operative = this.isOperative(outlet);
+      if (outlet !== 0) this.#noteWithdrawal(outlet, operative);
       if (operative === this.#applied.get(outlet) || (!operative && outlet !== 0 && this.#isBusy(outlet))) continue;
       this.#applied.set(outlet, operative);
       if (outlet !== 0) this.controls.setOperative(outlet, operative);

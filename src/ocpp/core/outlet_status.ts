@@ -7,6 +7,8 @@ export type Activity = "idle" | "preparing" | "charging" | "paused_by_ev" | "pau
 export interface OutletStatus {
   /** Unknown until the outlet has said so. */
   readonly enabled?: boolean;
+  /** It is to go out of service, and so is not free for the moment between its car's leaving and its own word. */
+  readonly withdrawn?: boolean;
   readonly reserved: boolean;
   readonly activity: Activity;
   /** A token has been accepted for it, and the transaction has yet to begin. */

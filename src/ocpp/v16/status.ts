@@ -61,8 +61,8 @@ function clip(text: string | undefined, maxCharacters: number): string | undefin
   return text?.slice(0, maxCharacters).toWellFormed() || undefined;
 }
 
-function statusOf({ faulted, enabled, inTransaction, reserved, activity }: OutletStatus): Request["status"] {
+function statusOf({ faulted, enabled, withdrawn, inTransaction, reserved, activity }: OutletStatus): Request["status"] {
   if (faulted) return "Faulted";
-  if (enabled === false && !inTransaction) return "Unavailable";
+  if ((enabled === false && !inTransaction) || (withdrawn && activity === "idle")) return "Unavailable";
   return reserved && activity === "idle" ? "Reserved" : ACTIVITIES[activity];
 }

@@ -19,9 +19,10 @@ export function status(evseId: number, outlet: OutletStatus, timestamp: string):
 
 /** A card alone does not occupy a connector: a cable does. */
 export function connectorStatusOf(outlet: OutletStatus): V2.ConnectorStatusEnumType {
-  const { faulted, enabled, inTransaction, reserved, plugged } = outlet;
+  const { faulted, enabled, withdrawn, inTransaction, reserved, plugged } = outlet;
   if (faulted) return "Faulted";
   if (enabled === false && !inTransaction) return "Unavailable";
   if (plugged || inTransaction) return "Occupied";
+  if (withdrawn) return "Unavailable";
   return reserved ? "Reserved" : "Available";
 }
