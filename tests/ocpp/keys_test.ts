@@ -118,7 +118,10 @@ Deno.test("a profile is advertised and served only if the station has what it ne
   const narrowed = await new Bench({ keys: { Core: { SupportedFeatureProfiles: "Core,RemoteTrigger,Reservation" } } })
     .boot();
   assert.equal(await valueOf(narrowed, "SupportedFeatureProfiles"), "Core,RemoteTrigger");
-  await assert.rejects(narrowed.call("GetLocalListVersion"), { code: "NotSupported" });
+  assert.deepEqual(await narrowed.call("GetLocalListVersion"), { listVersion: -1 });
+  assert.equal((await narrowed.call("SendLocalList", { listVersion: 1, updateType: "Full" })).status, "NotSupported");
+  const reservation = { connectorId: 1, reservationId: 1, idTag: "A", expiryDate: "2099-01-01T00:00:00Z" };
+  assert.equal((await narrowed.call("ReserveNow", reservation)).status, "Rejected");
 });
 
 Deno.test("the hardware's word on itself goes into the boot, where it fits", async () => {

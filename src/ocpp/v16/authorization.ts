@@ -8,7 +8,8 @@ import { CACHE_KEYS, CACHE_MIGRATIONS, TokenCache } from "../core/token_cache.ts
 import { verdictOf } from "./id_tags.ts";
 import { listConflict } from "./status.ts";
 
-const NO_LIST = -1;
+/** The version of a list that the station does not keep. */
+export const NO_LIST = -1;
 
 export const LOCAL_LIST: Feature = {
   name: "local_list",

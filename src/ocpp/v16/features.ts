@@ -2,6 +2,7 @@ import type { Feature } from "../core/feature.ts";
 import { IDENTITY } from "../core/identity.ts";
 import { MESSAGE_LOG } from "../core/message_log.ts";
 import { NO_SMART_CHARGING } from "../core/smart_charging/no_sinks.ts";
+import { ABSENT_PROFILES } from "./absent_profiles.ts";
 import { CACHE, LOCAL_LIST } from "./authorization.ts";
 import { CONFIGURATION } from "./configuration.ts";
 import { FIRMWARE, LOGS } from "./maintenance.ts";
@@ -26,6 +27,7 @@ export const FEATURES: readonly Feature[] = [
   LOCAL_LIST, // Before the cache, over which it has the say.
   CACHE,
   RESERVATION,
+  ABSENT_PROFILES,
   REMOTE_TRIGGER,
   SMART_CHARGING,
   NO_SMART_CHARGING,
