@@ -22,6 +22,8 @@ const MOST_POINTS = 140;
 const LONGEST_KILL_DELAY_US = 2000;
 /** How many dials the backend turns away in a life: it is online, comes online during a charge, or stays offline. */
 const REFUSALS = [0, 0, 1, Infinity];
+/** Six kinds of point, two of start and two of stop, and repeats. */
+const KINDS = 11;
 const LONGEST_LIFE_MS = 120_000;
 const HOUR_MS = 3_600_000;
 const STATION = fileURLToPath(new URL("ocpp_kill/station.ts", import.meta.url));
@@ -159,7 +161,6 @@ for (const version of Object.keys(VERSIONS) as Version[]) {
       }
     }
     console.log(tally);
-    const KINDS = 11;
     assert.equal(Object.values(tally).filter((times) => times >= 5).length, KINDS, "every kind of case has come up");
   });
 }
