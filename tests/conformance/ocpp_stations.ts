@@ -1,4 +1,4 @@
-/** EVerest's stations with OCPP 1.6, unchanged, against the built-in backend. */
+/** EVerest's stations with OCPP, unchanged, against the built-in backend. */
 
 import assert from "node:assert/strict";
 import { DEV_EMAID } from "../../src/security/mod.ts";
@@ -38,4 +38,23 @@ Deno.test("config-sil-ocpp-pnc also takes a card from a car that asks for extern
     "iso_draw_power_regulated 16,3;iso_wait_for_stop 20;iso_wait_v2g_session_stopped;unplug";
   const sent = await callsOf("sil-ocpp-pnc", "--token", "CARD", "--car", script);
   assert.deepEqual([sent("Authorize"), sent("StopTransaction").length], [[{ idTag: "CARD" }], 1]);
+});
+
+Deno.test("config-sil-ocpp201 charges and bills a car at each outlet", async () => {
+  const events = (await callsOf("sil-ocpp201"))("TransactionEvent");
+  assert.deepEqual(events.flatMap(({ idToken }) => idToken?.idToken ?? []), ["DEMO1", "DEMO2"]);
+  const ends = events.filter(({ eventType }) => eventType === "Ended");
+  assert.deepEqual(ends.map(({ meterValue }) => meterValue.at(-1).sampledValue[0].value > 1800), [true, true]);
+});
+
+Deno.test("config-sil-ocpp201-pnc installs a contract over TLS, and bills the charge to it", async () => {
+  const sent = await callsOf("sil-ocpp201-pnc");
+  assert.deepEqual([sent("Get15118EVCertificate").length, sent("GetCertificateStatus").length], [1, 3]);
+  const contract = { idToken: DEV_EMAID, type: "eMAID" };
+  const [question] = sent("Authorize").filter(({ idToken }) => idToken.type === "eMAID");
+  assert.deepEqual([question.idToken, question.iso15118CertificateHashData.length], [contract, 3]);
+  const events = sent("TransactionEvent").filter(({ evse }) => evse.id === 1);
+  assert.deepEqual(events.find(({ idToken }) => idToken).idToken, contract);
+  assert.equal(events.at(-1).eventType, "Ended");
+  assert.ok(events.at(-1).meterValue.at(-1).sampledValue[0].value > 1500);
 });

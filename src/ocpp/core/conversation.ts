@@ -203,7 +203,7 @@ export class Conversation {
   #receive(text: string): void {
     this.#show(
       "CSMSToChargingStation",
-      maskSecrets(maskPins(text), (name) => this.core.config.isSecret(name)),
+      maskPins(maskSecrets(text, (name) => this.core.config.isSecret(name))),
     );
     this.#rpc.receive(text);
   }

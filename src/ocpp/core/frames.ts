@@ -86,7 +86,7 @@ export function errorFrame(id: string, code: string, description: string): strin
 
 /** A token of the type KeyCode is a PIN. */
 export function maskPins(text: string): string {
-  if (text.length > LONG_FRAME_CHARACTERS || !text.includes('"KeyCode"')) return text;
+  if (!text.includes('"KeyCode"')) return text;
   try {
     return JSON.stringify(
       JSON.parse(text),

@@ -102,6 +102,7 @@ export class Sessions {
     const stopper = event.transaction_finished?.id_tag?.id_token;
     const step = changeBetween(before, after);
     const change = step && { ...step, token: step.token ?? stopper };
+    if (event.event === "TransactionStarted") this.#endIfMeterWasReset(moment);
     if (transactions.at(moment.outlet) === undefined) {
       if (event.event === "TransactionFinished") this.#billRest(session, moment, { ...before.grant }, change);
       else if (holding.difference(held).size > 0) this.#beginIfDue(session, moment, change);
@@ -111,6 +112,14 @@ export class Sessions {
     if (lost.length > 0 || event.event === "SessionFinished" || FINAL_REASONS.includes(after.reason)) {
       this.#end(session, moment, lost.join() === "ParkingBayOccupancy" ? { ...change, trigger: "EVDeparted" } : change);
     } else if (change !== undefined) transactions.update(moment, change);
+  }
+
+  /** Some meters count each charge from zero. A transaction that began at the old register would bill too little. */
+  #endIfMeterWasReset(moment: Moment): void {
+    const { transactions } = this.core;
+    const startWh = transactions.at(moment.outlet)?.startWh ?? -Infinity;
+    if ((transactions.registerAt(moment) ?? Infinity) >= startWh) return;
+    transactions.finish({ ...moment, signed: undefined }, { reason: "Other" });
   }
 
   #beginIfDue(session: Session, moment: Moment, change: Circumstances | undefined): void {

@@ -115,7 +115,8 @@ export class Transactions {
     const { outlet, sessionId, atMs, signed } = moment;
     const nowWh = this.registerAt(moment);
     if (nowWh === undefined) {
-      log.error(`Session ${sessionId} has no reading, and cannot be billed until it has.`);
+      // Without a reading of its own this is an early point, and the outlet's start will bring one.
+      if (moment.meter !== undefined) log.error(`Session ${sessionId} has no reading, and is not billed.`);
       return false;
     }
     const [registerWh, transactionId] = [fromWh ?? nowWh, this.narrates ? name : undefined];

@@ -14,7 +14,7 @@ async function sendList(bench: Bench, versionNumber: number, updateType: string,
   return `${status} ${(await bench.call("GetLocalListVersion")).versionNumber}`;
 }
 
-Deno.test("C01 to C06, C08: each type of token is judged as it is, and billed; a start button asks nobody", async () => {
+Deno.test("C01 to C06: each type of token is judged as it is, and billed; a start button asks nobody", async () => {
   const bench = await bench201();
   const types = IdToken.shape.type.options;
   for (const type of types) {

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { OcppDataTransfer } from "../../../src/contracts/ocpp.ts";
 import { System } from "../../../src/contracts/system.ts";
 import type { Rig } from "../../support/rig.ts";
+import { CHARGE_DC, DC } from "../../support/simulated_station.ts";
 import { Bench, type BenchOptions, first, gaps, MINUTE, SECOND } from "../bench.ts";
 import { STAY } from "../whole_station.ts";
 import { eventsOf, station201, storyOf, token } from "./station.ts";
@@ -203,6 +204,23 @@ Deno.test("C05, F02, F03: a remote start that is stopped before the car comes le
   await station.wait(10);
   assert.deepEqual(station.story(), ["Started RemoteStart Idle APP", "Ended RemoteStop Idle Remote"]);
   assert.deepEqual([csms.payloads("Authorize"), station.bay.totalsWh.gridImport], [[], 0]);
+});
+
+Deno.test("C08, F04: a car that speaks ISO 15118 charges on a card, and is stopped from afar", async () => {
+  const { slac, v2g, car_v2g, car, supply, imd, outlet } = DC;
+  await using station = await station201({}, { slac, v2g, car_v2g, car, supply, imd, outlet });
+  await station.charge(`${CHARGE_DC};iso_wait_for_stop 3600;iso_wait_v2g_session_stopped;unplug`);
+  await station.wait(5);
+  assert.equal(
+    await station.ask("RequestStopTransaction", { transactionId: station.csms.bills[0].transactionId }),
+    "Accepted",
+  );
+  await station.wait(20);
+  assert.deepEqual(station.story(), [
+    "Started Authorized EVConnected CARD",
+    "Updated ChargingStateChanged Charging",
+    "Ended RemoteStop EVConnected Remote",
+  ]);
 });
 
 Deno.test("F06: each message that is triggered follows its answer, for the EVSEs that are meant", async () => {

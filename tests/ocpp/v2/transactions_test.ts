@@ -156,6 +156,20 @@ Deno.test("energy that flows after a pause has ended the transaction gets one of
   assert.deepEqual(bench.billed(), [[100, "StoppedByEV"], [3, "EVDisconnected"]]);
 });
 
+Deno.test("a meter that starts each charge at zero loses nothing to a transaction that began at the plug-in", async () => {
+  const bench = await bench201({ keys: { TxCtrlr: { TxStartPoint: "EVConnected" } } });
+  const { outlet } = bench;
+  outlet.meter(0);
+  outlet.plug();
+  outlet.registerWh = 0;
+  outlet.emit("TransactionStarted", { transaction_started: { meter_value: outlet.reading, id_tag: card() } });
+  await bench.draw(1);
+  outlet.finish();
+  await bench.advance(SECOND);
+  const bills = bench.csms.bills.map(({ idTag, meterStartWh, meterStopWh }) => [idTag, meterStartWh, meterStopWh]);
+  assert.deepEqual(bills, [["", 1000, 1000], ["CARD1", 0, 100]]);
+});
+
 /** Each reading of the transaction's events, as the event, the context and the measurands. */
 function readingsOf(bench: Bench) {
   return eventsOf(bench.csms).flatMap(({ triggerReason, meterValue = [] }) =>
