@@ -11,6 +11,7 @@ import { systemRandom } from "../platform/random.ts";
 import { workerStorage } from "../platform/storage/mod.ts";
 import { systemTime } from "../platform/time.ts";
 import { networkTransfers } from "../platform/transfer/mod.ts";
+import { networkShelf } from "../platform/transfer/shelf.ts";
 import { webSocketBackend } from "../platform/websocket.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { CommandError } from "../runtime/interface.ts";
@@ -58,6 +59,7 @@ export const run: Command = defineCommand({
         ...networkPorts(world),
         webSocketBackend(),
         networkTransfers(data.transfers),
+        networkShelf(data.place("published_firmware")),
         realHost({
           logs: () => [tail, ...storedLogs(data.path)],
           restart: (what) => resolve(what === "machine" ? Exit.reboot : Exit.restart),

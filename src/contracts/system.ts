@@ -57,6 +57,29 @@ export const FirmwareUpdateStatus = z.object({
 });
 export type FirmwareUpdateStatus = z.infer<typeof FirmwareUpdateStatus>;
 
+/** `checksum` is the image's MD5, in hex. */
+export const PublishFirmwareRequest = z.object({ ...transfer, request_id: z.int(), checksum: z.string() });
+export type PublishFirmwareRequest = z.infer<typeof PublishFirmwareRequest>;
+
+export const PublishFirmwareStatus = z.object({
+  status: z.enum([
+    "Downloading",
+    "Downloaded",
+    "DownloadFailed",
+    "ChecksumVerified",
+    "InvalidChecksum",
+    "Published",
+    "PublishFailed",
+  ]),
+  request_id: z.int(),
+  /** With `Published`: where other stations get the image. */
+  location: z.string().optional(),
+});
+export type PublishFirmwareStatus = z.infer<typeof PublishFirmwareStatus>;
+
+export const UnpublishFirmwareResponse = z.enum(["Unpublished", "NoFirmware", "DownloadOngoing"]);
+export type UnpublishFirmwareResponse = z.infer<typeof UnpublishFirmwareResponse>;
+
 export const UploadLogsRequest = z.object({
   ...transfer,
   oldest_timestamp: Timestamp.optional(),
@@ -111,6 +134,12 @@ export const System = defineInterface({
     update_firmware: command({ firmware_update_request: FirmwareUpdateRequest }, { result: UpdateFirmwareResponse }),
     /** Lets a downloaded update be installed: no car is charging any more. */
     allow_firmware_installation: command(),
+    /** Denali's: fetches an image to serve to other stations. The progress follows as `publish_firmware_status`. */
+    publish_firmware: command({ request: PublishFirmwareRequest }, {
+      result: z.object({ refusal: z.string().max(512).optional() }),
+    }),
+    /** Denali's. */
+    unpublish_firmware: command({ checksum: z.string() }, { result: UnpublishFirmwareResponse }),
     /** Answers at once. The progress follows as `log_status`. */
     upload_logs: command({ upload_logs_request: UploadLogsRequest }, { result: UploadLogsResponse }),
     is_reset_allowed: command({ type: ResetType }, { result: z.boolean() }),
@@ -119,6 +148,10 @@ export const System = defineInterface({
     set_system_time: command({ timestamp: Timestamp }, { result: z.boolean() }),
     get_boot_reason: command({}, { result: BootReason }),
   },
-  variables: { firmware_update_status: FirmwareUpdateStatus, log_status: LogStatus },
+  variables: {
+    firmware_update_status: FirmwareUpdateStatus,
+    log_status: LogStatus,
+    publish_firmware_status: PublishFirmwareStatus,
+  },
   errors: defineErrors("system", { CommunicationFault: "The system's driver cannot be reached." }),
 });

@@ -1,6 +1,7 @@
-import { BootReason } from "../contracts/system.ts";
+import { BootReason, PublishFirmwareRequest } from "../contracts/system.ts";
 import { describeThrown } from "../runtime/log.ts";
 import { defineModule } from "../runtime/module.ts";
+import { FirmwarePublisher } from "./firmware_publisher.ts";
 import { FirmwareUpdater, PendingUpdate } from "./firmware_updater.ts";
 import { LogUploader } from "./log_uploader.ts";
 import { notebookOf } from "./notes.ts";
@@ -26,12 +27,15 @@ export const System = defineModule({
     };
     const reboot = (): Promise<void> => restart("FirmwareUpdate", "machine");
     const updater = new FirmwareUpdater(context, host, note("firmware_update", PendingUpdate), reboot);
+    const publisher = new FirmwarePublisher(context, note("firmware_publication", PublishFirmwareRequest));
     const uploader = new LogUploader(context, host);
 
     main.serve({
       update_firmware: ({ firmware_update_request }) =>
         bootReason.promise.then(() => updater.accept(firmware_update_request)),
       allow_firmware_installation: () => updater.allowInstallation(),
+      publish_firmware: async ({ request }) => ({ refusal: await publisher.accept(request) }),
+      unpublish_firmware: ({ checksum }) => publisher.withdraw(checksum),
       upload_logs: ({ upload_logs_request }) => uploader.accept(upload_logs_request),
       is_reset_allowed: () => !updater.installing,
       reset: ({ type, scheduled }) =>
@@ -48,7 +52,10 @@ export const System = defineModule({
       get_boot_reason: () => bootReason.promise,
     });
     return {
-      stop: () => updater.suspend(),
+      stop(): void {
+        updater.suspend();
+        publisher.suspend();
+      },
       async ready(): Promise<void> {
         let reason: BootReason | undefined = "Unknown";
         try {
@@ -59,6 +66,7 @@ export const System = defineModule({
         } finally {
           bootReason.resolve(reason ?? "PowerUp");
         }
+        await publisher.resume();
       },
     };
   },

@@ -19,6 +19,8 @@ const IdleSystem = defineModule({
       set_system_time: () => false,
       update_firmware: () => "Rejected",
       allow_firmware_installation: () => {},
+      publish_firmware: () => ({ refusal: "it is idle" }),
+      unpublish_firmware: () => "NoFirmware",
       upload_logs: () => ({ upload_logs_status: "Rejected" }),
     }),
 });

@@ -20,6 +20,7 @@ import { VirtualTime } from "../../runtime/virtual_time.ts";
 import { SimulatedCsms } from "../../sim/csms/csms.ts";
 import { LinkSwitch } from "../../sim/csms/link_switch.ts";
 import { SimulatedFileServer } from "../../sim/file_server.ts";
+import { SimulatedShelf } from "../../sim/shelf.ts";
 import { SimulatedHost } from "../../sim/host.ts";
 import { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet } from "../../sim/site.ts";
@@ -63,6 +64,7 @@ export class Simulation {
   station: Station;
   readonly host: SimulatedHost;
   readonly fileServer: SimulatedFileServer;
+  readonly shelf: SimulatedShelf = new SimulatedShelf();
   readonly monitor: SafetyMonitor;
   readonly book: ChargeBook;
   /** The built-in backend, if the station uses it. */
@@ -106,6 +108,7 @@ export class Simulation {
           data.logFiles,
           this.host.binding,
           setup.transfers ?? this.fileServer.binding,
+          this.shelf.binding,
           simulatedCertificates(data),
           setup.tls ?? openSslTls(),
           bindPort(CarCredentialsPort, () => setup.carCredentials),

@@ -9,6 +9,7 @@ import { NETWORK_PROFILES } from "./network_profiles.ts";
 import { AVAILABILITY, DATA_TRANSFER, METERING, RESERVATION } from "./operation.ts";
 import { PLUG_AND_CHARGE } from "./plug_and_charge.ts";
 import { PROVISIONING, RESET } from "./provisioning.ts";
+import { PUBLISHING } from "./publishing.ts";
 import { REMOTE_CONTROL, REMOTE_TRIGGER } from "./remote_control.ts";
 import { CERTIFICATES, SECURITY_EVENTS } from "./security.ts";
 import { DISPLAY_MESSAGES } from "./display_messages.ts";
@@ -31,6 +32,7 @@ export const FEATURES: readonly Feature[] = [
   SECURITY_EVENTS,
   CERTIFICATES,
   FIRMWARE,
+  PUBLISHING,
   LOGS,
   PLUG_AND_CHARGE, // Before the tariff, so that a contract gets a price too.
   LOCAL_LIST, // Before the cache, over which it has the say.

@@ -38,7 +38,7 @@ export const LOGS: Feature = {
   create(host: FeatureHost): void {
     const progress = new Progress<LogStatus>(host, logNotice);
     host.equipment.system!.on("log_status", (step) => progress.tell(step, step.log_status !== "Uploading"));
-    serveGetLog(host);
+    serveGetLog(host, (request_id) => progress.tell({ log_status: "AcceptedCanceled", request_id }, true));
     host.triggers.on("LogStatusNotification", progress.trigger(logNotice));
   },
 };

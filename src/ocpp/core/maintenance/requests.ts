@@ -40,7 +40,9 @@ export async function uploadLogs(core: Core, upload_logs_request: UploadLogsRequ
     : { upload_logs_status: "Rejected" };
 }
 
-export function serveGetLog(core: Core): void {
+/** `canceled` hears the id of an upload that a new one has taken the place of. */
+export function serveGetLog(core: Core, canceled?: (requestId: number) => void): void {
+  let latestId = NO_REQUEST_ID;
   core.calls.on("GetLog", async (request: V2.GetLogRequest): Promise<V2.GetLogResponse> => {
     const { upload_logs_status: status, file_name: filename } = await uploadLogs(core, {
       ...transferOf(request.log.remoteLocation, request),
@@ -49,6 +51,8 @@ export function serveGetLog(core: Core): void {
       type: request.logType,
       request_id: request.requestId,
     });
+    if (status === "AcceptedCanceled") canceled?.(latestId);
+    if (status !== "Rejected") latestId = request.requestId;
     return { status, filename };
   });
 }
