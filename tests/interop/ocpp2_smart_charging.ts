@@ -1,4 +1,4 @@
-/** Each message of OCPP 2.0.1's blocks K, O and I, between `denali sil --csms` and two outside backends. */
+/** Each message of OCPP 2.0.1's blocks K, O and I, between `denali sil --csms` and two outside backends; and Josev. */
 
 import assert from "node:assert/strict";
 import { at } from "../ocpp/v2/device_model_support.ts";
@@ -11,7 +11,12 @@ import {
   type Shape201,
   TX,
 } from "../ocpp/v2/smart_charging/support.ts";
+import { temporaryFile } from "../support/cli.ts";
+import { corpusPath } from "../support/corpus.ts";
+import { chargerSideOf, LiveSil } from "../support/live_sil.ts";
+import { Namespace } from "../support/namespace.ts";
 import { startStrictCsms } from "../support/strict_csms.ts";
+import { installJosev, Josev } from "./josev/peer.ts";
 import { Certifier, startPythonBackend } from "./ocpp_processes/certifier.ts";
 
 /** The house wants room for a while, and again and again, so that one of the times finds the backend listening. */
@@ -84,12 +89,9 @@ for (
   const [name, start] of Object.entries({ "the PyPI package ocpp": startPythonBackend, "ocpp-rpc": startStrictCsms })
 ) {
   Deno.test(`smart charging, display messages and costs of OCPP 2.0.1 pass against ${name}`, async () => {
-    const scenario = await Deno.makeTempFile({ suffix: ".yaml" });
-    using cleanup = new DisposableStack();
-    cleanup.defer(() => Deno.removeSync(scenario));
-    await Deno.writeTextFile(scenario, JSON.stringify({ timeline }));
+    using scenario = temporaryFile(JSON.stringify({ timeline }));
     await using backend = await start();
-    await using station = new Certifier(backend, "--ocpp", "2.0.1", "--scenario", scenario);
+    await using station = new Certifier(backend, "--ocpp", "2.0.1", "--scenario", scenario.path);
     await externalLimits(station);
     await profiles(station);
     await messagesAndCosts(station, await negotiation(station));
@@ -97,3 +99,43 @@ for (
     await station.assertCleanExit();
   });
 }
+
+Deno.test("Josev waits for the composite schedule, renegotiates when it changes, and names its own plan", async () => {
+  // Josev renegotiates only on AC. The limits alternate, so that one of the changes finds the car in its charge loop.
+  const limits = Array.from({ length: 40 }, (_, index) => (
+    { at: 4 * index, limit: { node: "backend_limit_1", watts: index % 2 === 0 ? 5000 : 8000 } }
+  ));
+  using scenario = temporaryFile(JSON.stringify({ timeline: limits }));
+  await installJosev();
+  await using carSide = await Namespace.create();
+  await using chargerSide = await chargerSideOf(carSide, "inlet");
+  const config = corpusPath("everest/config", "config-sil.yaml");
+  await using sil = new LiveSil(
+    chargerSide,
+    "--json",
+    "--config",
+    config,
+    "--ocpp",
+    "2.0.1",
+    "--scenario",
+    scenario.path,
+  );
+  await sil.linked();
+  const settings = {
+    supportedProtocols: ["ISO_15118_2"],
+    energyTransferMode: "AC_three_phase_core",
+    chargeLoopCycle: 10,
+  };
+  await using josev = Josev.evcc(carSide, "inlet", settings);
+  await josev.until(() => josev.exitCode === 0, 150);
+  assert.deepEqual([josev.errors, josev.heard.filter(({ body }) => !/^OK/.test(body.ResponseCode as string))], [
+    [],
+    [],
+  ]);
+  const discoveries = josev.heard.filter(({ name }) => name === "ChargeParameterDiscoveryRes");
+  assert.match(discoveries.map(({ body }) => body.EVSEProcessing).join(" "), /^(Ongoing )+Finished Finished$/);
+  const plans = sil.everything.values<{ periods: { max_power_W: number }[]; verdict: string }>("ev_charging_schedule");
+  assert.deepEqual(plans.map(({ verdict }) => verdict), ["WithinSchedule", "WithinSchedule"]);
+  for (const { periods: [{ max_power_W }] } of plans) assert.ok([5000, 8000].includes(max_power_W), `${max_power_W} W`);
+  await sil.assertCleanExit();
+});

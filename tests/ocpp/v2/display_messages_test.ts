@@ -53,9 +53,9 @@ Deno.test("O01: what the display cannot show is refused, each with its own statu
 
 Deno.test("O01: a message outlasts a power cut, and begins and ends by the backend's clock", async () => {
   const bench = await booted();
-  await bench.post(1);
+  await bench.post(1, { endDateTime: "9999-12-31T23:59:59Z" });
   await bench.powerCut();
-  bench.clockLagMs = 5 * HOUR;
+  bench.clockLagMs = -5 * HOUR;
   await bench.boot();
   await bench.post(2, { startDateTime: bench.date(MINUTE), endDateTime: bench.date(3 * MINUTE) });
   await bench.powerCut();

@@ -48,6 +48,7 @@ Deno.test("K01: a profile that breaks a rule is rejected with its reason, and ch
     ["FR.40", "InvalidSchedule", 1, DEFAULT, 6, { start: null }],
     ["FR.41", "InvalidSchedule", 1, DEFAULT, 6, { kind: "Relative", start: 0 }],
     ["FR.53", "DuplicateProfile", 1, DEFAULT, 6, { level: 5 }],
+    ["id", "InvalidProfile", 1, DEFAULT, 6, { id: 1e30 }],
     ["level", "InvalidStackLevel", 1, DEFAULT, 6, { level: 1001 }],
   ];
   for (const [rule, reason, ...given] of cases) assert.equal(await bench.give(...given), reason, rule);
