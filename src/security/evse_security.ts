@@ -1,8 +1,9 @@
-import { EvseSecurity as EvseSecurityInterface } from "../contracts/evse_security.ts";
+import { CaCertificateType, EvseSecurity as EvseSecurityInterface } from "../contracts/evse_security.ts";
 import { CertificateDirectoryPort } from "../contracts/ports/certificate_files.ts";
 import type { Handlers } from "../runtime/interface.ts";
 import type { Log } from "../runtime/log.ts";
 import { defineModule } from "../runtime/module.ts";
+import { DEV_ORGANIZATION } from "./dev_pki/roles.ts";
 import { StoreSettings } from "./store/layout.ts";
 import { type Outcome, reasonOf } from "./store/outcome.ts";
 import { CertificateStore } from "./store/store.ts";
@@ -29,9 +30,22 @@ export const EvseSecurity = defineModule({
       main.publish("certificate_store_update", { operation: "Installed", leaf_certificate_type });
     });
     main.serve(handlersFor(store, log));
+    if (ports.directory.isReal) warnOfTestRoots(store, log);
     return { ready: () => spawn(() => watch.tend()), stop: () => store.settled() };
   },
 });
+
+/** A bench may want them. But a simulation leaves them in its data directory, with keys that follow from its seed. */
+function warnOfTestRoots(store: CertificateStore, log: Log): void {
+  const types = CaCertificateType.options.filter((type) =>
+    store.roots(type).some(({ subject }) => subject.text.includes(`O=${DEV_ORGANIZATION}`))
+  );
+  if (types.length === 0) return;
+  log.warning(
+    `The store trusts a test hierarchy for ${types.join(", ")}. Others may have its keys, and so could forge ` +
+      "contracts or firmware. Remove its roots before the station goes into service.",
+  );
+}
 
 function handlersFor(store: CertificateStore, log: Log): Handlers<typeof EvseSecurityInterface> {
   /** The contract has no place for a reason, so it goes to the log. */

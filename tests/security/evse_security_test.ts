@@ -110,6 +110,15 @@ Deno.test("a leaf that another program removes is noticed without a restart", as
   assert.deepEqual(rig.seen(UPDATES), [{ operation: "Installed", leaf_certificate_type: "CSMS" }]);
 });
 
+Deno.test("a real station warns that it trusts a test hierarchy, and a simulated one does not", async () => {
+  using data = new DataDirectory();
+  assert.deepEqual((await station(data)).rig.logs, []);
+  const rig = new Rig().add("security", EvseSecurity);
+  rig.ports.push(stationCertificates(data));
+  await rig.start();
+  assert.match(rig.logs[0].message, /trusts a test hierarchy for V2G, MO, CSMS, MF\./);
+});
+
 Deno.test("a firmware image is accepted only with its own signature and signer", async () => {
   using data = new DataDirectory();
   const { rig, security } = await station(data);

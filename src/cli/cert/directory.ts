@@ -13,7 +13,7 @@ export const CERTIFICATES_FOLDER = "certs";
 /** An absolute path is taken as it is, so that an EVerest directory can be used in place. */
 export function stationCertificates(data: DataDirectory): PortBinding {
   const locate = (path: string): string => resolve(data.path, CERTIFICATES_FOLDER, path);
-  return bindPort(CertificateDirectoryPort, () => ({ files: diskFiles(), locate, tpm: tpmKeyMaker() }));
+  return bindPort(CertificateDirectoryPort, () => ({ files: diskFiles(), locate, tpm: tpmKeyMaker(), isReal: true }));
 }
 
 export function simulatedCertificates(data: DataDirectory): PortBinding {

@@ -37,6 +37,8 @@ export interface CertificateDirectory {
   /** Where a path from a setting or a command leads. A relative one starts from `certs/` in the data directory. */
   locate(path: string): string;
   readonly tpm?: KeyMaker;
+  /** It is a real station's, where a test hierarchy is a danger. */
+  readonly isReal?: boolean;
 }
 
 export const CertificateDirectoryPort = definePort<CertificateDirectory>("certificate directory");

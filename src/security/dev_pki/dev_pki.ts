@@ -12,7 +12,7 @@ import { type CertificateOrder, type Credential, issueCertificate, type Subject 
 import { keyFileText, MAX_KEY_FILE_BYTES, readKey } from "../key_file.ts";
 import { generateKey } from "../keys.ts";
 import { makeOcspResponse, type OcspOrder } from "../ocsp.ts";
-import { CHAIN_FILES, type Role, type RoleName, ROLES, STATION_ROLES } from "./roles.ts";
+import { CHAIN_FILES, DEV_ORGANIZATION, type Role, type RoleName, ROLES, STATION_ROLES } from "./roles.ts";
 
 const DAY_MS = 86_400_000;
 const ROLE_NAMES = Object.keys(ROLES) as RoleName[];
@@ -151,7 +151,7 @@ export class DevPki {
 
 /** A name in the test hierarchy's organisation. */
 export function devSubject(commonName: string, domainComponent?: string): Subject {
-  return { commonName, organization: "Denali test PKI", country: "DE", domainComponent };
+  return { commonName, organization: DEV_ORGANIZATION, country: "DE", domainComponent };
 }
 
 async function writeAll(files: CertificateFiles, directory: string, all: readonly NewFile[]): Promise<number> {

@@ -14,6 +14,8 @@ export interface Role extends Profile {
 
 /** The eMAID of the contract in the test hierarchy. */
 export const DEV_EMAID = "DEDNLC12345678";
+/** In the subject of each of its certificates. */
+export const DEV_ORGANIZATION = "Denali test PKI";
 /** `.invalid` never resolves (RFC 2606): the answers come from `DevPki.ocspResponse`. */
 const ocspUrl = "http://ocsp.denali.invalid/";
 const YEAR = 365;
