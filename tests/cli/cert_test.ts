@@ -95,7 +95,7 @@ Deno.test("an operator provisions a store: install a root, csr, install the leaf
     /V2G leaves:\n {2}CN=Station 7, C=DE, DC=CPO \(P-256; until [\d-]+; in use\)\n {4}issued by/,
   );
   assert.match(late.stdout, /^Expired: "CN=Station 7/);
-  assert.match(keyless.stderr, /SECC_LEAF.pem is refused \(WriteError\): .* holds no private key/);
+  assert.match(keyless.stderr, /SECC_LEAF.pem is refused \(WriteError\): .* holds no private key.*put there first/);
   assert.match(again.stderr, /is not empty/);
 });
 

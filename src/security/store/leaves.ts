@@ -101,7 +101,8 @@ export class Leaves {
     const verdict = verifyChain(offered, { ...trust, atMs: firstDayMs });
     if (verdict.result !== "Valid") return { result: INSTALL_RESULTS[verdict.result], reason: verdict.reason };
     if (!keyOf(leaf, this.keys)) {
-      return { result: "WriteError", reason: `${this.place.keys} holds no private key for ${quoted(leaf)}` };
+      const fix = "A key that was made elsewhere must be put there first, as a .key file";
+      return { result: "WriteError", reason: `${this.place.keys} holds no private key for ${quoted(leaf)}. ${fix}` };
     }
     const others = this.all(atMs).filter(({ certificate }) => !certificate.equals(leaf));
     if (others.length >= MAX_LEAVES) {
