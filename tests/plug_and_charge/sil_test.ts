@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { generateKeyPairSync } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { DataDirectory } from "../../src/cli/station/data_directory.ts";
 import { furnishCertificates } from "../../src/cli/station/test_pki.ts";
@@ -39,6 +40,14 @@ Deno.test("sil pays by contract the first time, and prints the same for the same
 Deno.test("a hierarchy that is there is used as it is, whatever the seed", async () => {
   using data = new DataDirectory();
   assert.deepEqual(await furnish(data, 1), await furnish(data, 2));
+});
+
+Deno.test("a contract's key that cannot sign for ISO 15118-2 is refused by name", async () => {
+  using data = new DataDirectory();
+  await furnish(data, 1);
+  const key = generateKeyPairSync("ed25519").privateKey.export({ format: "pem", type: "pkcs8" });
+  writeFileSync(`${data.path}/certs/client/mo/MO_LEAF.key`, key);
+  await assert.rejects(furnish(data, 1), /MO_LEAF.key: a car cannot sign with this key/);
 });
 
 Deno.test("a store with anything in it gets no test hierarchy", async () => {

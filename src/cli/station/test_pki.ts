@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { CarCredentials, PemIdentity } from "../../contracts/ports/car_credentials.ts";
 import type { CertificateDirectory } from "../../contracts/ports/certificate_files.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
+import { InputError } from "../../runtime/input_error.ts";
 import type { Random } from "../../runtime/random.ts";
 import { Certificate, CertificateStore, DevPki, hashDataOf, pemOf, readKey } from "../../security/mod.ts";
 import { simulatedCertificateDirectory } from "../cert/directory.ts";
@@ -60,7 +61,7 @@ async function stock(store: CertificateStore, pki: DevPki, atMs: number): Promis
   }
 }
 
-/** From the files that EVerest's simulated car reads. Throws `InputError` for one that is damaged. */
+/** From the files that EVerest's simulated car reads. Throws `InputError` for one that is of no use. */
 function identityOf(owner: string, { files, locate }: CertificateDirectory, password: string): PemIdentity | undefined {
   const folder = owner.toLowerCase();
   const [leaf, key] = ["pem", "key"].map((ending) => locate(join("client", folder, `${owner}_LEAF.${ending}`)));
@@ -68,5 +69,9 @@ function identityOf(owner: string, { files, locate }: CertificateDirectory, pass
   const subCas = [2, 1].map((level) => locate(join("ca", folder, `${owner}_SUB_CA${level}.pem`)));
   const chain = [leaf, ...subCas.filter((path) => files.find(path))]
     .map((path) => Certificate.readAll(files.read(path, MAX_FILE_BYTES), path)[0]);
-  return { chainPem: pemOf(chain), keyPem: readKey(files.read(key, MAX_FILE_BYTES), key, password).pem };
+  const { pem, privateKey } = readKey(files.read(key, MAX_FILE_BYTES), key, password);
+  if (privateKey?.asymmetricKeyType !== "ec") {
+    throw new InputError(`${key}: a car cannot sign with this key. ISO 15118-2 needs one on the curve P-256.`);
+  }
+  return { chainPem: pemOf(chain), keyPem: pem };
 }
