@@ -20,6 +20,8 @@ export interface Machine<State, Input, Effect> {
 }
 
 const TIMEOUT: Timeout = { type: "timeout" };
+/** A timeout whose step throws leaves its deadline due. Tried again at once, it would take the whole processor. */
+const RETRY_AFTER_MS = 1000;
 
 export class MachineRunner<State, Input, Effect> {
   #state: State;
@@ -48,22 +50,25 @@ export class MachineRunner<State, Input, Effect> {
     this.#inbox.push(input);
     if (this.#stepping) return;
     this.#stepping = true;
+    let unfinished: Input | Timeout | undefined;
     try {
       for (let next = this.#inbox.shift(); next !== undefined; next = this.#inbox.shift()) {
+        unfinished = next;
         const { state, effects = [] } = this.machine.step(this.#state, next, this.clock.now());
+        unfinished = undefined;
         this.#state = state;
         for (const effect of effects) this.perform(effect);
       }
     } finally {
       this.#stepping = false;
-      this.#arm();
+      this.#arm(unfinished === TIMEOUT ? this.clock.now() + RETRY_AFTER_MS : -Infinity);
     }
   }
 
   /** Most steps only push the deadline back. The timer then stays, and is set again when it fires early. */
-  #arm(): void {
+  #arm(notBeforeMs: number = -Infinity): void {
     const nowMs = this.clock.now();
-    this.#deadlineMs = this.machine.deadline(this.#state, nowMs) ?? Infinity;
+    this.#deadlineMs = Math.max(notBeforeMs, this.machine.deadline(this.#state, nowMs) ?? Infinity);
     if (this.#deadlineMs >= this.#timerDueMs) return;
     this.#timer?.cancel();
     this.#timerDueMs = this.#deadlineMs;
