@@ -9,7 +9,7 @@ import type { PlannedModule } from "../runtime/module.ts";
 import { suggest } from "../runtime/suggest.ts";
 import { type CarSettings, equipmentOf } from "./car/manifest.ts";
 import { parseScript } from "./car/script.ts";
-import { BACKEND_ACTIONS, payloadSchema } from "./csms/calls.ts";
+import { payloadSchema, type Repertoire, REPERTOIRES } from "./csms/calls.ts";
 import { CardId } from "./devices/tokens.ts";
 import { FAULTS } from "./physics/bay.ts";
 import { modulesNamed, type SimulatedOutlet, type Site } from "./site.ts";
@@ -36,7 +36,7 @@ const actions = {
   limit: strict({ node: z.string(), amps: z.number().min(0).optional(), watts: z.number().min(0).optional() })
     .optional(),
   command: z.string().optional(),
-  call: z.enum(BACKEND_ACTIONS).optional(),
+  call: z.string().optional(),
 };
 
 const Step = strict({
@@ -53,13 +53,19 @@ const ScenarioFile = block({ timeline: z.array(Step) });
 export function parseScenario(text: string, file: string, site: Site, hasRealBackend: boolean = false): Step[] {
   const { data, problems } = parseYaml(text, file);
   const steps = conform(ScenarioFile, data, [], problems)?.timeline ?? [];
-  const hasBuiltInBackend = !hasRealBackend && modulesNamed(site.plan, "OCPP").length > 0;
+  const repertoire = hasRealBackend ? undefined : repertoireOf(site);
   for (const [index, step] of steps.entries()) {
     checkStep(step, site, ["timeline", index], problems);
-    checkCall(step, hasBuiltInBackend, ["timeline", index], problems);
+    checkCall(step, repertoire, ["timeline", index], problems);
   }
   problems.throwErrors();
   return steps;
+}
+
+/** The calls that a backend can make to this station, if it has one. */
+export function repertoireOf({ plan }: Site): Repertoire | undefined {
+  const [backendLink] = modulesNamed(plan, ...Object.keys(REPERTOIRES));
+  return backendLink && REPERTOIRES[backendLink.definition.name];
 }
 
 /** A step that names no outlet means the first. */
@@ -73,14 +79,25 @@ export function checkScript(script: string, { car, number }: SimulatedOutlet): v
   parseScript(script, equipmentOf(car as PlannedModule<CarSettings>));
 }
 
-function checkCall({ call, command, with: payload }: Step, canCall: boolean, at: Path, problems: Problems): void {
+function checkCall(
+  { call, command, with: payload }: Step,
+  repertoire: Repertoire | undefined,
+  at: Path,
+  problems: Problems,
+): void {
   if (call === undefined) return;
   if (command !== undefined) {
     problems.error([...at, "call"], 'a call and a command would share one "with"', "Give each a step of its own.");
-  } else if (!canCall) {
-    const fix = "Use a config with the module OCPP, and leave out --csms.";
+  } else if (repertoire === undefined) {
+    const fix = "Use a config with the module OCPP or OCPP201, and leave out --csms.";
     problems.error([...at, "call"], "only the built-in backend makes calls, and this station does not use it", fix);
-  } else conform(payloadSchema(call), payload ?? {}, [...at, "with"], problems);
+  } else if (!repertoire.actions.includes(call)) {
+    problems.error(
+      [...at, "call"],
+      `"call" cannot be "${call}" in the station's version of OCPP`,
+      suggest(call, repertoire.actions),
+    );
+  } else conform(payloadSchema(repertoire, call), payload ?? {}, [...at, "with"], problems);
 }
 
 function checkStep(step: Step, site: Site, at: Path, problems: Problems): void {

@@ -160,3 +160,14 @@ Deno.test("`run` charges on the real clock, and closes its transaction on SIGTER
     "Reboot",
   );
 });
+
+Deno.test("a scenario's calls are those of the station's version of OCPP", async () => {
+  using scenario = temporaryFile(`timeline:
+    - { at: 0, car: "${SHORT}" }
+    - { at: 2, call: RequestStartTransaction, with: { evseId: 1, remoteStartId: 1, idToken: { idToken: APP, type: Central } } }`);
+  const [v201, v16] = await Promise.all(
+    ["2.0.1", "1.6"].map((ocpp) => denali(["sil", "--ocpp", ocpp, "--scenario", scenario.path])),
+  );
+  assert.match(v201.stdout, /RequestStartTransaction answered .*Accepted[^]*billed/);
+  assert.match(v16.stderr, /:3: error: "call" cannot be "RequestStartTransaction"/);
+});

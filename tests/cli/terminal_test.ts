@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Director } from "../../src/cli/station/director.ts";
 import { Terminal } from "../../src/cli/station/terminal.ts";
-import { BACKEND_ACTIONS, payloadSchema } from "../../src/sim/csms/calls.ts";
+import { payloadSchema, REPERTOIRES } from "../../src/sim/csms/calls.ts";
 import { parseScenario } from "../../src/sim/scenario.ts";
 import { wholeStation } from "../ocpp/whole_station.ts";
 import { denali, spawnDenali, temporaryFile } from "../support/cli.ts";
@@ -151,8 +151,12 @@ Deno.test("a call that is wrong is refused with its file and line", async () => 
 });
 
 Deno.test("every call of a backend has a schema, and a DataTransfer's data may be written as YAML", () => {
-  for (const action of BACKEND_ACTIONS) assert.ok(!payloadSchema(action).safeParse({ stray: 1 }).success, action);
-  assert.deepEqual(payloadSchema("DataTransfer").parse({ vendorId: "v", data: { a: 1 } }), {
+  for (const repertoire of Object.values(REPERTOIRES)) {
+    for (const action of repertoire.actions) {
+      assert.ok(!payloadSchema(repertoire, action).safeParse({ stray: 1 }).success, action);
+    }
+  }
+  assert.deepEqual(payloadSchema(REPERTOIRES.OCPP, "DataTransfer").parse({ vendorId: "v", data: { a: 1 } }), {
     vendorId: "v",
     data: '{"a":1}',
   });

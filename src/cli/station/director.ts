@@ -8,7 +8,7 @@ import type { CommandName } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { payloadSchema } from "../../sim/csms/calls.ts";
 import { card } from "../../sim/devices/tokens.ts";
-import { outletOf, type Step } from "../../sim/scenario.ts";
+import { outletOf, repertoireOf, type Step } from "../../sim/scenario.ts";
 import { modulesNamed, type SimulatedOutlet } from "../../sim/site.ts";
 import type { Simulation } from "./simulation.ts";
 
@@ -115,7 +115,7 @@ export class Director {
     if (fault) outlet.bay.change(({ faults }) => faults.add(fault));
     if (mend) outlet.bay.change(({ faults }) => faults.delete(mend));
     if (backend) this.simulation.setOnline(backend === "online");
-    if (call) this.#call(call, payloadSchema(call).parse(step.with ?? {}));
+    if (call) this.#call(call, payloadSchema(repertoireOf(world.site)!, call).parse(step.with ?? {}));
     if (limit) this.#limit(limit);
     if (command) this.simulation.evseOf(outlet)[command as CommandName<typeof EvseManager>]((step.with ?? {}) as never);
     if (token) world.present(card(token, step.outlet));

@@ -1,39 +1,31 @@
 /** The calls that a backend can make, from the OCA's schemas, in the form in which a file's faults get their lines. */
 
-import * as schemas from "typed-ocpp/dist/ocpp16/schemas.js";
+import * as schemas16 from "typed-ocpp/dist/ocpp16/schemas.js";
+import * as schemas201 from "typed-ocpp/dist/ocpp20/schemas.js";
 import { z } from "zod";
 import { Timestamp } from "../../contracts/units.ts";
 import { strict } from "../../runtime/config/schema_problems.ts";
 
-export const BACKEND_ACTIONS = [
-  "CancelReservation",
-  "CertificateSigned",
-  "ChangeAvailability",
-  "ChangeConfiguration",
-  "ClearCache",
-  "ClearChargingProfile",
-  "DataTransfer",
-  "DeleteCertificate",
-  "ExtendedTriggerMessage",
-  "GetCompositeSchedule",
-  "GetConfiguration",
-  "GetDiagnostics",
-  "GetInstalledCertificateIds",
-  "GetLocalListVersion",
-  "GetLog",
-  "InstallCertificate",
-  "RemoteStartTransaction",
-  "RemoteStopTransaction",
-  "ReserveNow",
-  "Reset",
-  "SendLocalList",
-  "SetChargingProfile",
-  "SignedUpdateFirmware",
-  "TriggerMessage",
-  "UnlockConnector",
-  "UpdateFirmware",
-] as const;
-export type BackendAction = typeof BACKEND_ACTIONS[number];
+const IN_BOTH = "CancelReservation CertificateSigned ChangeAvailability ClearCache ClearChargingProfile DataTransfer " +
+  "DeleteCertificate GetCompositeSchedule GetInstalledCertificateIds GetLocalListVersion GetLog InstallCertificate " +
+  "ReserveNow Reset SendLocalList SetChargingProfile TriggerMessage UnlockConnector UpdateFirmware";
+const ONLY_16 = "ChangeConfiguration ExtendedTriggerMessage GetConfiguration GetDiagnostics RemoteStartTransaction " +
+  "RemoteStopTransaction SignedUpdateFirmware";
+const ONLY_201 = "ClearDisplayMessage ClearVariableMonitoring CostUpdated CustomerInformation GetBaseReport " +
+  "GetChargingProfiles GetDisplayMessages GetMonitoringReport GetReport GetTransactionStatus GetVariables " +
+  "PublishFirmware RequestStartTransaction RequestStopTransaction SetDisplayMessage SetMonitoringBase " +
+  "SetMonitoringLevel SetNetworkProfile SetVariableMonitoring SetVariables UnpublishFirmware";
+
+export interface Repertoire {
+  readonly actions: readonly string[];
+  readonly schemas: Readonly<Record<string, unknown>>;
+}
+
+/** By the name of the station's module. */
+export const REPERTOIRES: Readonly<Record<string, Repertoire>> = {
+  OCPP: { actions: `${IN_BOTH} ${ONLY_16}`.split(" ").sort(), schemas: schemas16 },
+  OCPP201: { actions: `${IN_BOTH} ${ONLY_201}`.split(" ").sort(), schemas: schemas201 },
+};
 
 /** As much of JSON Schema as the OCA's use. */
 interface JsonSchema {
@@ -50,10 +42,10 @@ interface JsonSchema {
 }
 
 /** Text that holds a number or JSON may be written as the thing itself. */
-const FREE_TEXTS = ["value", "data"];
+const FREE_TEXTS = ["value", "attributeValue", "data"];
 
 /** Checks the payload of a call, and gives it as it is sent. */
-export function payloadSchema(action: BackendAction): z.ZodType<Record<string, unknown>> {
+export function payloadSchema({ schemas }: Repertoire, action: string): z.ZodType<Record<string, unknown>> {
   const root = schemas[`${action}Request`] as JsonSchema;
   return convert(root, root) as z.ZodType<Record<string, unknown>>;
 }
@@ -70,6 +62,8 @@ function convert(schema: JsonSchema, root: JsonSchema): z.ZodType {
       return z.int();
     case "number":
       return schema.multipleOf === undefined ? z.number() : z.number().multipleOf(schema.multipleOf);
+    case undefined:
+      return z.json();
     case "boolean":
       return z.boolean();
     default:
@@ -81,7 +75,8 @@ function convert(schema: JsonSchema, root: JsonSchema): z.ZodType {
 function convertObject({ properties = {}, required = [] }: JsonSchema, root: JsonSchema): z.ZodType {
   const asText = (value: unknown): unknown => typeof value === "string" ? value : JSON.stringify(value);
   const fields = Object.entries(properties).map(([name, property]) => {
-    const field = FREE_TEXTS.includes(name) ? z.preprocess(asText, convert(property, root)) : convert(property, root);
+    const isFreeText = FREE_TEXTS.includes(name) && property.type === "string";
+    const field = isFreeText ? z.preprocess(asText, convert(property, root)) : convert(property, root);
     return [name, required.includes(name) ? field : field.optional()];
   });
   return strict(Object.fromEntries(fields));
