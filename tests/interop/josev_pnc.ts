@@ -1,7 +1,7 @@
 /** Josev's EVCC pays by contract over TLS, and OpenSSL's client shakes hands with a whole station. */
 
 import assert from "node:assert/strict";
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { DataDirectory } from "../../src/cli/station/data_directory.ts";
 import { firstTalkingOutlet, withFollowingCar } from "../../src/cli/station/refit.ts";
@@ -9,12 +9,13 @@ import { Simulation } from "../../src/cli/station/simulation.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { openIp } from "../../src/platform/network/ip.ts";
 import { systemTime } from "../../src/platform/time.ts";
-import { DEV_EMAID, DevPki, diskFiles, type RoleName, seededRandom } from "../../src/security/mod.ts";
+import { DEV_EMAID, DevPki, diskFiles, seededRandom } from "../../src/security/mod.ts";
 import { CHARGER_DEVICE, chargerSideOf, LiveSil } from "../support/live_sil.ts";
 import { Namespace, runCommand, testInNamespace } from "../support/namespace.ts";
 import { PLUG_AND_CHARGE, provisioningBackend } from "../support/plug_and_charge.ts";
 import { AC_HLC, configOf, DC, merged, planOf } from "../support/simulated_station.ts";
-import { installJosev, Josev, outline, OUTLINES } from "./josev/peer.ts";
+import { assertPaysByContract, handToJosev, linked } from "./josev/contract.ts";
+import { installJosev, Josev, OUTLINES } from "./josev/peer.ts";
 
 const CAR_DEVICE = "inlet";
 const JOSEV_LIBRARIES = fileURLToPath(new URL("../../.cache/josev/lib", import.meta.url));
@@ -26,48 +27,12 @@ const AC_CAR = { ...CAR, energyTransferMode: "AC_three_phase_core" };
 
 const random = seededRandom(1, "interop");
 
-/** Josev's names for what its car reads. */
-const JOSEV_FILES: [RoleName, string][] = [
-  ["V2G_ROOT_CA", "v2gRootCA"],
-  ["MO_SUB_CA1", "moSubCA1"],
-  ["MO_SUB_CA2", "moSubCA2"],
-  ["MO_LEAF", "contractLeaf"],
-  ["OEM_LEAF", "oemLeaf"],
-];
-
-function handToJosev(pki: DevPki, path: string) {
-  const [certs, keys] = ["certs", "private_keys"].map((folder) => `${path}/iso15118_2/${folder}`);
-  for (const folder of [certs, keys]) mkdirSync(folder, { recursive: true });
-  for (const [role, name] of JOSEV_FILES) {
-    const { certificate, privateKey } = pki.get(role);
-    writeFileSync(`${certs}/${name}Cert.der`, certificate.der);
-    writeFileSync(`${certs}/${name}Cert.pem`, certificate.pem);
-    writeFileSync(`${keys}/${name}.key`, privateKey.export({ format: "pem", type: "pkcs8" }));
-    writeFileSync(`${keys}/${name}Password.txt`, "");
-  }
-  return { PKI_PATH: `${path}/` };
-}
-
 /** The hierarchy that Josev's own script makes with `openssl`. */
 async function makeJosevPki(path: string) {
   const [python] = readdirSync(JOSEV_LIBRARIES);
   cpSync(`${JOSEV_LIBRARIES}/${python}/site-packages/iso15118/shared/pki`, path, { recursive: true });
   await runCommand(["bash", "create_certs.sh", "-v", "iso-2", "-p", PASSWORD], { cwd: path });
   return { PKI_PATH: `${path}/` };
-}
-
-/** The charger hears of the link a moment after the car does. */
-function linked(sil: LiveSil) {
-  return sil.until(() => sil.everything.values("dlink_ready").filter(Boolean).length >= 2);
-}
-
-async function assertPaysByContract(josev: Josev, charge: string[], before: string[] = []) {
-  await josev.says("SessionStopRes received");
-  await josev.until(() => josev.exitCode === 0);
-  assert.deepEqual(josev.errors, []);
-  assert.deepEqual(josev.heard.filter(({ body }) => !/^OK/.test(body.ResponseCode as string)), []);
-  const steps = outline(josev.heard.filter(({ name }) => !/^(MeteringReceipt|ServiceDetail)/.test(name)));
-  assert.deepEqual(steps, charge.toSpliced(charge.indexOf("Authorization"), 0, ...before, "PaymentDetails"));
 }
 
 /** Gives the watt-hours. */

@@ -31,6 +31,7 @@ export const PUBLISHING: Feature = {
     calls.on("UnpublishFirmware", async ({ checksum }: V2.UnpublishFirmwareRequest) => (
       { status: await system.unpublish_firmware({ checksum }) } satisfies V2.UnpublishFirmwareResponse
     ));
+    // Only a success ends the job, so a trigger tells a failure again.
     triggers.on("PublishFirmwareStatusNotification", progress.trigger(notice));
     return { ready: ready.resolve };
   },

@@ -38,11 +38,20 @@ export function serverFiles(directory: string, { certificate, privateKey }: Cred
   });
 }
 
-function python(venv: string, script: string, args: string[]) {
+function python(
+  venv: string,
+  script: string,
+  args: string[],
+  hear?: (kind: string, value: TlsBackend["calls"][number]) => void,
+) {
   const child = spawn(`${venv}/bin/python`, [here(script), ...args], { stdio: ["pipe", "pipe", "inherit"] });
   const said = new Map<string, unknown[]>();
   const all = <Value>(kind: string) => said.getOrInsert(kind, []) as Value[];
-  createInterface({ input: child.stdout }).on("line", (line) => all(JSON.parse(line)[0]).push(JSON.parse(line)[1]));
+  createInterface({ input: child.stdout }).on("line", (line) => {
+    const [kind, value] = JSON.parse(line);
+    all(kind).push(value);
+    hear?.(kind, value);
+  });
   const closed = once(child, "close");
   return { child, all, end: async () => void (child.stdin.end(), await closed) };
 }
@@ -69,9 +78,18 @@ export interface TlsBackend extends AsyncDisposable {
   call(action: string, payload: object): Promise<Payload>;
 }
 
-export async function startPythonBackend(files: string[]): Promise<TlsBackend> {
+/** With it, a backend speaks OCPP 2.0.1, and these give its results for their actions. */
+export type Answers201 = Record<string, (payload: Payload) => object>;
+
+export async function startPythonBackend(files: string[], answers?: Answers201): Promise<TlsBackend> {
   await installPeer();
-  const { child, all, end } = python(VENV, "backend.py", files);
+  const { child, all, end } = python(VENV, "backend.py", [
+    ...files,
+    answers ? "2.0.1" : "1.6",
+    ...Object.keys(answers ?? {}),
+  ], (kind, { action, payload }) => {
+    if (kind === "question") child.stdin.write(`${JSON.stringify([null, answers![action](payload)])}\n`);
+  });
   return {
     port: await eventually(() => all<number>("port")[0]),
     logins: all("login"),
@@ -90,10 +108,10 @@ interface RpcClient {
   call(action: string, payload: object): Promise<Payload>;
 }
 
-export async function startRpcBackend(files: string[]): Promise<TlsBackend> {
+export async function startRpcBackend(files: string[], answers?: Answers201): Promise<TlsBackend> {
   const [cert, key, ca] = files.map((path) => readFileSync(path, "utf8"));
   const seen: Pick<TlsBackend, "logins" | "calls" | "faults"> = { logins: [], calls: [], faults: [] };
-  const rpc = new RPCServer({ protocols: ["ocpp1.6"], strictMode: true });
+  const rpc = new RPCServer({ protocols: [answers ? "ocpp2.0.1" : "ocpp1.6"], strictMode: true });
   let station: RpcClient;
   rpc.auth((accept, _, { headers, request: { socket } }) => {
     const tls = socket as unknown as { authorized: boolean; getPeerCertificate(): { serialNumber?: string } | null };
@@ -111,7 +129,7 @@ export async function startRpcBackend(files: string[]): Promise<TlsBackend> {
     client.handle(({ method: action, params: payload }) => {
       seen.calls.push({ action, payload });
       const [currentTime, status] = [new Date().toISOString(), "Accepted"];
-      return {
+      return answers?.[action]?.(payload) ?? {
         BootNotification: { currentTime, interval: 300, status },
         Heartbeat: { currentTime },
         SignCertificate: { status },
