@@ -85,6 +85,11 @@ Deno.test("a station whose cars never ask for TLS needs no certificates", async 
   assert.equal(await storesWith({ v2g: { config: { tls_security: "prohibit" } } }), 0);
 });
 
+Deno.test("a password that lacks its quotes is not repeated in the error", async () => {
+  const station = stationWith({ security: { config: { private_key_password: 918273 } } });
+  await assert.rejects(planOf(station), /"private_key_password" must be text, not what is written there/);
+});
+
 Deno.test("a list of eMAIDs with a mistake in it is refused by name", async () => {
   const station = stationWith({ contracts: { config: { emaids: "DEABCC00000001, DE-ABC" } } });
   await assert.rejects(planOf(station), /"DEABC" is not an eMAID/);
