@@ -190,3 +190,17 @@ Deno.test("an error is told as the Problem of the station, EVSE or connector tha
     ["ChargingStation.Problem", "false", "CX002"],
   ]);
 });
+
+Deno.test("a Problem stays true until the last of its errors is cleared", async () => {
+  let rcd!: Provided<typeof AcRcd>;
+  const bench = await bench201({ equip: (rig) => (rcd = rig.fake("rcd", AcRcd), {}) });
+  for (const type of ["ac_rcd/AC", "ac_rcd/DC"] as const) rcd.errors.raise({ type, message: "9 mA" });
+  rcd.errors.clearAll();
+  await bench.advance(SECOND);
+  assert.deepEqual(events(bench).map(({ actualValue, cleared }) => [actualValue, cleared]), [
+    ["true", false],
+    ["true", false],
+    ["true", true],
+    ["false", true],
+  ]);
+});

@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
+import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import { ConnectorLock } from "../../../src/contracts/board_support.ts";
 import { OcppDataTransfer } from "../../../src/contracts/ocpp.ts";
 import { System } from "../../../src/contracts/system.ts";
+import type { Provided } from "../../../src/runtime/interface.ts";
 import type { Rig } from "../../support/rig.ts";
 import { CHARGE_DC, DC } from "../../support/simulated_station.ts";
 import { Bench, type BenchOptions, first, gaps, MINUTE, SECOND } from "../bench.ts";
@@ -11,6 +14,12 @@ const bench201 = (options: BenchOptions = {}) => new Bench({ version: "2.0.1", .
 const status = async (bench: Bench, action: string, payload: object) => (await bench.call(action, payload)).status;
 const standing = (bench: Bench) => [1, 2].map((evse) => bench.csms.statuses.get(evse)).join();
 const resets = (bench: Bench) => bench.rig.seen("system.main.reset");
+
+function lockProblems(csms: Bench["csms"]) {
+  return csms.payloads("NotifyEvent").flatMap(({ eventData }) => eventData as V2.EventDataType[])
+    .filter(({ component, variable }) => component.name === "ConnectorPlugRetentionLock" && variable.name === "Problem")
+    .map(({ component: { evse }, actualValue, techCode }) => [evse?.id, evse?.connectorId, actualValue, techCode]);
+}
 
 function withSystem(rig: Rig) {
   rig.fake("system", System, { is_reset_allowed: () => true, get_boot_reason: () => "RemoteReset", reset: () => {} });
@@ -149,15 +158,35 @@ Deno.test("G03, G04: the station, an EVSE and its connector each keep their own 
   assert.equal(standing(bench), "Unavailable,Unavailable");
 });
 
-Deno.test("G05: a lock that fails is told as a problem of its EVSE, which is Faulted", async () => {
-  const bench = await bench201().boot();
-  bench.outlet.evse.errors.raise({
-    type: "evse_manager/Inoperative",
-    message: "connector_lock/ConnectorLockFailedLock",
+for (const mapping of [undefined, { evse: 1 }]) {
+  const module = mapping ? "is mapped to its EVSE" : "has no mapping";
+  Deno.test(`G05: a failed lock that ${module} is told once as its connector's, and again when it works`, async () => {
+    let lock!: Provided<typeof ConnectorLock>;
+    const bench = await bench201({
+      equip(rig) {
+        lock = rig.fake("lock", ConnectorLock);
+        rig.plan.push({ ...rig.plan.pop()!, mapping: { module: mapping } });
+        return {};
+      },
+    }).boot();
+    const type = "connector_lock/ConnectorLockFailedLock";
+    lock.errors.raise({ type, message: "It is stuck." });
+    bench.outlet.evse.errors.raise({ type: "evse_manager/Inoperative", message: type });
+    await bench.advance(SECOND);
+    assert.equal(standing(bench), "Faulted,Available");
+    for (const { errors } of [lock, bench.outlet.evse]) errors.clearAll();
+    await bench.advance(SECOND);
+    assert.deepEqual(lockProblems(bench.csms), [[1, 1, "true", type], [1, 1, "false", type]]);
   });
-  await bench.advance(SECOND);
-  assert.equal(standing(bench), "Faulted,Available");
-  assert.match(JSON.stringify(bench.csms.payloads("NotifyEvent")), /ConnectorLockFailedLock/);
+}
+
+Deno.test("G05: behind a lock that will not close, no power flows", async () => {
+  await using station = await station201();
+  await station.step({ car: STAY, fault: "stuck_lock" });
+  await station.ask("RequestStartTransaction", { idToken: token("APP"), remoteStartId: 1 });
+  await station.wait(30);
+  assert.deepEqual(lockProblems(station.csms), [[1, 1, "true", "connector_lock/ConnectorLockFailedLock"]]);
+  assert.deepEqual([station.statuses().at(-1), station.bay.totalsWh.carReceived], ["Faulted", 0]);
 });
 
 Deno.test("F01, F03, F05: a car that has begun a transaction is started, stopped and unlocked from afar", async () => {

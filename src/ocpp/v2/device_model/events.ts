@@ -1,12 +1,10 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { FeatureHost } from "../../core/feature.ts";
 import { Outbox } from "../../core/outbox.ts";
-import type { ErrorReport } from "../../core/outlet_status.ts";
 import { Pump } from "../../core/pump.ts";
+import { ErrorEvents, type EventDraft } from "./error_events.ts";
 import { MODEL_KEYS } from "./keys.ts";
 import { pagesOf } from "./messages.ts";
-
-export type EventDraft = Omit<V2.EventDataType, "eventId" | "timestamp">;
 
 /** The first event id that no run of the station has set aside for itself. */
 export const EVENT_ID_TABLE = "CREATE TABLE event_ids (free INTEGER NOT NULL); INSERT INTO event_ids VALUES (0);";
@@ -17,7 +15,6 @@ const ID_RANGE = 2 ** 31;
 /** Beyond this, the oldest events for a backend that answers too slowly are left out. */
 const MAX_WAITING = 1000;
 const MAX_EVENTS_PER_MESSAGE = 50;
-const MAX_CHARACTERS = { techCode: 50, techInfo: 500 };
 
 /**
  * Sends NotifyEvent. An alarm is durable before it is sent. Other events touch the disk only if they cannot go out.
@@ -32,7 +29,10 @@ export class Events extends Pump {
     super(host);
     this.#backlog = new Outbox(host.database, host.conversation, host);
     host.news.on("online", () => this.#backlog.wake());
-    host.news.on("error", (report) => host.outbox.post(this.#notice([this.#stamped(errorEvent(report))])));
+    const errors = new ErrorEvents();
+    host.news.on("error", (report) => {
+      for (const draft of errors.of(report)) host.outbox.post(this.#notice([this.#stamped(draft)]));
+    });
   }
 
   async load(): Promise<void> {
@@ -71,21 +71,4 @@ export class Events extends Pump {
   #notice(eventData: V2.EventDataType[]): { action: string; payload: object } {
     return { action: "NotifyEvent", payload: { generatedAt: this.host.time.timestamp(), seqNo: 0, eventData } };
   }
-}
-
-/** An error is the `Problem` of the station, an EVSE or a connector. One of the MREC's has its code, as in CX002. */
-function errorEvent({ problem: { type, subType, message }, outlet, connector, cleared }: ErrorReport): EventDraft {
-  const name = subType ? `${type}/${subType}` : type;
-  const mrec = /\bMREC(\d+)/.exec(name)?.[1];
-  const ofOutlet = { name: connector ? "Connector" : "EVSE", evse: { id: outlet, connectorId: connector } };
-  return {
-    trigger: "Alerting",
-    eventNotificationType: "HardWiredNotification",
-    component: outlet === 0 ? { name: "ChargingStation" } : ofOutlet,
-    variable: { name: "Problem" },
-    actualValue: String(!cleared),
-    cleared,
-    techCode: mrec ? `CX${mrec.padStart(3, "0")}` : name.slice(0, MAX_CHARACTERS.techCode).toWellFormed(),
-    techInfo: (message ? `${name}: ${message}` : name).slice(0, MAX_CHARACTERS.techInfo).toWellFormed(),
-  };
 }
