@@ -13,6 +13,8 @@ import type { Turn } from "./turn.ts";
 const FINAL_READING_WAIT_MS = 3000;
 /** Welded relays must not keep a bill open for ever. */
 const LONGEST_STOP_MS = 30_000;
+/** An outlet that goes out of service leaves its car this long to check its contactors and end the conversation. */
+const LONGEST_FAREWELL_MS = 20_000;
 
 const FREE_SERVICE: Authorisation = {
   token: {
@@ -34,6 +36,7 @@ export function advanceSession(turn: Turn): void {
   const powerOff = isPowerOff(turn);
   const readingOverdue = turn.heldFor("finalReading", session.phase === "stopping" && powerOff, FINAL_READING_WAIT_MS);
   const stopOverdue = turn.heldFor("stopping", session.phase === "stopping", LONGEST_STOP_MS);
+  const farewell = isInFarewell(turn);
   switch (session.phase) {
     case "booting":
       return boot(turn, session);
@@ -53,7 +56,7 @@ export function advanceSession(turn: Turn): void {
       if ((powerOff && meter.settled) || readingOverdue || stopOverdue) closeTransaction(turn, session);
       return;
     case "finished":
-      if (endOfVisit(turn, session)) finishSession(turn);
+      if (endOfVisit(turn, session) && !farewell) finishSession(turn);
       return;
   }
 }
@@ -192,6 +195,14 @@ function finishSession(turn: Turn): void {
   turn.announce("SessionFinished", { session_finished: { meter_value: turn.outlet.meter.reading } });
   turn.outlet.session = { phase: "idle" };
   turn.update("control", { paused: false });
+}
+
+/** The end of the session takes the link away, so being disabled does not end it while the car still talks. */
+function isInFarewell(turn: Turn): boolean {
+  const { session, conversation, control } = turn.outlet;
+  const talking = session.phase === "finished" && conversation.status === "active" && !control.shuttingDown &&
+    endOfVisit(turn, session)?.reason === "Other";
+  return !turn.heldFor("farewell", talking, LONGEST_FAREWELL_MS) && talking;
 }
 
 function isMeterDue({ setup, outlet }: Turn): boolean {

@@ -14,6 +14,8 @@ import type { Services } from "./services.ts";
 /** Beyond this, the oldest changes of an outlet that flaps faster than the backend answers are left out. */
 const MAX_WAITING_PER_OUTLET = 8;
 const ATTEMPTS_IN_SILENCE = 3;
+/** An outlet that returns to service tells of a car that stands there only afterwards, and was never free. */
+const RETURN_TO_SERVICE_MS = 500;
 
 interface Change {
   readonly outlet: number;
@@ -89,7 +91,9 @@ export class StatusReporter extends Pump {
     this.#young.delete(outlet);
     const before = this.#latest.get(outlet);
     if (before !== undefined && this.#wording(before) === wording) return;
-    const minimumMs = this.core.config.get(KEYS.MinimumStatusDuration) * 1000;
+    const returns = outlet !== 0 && before !== undefined && !isInService(before.status) && isInService(status);
+    const settlingMs = returns ? RETURN_TO_SERVICE_MS : 0;
+    const minimumMs = Math.max(this.core.config.get(KEYS.MinimumStatusDuration) * 1000, settlingMs);
     // An error is told however short it is.
     if (minimumMs === 0 || before === undefined || status.problem !== undefined) return this.#queue(change);
     this.#young.set(outlet, { wording, timer: this.core.clock.after(minimumMs, () => this.#queue(change)) });
@@ -112,4 +116,8 @@ export class StatusReporter extends Pump {
   #wording({ outlet, status }: Change): string {
     return JSON.stringify(this.dialect.status(outlet, status, "")?.payload ?? null);
   }
+}
+
+function isInService({ enabled, withdrawn }: OutletStatus): boolean {
+  return enabled !== false && !withdrawn;
 }

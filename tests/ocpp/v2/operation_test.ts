@@ -252,6 +252,18 @@ Deno.test("C08, F04: a car that speaks ISO 15118 charges on a card, and is stopp
   ]);
 });
 
+Deno.test("G03: a DC car ends its conversation before its EVSE goes out of service, and occupies it again", async () => {
+  const { slac, v2g, car_v2g, car, supply, imd, outlet } = DC;
+  await using station = await station201({}, { slac, v2g, car_v2g, car, supply, imd, outlet });
+  await station.charge(`${CHARGE_DC};sleep 3600`);
+  assert.equal(await station.ask("ChangeAvailability", { operationalStatus: "Inoperative" }), "Scheduled");
+  await station.ask("RequestStopTransaction", { transactionId: station.csms.bills[0].transactionId });
+  await station.wait(10);
+  assert.deepEqual([station.statuses().at(-1), station.csms.payloads("NotifyEvent")], ["Unavailable", []]);
+  await station.ask("ChangeAvailability", { operationalStatus: "Operative" });
+  assert.deepEqual(station.statuses(), ["Available", "Occupied", "Unavailable", "Occupied"]);
+});
+
 Deno.test("F06: each message that is triggered follows its answer, for the EVSEs that are meant", async () => {
   const bench = await bench201({ keys: { Core: { MeterValuesSampledData: "" } } }).boot();
   bench.outlet.start();
