@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Bench, card, MINUTE, SECOND } from "./bench.ts";
+import { Bench, card, eachVersion, MINUTE, SECOND } from "./bench.ts";
 
 const statusOf = async (bench: Bench, token = card()) => (await bench.validate(token)).authorization_status;
 
@@ -38,8 +38,8 @@ for (const allowed of [false, true]) {
   });
 }
 
-Deno.test("case 53: a card shown during start-up waits for the boot", async () => {
-  const bench = await new Bench({ latencyMs: 1000 }).boot(0);
+eachVersion("case 53: a card shown during start-up waits for the boot", async (version) => {
+  const bench = await new Bench({ version, latencyMs: 1000 }).boot(0);
   assert.equal(await statusOf(bench), "Accepted");
   assert.deepEqual(bench.csms.breaches, []);
 });

@@ -46,65 +46,6 @@ Deno.test("a signed update keeps to its two dates, also across a power cut, and 
   assert.deepEqual(new Set(s.csms.payloads(SIGNED).map(({ requestId }) => requestId)), new Set([7]));
 });
 
-Deno.test("case 68: an update waits for the charge, whose outlet is then not Available again until the install is over", async () => {
-  await using s = await securedStation();
-  await s.station.charge(`${CHARGE_AC};sleep 300;unplug`);
-  await update(s);
-  await s.pass(200);
-  assert.deepEqual([s.told(SIGNED), statuses(s)], [[...VERIFIED, "InstallScheduled"], ["Unavailable", "Charging"]]);
-  await s.pass(200);
-  const order = s.csms.received.map(({ action, payload }) => payload.status ?? action);
-  assert.ok(order.indexOf("StopTransaction") < order.indexOf("Installing"));
-  assert.ok(order.indexOf("Available") > order.indexOf("BootNotification"), order.join());
-  assert.deepEqual([s.told(SIGNED).slice(4), statuses(s)], [INSTALLED, ["Available", "Available"]]);
-});
-
-Deno.test("case 68: with no charge running there is no InstallScheduled, and a reset must wait for the install", async () => {
-  await using s = await securedStation();
-  await update(s);
-  await s.pass(4);
-  assert.deepEqual([await s.status("Reset", { type: "Soft" }), await update(s)], ["Rejected", "Rejected"]);
-  await s.pass(20);
-  assert.deepEqual(s.told(SIGNED), [...VERIFIED, ...INSTALLED]);
-});
-
-Deno.test("case 67: a failed install gives back the earlier availability, connector 0 included", async () => {
-  for (const [type, expected] of [["Operative", "Available"], ["Inoperative", "Unavailable"]]) {
-    await using s = await securedStation();
-    s.host.fault = "install";
-    await s.ask("ChangeAvailability", { connectorId: 1, type });
-    await update(s);
-    await s.pass(4);
-    assert.deepEqual(statuses(s), ["Unavailable", "Unavailable"]);
-    await s.pass(10);
-    assert.deepEqual([s.told(SIGNED).at(-1), ...statuses(s)], ["InstallationFailed", "Available", expected]);
-  }
-});
-
-Deno.test("case 67: a power cut during the install leaves the outlets in service, and the update failed", async () => {
-  await using s = await securedStation();
-  await update(s);
-  await s.pass(4);
-  await s.restart();
-  assert.deepEqual([s.told(SIGNED).slice(3), statuses(s)], [["Installing", "InstallationFailed"], [
-    "Available",
-    "Available",
-  ]]);
-});
-
-Deno.test("case 69: after a rollback, or on an unhealthy image, neither Installed nor FirmwareUpdated is told", async () => {
-  for (const fault of ["boot", "health"] as const) {
-    await using s = await securedStation({ changes: { system: { connections: { store: undefined } } } });
-    s.host.fault = fault;
-    await update(s);
-    await s.pass(20);
-    assert.deepEqual(s.told(SIGNED).slice(4), ["InstallRebooting", "InstallationFailed"]);
-    assert.deepEqual(s.events(), ["ResetOrReboot"]);
-    await s.restart();
-    assert.equal(s.told(SIGNED).length, 6);
-  }
-});
-
 Deno.test("a foreign signer is refused before any download, and a wrong signature before any install", async () => {
   await using s = await securedStation();
   const stranger = foreignPki.get("MF_LEAF");

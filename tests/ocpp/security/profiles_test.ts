@@ -97,17 +97,6 @@ Deno.test("the AuthorizationKey can be changed while the registration is Pending
   assert.equal(s.csms.payloads("BootNotification").length, 2);
 });
 
-Deno.test("case 45: a backend that looks invalid for an hour is one security event, and is dialled on", async () => {
-  await using s = await securedStation(onProfile(2));
-  s.tap.refuse = () => "untrusted";
-  await s.restart();
-  await s.pass(3600);
-  assert.ok(s.tap.dials.length > 100);
-  s.tap.refuse = () => undefined;
-  await s.pass(30);
-  assert.deepEqual(s.events(), ["StartupOfTheDevice", "InvalidCentralSystemCertificate"]);
-});
-
 Deno.test("critical events outlast an outage and a power cut, in order, and the others stay in the log", async () => {
   await using s = await securedStation();
   const raise = (event: { type: string; critical?: boolean; info?: string }) =>

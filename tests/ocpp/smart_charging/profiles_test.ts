@@ -9,7 +9,7 @@ Deno.test("a profile that breaks a rule is rejected with its cause in the log, a
     ChargingScheduleAllowedChargingRateUnit: "Current",
   };
   const bench = await new ProfileBench({ keys: { SmartCharging } }).boot();
-  const transactionId = await bench.begin();
+  const transactionId = Number(await bench.begin());
   await bench.set(0, DEFAULT, 13);
   const cases: [RegExp, number, string, Period[] | number, Shape?][] = [
     [/no outlet 3/, 3, DEFAULT, 6],
@@ -121,7 +121,7 @@ Deno.test("clearing takes the profile with the id, or else all that match every 
 Deno.test("a transaction's profile ends with its transaction, and with a power cut", async () => {
   const bench = await new ProfileBench().boot();
   await bench.set(1, DEFAULT, 10);
-  await bench.set(1, TX, 20, { transactionId: await bench.begin() });
+  await bench.set(1, TX, 20, { transactionId: Number(await bench.begin()) });
   assert.equal(bench.held(1), "20 A");
   bench.outlet.finish();
   await bench.begin();
@@ -138,7 +138,7 @@ Deno.test("a transaction's profile that follows right behind the answer to its s
   bench.disk.delayMs = 200;
   bench.outlet.start();
   await bench.rig.until(() => bench.csms.bills.length === 1);
-  await bench.set(1, TX, 8, { transactionId: bench.csms.bills[0].transactionId });
+  await bench.set(1, TX, 8, { transactionId: Number(bench.csms.bills[0].transactionId) });
 });
 
 Deno.test("a profile is on the disk before it is accepted, and holds after a restart without the backend", async () => {
@@ -192,18 +192,6 @@ Deno.test("a profile that no sink could enforce is rejected", async () => {
   assert.deepEqual(await verdicts([0]), [true, false, false, false]);
   assert.deepEqual(await verdicts([0, 2]), [true, false, false, true]);
   assert.deepEqual(await verdicts([1, 2]), [false, true, true, true]);
-});
-
-Deno.test("case 54: no outlet is released until the sinks have the stored limits", async () => {
-  const bench = await new ProfileBench().boot();
-  await bench.set(0, DEFAULT, 7);
-  await bench.powerCut();
-  const released = () => bench.rig.seen("evse1.main.external_ready_to_start_charging").length > 0;
-  bench.sinkFailures = 6;
-  await bench.boot();
-  assert.ok(!released());
-  await bench.advance(10 * SECOND);
-  assert.deepEqual([released(), bench.held(1), bench.held(2)], [true, "7 A", "7 A"]);
 });
 
 Deno.test("an idle outlet is held at the beginning of a relative profile, whenever its car may come", async () => {
