@@ -179,3 +179,14 @@ Deno.test("N09, N10: a customer's data is reported, and cleared from the cache b
   assert.equal(await ask({ customerIdentifier: "Ann" }), "Accepted: Nothing is stored about this customer.");
   assert.deepEqual([await ask({}), await ask({ idToken, report: false })], ["Invalid", "Rejected"]);
 });
+
+Deno.test("C09: a card of the group that only the answer to the start has named stops the charge", async () => {
+  await using station = await station201();
+  const idTokenInfo = { status: "Accepted", groupIdToken: token("FLEET", "Central") };
+  station.csms.answer("TransactionEvent", ({ idToken }) => idToken ? { idTokenInfo } : {});
+  await station.charge(STAY);
+  station.csms.answer("Authorize", () => ({ idTokenInfo }));
+  await station.step({ token: "COLLEAGUE" });
+  await station.wait(10);
+  assert.equal(station.story().at(-1), "Ended StopAuthorized EVConnected COLLEAGUE Local");
+});
