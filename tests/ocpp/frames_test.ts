@@ -13,6 +13,7 @@ const CODES = {
     '[2,"a","UnlockConnector",null]': "ProtocolError",
     '[2,"a","UnlockConnector",{"connectorId":"1"}]': "TypeConstraintViolation",
     '[2,"a","UnlockConnector",{"connectorId":1.5}]': "TypeConstraintViolation",
+    '[2,"a","UnlockConnector",{"connectorId":1e30}]': "PropertyConstraintViolation",
     '[2,"a","UnlockConnector",{"connectorId":1,"force":true}]': "FormationViolation",
     '[2,"a","RemoteStartTransaction",{"idTag":"123456789012345678901"}]': "TypeConstraintViolation",
     '[2,"a","ChangeAvailability",{"connectorId":1,"type":"Off"}]': "PropertyConstraintViolation",
@@ -35,6 +36,8 @@ const CODES = {
     '[2,"a","Reset",{"type":"Immediate"}]': "NotSupported",
     '[2,"a","UnlockConnector",{"evseId":1}]': "ProtocolError",
     '[2,"a","UnlockConnector",{"evseId":1,"connectorId":"1"}]': "TypeConstraintViolation",
+    '[2,"a","RequestStartTransaction",{"remoteStartId":1e30,"idToken":{"idToken":"A","type":"Local"}}]':
+      "PropertyConstraintViolation",
     '[2,"a","ClearCache",{"force":true}]': "FormatViolation",
     '[2,"a","ChangeAvailability",{"operationalStatus":"Off"}]': "PropertyConstraintViolation",
     '[2,"a","SendLocalList",{"versionNumber":1,"updateType":"Full","localAuthorizationList":[]}]':

@@ -84,9 +84,9 @@ export class Calls {
     const { schemas } = this.dialect;
     const [field, list] =
       Object.entries(payload).find(([, value]) => Array.isArray(value) && value.length > SLICE_LENGTH) ?? [];
-    if (field === undefined) return schemas.flaw(action, "Request", payload);
+    if (field === undefined) return schemas.flawOfCall(action, payload);
     for await (const slice of inSlices(list, this.services.clock)) {
-      const flaw = schemas.flaw(action, "Request", { ...payload, [field]: slice });
+      const flaw = schemas.flawOfCall(action, { ...payload, [field]: slice });
       if (flaw !== undefined) return flaw;
     }
   }

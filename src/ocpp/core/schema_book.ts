@@ -28,6 +28,12 @@ const VIOLATIONS: Readonly<Record<string, Violation>> = {
 
 /** It holds nothing but compiled schemas, so every book can share it. */
 let ajv: Ajv | undefined;
+const bounded = new WeakMap<object, object>();
+
+function withSafeIntegers(schema: object): object {
+  const range = { minimum: Number.MIN_SAFE_INTEGER, maximum: Number.MAX_SAFE_INTEGER };
+  return JSON.parse(JSON.stringify(schema), (_, part) => part?.type === "integer" ? { ...range, ...part } : part);
+}
 
 /** The Open Charge Alliance's schemas for one version. Each is compiled when it is first needed. */
 export class SchemaBook {
@@ -43,6 +49,16 @@ export class SchemaBook {
   }
 
   flaw(action: string, part: "Request" | "Response", payload: unknown): Flaw | undefined {
+    return this.#flaw(this.schemas[action + part], action + part, payload);
+  }
+
+  /** Of a call from the backend. The schemas bound no integer, but one that is not exact cannot serve as an id. */
+  flawOfCall(action: string, payload: unknown): Flaw | undefined {
+    const name = `${action}Request`;
+    return this.#flaw(bounded.getOrInsertComputed(this.schemas[name], withSafeIntegers), name, payload);
+  }
+
+  #flaw(schema: object, name: string, payload: unknown): Flaw | undefined {
     ajv ??= new Ajv({
       // The schemas are fixed, so checking them, or optimising what runs once a minute, would only slow the start.
       meta: false,
@@ -54,9 +70,9 @@ export class SchemaBook {
       multipleOfPrecision: 6,
       formats: { "date-time": (text: string) => !Number.isNaN(parseTime(text)), uri: URL.canParse },
     });
-    const validate = ajv.compile(this.schemas[action + part]);
+    const validate = ajv.compile(schema);
     if (validate(payload)) return undefined;
     const violation = VIOLATIONS[validate.errors?.[0].keyword ?? ""] ?? "property";
-    return { violation, text: ajv.errorsText(validate.errors, { dataVar: action + part }) };
+    return { violation, text: ajv.errorsText(validate.errors, { dataVar: name }) };
   }
 }

@@ -65,7 +65,7 @@ function objectionTo(wire: V2.MessageInfoType, config: Configuration): V2.SetDis
   );
   if (!config.get(KEYS.DisplayMessageCtrlrEnabled)) return rejected("NotEnabled");
   // Negative ids are those of the station's own messages.
-  if (id < 0 || !Number.isSafeInteger(id)) return rejected("InvalidValue", "its id is negative or absurd");
+  if (id < 0) return rejected("InvalidValue", "its id is negative");
   if (!(fromMs < toMs)) return rejected("InvalidValue", "it ends before it begins");
   if (!config.get(KEYS.DisplayMessageSupportedPriorities).includes(priority)) return { status: "NotSupportedPriority" };
   if (state && !config.get(KEYS.DisplayMessageSupportedStates).includes(state)) return { status: "NotSupportedState" };

@@ -47,7 +47,6 @@ function profileRules(profile: Profile, { purposes, maxStackLevel }: Capacity): 
   const { purpose, outlet, kind, stackLevel, validFromMs = -Infinity, validToMs = Infinity } = profile;
   const forTransactions = purpose === "Tx" || purpose === "TxDefault";
   return [
-    [!Number.isSafeInteger(profile.id), "InvalidProfile", "its id is too large to be stored"],
     [!purposes.includes(purpose), "UnsupportedParam", "its purpose is not among the supported ones"],
     [stackLevel < 0 || stackLevel > maxStackLevel, "InvalidStackLevel", `its level is not from 0 to ${maxStackLevel}`],
     [purpose === "StationMax" && outlet !== STATION, "InvalidProfile", "the station's maximum is not for one outlet"],

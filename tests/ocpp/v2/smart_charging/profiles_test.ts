@@ -48,10 +48,10 @@ Deno.test("K01: a profile that breaks a rule is rejected with its reason, and ch
     ["FR.40", "InvalidSchedule", 1, DEFAULT, 6, { start: null }],
     ["FR.41", "InvalidSchedule", 1, DEFAULT, 6, { kind: "Relative", start: 0 }],
     ["FR.53", "DuplicateProfile", 1, DEFAULT, 6, { level: 5 }],
-    ["id", "InvalidProfile", 1, DEFAULT, 6, { id: 1e30 }],
     ["level", "InvalidStackLevel", 1, DEFAULT, 6, { level: 1001 }],
   ];
   for (const [rule, reason, ...given] of cases) assert.equal(await bench.give(...given), reason, rule);
+  await assert.rejects(bench.give(1, DEFAULT, 6, { id: 1e30 }), /PropertyConstraintViolation/);
   assert.deepEqual([(await bench.report()).ids, bench.held(1), bench.held(2)], [[20, 21], "12 A", "10 A"]);
   await set(bench, "SmartChargingCtrlr.Enabled", "false");
   assert.deepEqual([await bench.give(0, MAX, 6), bench.held(1)], ["NotEnabled", "12 A"]);
