@@ -11,11 +11,12 @@ import { openIp } from "../../src/platform/network/ip.ts";
 import { systemTime } from "../../src/platform/time.ts";
 import { DEV_EMAID, DevPki, diskFiles, seededRandom } from "../../src/security/mod.ts";
 import { CHARGER_DEVICE, chargerSideOf, LiveSil } from "../support/live_sil.ts";
-import { Namespace, runCommand, testInNamespace } from "../support/namespace.ts";
+import { Namespace, testInNamespace } from "../support/namespace.ts";
 import { PLUG_AND_CHARGE, provisioningBackend } from "../support/plug_and_charge.ts";
 import { AC_HLC, configOf, DC, merged, planOf } from "../support/simulated_station.ts";
 import { assertPaysByContract, handToJosev, linked } from "./josev/contract.ts";
 import { installJosev, Josev, OUTLINES } from "./josev/peer.ts";
+import { runCommand } from "../support/command.ts";
 
 const CAR_DEVICE = "inlet";
 const JOSEV_LIBRARIES = fileURLToPath(new URL("../../.cache/josev/lib", import.meta.url));

@@ -5,8 +5,8 @@ import { fileURLToPath } from "node:url";
 import { MEASURANDS } from "../../src/ocpp/core/samples.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { configText } from "../ocpp/bench.ts";
-import { runCommand } from "../support/namespace.ts";
 import { installPeer, VENV } from "./ocpp_processes/peer.ts";
+import { runCommand } from "../support/command.ts";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 

@@ -15,8 +15,8 @@ import {
   startRpcBackend,
   type TlsBackend,
 } from "./ocpp_security_peers/peers.ts";
-import { installDebian } from "./tls/peers.ts";
 import { basic, configure, run, start, talk } from "./ocpp_security_peers/station.ts";
+import { installDebian } from "../support/install.ts";
 
 async function exchangeAll(startBackend: (files: string[]) => Promise<TlsBackend>, scheme: "http" | "ftp") {
   using directory = temporaryDirectory();

@@ -2,8 +2,9 @@
 
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
-import { runCommand } from "../support/namespace.ts";
-import { callSServer, installDebian, ISO20_OFFER, makePki, sClient, Scratch, startCharger } from "./tls/peers.ts";
+import { callSServer, ISO20_OFFER, makePki, sClient, Scratch, startCharger } from "./tls/peers.ts";
+import { runCommand } from "../support/command.ts";
+import { installDebian } from "../support/install.ts";
 
 await installDebian("openssl");
 const [iso2, iso20] = [makePki("P-256"), makePki("P-521")];

@@ -13,7 +13,8 @@ import { readKey } from "../../src/security/key_file.ts";
 import { openCertificateStore } from "../../src/security/mod.ts";
 import { openTls } from "../platform/openssl/rig.ts";
 import { denali } from "../support/cli.ts";
-import { callSServer, installDebian, ISO20_OFFER, makePki, sClient, Scratch, startCharger } from "./tls/peers.ts";
+import { callSServer, ISO20_OFFER, makePki, sClient, Scratch, startCharger } from "./tls/peers.ts";
+import { installDebian } from "../support/install.ts";
 
 const tpm = tpmKeyMaker();
 const [iso2, iso20] = [makePki("P-256"), makePki("P-521")];

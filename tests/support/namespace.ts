@@ -2,19 +2,11 @@
 
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { type CommandOptions, runCommand } from "./command.ts";
+import { installDebian } from "./install.ts";
 
 /** Set, to the host's namespace, for a test that has been started again inside one of its own. */
 const OUTER_NAMESPACE = "DENALI_OUTER_NAMESPACE";
-
-type CommandOptions = Omit<Deno.CommandOptions, "args">;
-
-/** Runs a command to its end, and gives what it printed. If it fails, so does this, with its output. */
-export async function runCommand([program, ...args]: string[], options: CommandOptions = {}) {
-  const { success, stdout, stderr } = await new Deno.Command(program, { ...options, args }).output();
-  const [printed, complaints] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
-  if (!success) throw new Error(`${program} ${args.join(" ")} failed:\n${printed}${complaints}`);
-  return printed;
-}
 
 /** It starts with only its loopback interface. It ends when it is disposed of, or with the process that made it. */
 export class Namespace implements AsyncDisposable {
@@ -22,7 +14,7 @@ export class Namespace implements AsyncDisposable {
   private constructor(readonly pid: number, private readonly holder?: Deno.ChildProcess) {}
 
   static async create() {
-    await installIproute2();
+    await installDebian("iproute2");
     const args = ["--net", "sh", "-c", "echo; exec cat"];
     const holder = new Deno.Command("unshare", { args, stdin: "piped", stdout: "piped" }).spawn();
     const reader = holder.stdout.getReader();
@@ -113,10 +105,4 @@ export function testInNamespace(
     );
     assert.match(printed, /\b1 passed/);
   });
-}
-
-async function installIproute2() {
-  if (await runCommand(["ip", "-V"]).then(() => true, () => false)) return;
-  await runCommand(["apt-get", "update"]);
-  await runCommand(["apt-get", "install", "-y", "iproute2"], { env: { DEBIAN_FRONTEND: "noninteractive" } });
 }

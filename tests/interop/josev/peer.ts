@@ -3,11 +3,12 @@
  * EXI codec, a jar that it reaches over the loopback interface of its namespace. Needs Python 3.11 and Java 17.
  */
 
-import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { temporaryFile } from "../../support/cli.ts";
-import { type Namespace, runCommand } from "../../support/namespace.ts";
+import { type Namespace } from "../../support/namespace.ts";
 import { WatchedProcess } from "../../support/watched_process.ts";
+import { runCommand } from "../../support/command.ts";
+import { installPython } from "../../support/install.ts";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -20,12 +21,7 @@ export async function installJosev() {
   await runCommand(["java", "-version"]).catch((cause) => {
     throw new Error("Josev's codec needs Java. On Debian: apt-get install default-jre-headless", { cause });
   });
-  const [wanted, stamp] = [await Deno.readTextFile(REQUIREMENTS), `${VENV}/installed`];
-  if (existsSync(stamp) && await Deno.readTextFile(stamp) === wanted) return;
-  await runCommand(["python3", "-m", "venv", "--clear", VENV]);
-  await runCommand([`${VENV}/bin/pip`, "install", "--quiet", "--no-deps", "--requirement", REQUIREMENTS]);
-  await runCommand([`${VENV}/bin/pip`, "check"]);
-  await Deno.writeTextFile(stamp, wanted);
+  await installPython(VENV, "--no-deps", ...Deno.readTextFileSync(REQUIREMENTS).match(/^[^#\s]+$/gm)!);
 }
 
 /** The keys of Josev's EVCC config file. */

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { createInterface } from "node:readline";
@@ -11,8 +11,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { RPCServer } from "ocpp-rpc";
 import { type Credential, DevPki, systemRandom } from "../../../src/security/mod.ts";
-import { runCommand } from "../../support/namespace.ts";
 import { installPeer, VENV } from "../ocpp_processes/peer.ts";
+import { installPython } from "../../support/install.ts";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 const FTP_VENV = here("../../../.cache/pyftpdlib-2.2.0");
@@ -57,11 +57,7 @@ function python(
 }
 
 export async function startFileServers(directory: string, [certificate, key]: string[]) {
-  if (!existsSync(`${FTP_VENV}/installed`)) {
-    await runCommand(["python3", "-m", "venv", FTP_VENV]);
-    await runCommand([`${FTP_VENV}/bin/pip`, "install", "--quiet", "pyftpdlib==2.2.0", "pyOpenSSL==26.5.1"]);
-    await Deno.writeTextFile(`${FTP_VENV}/installed`, "");
-  }
+  await installPython(FTP_VENV, "pyftpdlib==2.2.0", "pyOpenSSL==26.5.1");
   const { all, end } = python(FTP_VENV, "file_servers.py", [directory, certificate, key]);
   const ports = await eventually(() => all<Record<string, number>>("ports")[0]);
   const url = (scheme: string, path: string, password = "p%40ss%20word") =>

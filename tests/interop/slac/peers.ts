@@ -2,7 +2,8 @@
 
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { runCommand } from "../../support/namespace.ts";
+import { runCommand } from "../../support/command.ts";
+import { exclusively, installPython } from "../../support/install.ts";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -11,11 +12,8 @@ const PYSLAC_PACKAGES = ["pyslac==0.8.3", "environs==9.5.0", "marshmallow==3.21.
 
 export const PYSLAC_CHARGER = [`${VENV}/bin/python`, here("pyslac_charger.py")];
 
-export async function installPyslac() {
-  if (existsSync(`${VENV}/installed`)) return;
-  await runCommand(["python3", "-m", "venv", VENV]);
-  await runCommand([`${VENV}/bin/pip`, "install", "--quiet", ...PYSLAC_PACKAGES]);
-  await Deno.writeTextFile(`${VENV}/installed`, "");
+export function installPyslac() {
+  return installPython(VENV, ...PYSLAC_PACKAGES);
 }
 
 /** Qualcomm's open-plc-utils, as Debian 12 has them. The package is only unpacked. */
@@ -25,7 +23,11 @@ const PLC_UTILS = here(`../../../.cache/plc-utils-${PLC_UTILS_VERSION}`);
 export const QUALCOMM_CAR = `${PLC_UTILS}/usr/bin/pev`;
 export const QUALCOMM_CHARGER = `${PLC_UTILS}/usr/bin/evse`;
 
-export async function installPlcUtils() {
+export function installPlcUtils() {
+  return exclusively(unpackPlcUtils);
+}
+
+async function unpackPlcUtils() {
   if (existsSync(QUALCOMM_CAR)) return;
   await Deno.mkdir(PLC_UTILS, { recursive: true });
   const download = () =>

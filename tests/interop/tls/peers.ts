@@ -16,7 +16,6 @@ import {
   type Party,
   type ServerOptions,
 } from "../../platform/openssl/rig.ts";
-import { runCommand } from "../../support/namespace.ts";
 
 const SOCKET_USER: PortUser = { id: "socket", guard: (callback) => callback, onStop() {} };
 /** What `openssl` offers by default depends on the system's settings. */
@@ -25,14 +24,6 @@ export const ISO20_OFFER = [
   ...["-groups", "X25519:X448:P-521:P-256"],
 ];
 const PEER_DEADLINE_MS = 30_000;
-
-export async function installDebian(...packages: string[]) {
-  const statuses = await runCommand(["dpkg-query", "-W", "-f=${db:Status-Status} ", ...packages]).catch(() => "");
-  if (statuses === "installed ".repeat(packages.length)) return;
-  await runCommand(["apt-get", "update"]);
-  const env = { DEBIAN_FRONTEND: "noninteractive" };
-  await runCommand(["apt-get", "install", "-y", "--no-install-recommends", ...packages], { env });
-}
 
 /** A temporary directory. */
 export class Scratch implements Disposable {
