@@ -5,7 +5,7 @@
 
 import { fileURLToPath } from "node:url";
 import { temporaryFile } from "../../support/cli.ts";
-import { type Namespace } from "../../support/namespace.ts";
+import type { Namespace } from "../../support/namespace.ts";
 import { WatchedProcess } from "../../support/watched_process.ts";
 import { runCommand } from "../../support/command.ts";
 import { installPython } from "../../support/install.ts";
