@@ -32,7 +32,7 @@ Deno.test("an absolute default profile holds before and during a transaction, un
 
 Deno.test("a transaction's profile hides the default while it lasts, and the station's maximum caps both", async () => {
   const bench = await new ProfileBench().boot();
-  const transactionId = await bench.begin();
+  const transactionId = Number(await bench.begin());
   await bench.set(0, MAX, 15, { duration: 500 });
   await bench.set(1, DEFAULT, [[0, 6], [150, 30], [250, 9]], { level: 5, duration: 400 });
   await bench.set(1, TX, [[0, 11], [30, 20], [70, 18], [200, 7]], { transactionId, duration: 100 });
