@@ -19,7 +19,7 @@ const CAR = {
   useTls: true,
   enforceTls: true,
   isCertInstallNeeded: true,
-  chargeLoopCycle: 8,
+  chargeLoopCycle: 12, // Josev asks for 1 A, and the bill must come to a whole watt-hour.
 };
 
 type Named = { serialNumber: string };

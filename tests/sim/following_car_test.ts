@@ -57,8 +57,9 @@ for (
     await station.wait(prechargeS);
     await car.ask("PowerDelivery");
     await car.ask("CurrentDemand", AT_THE_MAXIMUM);
-    await station.wait(1);
+    await station.wait(2);
     assert.equal(station.bay.flow.dcCurrentA, 1);
+    assert.ok(station.bay.flow.dcVoltageV >= 430);
   });
 }
 

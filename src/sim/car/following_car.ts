@@ -13,7 +13,8 @@ const MATCH_INTERVAL_MS = 1000;
 const LEAVE_AFTER_MS = 1000;
 const RETURN_AFTER_MS = 500;
 const TOGGLE_STATE_MS = 300;
-/** Well within the 20 V by which precharge may miss a battery. */
+const PRECHARGE_TOLERANCE_V = 20;
+/** Well within what precharge may miss a battery by. */
 const HEADROOM_V = 10;
 
 const manifest = defineManifest({
@@ -85,17 +86,20 @@ function keepMatched({ requires: { board, slac }, ports: { bay }, clock }: Conte
   clock.every(MATCH_INTERVAL_MS, match);
 }
 
-/** The battery's voltage is whatever precharge was brought to. */
+/** The battery's voltage is what precharge aimed at. A hurried EVCC does not wait for that, but a contactor must. */
 function followDc(context: Context): void {
   const { requires: { board, charger }, ports: { bay } } = context;
   let closing = false;
+  let prechargeV = 0;
   const close = (): void => {
-    if (!closing || bay.flow.dcVoltageV === 0) return;
+    const goalV = Math.min(prechargeV, bay.charger.supply.voltageV);
+    if (!closing || bay.flow.dcVoltageV === 0 || bay.flow.dcVoltageV < goalV - PRECHARGE_TOLERANCE_V) return;
     closing = false;
     fitBattery(context, bay.flow.dcVoltageV);
     board.allow_power_on({ value: true });
   };
   charger.on("current_demand_started", () => {
+    prechargeV = bay.charger.supply.voltageV; // The outlet's orders for the loop are still on their way.
     closing = !bay.car.contactorClosed;
     close();
   });
