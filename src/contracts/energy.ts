@@ -91,7 +91,13 @@ export const EnergyFlowRequest: z.ZodType<EnergyFlowRequest> = NodeRequest.exten
   children: z.array(z.lazy(() => EnergyFlowRequest)),
 });
 
-/** An outlet's budget, on its grid side. It lapses `valid_for` seconds after its arrival, by the monotonic clock. */
+/**
+ * An outlet's budget, on its grid side. It lapses `valid_for` seconds after its arrival, by the monotonic clock.
+ *
+ * It has one direction at a time, and setpoints and discharge limits are already in it. It is negative if a setpoint
+ * says so and the outlet has asked for export, or if the outlet has asked for export alone. A car that leaves the
+ * control to the charger is steered to its budget; any other stays within it.
+ */
 export const EnforcedLimits = z.object({
   uuid: z.string(),
   valid_for: z.int(),

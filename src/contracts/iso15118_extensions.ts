@@ -31,6 +31,30 @@ export const PlainTariff = z.object({
 });
 export type PlainTariff = z.infer<typeof PlainTariff>;
 
+/**
+ * What a car of ISO 15118-20 can do, in watts over all phases, amperes, volts, watt-hours and per cent. All is positive,
+ * except an energy request that lies below what the battery holds.
+ */
+export const V2xChargingParameters = z.object({
+  min_charge_power: z.number(),
+  max_charge_power: z.number(),
+  min_discharge_power: z.number(),
+  max_discharge_power: z.number(),
+  min_charge_current: z.number(),
+  max_charge_current: z.number(),
+  min_discharge_current: z.number(),
+  max_discharge_current: z.number(),
+  min_voltage: z.number(),
+  max_voltage: z.number(),
+  ev_target_energy_request: z.number(),
+  ev_min_energy_request: z.number(),
+  ev_max_energy_request: z.number(),
+  ev_min_v2xenergy_request: z.number(),
+  ev_max_v2xenergy_request: z.number(),
+  target_soc: z.number(),
+}).partial();
+export type V2xChargingParameters = z.infer<typeof V2xChargingParameters>;
+
 export const Iso15118Extensions = defineInterface({
   name: "iso15118_extensions",
   commands: {
@@ -70,7 +94,7 @@ export const Iso15118Extensions = defineInterface({
       iso15118_schema_version: z.string().max(50),
       certificate_action: CertificateAction,
     }),
-    /** Once for each ChargeParameterDiscovery that can be served. */
+    /** Once for each ChargeParameterDiscovery that can be served; in ISO 15118-20, for each ScheduleExchange. */
     charging_needs: z.object({
       requested_energy_transfer: EnergyTransferMode,
       departure_time: Timestamp.optional(),
@@ -96,6 +120,11 @@ export const Iso15118Extensions = defineInterface({
         full_soc: maybe,
         bulk_soc: maybe,
       }).optional(),
+      /** ISO 15118-20 gives these four in place of the two above. */
+      v2x_charging_parameters: V2xChargingParameters.optional(),
+      available_energy_transfer: z.array(EnergyTransferMode).optional(),
+      control_mode: z.enum(["ScheduledControl", "DynamicControl"]).optional(),
+      mobility_needs_mode: z.enum(["EVCC", "EVCC_SECC"]).optional(),
     }),
     /** Denali's addition: what an ISO 15118 car means to draw, at each PowerDelivery that starts a charge. */
     ev_charging_schedule: z.object({
