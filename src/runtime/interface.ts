@@ -24,6 +24,8 @@ type VariableSpecs = Readonly<Record<string, z.ZodType>>;
 
 export interface Interface<Commands = CommandSpecs, Variables = VariableSpecs, Errors = ErrorCatalogue> {
   readonly name: string;
+  /** One sentence, for `denali interfaces` and the reference. */
+  readonly summary?: string;
   readonly commands: Commands;
   readonly variables: Variables;
   readonly errors: Errors;
@@ -34,7 +36,7 @@ export function defineInterface<
   Variables extends VariableSpecs = Record<never, never>,
   Errors extends ErrorCatalogue = Record<never, never>,
 >(
-  definition: { name: string; commands?: Commands; variables?: Variables; errors?: Errors },
+  definition: { name: string; summary?: string; commands?: Commands; variables?: Variables; errors?: Errors },
 ): Interface<NoInfer<Commands>, NoInfer<Variables>, NoInfer<Errors>> {
   return { commands: {} as Commands, variables: {} as Variables, errors: {} as Errors, ...definition };
 }

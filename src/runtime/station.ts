@@ -7,6 +7,7 @@ import type { ErrorListener, Origin } from "./errors.ts";
 import { InputError } from "./input_error.ts";
 import type { Connection, Interface } from "./interface.ts";
 import { Log, type LogLevel, type LogSink } from "./log.ts";
+import { mapValues } from "./map_values.ts";
 import type { Lifecycle, PlannedModule, Target } from "./module.ts";
 import type { PortBinding } from "./port.ts";
 import type { Random } from "./random.ts";
@@ -169,8 +170,4 @@ export class Station {
     });
     await this.#bus.dispatcher.delivered();
   }
-}
-
-function mapValues<From, To>(record: Readonly<Record<string, From>>, map: (value: From, key: string) => To): object {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
 }

@@ -2,17 +2,18 @@ import { dirname, resolve } from "node:path";
 import { type ConfigFiles, ConfigFilesPort } from "../../contracts/ports/files.ts";
 import { fileExists, listUserDirectory, readUserText } from "../../platform/files.ts";
 import { stderr } from "../../platform/process.ts";
-import { planStation } from "../../runtime/config/plan.ts";
+import { type PathLoader, planStation } from "../../runtime/config/plan.ts";
 import { formatProblem } from "../../runtime/config/problems.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 import { CATALOGUE } from "../catalogue.ts";
+import { loadOwnModule } from "./own_modules.ts";
 
 export type Plan = readonly PlannedModule[];
 
 /** Reads and checks a station config, and prints its warnings. Throws `InputError`. */
 export async function loadConfig(path: string): Promise<Plan> {
-  const { modules, warnings } = await planStation(readUserText(path), path, CATALOGUE);
+  const { modules, warnings } = await planStation(readUserText(path), path, CATALOGUE, modulesBeside(path));
   for (const warning of warnings) stderr.line(formatProblem(warning));
   return modules;
 }
@@ -26,6 +27,10 @@ export function filesBeside(configPath: string): ConfigFiles {
     readText: (path) => readUserText(place(path)),
     list: (directory) => listUserDirectory(place(directory)),
   };
+}
+
+export function modulesBeside(configPath: string): PathLoader {
+  return (path) => loadOwnModule(path, filesBeside(configPath).resolve);
 }
 
 export function configFiles(configPath: string): PortBinding {

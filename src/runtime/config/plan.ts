@@ -1,5 +1,6 @@
 /** From the text of a station config to a plan that `Station` can start. */
 
+import { InputError } from "../input_error.ts";
 import type { Module, PlannedModule } from "../module.ts";
 import { suggest } from "../suggest.ts";
 import { resolveConnections } from "./connections.ts";
@@ -19,13 +20,25 @@ export type CatalogueEntry =
 
 export type Catalogue = Readonly<Record<string, CatalogueEntry>>;
 
+/** Loads the module that a config names by a path, such as `./light.ts`. Throws an `InputError` with a clause. */
+export type PathLoader = (path: string) => Promise<Module>;
+
+export function isModulePath(name: string): boolean {
+  return /\.m?[jt]s(#.*)?$/.test(name);
+}
+
 export interface StationPlan {
   readonly modules: readonly PlannedModule[];
   readonly warnings: readonly Problem[];
 }
 
 /** Throws a `FileError` that lists every error. Only the modules that the config names are loaded. */
-export async function planStation(text: string, file: string, catalogue: Catalogue): Promise<StationPlan> {
+export async function planStation(
+  text: string,
+  file: string,
+  catalogue: Catalogue,
+  loadPath?: PathLoader,
+): Promise<StationPlan> {
   const { data, problems } = parseYaml(text, file);
   const station = conform(StationFile, data, [], problems);
   problems.throwErrors();
@@ -40,7 +53,9 @@ export async function planStation(text: string, file: string, catalogue: Catalog
   for (const [id, value] of Object.entries(active_modules)) {
     const entry = conform(ModuleEntry, value, pathOf(id), problems);
     if (entry) entries.set(id, entry);
-    roster.set(id, entry ? await lookUp(id, entry, catalogue, problems) : "faulty");
+    if (entry === undefined) roster.set(id, "faulty");
+    else if (loadPath && isModulePath(entry.module)) roster.set(id, await loadOwn(id, entry, loadPath, problems));
+    else roster.set(id, await lookUp(id, entry, catalogue, problems));
   }
 
   const modules: PlannedModule[] = [];
@@ -111,6 +126,22 @@ async function lookUp(
   }
   if (standalone) problems.warn([...pathOf(id), "standalone"], `"standalone" is not honoured: ${id} runs in-process`);
   return await found.load();
+}
+
+/** It goes by its path from here on, so that it is never taken for a built-in module of the same name. */
+async function loadOwn(
+  id: string,
+  { module: path }: ModuleEntry,
+  loadPath: PathLoader,
+  problems: Problems,
+): Promise<Module | "faulty"> {
+  try {
+    return { ...await loadPath(path), name: path };
+  } catch (thrown) {
+    if (!(thrown instanceof InputError)) throw thrown;
+    problems.error([...pathOf(id), "module"], thrown.message, "A module's path is relative to the config.");
+    return "faulty";
+  }
 }
 
 function reportManagerSettings(settings: Readonly<Record<string, unknown>>, problems: Problems): void {
