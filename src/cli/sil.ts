@@ -7,6 +7,7 @@ import { InputError } from "../runtime/input_error.ts";
 import { describeThrown } from "../runtime/log.ts";
 import { seededRandom } from "../runtime/random.ts";
 import { CardId } from "../sim/devices/tokens.ts";
+import { loadEmulators } from "../sim/emulators/table.ts";
 import { neighbours, Site } from "../sim/site.ts";
 import { choice, type Command, defineCommand, Exit, type ExitCode, type FlagValues, wholeNumber } from "./command.ts";
 import { printable } from "./output/format.ts";
@@ -17,6 +18,7 @@ import { Timeline } from "./output/timeline.ts";
 import { filesBeside, loadConfig, type Plan } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
 import { Director } from "./station/director.ts";
+import { withCarsAtRealBoards } from "./station/emulated_cars.ts";
 import { type Programme, programmeOf } from "./station/programme.ts";
 import {
   firstTalkingOutlet,
@@ -63,7 +65,7 @@ export const sil: Command = defineCommand({
     const live = flags.live || flags.csms !== undefined || flags["external-ev"] !== undefined;
     const configPath = flags.config ?? assetPath("demo/station.yaml");
     const configured = await withStandInOcppConfig(
-      await loadConfig(configPath),
+      await withCarsAtRealBoards(await loadConfig(configPath)),
       filesBeside(configPath),
       (line) => stderr.line(line),
     );
@@ -94,6 +96,7 @@ export const sil: Command = defineCommand({
       ...wires,
       seed,
       carCredentials,
+      emulators: await loadEmulators(plan),
       log: logToStderr(),
       logLevel: logLevelOf(flags["log-level"], "warning"),
       observers: [timeline ?? jsonLines(time)],

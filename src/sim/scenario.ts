@@ -11,6 +11,8 @@ import { type CarSettings, equipmentOf } from "./car/manifest.ts";
 import { parseScript } from "./car/script.ts";
 import { payloadSchema, type Repertoire, REPERTOIRES } from "./csms/calls.ts";
 import { CardId } from "./devices/tokens.ts";
+import { WIRE_FAULTS } from "./emulators/condition.ts";
+import { isEmulated } from "./emulators/table.ts";
 import { FAULTS } from "./physics/bay.ts";
 import { modulesNamed, type SimulatedOutlet, type Site } from "./site.ts";
 
@@ -30,8 +32,9 @@ const Moment = z.unknown().transform((value, context) => {
 const actions = {
   car: z.string().optional(),
   token: CardId.optional(),
-  fault: z.enum(FAULTS).optional(),
-  mend: z.enum(FAULTS).optional(),
+  fault: z.enum([...FAULTS, ...WIRE_FAULTS]).optional(),
+  mend: z.enum([...FAULTS, ...WIRE_FAULTS]).optional(),
+  reboot: z.string().optional(),
   backend: z.enum(["online", "offline"]).optional(),
   limit: strict({ node: z.string(), amps: z.number().min(0).optional(), watts: z.number().min(0).optional() })
     .optional(),
@@ -42,6 +45,7 @@ const actions = {
 const Step = strict({
   at: Moment,
   outlet: z.int().optional(),
+  device: z.string().optional(),
   with: z.record(z.string(), z.unknown()).optional(),
   ...actions,
 });
@@ -56,6 +60,7 @@ export function parseScenario(text: string, file: string, site: Site, hasRealBac
   const repertoire = hasRealBackend ? undefined : repertoireOf(site);
   for (const [index, step] of steps.entries()) {
     checkStep(step, site, ["timeline", index], problems);
+    checkDevice(step, site, ["timeline", index], problems);
     checkCall(step, repertoire, ["timeline", index], problems);
   }
   problems.throwErrors();
@@ -100,12 +105,33 @@ function checkCall(
   } else conform(payloadSchema(repertoire, call), payload ?? {}, [...at, "with"], problems);
 }
 
+/** A fault is a device's if the step names one, and otherwise a bay's. */
+function checkDevice(step: Step, site: Site, at: Path, problems: Problems): void {
+  const devices = site.plan.filter(isEmulated).map(({ id }) => id);
+  for (const key of ["device", "reboot"] as const) {
+    const id = step[key];
+    if (id === undefined || devices.includes(id)) continue;
+    const fix = devices.length > 0 ? suggest(id, devices) : "Use a config with the drivers of real devices.";
+    problems.error([...at, key], `there is no emulated device "${id}"`, fix);
+  }
+  if (step.device !== undefined && (step.fault ?? step.mend) === undefined) {
+    problems.error([...at, "device"], "nothing is done to this device", "Add fault or mend.");
+  }
+  for (const key of ["fault", "mend"] as const) {
+    const isOfWire = WIRE_FAULTS.some((fault) => fault === step[key]);
+    if (step[key] === undefined || isOfWire === (step.device !== undefined)) continue;
+    const fix = isOfWire ? "Add device, with a module's id." : "Name the outlet, and no device.";
+    problems.error([...at, key], `"${step[key]}" is a fault of ${isOfWire ? "a device's wire" : "an outlet"}`, fix);
+  }
+}
+
 function checkStep(step: Step, site: Site, at: Path, problems: Problems): void {
   if (!Object.keys(actions).some((action) => action in step)) {
     return problems.error(at, "this step does nothing", `Add one of: ${Object.keys(actions).join(", ")}.`);
   }
   const outlet = outletOf(step, site);
-  if (outlet === undefined && (step.outlet !== undefined || step.car || step.fault || step.mend || step.command)) {
+  const strikesBay = step.device === undefined && (step.fault || step.mend);
+  if (outlet === undefined && (step.outlet !== undefined || step.car || strikesBay || step.command)) {
     const numbers = site.outlets.map(({ number }) => String(number));
     return problems.error(
       [...at, "outlet"],

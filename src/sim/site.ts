@@ -1,13 +1,13 @@
 /** Reads from a station's wiring what stands where: which modules share a bay, and which bays share a fuse. */
 
 import type { TimeSource } from "../runtime/clock.ts";
-import type { PlannedModule } from "../runtime/module.ts";
+import type { PlannedModule, Target } from "../runtime/module.ts";
 import { Bay } from "./physics/bay.ts";
 
 const SIMULATED_BOARD = "YetiSimulator";
 const CARS = ["EvManager", "FollowingCar"];
 
-/** An outlet whose board is simulated. */
+/** An outlet whose board is simulated or emulated. */
 export interface SimulatedOutlet {
   readonly number: number;
   readonly manager: PlannedModule;
@@ -31,6 +31,11 @@ export function talksToCars({ config }: PlannedModule): boolean {
   return config.charge_mode === "DC" || config.ac_hlc_enabled === true;
 }
 
+function connectsTo({ connections }: PlannedModule, { module_id, implementation_id }: Target): boolean {
+  return Object.values(connections).flat()
+    .some((target) => target.module_id === module_id && target.implementation_id === implementation_id);
+}
+
 export class Site {
   readonly outlets: readonly SimulatedOutlet[];
   readonly #bays = new Map<string, Bay>();
@@ -38,9 +43,11 @@ export class Site {
   constructor(readonly plan: readonly PlannedModule[], private readonly time: TimeSource) {
     const boards = modulesNamed(plan, SIMULATED_BOARD).map(({ id }) => id);
     this.outlets = modulesNamed(plan, "EvseManager").flatMap((manager) => {
-      const [board] = neighbours(manager, "bsp");
-      if (!boards.includes(board)) return [];
-      const car = modulesNamed(plan, ...CARS).find((car) => neighbours(car).includes(board));
+      const [board] = manager.connections.bsp;
+      const inlet = boards.find((id) => id === board.module_id) ??
+        modulesNamed(plan, "SimulatedInlet").find((inlet) => connectsTo(inlet, board))?.id;
+      if (inlet === undefined) return [];
+      const car = modulesNamed(plan, ...CARS).find((car) => neighbours(car).includes(inlet));
       const number = manager.config.connector_id as number;
       return [{ number, manager, car, bay: this.#buildBay(manager), talks: talksToCars(manager) }];
     });
@@ -65,6 +72,11 @@ export class Site {
       new Bay({ kind: "AC", gridVoltageV: 230, lock: false, rcd: false }, this.time);
     this.#bays.set(moduleId, bay);
     return bay;
+  }
+
+  /** The bay that one implementation serves, of a module that serves several. */
+  bayAt(target: Target): Bay | undefined {
+    return this.outlets.find(({ manager }) => connectsTo(manager, target))?.bay;
   }
 
   /** The outlets that draw through an energy node. */

@@ -8,6 +8,8 @@ import type { CommandName } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { payloadSchema } from "../../sim/csms/calls.ts";
 import { card } from "../../sim/devices/tokens.ts";
+import type { WireFault } from "../../sim/emulators/condition.ts";
+import type { Fault } from "../../sim/physics/bay.ts";
 import { outletOf, repertoireOf, type Step } from "../../sim/scenario.ts";
 import { modulesNamed, type SimulatedOutlet } from "../../sim/site.ts";
 import type { Simulation } from "./simulation.ts";
@@ -109,11 +111,17 @@ export class Director {
 
   /** Takes a step at once. */
   perform(step: Omit<Step, "at">): void {
-    const { world, station } = this.simulation;
+    const { world, station, bench } = this.simulation;
     const outlet = outletOf(step, world.site)!;
     const { car, token, fault, mend, backend, limit, command, call } = step;
-    if (fault) outlet.bay.change(({ faults }) => faults.add(fault));
-    if (mend) outlet.bay.change(({ faults }) => faults.delete(mend));
+    if (step.device !== undefined) {
+      if (fault) bench.conditionOf(step.device).set(fault as WireFault, true);
+      if (mend) bench.conditionOf(step.device).set(mend as WireFault, false);
+    } else {
+      if (fault) outlet.bay.change(({ faults }) => faults.add(fault as Fault));
+      if (mend) outlet.bay.change(({ faults }) => faults.delete(mend as Fault));
+    }
+    if (step.reboot !== undefined) bench.devices.get(step.reboot)!.reboot();
     if (backend) this.simulation.setOnline(backend === "online");
     if (call) this.#call(call, payloadSchema(repertoireOf(world.site)!, call).parse(step.with ?? {}));
     if (limit) this.#limit(limit);

@@ -21,7 +21,7 @@ const STAND_IN_URL = "ws://127.0.0.1:9000/ocpp/DENALI";
 export const OCPP_MODULES = { "1.6": "OCPP", "2.0.1": "OCPP201" } as const;
 export type OcppVersion = keyof typeof OCPP_MODULES;
 
-function to(module_id: string, implementation_id: string): Target[] {
+export function to(module_id: string, implementation_id: string): Target[] {
   return [{ module_id, implementation_id }];
 }
 
@@ -59,7 +59,7 @@ function withTargets(plan: Plan, stays: (target: Target) => boolean): Plan {
   }));
 }
 
-function freeId(plan: Plan, wanted: string): string {
+export function freeId(plan: Plan, wanted: string): string {
   return plan.some(({ id }) => id === wanted) ? freeId(plan, `${wanted}_`) : wanted;
 }
 

@@ -19,6 +19,7 @@ import { Station } from "../../runtime/station.ts";
 import { VirtualTime } from "../../runtime/virtual_time.ts";
 import { SimulatedCsms } from "../../sim/csms/csms.ts";
 import { LinkSwitch } from "../../sim/csms/link_switch.ts";
+import { Bench, type Emulators } from "../../sim/emulators/bench.ts";
 import { SimulatedFileServer } from "../../sim/file_server.ts";
 import { SimulatedShelf } from "../../sim/shelf.ts";
 import { SimulatedHost } from "../../sim/host.ts";
@@ -26,7 +27,7 @@ import { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet } from "../../sim/site.ts";
 import { simulatedCertificates } from "../cert/directory.ts";
 import { ChargeBook } from "./charge_book.ts";
-import { configFiles, type Plan } from "./config.ts";
+import { configFiles, filesBeside, type Plan } from "./config.ts";
 import type { DataDirectory } from "./data_directory.ts";
 import { LogTail } from "./log_tail.ts";
 import { World } from "./world.ts";
@@ -46,6 +47,8 @@ export interface SimulationSetup {
   readonly logLevel: LogLevel;
   readonly observers: readonly Observer[];
   readonly checkValues?: boolean;
+  /** For the real drivers in the plan: what `loadEmulators` gives. */
+  readonly emulators?: Emulators;
   /** In place of the system's OpenSSL. */
   readonly tls?: PortBinding;
   /** Every car has the same. */
@@ -60,6 +63,7 @@ export interface SimulationSetup {
 
 export class Simulation {
   readonly world: World;
+  readonly bench: Bench;
   /** Another after each reset. */
   station: Station;
   readonly host: SimulatedHost;
@@ -83,6 +87,9 @@ export class Simulation {
     const world = this.world = new World(plan, time);
     this.time = time;
     this.monitor = new SafetyMonitor(world.site, time);
+    const { emulators = {} } = setup;
+    this.bench = new Bench(world.site, time, { emulators, seed, files: filesBeside(setup.configPath) });
+    world.readers = [...this.bench.devices.values()];
     this.book = new ChargeBook(world.site, time);
     this.#billedOutlets = modulesNamed(plan, "OCPP", "OCPP201").flatMap((ocpp) => neighbours(ocpp, "evse_manager"));
     this.csms = this.#billedOutlets.length > 0 && backend === undefined ? new SimulatedCsms(time) : undefined;
@@ -102,6 +109,7 @@ export class Simulation {
         random: (id) => seededRandom(seed, id + "+".repeat(this.#earlierFailures.length)),
         ports: [
           ...world.ports,
+          ...this.bench.ports,
           bindPort(IpPort, (user) => () => setup.realIp?.(user) ?? world.openIp(user)),
           bindPort(FramePort, (user) => (device) => world.openFrames(device, user)),
           inlineStorage(data.place, { durable: !data.isTemporary }),

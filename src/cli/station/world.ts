@@ -6,6 +6,7 @@ import type { IpInterface } from "../../contracts/ports/ip.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts";
 import { CardPort } from "../../sim/devices/tokens.ts";
+import type { EmulatedDevice } from "../../sim/emulators/bench.ts";
 import { type LinkEnd, MemoryLink } from "../../sim/memory_link.ts";
 import { type Bay, BayPort } from "../../sim/physics/bay.ts";
 import { Site } from "../../sim/site.ts";
@@ -23,6 +24,8 @@ export class World {
   readonly site: Site;
   readonly powerline: EmulatedPowerline;
   readonly ports: readonly PortBinding[];
+  /** Emulated devices, of which some may read cards. */
+  readers: readonly EmulatedDevice[] = [];
   readonly #cables = new Map<Bay, Cable>();
   #reader: ((token: ProvidedIdToken) => void) | undefined;
 
@@ -35,9 +38,9 @@ export class World {
     ];
   }
 
-  /** Holds a card to the station's first manual reader. */
+  /** Holds a card to the first emulated reader that can read it, or else to the station's first manual one. */
   present(token: ProvidedIdToken): void {
-    this.#reader?.(token);
+    if (!this.readers.some((reader) => reader.present?.(token.id_token.value))) this.#reader?.(token);
   }
 
   /** For a station that has stopped, and with it the modules of its reader and its cars. */

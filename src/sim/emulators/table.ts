@@ -1,0 +1,17 @@
+/** The emulator of each driver, by the module's name. One is loaded only when a config names its driver. */
+
+import type { PlannedModule } from "../../runtime/module.ts";
+import type { Emulator, Emulators } from "./bench.ts";
+
+const EMULATORS: Readonly<Record<string, () => Promise<{ emulate: Emulator }>>> = {};
+
+export function isEmulated({ definition }: PlannedModule): boolean {
+  return Object.hasOwn(EMULATORS, definition.name);
+}
+
+export async function loadEmulators(plan: readonly PlannedModule[]): Promise<Emulators> {
+  const names = new Set(plan.filter(isEmulated).map(({ definition }) => definition.name));
+  return Object.fromEntries(
+    await Promise.all([...names].map(async (name) => [name, (await EMULATORS[name]()).emulate])),
+  );
+}
