@@ -6,9 +6,10 @@ import { realHost, storedLogs } from "../platform/host.ts";
 import { openFrames } from "../platform/network/frames.ts";
 import { openIp } from "../platform/network/ip.ts";
 import { openSslTls } from "../platform/openssl/mod.ts";
-import { onStopRequest, onUncaught, outputInBackground, stderr } from "../platform/process.ts";
+import { onStopRequest, onUncaught, outputInBackground, stderr, stdout } from "../platform/process.ts";
 import { systemRandom } from "../platform/random.ts";
 import { workerStorage } from "../platform/storage/mod.ts";
+import { Supervisor } from "../platform/systemd.ts";
 import { systemTime } from "../platform/time.ts";
 import { networkTransfers } from "../platform/transfer/mod.ts";
 import { networkShelf } from "../platform/transfer/shelf.ts";
@@ -25,6 +26,7 @@ import { Timeline } from "./output/timeline.ts";
 import { configFiles, loadConfig } from "./station/config.ts";
 import { DataDirectory, defaultDataDirectory } from "./station/data_directory.ts";
 import { LogTail } from "./station/log_tail.ts";
+import { permissionsFor } from "./station/permissions.ts";
 import { World } from "./station/world.ts";
 
 export const run: Command = defineCommand({
@@ -38,13 +40,18 @@ export const run: Command = defineCommand({
       help: "Where it keeps its files. Otherwise $STATE_DIRECTORY, or ~/.local/state/denali.",
     },
     "json": { help: "Prints each variable and error as a line of JSON, in place of the timeline." },
+    "permissions": { help: "Prints what this station needs of Deno's permissions, and starts nothing." },
     "log-level": LOG_LEVEL_FLAG,
   },
   async run(flags): Promise<ExitCode> {
     if (flags.config === undefined) throw new InputError("--config is missing. Usage: denali run --config FILE");
     const logLevel = logLevelOf(flags["log-level"], "info");
-    const plan = await loadConfig(flags.config);
+    const plan = await loadConfig(flags.config, { quiet: flags.permissions });
     using data = new DataDirectory(flags["data-dir"] ?? defaultDataDirectory());
+    if (flags.permissions) {
+      for (const flag of permissionsFor(plan, flags.config, data.path)) stdout.line(flag);
+      return Exit.success;
+    }
     using _claim = claimDirectory(data.path);
     await using _output = outputInBackground();
     const time = systemTime();
@@ -83,8 +90,11 @@ export const run: Command = defineCommand({
       resolve(Exit.failed); // Power goes off, and bills go out, before the process ends.
     });
     const keepAlive = time.after(Infinity, () => {}); // A station with no timers of its own still runs until it is stopped.
+    using supervisor = new Supervisor(time);
     await station.start();
+    supervisor.ready();
     const exitCode = await stopRequested;
+    supervisor.stopping();
     unlisten();
     await station.stop();
     keepAlive.cancel();

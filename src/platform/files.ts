@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../runtime/input_error.ts";
 import { decodeText } from "../runtime/text.ts";
@@ -50,6 +51,15 @@ export function fileExists(path: string): boolean {
     return Deno.statSync(path).isFile;
   } catch {
     return false;
+  }
+}
+
+/** With every link followed. What does not exist yet is taken as it is spelled. */
+export function realPath(path: string): string {
+  try {
+    return Deno.realPathSync(path);
+  } catch {
+    return resolve(path);
   }
 }
 

@@ -12,9 +12,9 @@ import { loadOwnModule } from "./own_modules.ts";
 export type Plan = readonly PlannedModule[];
 
 /** Reads and checks a station config, and prints its warnings. Throws `InputError`. */
-export async function loadConfig(path: string): Promise<Plan> {
+export async function loadConfig(path: string, { quiet = false }: { quiet?: boolean } = {}): Promise<Plan> {
   const { modules, warnings } = await planStation(readUserText(path), path, CATALOGUE, modulesBeside(path));
-  for (const warning of warnings) stderr.line(formatProblem(warning));
+  for (const warning of quiet ? [] : warnings) stderr.line(formatProblem(warning));
   return modules;
 }
 

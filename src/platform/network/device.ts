@@ -2,6 +2,7 @@
 
 import { describeThrown } from "../../runtime/log.ts";
 import type { Descriptor } from "../descriptor.ts";
+import { readKernelFile } from "../kernel_file.ts";
 import { checked, failedWith, libc } from "../libc.ts";
 import { type LinkLocal, linkLocalAddresses } from "./address_table.ts";
 import { bind, Family, openSocket, socketAddress, SocketType } from "./socket.ts";
@@ -108,9 +109,9 @@ function discardAnnouncements(netlink: Descriptor): void {
 
 function readAddresses(): LinkLocal[] {
   try {
-    return linkLocalAddresses(Deno.readTextFileSync("/proc/net/if_inet6"));
+    return linkLocalAddresses(readKernelFile("/proc/net/if_inet6"));
   } catch (thrown) {
-    if (thrown instanceof Deno.errors.NotFound) return []; // A kernel without IPv6.
+    if (failedWith(thrown, "ENOENT")) return []; // A kernel without IPv6.
     throw thrown;
   }
 }

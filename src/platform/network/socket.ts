@@ -1,7 +1,7 @@
 import { Descriptor } from "../descriptor.ts";
 import { checked, libc, NONBLOCK_CLOEXEC } from "../libc.ts";
 
-export const Family = { inet6: 10, netlink: 16, packet: 17 } as const;
+export const Family = { unix: 1, inet6: 10, netlink: 16, packet: 17 } as const;
 export const SocketType = { datagram: 2, raw: 3 } as const;
 
 /** A non-blocking socket. It is closed again if `prepare` throws. */

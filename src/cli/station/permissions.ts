@@ -1,0 +1,80 @@
+/** What a station needs of Deno's permissions. The bundle's launcher starts `run` with these and no more. */
+
+import { dirname, isAbsolute, resolve } from "node:path";
+import { assetPath, realPath } from "../../platform/files.ts";
+import { environmentVariable } from "../../platform/process.ts";
+import { isSupervised } from "../../platform/systemd.ts";
+import type { PlannedModule } from "../../runtime/module.ts";
+import { CATALOGUE } from "../catalogue.ts";
+import type { Plan } from "./config.ts";
+
+/** `net` is not narrowed to hosts: a backend can move the station to another, and names where firmware comes from. */
+const POWERS = ["net", "ffi", "run"] as const;
+type Power = typeof POWERS[number];
+
+/** By the name of the port. One that is missing here is given every power. */
+const POWERS_OF_PORT: Readonly<Record<string, readonly Power[]>> = {
+  "backend": ["net", "ffi"],
+  "car credentials": [],
+  "certificate directory": ["ffi"],
+  "config files": [],
+  "frames": ["ffi"],
+  "gpio": ["ffi"],
+  "host": ["run"],
+  "ip": ["net", "ffi"],
+  "log files": [],
+  "serial": ["ffi"],
+  "shelf": ["net"],
+  "simulated bay": [],
+  "simulated card reader": [],
+  "storage": [],
+  "tls": ["ffi"],
+  "transfer": ["net"],
+};
+
+/** As flags of `deno run`. */
+export function permissionsFor(plan: Plan, configPath: string, dataPath: string): string[] {
+  const beside = dirname(configPath);
+  const written = [dataPath, ...plan.flatMap(certificateFolders)];
+  const read = [
+    assetPath(".."),
+    beside,
+    configPath,
+    ...written,
+    ...plan.flatMap(settingsOf).flatMap(([, value]) => /^(\/|\.\.\/)./.test(value) ? resolve(beside, value) : []),
+    "/etc/ssl/certs",
+    ...["SSL_CERT_FILE", "DENO_CERT"].flatMap((name) => environmentVariable(name) ?? []),
+  ];
+  const powers = new Set<Power>([...plan.flatMap(powersOf), ...isSupervised() ? ["ffi" as const] : []]);
+  return [
+    `--allow-read=${pathList(read)}`,
+    `--allow-write=${pathList(written)}`,
+    "--allow-env",
+    "--allow-sys",
+    ...POWERS.filter((power) => powers.has(power)).map((power) => `--allow-${power}`),
+  ];
+}
+
+/** A maker's own module need not go through ports, so nothing can be told of it. */
+function powersOf({ definition }: PlannedModule): readonly Power[] {
+  if (!Object.hasOwn(CATALOGUE, definition.name)) return POWERS;
+  return Object.values(definition.ports).flatMap(({ name }) => POWERS_OF_PORT[name] ?? POWERS);
+}
+
+/** Only a certificate store may lie outside the data directory. A bundle is written beside its place, then renamed. */
+function certificateFolders(module: PlannedModule): string[] {
+  if (module.definition.name !== "EvseSecurity") return [];
+  return settingsOf(module).filter(([name, value]) => /_(bundle|directory)$/.test(name) && isAbsolute(value))
+    .map(([name, path]) => name.endsWith("_bundle") ? dirname(path) : path);
+}
+
+function settingsOf({ config, implementationConfig }: PlannedModule): [name: string, value: string][] {
+  return [config, ...Object.values(implementationConfig)].flatMap(Object.entries)
+    .filter(([, value]) => typeof value === "string" && !/[\n\0]/.test(value));
+}
+
+/** A path is checked both as it is spelled and with its links followed. Deno takes a doubled comma for a comma. */
+function pathList(paths: readonly string[]): string {
+  const spellings = paths.flatMap((path) => [resolve(path), realPath(path)]);
+  return [...new Set(spellings)].map((path) => path.replaceAll(",", ",,")).join(",");
+}

@@ -1,0 +1,45 @@
+#!/bin/sh
+# Starts Denali on the Deno beside it. Nothing is downloaded, and nothing here has to be writable.
+set -eu
+self=$(readlink -f "$0")
+root=${self%/bin/*}
+cache=${CACHE_DIRECTORY:-${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/denali}
+export DENO_DIR="$cache" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
+
+# Takes flags of `deno run`, one to a line, and then Denali's arguments.
+start() {
+  flags=$1
+  shift
+  set -f
+  IFS='
+'
+  # shellcheck disable=SC2086
+  exec "$root/libexec/deno" run --quiet --no-prompt --no-remote --no-npm --no-lock --no-config \
+    --import-map "$root/lib/imports.json" $flags "$root/lib/js/main.js" "$@"
+}
+
+[ "${1:-}" = run ] || start --allow-all "$@"
+
+config='' previous=''
+for word; do
+  case $word in
+    -h | --help | --permissions) start --allow-all "$@" ;;
+    --config=*) config=${word#*=} ;;
+  esac
+  [ "$previous" != --config ] || config=$word
+  previous=$word
+done
+
+# The station runs with only the permissions that its config needs. To find them takes a start of its own, so the
+# answer is kept, out of the station's reach, for as long as all that it depends on stays the same.
+question="@BUILD@ $root $PWD $* ${STATE_DIRECTORY:-} ${HOME:-} ${NOTIFY_SOCKET:+supervised} ${SSL_CERT_FILE:-}"
+question=$({ echo "$question ${DENO_CERT:-}" && readlink -f "$config" && cat "$config"; } 2>/dev/null | sha256sum)
+kept=$(cat "$cache/permissions" 2>/dev/null) || kept=''
+case $kept in
+  "$question"*"$question") permissions=${kept#"$question"} permissions=${permissions%"$question"} ;;
+  *)
+    permissions=$(start --allow-all "$@" --permissions)
+    { printf '%s\n' "$question" "$permissions" "$question" >"$cache/permissions"; } 2>/dev/null || true
+    ;;
+esac
+start "$permissions" "$@"

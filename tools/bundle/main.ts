@@ -1,0 +1,30 @@
+import { join } from "node:path";
+import { choice, defineCommand, describeInputError, Exit, type ExitCode } from "../../src/cli/command.ts";
+import { commandLine, exit, stderr, stdout } from "../../src/platform/process.ts";
+import { InputError } from "../../src/runtime/input_error.ts";
+import { buildBundle } from "./bundle.ts";
+import { ARCHITECTURES } from "./packages.ts";
+import { ROOT } from "./project.ts";
+
+const bundle = defineCommand({
+  usage: "bundle [flags]",
+  description: "Builds Denali into one directory, with the Deno that runs it.",
+  flags: {
+    arch: { value: "ARCH", help: `${ARCHITECTURES.join(" or ")}. Otherwise that of this machine.` },
+    out: { value: "DIR", help: "Where it goes. Otherwise dist/denali-ARCH." },
+  },
+  async run(flags): Promise<ExitCode> {
+    const arch = choice("arch", flags.arch ?? process.arch, ARCHITECTURES);
+    const out = flags.out ?? join(ROOT, `dist/denali-${arch}`);
+    await buildBundle({ arch, out });
+    stdout.line(out);
+    return Exit.success;
+  },
+});
+
+try {
+  exit(await bundle(commandLine()));
+} catch (error) {
+  stderr.line(error instanceof InputError ? describeInputError(error) : `error: ${(error as Error).message}`);
+  exit(error instanceof InputError ? Exit.badInput : Exit.failed);
+}
