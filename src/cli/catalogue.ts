@@ -28,6 +28,7 @@ export const CATALOGUE: Catalogue = {
   EvseSecurity: from("EvseSecurity", () => import("../security/evse_security.ts")),
   ErrorHistory: from("ErrorHistory", () => import("../system/error_history.ts")),
   System: from("System", () => import("../system/system.ts")),
+  Linux_Systemd_Rauc: from("Linux_Systemd_Rauc", () => import("../system/rauc/linux_systemd_rauc.ts")),
   Store: from("Store", () => import("../system/store.ts")),
   PersistentStore: from("PersistentStore", () => import("../system/persistent_store.ts")),
   TerminalDisplayMessage: from("TerminalDisplayMessage", () => import("../system/terminal_display_message.ts")),
@@ -55,7 +56,6 @@ export const CATALOGUE: Catalogue = {
 
   Evse15118D20: NO_ISO20,
   IsoMux: NO_ISO20,
-  Linux_Systemd_Rauc: { unavailable: "the module System installs updates, with its InstallCommand" },
   YetiDriver: NO_DRIVER,
   PhyVersoBSP: NO_DRIVER,
   SerialCommHub: NO_DRIVER,

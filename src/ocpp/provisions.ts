@@ -21,6 +21,10 @@ export function provide({ provides }: SharedContext, core: Core, ways: GenericWa
   news.on("securityEvent", (event) => generic.publish("security_event", event));
   news.on("frame", (message) => generic.publish("ocpp_message", message));
   news.on("confirmed", (event) => generic.publish("ocpp_transaction_event", event));
+  news.on("redated", () => {
+    const { equipment: { system }, time } = core;
+    if (time.differsFromSystem) system?.set_system_time({ timestamp: time.timestamp() });
+  });
   news.on("booted", ({ status, backendTime, intervalMs }) => {
     const current_time = new Date(backendTime).toISOString();
     generic.publish("boot_notification_response", { status, current_time, interval: intervalMs / 1000 });

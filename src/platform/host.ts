@@ -1,45 +1,46 @@
-/** The host port on a real machine: the maker's commands, and the logs on its disk. */
+/** The host port on a real machine: the maker's commands, RAUC, systemd, and the logs on its disk. */
 
 import { join, relative } from "node:path";
 import { type Host, type HostCommands, HostPort, type StoredLog } from "../contracts/ports/host.ts";
 import { bindPort, type PortBinding } from "../runtime/port.ts";
 import { diskFiles, type DiskOptions } from "./certificate_files.ts";
 import { LEDGER } from "./log_files.ts";
+import { rauc } from "./rauc.ts";
+import { runShell } from "./shell.ts";
+import { systemd } from "./systemd_services.ts";
 
-const LIMITS_S = { InstallCommand: 3600, RunningImageCommand: 30, HealthCheckCommand: 300, SetTimeCommand: 4 };
-const QUOTED_CHARACTERS = 300;
+const LIMITS_S = {
+  InstallCommand: 3600,
+  RunningImageCommand: 30,
+  HealthCheckCommand: 300,
+  VerifyUpdateScriptPath: 300,
+  SetTimeCommand: 4,
+};
 
 export function realHost(own: Pick<Host, "logs" | "restart">): PortBinding {
   return bindPort(HostPort, () => (commands) => ({
     ...own,
+    rauc,
+    systemd,
     install: async (path) => void await runCommand(commands, "InstallCommand", path),
     runningImage: () => runCommand(commands, "RunningImageCommand"),
-    checkHealth: async () => void (commands.HealthCheckCommand && await runCommand(commands, "HealthCheckCommand")),
-    setTime: async (timestamp) => void await runCommand(commands, "SetTimeCommand", timestamp),
+    async checkHealth() {
+      const [name, path] = ["VerifyUpdateScriptPath", commands.VerifyUpdateScriptPath] as const;
+      if (path) await runShell({ name, script: 'exec "$1"', args: [path], limitS: LIMITS_S[name] });
+      if (commands.HealthCheckCommand) await runCommand(commands, "HealthCheckCommand");
+    },
+    async setTime(timestamp) {
+      if (commands.SetTimeCommand === undefined) return false;
+      await runCommand(commands, "SetTimeCommand", timestamp);
+      return true;
+    },
   }));
 }
 
-/** Gives what it has printed. The argument is the command's `$1`, and never becomes part of its text. */
 async function runCommand(commands: HostCommands, name: keyof HostCommands, argument: string = ""): Promise<string> {
-  const command = commands[name];
-  if (command === undefined) throw new Error(`no ${name} is configured`);
-  const child = new Deno.Command("/bin/sh", {
-    args: ["-c", command, name, argument],
-    stdin: "null",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
-  const overdue = Promise.withResolvers<never>();
-  const timer = setTimeout(() => {
-    overdue.reject(new Error(`${name} has taken longer than ${LIMITS_S[name]} s`));
-    Promise.try(() => child.kill("SIGKILL")).catch(() => {}); // It may have ended, and left a child that holds its output.
-  }, LIMITS_S[name] * 1000);
-  const { code, stdout, stderr } = await Promise.race([child.output(), overdue.promise]).finally(() =>
-    clearTimeout(timer)
-  );
-  const [printed, complaint] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes).trim());
-  if (code === 0) return printed;
-  throw new Error(`${name} has ended with code ${code}${complaint && `: ${complaint.slice(-QUOTED_CHARACTERS)}`}`);
+  const script = commands[name];
+  if (script === undefined) throw new Error(`no ${name} is configured`);
+  return await runShell({ name, script, args: [argument], limitS: LIMITS_S[name] });
 }
 
 /** Only what the log port has written, the newest first: never a database, a key or a config. */

@@ -1,45 +1,114 @@
-import { HostPort, type StoredLog } from "../contracts/ports/host.ts";
+import {
+  BadSignature,
+  HostPort,
+  type LastStop,
+  type Rauc,
+  type StoredLog,
+  type Systemd,
+} from "../contracts/ports/host.ts";
 import type { TimeSource } from "../runtime/clock.ts";
-import { bindPort, type PortBinding } from "../runtime/port.ts";
+import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 
 const INSTALL_MS = 3000;
+const INSTALL_STEPS = 4;
+const BOARD = "denali-sil";
+
+type Slot = "A" | "B";
 
 /** A computer with two firmware slots. It outlives the station, runs no command, and touches nothing of the real one. */
 export class SimulatedHost {
   readonly binding: PortBinding;
-  /** What goes wrong with the next updates. With `boot`, the old slot comes up again. */
-  fault: "install" | "boot" | "health" | undefined;
+  /**
+   * What goes wrong with the next updates. With `boot`, the old slot comes up again. Only RAUC minds the last three:
+   * a bundle from a stranger, a bundle for another board, and a service that does not answer.
+   */
+  fault: "install" | "boot" | "health" | "signature" | "board" | "rauc" | undefined;
   /** Whoever runs the station is to stop it, call `boot`, and start it anew. */
   restartWanted = false;
   /** The station has stopped, and only its ports are left to close. */
   halted = false;
-  #slot = "A";
-  #nextSlot = "A";
+  /** What systemd tells the next start. */
+  lastStop: LastStop = "boot";
+  slot: Slot = "A";
+  /** A slot is on `trial` from its install until it is marked. */
+  readonly marks: Record<Slot, "good" | "trial" | "bad"> = { A: "good", B: "bad" };
+  #nextSlot: Slot = "A";
 
-  constructor(time: TimeSource, logs: () => StoredLog[]) {
+  constructor(private readonly time: TimeSource, logs: () => StoredLog[]) {
     this.binding = bindPort(HostPort, (user) => {
       user.onStop(() => this.halted = true);
       return () => ({
-        install: async () => {
-          await new Promise<void>((resolve) => time.after(INSTALL_MS, user.guard(resolve)));
-          await this.#unless("install");
-          this.#nextSlot = this.#slot === "A" ? "B" : "A";
-        },
-        runningImage: () => Promise.resolve(this.#slot),
+        install: () => this.#install(user, () => {}),
+        runningImage: () => Promise.resolve(this.slot),
         checkHealth: () => this.#unless("health"),
-        setTime: () => Promise.reject(new Error("a simulation's clock cannot be set")),
+        setTime: () => Promise.resolve(false),
         logs,
         restart: () => void (this.restartWanted = true),
+        rauc: this.#rauc(user),
+        systemd: this.#systemd(),
       });
     });
   }
 
   boot(): void {
-    this.#slot = this.#nextSlot = this.fault === "boot" ? this.#slot : this.#nextSlot;
+    if (this.fault === "boot" && this.#nextSlot !== this.slot) this.#giveUp(this.#nextSlot);
+    this.slot = this.#nextSlot;
     this.restartWanted = this.halted = false;
   }
 
-  #unless(fault: SimulatedHost["fault"]): Promise<void> {
-    return this.fault === fault ? Promise.reject(new Error(`the simulated ${fault} fault`)) : Promise.resolve();
+  #rauc(user: PortUser): Rauc {
+    return {
+      slots: async () => {
+        await this.#unless("rauc");
+        const [switches, hasFallback] = [this.#nextSlot !== this.slot, this.marks[otherThan(this.slot)] !== "bad"];
+        return { compatible: BOARD, booted: this.slot, switches, hasFallback };
+      },
+      inspect: async () => {
+        await this.#unless("signature", BadSignature);
+        return { compatible: this.fault === "board" ? "another-board" : BOARD, version: "simulated" };
+      },
+      install: (_, onProgress) => this.#install(user, onProgress),
+      mark: async (state, which) => {
+        await this.#unless("rauc");
+        const slot = which === "booted" ? this.slot : otherThan(this.slot);
+        if (state === "good") this.marks[slot] = "good";
+        else this.#giveUp(slot);
+      },
+    };
   }
+
+  #systemd(): Systemd {
+    return {
+      journal: () => ({
+        path: "journal.log",
+        readInPieces: (take) => Promise.resolve(take(new TextEncoder().encode(`Booted slot ${this.slot}.\n`))),
+      }),
+      lastStop: () => Promise.resolve(this.lastStop),
+      setTime: () => Promise.resolve(false),
+    };
+  }
+
+  async #install(user: PortUser, onProgress: (percent: number, step: string) => void): Promise<void> {
+    const target = otherThan(this.slot);
+    this.#giveUp(target);
+    for (let step = 1; step <= INSTALL_STEPS; step++) {
+      await new Promise<void>((resolve) => this.time.after(INSTALL_MS / INSTALL_STEPS, user.guard(resolve)));
+      onProgress(100 * step / INSTALL_STEPS, `Copying image to slot ${target}`);
+    }
+    await this.#unless("install");
+    this.marks[this.#nextSlot = target] = "trial";
+  }
+
+  #giveUp(slot: Slot): void {
+    this.marks[slot] = "bad";
+    this.#nextSlot = otherThan(slot);
+  }
+
+  #unless(fault: SimulatedHost["fault"], Kind: new (message: string) => Error = Error): Promise<void> {
+    return this.fault === fault ? Promise.reject(new Kind(`the simulated ${fault} fault`)) : Promise.resolve();
+  }
+}
+
+function otherThan(slot: Slot): Slot {
+  return slot === "A" ? "B" : "A";
 }

@@ -1,12 +1,13 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
-import type { Host } from "../contracts/ports/host.ts";
+import { BadSignature } from "../contracts/ports/host.ts";
 import type { DownloadedFile } from "../contracts/ports/transfer.ts";
 import { FirmwareUpdateRequest, type FirmwareUpdateStatus, type UpdateFirmwareResponse } from "../contracts/system.ts";
 import { sleepUntil } from "../runtime/clock.ts";
 import { describeThrown } from "../runtime/log.ts";
 import { Certificate, isFileSigned, leafIn } from "../security/mod.ts";
 import { canReach, withRetries } from "./attempts.ts";
+import type { Machine } from "./machine.ts";
 import type { Note } from "./notes.ts";
 import type { Context } from "./system_manifest.ts";
 
@@ -33,7 +34,7 @@ export class FirmwareUpdater {
 
   constructor(
     private readonly context: Context,
-    private readonly host: Host,
+    private readonly machine: Machine,
     private readonly note: Note<z.infer<typeof PendingUpdate>>,
     private readonly reboot: () => Promise<void>,
   ) {}
@@ -91,13 +92,18 @@ export class FirmwareUpdater {
     try {
       image = await this.#download(job);
       failure = "InvalidSignature";
-      if (isSigned(job.request)) await verify(image, job.request);
+      if (isSigned(job.request)) {
+        this.#tell(job, "Downloaded");
+        await verify(image, job.request);
+      }
+      failure = "InstallVerificationFailed";
+      await this.machine.inspect(image.path);
       failure = "InstallationFailed";
       await this.#awaitPermission(job);
       await this.#install(job, image);
     } catch (thrown) {
       if (job === this.#job) this.context.log.error(`The update has failed: ${describeThrown(thrown)}`);
-      return failure;
+      return thrown instanceof BadSignature ? "InvalidSignature" : failure;
     } finally {
       await image?.discard();
     }
@@ -106,12 +112,10 @@ export class FirmwareUpdater {
   async #download(job: Job): Promise<DownloadedFile> {
     const { config, ports: { transfers } } = this.context;
     await this.#awaitTime(job, job.request.retrieve_timestamp, "DownloadScheduled");
-    const image = await withRetries(this.context, job.request, job.cancel.signal, (order) => {
+    return await withRetries(this.context, job.request, job.cancel.signal, (order) => {
       this.#tell(job, "Downloading");
       return transfers.download({ ...order, maxBytes: Math.floor(config.MaxFirmwareMiB * 2 ** 20) });
     });
-    this.#tell(job, "Downloaded");
-    return image;
   }
 
   async #awaitPermission(job: Job): Promise<void> {
@@ -120,7 +124,8 @@ export class FirmwareUpdater {
     const allowed = Promise.withResolvers<void>();
     job.allow = allowed.resolve;
     signal.addEventListener("abort", job.allow);
-    if (isSigned(job.request)) this.#tell(job, "SignatureVerified");
+    // On either, the caller takes the outlets out of service.
+    this.#tell(job, isSigned(job.request) ? "SignatureVerified" : "Downloaded");
     await this.#awaitTime(job, job.request.install_timestamp, "InstallScheduled");
     await allowed.promise;
   }
@@ -138,15 +143,14 @@ export class FirmwareUpdater {
     job.cancel.signal.throwIfAborted();
     job.installing = true;
     this.#tell(job, "Installing");
-    const replaces = await this.host.runningImage();
+    const replaces = await this.machine.runningImage();
     await this.note.write({ request: job.request, replaces });
-    await this.host.install(image.path);
+    await this.machine.install(image.path);
   }
 
   async #judge(replaces: string): Promise<Status> {
     try {
-      if (await this.host.runningImage() === replaces) throw new Error(`the image "${replaces}" is still running`);
-      await this.host.checkHealth();
+      await this.machine.confirm(replaces);
       return "Installed";
     } catch (thrown) {
       this.context.log.error(`The update has failed: ${describeThrown(thrown)}`);

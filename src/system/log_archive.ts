@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
-import type { StoredLog } from "../contracts/ports/host.ts";
+import type { Period, StoredLog } from "../contracts/ports/host.ts";
 
 const BLOCK_BYTES = 512;
 const [NAME_BYTES, PREFIX_BYTES] = [100, 155];
@@ -16,9 +16,7 @@ const MASKS: readonly (readonly [RegExp, string])[] = [
   [/(:\/\/[^\s"?]{1,512}\?)[^\s"]+/g, "$1***"],
 ];
 
-export interface Selection {
-  readonly fromMs: number;
-  readonly toMs: number;
+export interface Selection extends Period {
   /** Of text. What does not fit is left out, so give the most wanted logs first. */
   readonly maxBytes: number;
   readonly madeAtMs: number;

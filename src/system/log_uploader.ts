@@ -1,10 +1,10 @@
 import { SECURITY_LOG_FOLDER } from "../contracts/ports/files.ts";
-import type { Host } from "../contracts/ports/host.ts";
 import { AccessDenied } from "../contracts/ports/transfer.ts";
 import { type LogStatus, NO_REQUEST_ID, type UploadLogsRequest, type UploadLogsResponse } from "../contracts/system.ts";
 import { describeThrown } from "../runtime/log.ts";
 import { canReach, withRetries } from "./attempts.ts";
 import { logArchive } from "./log_archive.ts";
+import type { Machine } from "./machine.ts";
 import type { Context } from "./system_manifest.ts";
 
 /** Logs are written behind their modules' backs. By then, what led up to the request is on disk. */
@@ -14,7 +14,7 @@ const SETTLE_MS = 1500;
 export class LogUploader {
   #underWay: AbortController | undefined;
 
-  constructor(private readonly context: Context, private readonly host: Host) {}
+  constructor(private readonly context: Context, private readonly machine: Machine) {}
 
   accept(request: UploadLogsRequest): UploadLogsResponse {
     const { clock, spawn } = this.context;
@@ -52,13 +52,12 @@ export class LogUploader {
 
   #archive({ type, oldest_timestamp, latest_timestamp }: UploadLogsRequest): AsyncIterable<Uint8Array> {
     const { config, clock } = this.context;
-    const logs = this.host.logs()
-      .filter(({ path }) => type !== "SecurityLog" || path.split("/").at(-2) === SECURITY_LOG_FOLDER);
-    return logArchive(logs, {
+    const period = {
       fromMs: oldest_timestamp === undefined ? -Infinity : Date.parse(oldest_timestamp),
       toMs: latest_timestamp === undefined ? Infinity : Date.parse(latest_timestamp),
-      maxBytes: config.MaxLogArchiveMiB * 2 ** 20,
-      madeAtMs: clock.wallTime(),
-    });
+    };
+    const logs = this.machine.logs(period)
+      .filter(({ path }) => type !== "SecurityLog" || path.split("/").at(-2) === SECURITY_LOG_FOLDER);
+    return logArchive(logs, { ...period, maxBytes: config.MaxLogArchiveMiB * 2 ** 20, madeAtMs: clock.wallTime() });
   }
 }

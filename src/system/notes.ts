@@ -11,10 +11,10 @@ export interface Note<Value> {
   write(value: Value | null): Promise<void>;
 }
 
+export type Notebook = <Value>(key: string, schema: z.ZodType<Value>) => Note<Value>;
+
 /** Notes lie in the module's `store` or, if it has none, in a database of its own. */
-export function notebookOf(
-  { id, requires: { store }, ports }: Context,
-): <Value>(key: string, schema: z.ZodType<Value>) => Note<Value> {
+export function notebookOf({ id, requires: { store }, ports }: Context): Notebook {
   if (store !== undefined) {
     return (key, schema) => ({
       read: async () => schema.safeParse(await store.load({ key })).data,

@@ -1,73 +1,39 @@
-import { BootReason, PublishFirmwareRequest } from "../contracts/system.ts";
-import { describeThrown } from "../runtime/log.ts";
+import { z } from "zod";
 import { defineModule } from "../runtime/module.ts";
-import { FirmwarePublisher } from "./firmware_publisher.ts";
-import { FirmwareUpdater, PendingUpdate } from "./firmware_updater.ts";
-import { LogUploader } from "./log_uploader.ts";
+import { stillRunning } from "./machine.ts";
 import { notebookOf } from "./notes.ts";
-import { type Context, manifest } from "./system_manifest.ts";
+import { serveSystem } from "./service.ts";
+import { shared } from "./system_manifest.ts";
 
-/** A reset that was allowed just before an install began waits for its end. */
-const INSTALL_LOOK_MS = 1000;
+const command = (meaning: string): z.ZodOptional<z.ZodString> => z.string().trim().min(1).optional().describe(meaning);
 
-/** EVerest's `system` interface, on the transfer port and the host port. */
+/** The `system` interface on any machine: what differs between machines is a shell command of the maker's. */
 export const System = defineModule({
-  ...manifest,
-  start(context: Context) {
-    const { config, provides: { main }, ports, clock, log, spawn } = context;
-    const host = ports.host(config);
-    const note = notebookOf(context);
-    const bootNote = note("ocpp_boot_reason", BootReason);
-    const bootReason = Promise.withResolvers<BootReason>();
-    /** A full disk must not keep the station from the restart that may mend it. */
-    const restart = async (reason: BootReason, what: "station" | "machine"): Promise<void> => {
-      await bootNote.write(reason).catch((thrown) => log.error(`The boot reason is lost: ${describeThrown(thrown)}.`));
-      log.info(`Restarting the ${what}: ${reason}.`);
-      host.restart(what);
-    };
-    const reboot = (): Promise<void> => restart("FirmwareUpdate", "machine");
-    const updater = new FirmwareUpdater(context, host, note("firmware_update", PendingUpdate), reboot);
-    const publisher = new FirmwarePublisher(context, note("firmware_publication", PublishFirmwareRequest));
-    const uploader = new LogUploader(context, host);
-
-    main.serve({
-      update_firmware: ({ firmware_update_request }) =>
-        bootReason.promise.then(() => updater.accept(firmware_update_request)),
-      allow_firmware_installation: () => updater.allowInstallation(),
-      publish_firmware: async ({ request }) => ({ refusal: await publisher.accept(request) }),
-      unpublish_firmware: ({ checksum }) => publisher.withdraw(checksum),
-      upload_logs: ({ upload_logs_request }) => uploader.accept(upload_logs_request),
-      is_reset_allowed: () => !updater.installing,
-      reset: ({ type, scheduled }) =>
-        spawn(async () => {
-          await clock.sleep(config.ResetDelay * 1000);
-          while (updater.installing) await clock.sleep(INSTALL_LOOK_MS);
-          await restart(scheduled ? "ScheduledReset" : "RemoteReset", type === "Hard" ? "machine" : "station");
-        }),
-      set_system_time: ({ timestamp }) =>
-        host.setTime(timestamp).then(() => true, (thrown) => {
-          log.warning(`The clock is not set: ${describeThrown(thrown)}.`);
-          return false;
-        }),
-      get_boot_reason: () => bootReason.promise,
+  ...shared,
+  name: "System",
+  summary: "Updates the firmware, uploads logs and resets the station.",
+  config: shared.config.extend({
+    InstallCommand: command('A shell command that installs the file "$1". Without it, every update fails.'),
+    RunningImageCommand: command("A shell command that prints the running slot or version."),
+    HealthCheckCommand: command("A shell command that must succeed on a new image before it is reported as installed."),
+    SetTimeCommand: command('A shell command that sets the clock to "$1", a time in RFC 3339.'),
+  }),
+  check: ({ config }) =>
+    config.InstallCommand === undefined || config.RunningImageCommand !== undefined ? [] : [{
+      at: ["config_module", "InstallCommand"],
+      cause: "an update could not be told from a rollback",
+      fix: "Add RunningImageCommand, which prints the running slot or version.",
+    }],
+  start(context) {
+    const host = context.ports.host(context.config);
+    return serveSystem(context, notebookOf(context), {
+      ...host,
+      inspect: () => Promise.resolve(),
+      async confirm(replaces) {
+        if (await host.runningImage() === replaces) throw stillRunning(replaces);
+        await host.checkHealth();
+      },
+      bootReason: () => Promise.resolve("PowerUp"),
     });
-    return {
-      stop(): void {
-        updater.suspend();
-        publisher.suspend();
-      },
-      async ready(): Promise<void> {
-        let reason: BootReason | undefined = "Unknown";
-        try {
-          reason = await bootNote.read();
-          await updater.resume();
-          // The next start may be after a power cut, which leaves no note.
-          if (reason !== undefined) await bootNote.write(null);
-        } finally {
-          bootReason.resolve(reason ?? "PowerUp");
-        }
-        await publisher.resume();
-      },
-    };
   },
 });

@@ -21,7 +21,7 @@ Deno.test("the maker's command gets the file as $1, whatever its name, and its f
 
 Deno.test("without its command, nothing is installed and no clock is set", async () => {
   await assert.rejects(hostWith({}).install("image"), /no InstallCommand is configured/);
-  await assert.rejects(hostWith({}).setTime("2026-01-01T00:00:00Z"), /no SetTimeCommand is configured/);
+  assert.equal(await hostWith({}).setTime("2026-01-01T00:00:00Z"), false);
 });
 
 Deno.test("a config that can install but cannot tell a rollback is refused", async () => {

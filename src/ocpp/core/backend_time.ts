@@ -8,7 +8,7 @@ const TOLERANCE_MS = 5000;
 
 /**
  * Dates what happens. Events are noted in monotonic time, and this knows when that time began: by the station's clock
- * until the backend has told its own, and by the backend's from then on. The system's clock is never changed.
+ * until the backend has told its own, and by the backend's from then on.
  */
 export class BackendTime {
   #agreedEpoch: number | undefined;
@@ -27,6 +27,11 @@ export class BackendTime {
 
   timestamp(atMs: number = this.clock.now()): string {
     return new Date(this.epoch + Math.floor(atMs)).toISOString();
+  }
+
+  /** Whether the system's clock should be set to this one. */
+  get differsFromSystem(): boolean {
+    return Math.abs(this.now() - this.clock.wallTime()) > TOLERANCE_MS;
   }
 
   /** Takes note of the backend's present time. Returns whether the epoch has been fixed anew. */

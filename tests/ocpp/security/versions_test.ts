@@ -1,54 +1,14 @@
 /** The field cases of firmware updates and of a backend's certificate, from the same code for each version. */
 
 import assert from "node:assert/strict";
-import { type Changes, CHARGE_AC } from "../../support/simulated_station.ts";
+import { CHARGE_AC } from "../../support/simulated_station.ts";
 import { eachVersion, type Version } from "../bench.ts";
-import { OCPP201 } from "../v2/security_support.ts";
-import { pki, securedStation, signatureOf } from "./support.ts";
+import { INSTALLED, stationOf, VERIFIED } from "./versions.ts";
 
-const VERIFIED = ["Downloading", "Downloaded", "SignatureVerified"];
-const INSTALLED = ["Installing", "InstallRebooting", "Installed"];
+const SYSTEMS = [{ module: "System" }, { module: "Linux_Systemd_Rauc", config: { ProbationTime: 1 } }];
 
-const WORDS = {
-  "1.6": {
-    changes: {},
-    update: "SignedUpdateFirmware",
-    progress: "SignedFirmwareStatusNotification",
-    untrusted: "InvalidCentralSystemCertificate",
-    availability: (type: string) => ({ connectorId: 1, type }),
-    reset: { type: "Soft" },
-  },
-  "2.0.1": {
-    changes: { ocpp: OCPP201 },
-    update: "UpdateFirmware",
-    progress: "FirmwareStatusNotification",
-    untrusted: "InvalidCsmsCertificate",
-    availability: (operationalStatus: string) => ({ evse: { id: 1 }, operationalStatus }),
-    reset: { type: "OnIdle" },
-  },
-};
-
-async function stationOf(version: Version, changes: Changes = {}, keys: Record<string, object> = {}) {
-  const words = WORDS[version];
-  const s = await securedStation({ keys, changes: { ...changes, ...words.changes } });
-  const firmware = {
-    location: "https://files.invalid/image.raucb",
-    retrieveDateTime: s.inSeconds(-1),
-    signingCertificate: pki.get("MF_LEAF").certificate.pem,
-    signature: signatureOf(s.server.image),
-  };
-  return Object.assign(s, {
-    words,
-    update: () => s.status(words.update, { requestId: 7, firmware }),
-    progress: () => s.told(words.progress),
-    /** Only 1.6 has a status for the station itself. */
-    assertStatuses(station: string, outlet: string) {
-      assert.deepEqual([s.csms.statuses.get(0), s.csms.statuses.get(1)], [
-        version === "1.6" ? station : undefined,
-        outlet,
-      ]);
-    },
-  });
+function eachSystem(name: string, test: (version: Version, system: typeof SYSTEMS[number]) => Promise<void>) {
+  for (const system of SYSTEMS) eachVersion(`${name}, with ${system.module}`, (version) => test(version, system));
 }
 
 eachVersion(
@@ -65,9 +25,9 @@ eachVersion(
   },
 );
 
-eachVersion("case 67: a failed install gives back the earlier availability", async (version) => {
+eachSystem("case 67: a failed install gives back the earlier availability", async (version, system) => {
   for (const [type, expected] of [["Operative", "Available"], ["Inoperative", "Unavailable"]]) {
-    await using s = await stationOf(version);
+    await using s = await stationOf(version, { system });
     s.host.fault = "install";
     await s.ask("ChangeAvailability", s.words.availability(type));
     await s.update();
@@ -79,10 +39,10 @@ eachVersion("case 67: a failed install gives back the earlier availability", asy
   }
 });
 
-eachVersion(
+eachSystem(
   "case 67: a power cut during the install leaves the outlets in service, and the update failed",
-  async (version) => {
-    await using s = await stationOf(version);
+  async (version, system) => {
+    await using s = await stationOf(version, { system });
     await s.update();
     await s.pass(4);
     await s.restart();
@@ -91,10 +51,10 @@ eachVersion(
   },
 );
 
-eachVersion(
+eachSystem(
   "case 68: an update waits for the charge, whose outlet is not Available until the install is over",
-  async (version) => {
-    await using s = await stationOf(version);
+  async (version, system) => {
+    await using s = await stationOf(version, { system });
     await s.station.charge(`${CHARGE_AC};sleep 300;unplug`);
     await s.update();
     await s.pass(200);
@@ -111,10 +71,10 @@ eachVersion(
   },
 );
 
-eachVersion(
+eachSystem(
   "case 68: with no charge running there is no InstallScheduled, and a reset must wait for the install",
-  async (version) => {
-    await using s = await stationOf(version);
+  async (version, system) => {
+    await using s = await stationOf(version, { system });
     await s.update();
     await s.pass(4);
     assert.deepEqual([await s.status("Reset", s.words.reset), await s.update()], ["Rejected", "Rejected"]);
@@ -123,17 +83,18 @@ eachVersion(
   },
 );
 
-eachVersion(
+eachSystem(
   "case 69: after a rollback, or on an unhealthy image, neither Installed nor FirmwareUpdated is told",
-  async (version) => {
+  async (version, system) => {
     for (const fault of ["boot", "health"] as const) {
-      await using s = await stationOf(version, { system: { connections: { store: undefined } } });
+      await using s = await stationOf(version, { system: { ...system, connections: { store: undefined } } });
       s.host.fault = fault;
       await s.update();
       await s.pass(20);
-      assert.deepEqual([s.progress().slice(4), s.events()], [["InstallRebooting", "InstallationFailed"], [
-        "ResetOrReboot",
-      ]]);
+      // Only RAUC's module can leave an unhealthy slot, with a second reboot.
+      const reboots = fault === "health" && system.module !== "System" ? 2 : 1;
+      assert.deepEqual(s.progress().slice(4), ["InstallRebooting", "InstallationFailed"]);
+      assert.deepEqual(s.events(), Array(reboots).fill("ResetOrReboot"));
       await s.restart();
       assert.equal(s.progress().length, 6);
     }

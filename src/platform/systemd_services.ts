@@ -1,0 +1,47 @@
+/** What a station asks of systemd: its journal, its clock, and how the last run has ended. */
+
+import type { LastStop, Systemd } from "../contracts/ports/host.ts";
+import { runShell } from "./shell.ts";
+
+/** The unit leaves its $SERVICE_RESULT in the first file, which a reboot takes away. */
+const LAST_STOP = "cat /run/denali-last-stop || cat /sys/class/watchdog/watchdog0/bootstatus || echo 0";
+/** WDIOF_CARDRESET of linux/watchdog.h. */
+const RESET_BY_WATCHDOG = 0x20;
+const SET_TIME = "exec busctl call org.freedesktop.timedate1 /org/freedesktop/timedate1 org.freedesktop.timedate1 " +
+  '-- SetTime xbb "$1" true false';
+
+export const systemd: Systemd = {
+  journal: ({ fromMs, toMs }, maxBytes) => ({
+    path: "journal.log",
+    async readInPieces(take) {
+      const bound = (flag: string, seconds: number): string[] =>
+        Number.isFinite(seconds) ? [`--${flag}=@${Math.max(0, seconds)}`] : [];
+      await runShell({
+        name: "journalctl",
+        // A complaint goes into the archive, where its reader looks for the journal.
+        script: `journalctl --merge --utc --output=short-iso-precise "$@" 2>&1 | tail -c ${Math.floor(maxBytes)}`,
+        args: [...bound("since", Math.floor(fromMs / 1000)), ...bound("until", Math.ceil(toMs / 1000))],
+        limitS: 300,
+        take,
+      });
+    },
+  }),
+
+  async lastStop(): Promise<LastStop> {
+    const told = await runShell({ name: "cat", script: LAST_STOP, limitS: 4 });
+    if (/^\d+$/.test(told)) return Number(told) & RESET_BY_WATCHDOG ? "watchdog" : "boot";
+    return told === "watchdog" ? "watchdog" : told === "success" ? "orderly" : "failure";
+  },
+
+  async setTime(timestamp) {
+    // A step, not a time: the service may take seconds to start.
+    const args = [String((Date.parse(timestamp) - Date.now()) * 1000)];
+    try {
+      await runShell({ name: "busctl", script: SET_TIME, args, limitS: 9 });
+      return true;
+    } catch (thrown) {
+      if (String(thrown).includes("Automatic time synchronization is enabled")) return false;
+      throw thrown;
+    }
+  },
+};
