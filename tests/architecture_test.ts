@@ -25,6 +25,7 @@ const ALLOWED: Record<string, string[]> = {
   platform: ["runtime", "contracts"],
   exi: ["runtime", "platform/files.ts", "wasm"],
   security: ["runtime", "contracts", "platform/files.ts", "wasm"],
+  sim: [...FEATURE, "drivers/framing"],
   trace: [...FEATURE, "capture/mod.ts", "slac/homeplug", "v2g/v2gtp.ts", "v2g/sdp.ts", "v2g/physical_value.ts"],
 };
 

@@ -56,14 +56,14 @@ export const CATALOGUE: Catalogue = {
 
   Evse15118D20: NO_ISO20,
   IsoMux: NO_ISO20,
-  YetiDriver: NO_DRIVER,
-  PhyVersoBSP: NO_DRIVER,
+  YetiDriver: from("YetiDriver", () => import("../drivers/yeti/yeti_driver.ts")),
+  PhyVersoBSP: from("PhyVersoBSP", () => import("../drivers/phyverso/phyverso_bsp.ts")),
   SerialCommHub: NO_DRIVER,
   GenericPowermeter: NO_DRIVER,
   LemDCBM400600: NO_DRIVER,
   Huawei_R100040Gx: NO_DRIVER,
   Bender_isoCHA425HV: NO_DRIVER,
-  PN532TokenProvider: NO_DRIVER,
+  PN532TokenProvider: from("PN532TokenProvider", () => import("../drivers/pn532/pn532_token_provider.ts")),
 };
 
 /** A module that a command adds to a station by itself. */

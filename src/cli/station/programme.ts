@@ -41,7 +41,7 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
     new Map(
       token === undefined && !byDefault
         ? []
-        : outlets.map(({ number }, index) => [number, (index === 0 && token) || `DEMO${number}`]),
+        : outlets.map(({ number }, index) => [number, (index === 0 && token) || defaultCard(number, site)]),
     );
 
   if (car !== undefined) {
@@ -62,6 +62,12 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
     return scriptStep(STANDARD_SCRIPTS[kind === "AC" && withContract.includes(outlet) ? "talkingAC" : kind], outlet);
   });
   return { steps: standard, cards: cardsFor(cars, lacksCards), onRequest: withContract.map(({ number }) => number) };
+}
+
+/** An emulated reader can read only what a real card has for an id. */
+function defaultCard(outlet: number, { plan }: Site): string {
+  const isRead = modulesNamed(plan, "PN532TokenProvider").length > 0;
+  return isRead ? `04DE${String(outlet).padStart(10, "0")}` : `DEMO${outlet}`;
 }
 
 /** The car asks for TLS, and the outlet passes contracts on. */

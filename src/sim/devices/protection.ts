@@ -5,7 +5,7 @@ import type { Provided } from "../../runtime/interface.ts";
 import type { Bay } from "../physics/bay.ts";
 
 /** IEC 62955. */
-const TRIP_CURRENT_MA = 6;
+export const TRIP_CURRENT_MA = 6;
 
 /** Returns whether it has tripped. Where the outlet is not wired to it, the board reports the trip instead. */
 export function runRcd(rcd: Provided<typeof AcRcd>, board: Provided<typeof EvseBoardSupport>, bay: Bay): () => boolean {

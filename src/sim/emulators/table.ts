@@ -3,7 +3,11 @@
 import type { PlannedModule } from "../../runtime/module.ts";
 import type { Emulator, Emulators } from "./bench.ts";
 
-const EMULATORS: Readonly<Record<string, () => Promise<{ emulate: Emulator }>>> = {};
+const EMULATORS: Readonly<Record<string, () => Promise<{ emulate: Emulator }>>> = {
+  YetiDriver: () => import("./yeti.ts"),
+  PhyVersoBSP: () => import("./phyverso.ts"),
+  PN532TokenProvider: () => import("./pn532.ts"),
+};
 
 export function isEmulated({ definition }: PlannedModule): boolean {
   return Object.hasOwn(EMULATORS, definition.name);
