@@ -10,7 +10,6 @@ function from<Name extends string>(name: Name, load: () => Promise<Record<NoInfe
 const carV2g = from("EvV2G", () => import("../v2g/car/ev_v2g.ts"));
 const tokens = (): Promise<typeof import("../sim/devices/tokens.ts")> => import("../sim/devices/tokens.ts");
 
-const NO_MQTT = { skipped: "Denali has no MQTT API" };
 const NO_ISO20 = { unavailable: "ISO 15118-20 is not spoken; EvseV2G speaks DIN 70121 and ISO 15118-2" };
 const NO_DRIVER = { unavailable: "Denali has no driver for this device" };
 
@@ -50,8 +49,11 @@ export const CATALOGUE: Catalogue = {
   EvV2G: carV2g,
   PyEvJosev: carV2g,
 
-  API: NO_MQTT,
-  EvAPI: NO_MQTT,
+  API: from("API", () => import("../remote/api/api.ts")),
+  EvAPI: from("EvAPI", () => import("../remote/api/ev_api.ts")),
+  RemoteEnergyNode: from("RemoteEnergyNode", () => import("../remote/site/remote_energy_node.ts")),
+  SiteEnergyManager: from("SiteEnergyManager", () => import("../remote/site/site_energy_manager.ts")),
+
   Setup: { skipped: "Wi-Fi is left to the operating system" },
 
   Evse15118D20: NO_ISO20,

@@ -23,7 +23,8 @@ import { type Command, defineCommand, Exit, type ExitCode } from "./command.ts";
 import { jsonLines } from "./output/json_lines.ts";
 import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
 import { Timeline } from "./output/timeline.ts";
-import { configFiles, loadConfig } from "./station/config.ts";
+import { brokerPort, chooseBroker } from "./station/broker.ts";
+import { configFiles, filesBeside, loadStation } from "./station/config.ts";
 import { DataDirectory, defaultDataDirectory } from "./station/data_directory.ts";
 import { LogTail } from "./station/log_tail.ts";
 import { permissionsFor } from "./station/permissions.ts";
@@ -40,18 +41,20 @@ export const run: Command = defineCommand({
       help: "Where it keeps its files. Otherwise $STATE_DIRECTORY, or ~/.local/state/denali.",
     },
     "json": { help: "Prints each variable and error as a line of JSON, in place of the timeline." },
+    "mqtt": { value: "URL", help: "The MQTT broker, in place of the config's: mqtt://host or mqtts://user@host." },
     "permissions": { help: "Prints what this station needs of Deno's permissions, and starts nothing." },
     "log-level": LOG_LEVEL_FLAG,
   },
   async run(flags): Promise<ExitCode> {
     if (flags.config === undefined) throw new InputError("--config is missing. Usage: denali run --config FILE");
     const logLevel = logLevelOf(flags["log-level"], "info");
-    const plan = await loadConfig(flags.config, { quiet: flags.permissions });
+    const { modules: plan, broker: brokerSettings } = await loadStation(flags.config, { quiet: flags.permissions });
     using data = new DataDirectory(flags["data-dir"] ?? defaultDataDirectory());
     if (flags.permissions) {
-      for (const flag of permissionsFor(plan, flags.config, data.path)) stdout.line(flag);
+      for (const flag of permissionsFor(plan, flags.config, data.path, brokerSettings)) stdout.line(flag);
       return Exit.success;
     }
+    const broker = chooseBroker(flags.mqtt, brokerSettings, filesBeside(flags.config));
     using _claim = claimDirectory(data.path);
     await using _output = outputInBackground();
     const time = systemTime();
@@ -77,6 +80,7 @@ export const run: Command = defineCommand({
         openSslTls(),
         bindPort(CarCredentialsPort, () => undefined),
         configFiles(flags.config),
+        ...broker ? [await brokerPort(broker, time, tail.sink, logLevel)] : [],
       ],
       log: tail.sink,
       logLevel,

@@ -15,7 +15,8 @@ import { jsonLines } from "./output/json_lines.ts";
 import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
 import { printSummary } from "./output/summary.ts";
 import { Timeline } from "./output/timeline.ts";
-import { filesBeside, loadConfig, type Plan } from "./station/config.ts";
+import { brokerPort, chooseBroker } from "./station/broker.ts";
+import { filesBeside, loadStation, type Plan } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
 import { Director } from "./station/director.ts";
 import { withCarsAtRealBoards } from "./station/emulated_cars.ts";
@@ -23,6 +24,7 @@ import { type Programme, programmeOf } from "./station/programme.ts";
 import {
   firstTalkingOutlet,
   type OcppVersion,
+  withApi,
   withBackend,
   withCardReader,
   withFollowingCar,
@@ -50,6 +52,7 @@ const FLAGS = {
   "live": { help: "Runs in real time and takes typed commands, until it is stopped or --car's script ends." },
   "csms": { value: "URL", help: "Bills to this backend; the URL ends in the station's id. Implies --live." },
   "ocpp": { value: "VERSION", help: "1.6 or 2.0.1. Without --csms, it is spoken to the built-in backend." },
+  "mqtt": { value: "URL", help: "Connects to this broker: mqtt://host or mqtts://user@host. Implies --live." },
   "external-ev": { value: "IFACE", help: "Serves a real EVCC on this network interface. Implies --live." },
   "port": { value: "N", help: "Has no effect: there is no web console." },
 } as const;
@@ -62,10 +65,14 @@ export const sil: Command = defineCommand({
   flags: FLAGS,
   async run(flags): Promise<ExitCode> {
     checkFlags(flags);
-    const live = flags.live || flags.csms !== undefined || flags["external-ev"] !== undefined;
+    const live = flags.live || (flags.csms ?? flags.mqtt) !== undefined || flags["external-ev"] !== undefined;
     const configPath = flags.config ?? assetPath("demo/station.yaml");
+    const { modules, broker: brokerSettings } = await loadStation(configPath);
+    const broker = flags.mqtt === undefined
+      ? undefined
+      : chooseBroker(flags.mqtt, brokerSettings, filesBeside(configPath));
     const configured = await withStandInOcppConfig(
-      await withCarsAtRealBoards(await loadConfig(configPath)),
+      await withCarsAtRealBoards(modules),
       filesBeside(configPath),
       (line) => stderr.line(line),
     );
@@ -88,6 +95,7 @@ export const sil: Command = defineCommand({
       ? undefined
       : await (await import("./station/test_pki.ts")).furnishCertificates({ plan, data, time, random });
     const timeline = flags.json ? undefined : new Timeline(plan, time);
+    const [log, logLevel] = [logToStderr(), logLevelOf(flags["log-level"], "warning")];
     const simulation = new Simulation({
       plan,
       configPath,
@@ -97,8 +105,9 @@ export const sil: Command = defineCommand({
       seed,
       carCredentials,
       emulators: await loadEmulators(plan),
-      log: logToStderr(),
-      logLevel: logLevelOf(flags["log-level"], "warning"),
+      broker: broker && await brokerPort(broker, time, log, logLevel),
+      log,
+      logLevel,
       observers: [timeline ?? jsonLines(time)],
     });
     if (simulation.csms && carCredentials) {
@@ -132,6 +141,7 @@ async function fitStation(plan: Plan, flags: Flags, live: boolean): Promise<Plan
   if ((flags.csms ?? flags.ocpp) !== undefined) plan = await withBackend(plan, flags.csms, flags.ocpp as OcppVersion);
   if (flags.csms !== undefined && flags.config === undefined) plan = withoutLocalContracts(plan);
   if (flags["external-ev"] !== undefined) plan = withFollowingCar(plan, firstTalkingOutlet(plan));
+  if (flags.mqtt !== undefined) plan = await withApi(plan);
   // The flags decide what the cars do, and a run in virtual time has to end.
   if (flags.car !== undefined || flags.scenario !== undefined) {
     return withSettings(plan, "EvManager", { auto_exec: false });

@@ -1,12 +1,18 @@
 /** A way out of the process (a wire, a disk), which hardware and simulation fill differently. */
 export interface Port<Service> {
   readonly name: string;
+  /** A station may lack it. Its users are then given undefined. */
+  readonly optional?: true;
   /** Never set. It only carries the type. */
   readonly service?: Service;
 }
 
 export function definePort<Service>(name: string): Port<Service> {
   return { name };
+}
+
+export function defineOptionalPort<Service>(name: string): Port<Service | undefined> {
+  return { name, optional: true };
 }
 
 /** The module that a port is opened for. */

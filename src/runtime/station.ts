@@ -135,7 +135,7 @@ export class Station {
       }),
       ports: mapValues(definition.ports, (port) => {
         const binding = this.environment.ports.find((candidate) => candidate.port === port);
-        if (binding !== undefined) return binding.open(sandbox);
+        if (binding !== undefined || port.optional) return binding?.open(sandbox);
         throw new InputError(
           `${plan.id} (${definition.name}) needs the port "${port.name}", which this station lacks.`,
         );

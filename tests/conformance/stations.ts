@@ -28,9 +28,7 @@ Deno.test("config-sil meters 11.04 kWh in an hour at 16 A on three phases, and n
     "sleep 1;iec_wait_pwr_ready;sleep 1;draw_power_regulated 16,3;sleep 3600;unplug",
   );
   assertNear(bills[0].energy_Wh_import.total, 11_040, 1);
-  for (const name of ["API", "EvAPI", "Setup"]) {
-    assert.match(stderr, new RegExp(`warning: \\w+ \\(${name}\\) is skipped`));
-  }
+  assert.deepEqual(stderr.match(/\(\w+\) is skipped/g), ["(Setup) is skipped"]);
 });
 
 for (const [name, outlets] of [["sil", 1], ["sil-dc", 1], ["sil-two-evse", 2], ["sil-two-evse-dc", 2]] as const) {

@@ -76,7 +76,10 @@ function parseUrl(text: string): Named {
   }
   if (url.pathname.length > 1 || url.search !== "") throw new InputError(`--mqtt: the URL takes no path. ${USAGE}`);
   const secure = url.protocol === "mqtts:";
-  const place = { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || PORTS[secure ? "tls" : "plain"]) };
+  const place = {
+    host: url.hostname.replace(/^\[|\]$/g, ""),
+    port: Number(url.port || PORTS[secure ? "tls" : "plain"]),
+  };
   try {
     const [username, password] = [url.username, url.password].map((part) => decodeURIComponent(part) || undefined);
     return { place, secure, username, password };

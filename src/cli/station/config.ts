@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import { type ConfigFiles, ConfigFilesPort } from "../../contracts/ports/files.ts";
 import { fileExists, listUserDirectory, readUserText } from "../../platform/files.ts";
 import { stderr } from "../../platform/process.ts";
-import { type PathLoader, planStation } from "../../runtime/config/plan.ts";
+import { isManifestPath, type PathLoader, planStation, type StationPlan } from "../../runtime/config/plan.ts";
 import { formatProblem } from "../../runtime/config/problems.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
@@ -12,10 +12,14 @@ import { loadOwnModule } from "./own_modules.ts";
 export type Plan = readonly PlannedModule[];
 
 /** Reads and checks a station config, and prints its warnings. Throws `InputError`. */
-export async function loadConfig(path: string, { quiet = false }: { quiet?: boolean } = {}): Promise<Plan> {
-  const { modules, warnings } = await planStation(readUserText(path), path, CATALOGUE, modulesBeside(path));
-  for (const warning of quiet ? [] : warnings) stderr.line(formatProblem(warning));
-  return modules;
+export async function loadStation(path: string, { quiet = false }: { quiet?: boolean } = {}): Promise<StationPlan> {
+  const station = await planStation(readUserText(path), path, CATALOGUE, modulesBeside(path));
+  for (const warning of quiet ? [] : station.warnings) stderr.line(formatProblem(warning));
+  return station;
+}
+
+export async function loadConfig(path: string, options?: { quiet?: boolean }): Promise<Plan> {
+  return (await loadStation(path, options)).modules;
 }
 
 /** The files that the config at `configPath` names. */
@@ -30,7 +34,11 @@ export function filesBeside(configPath: string): ConfigFiles {
 }
 
 export function modulesBeside(configPath: string): PathLoader {
-  return (path) => loadOwnModule(path, filesBeside(configPath).resolve);
+  const files = filesBeside(configPath);
+  return async (path) =>
+    isManifestPath(path)
+      ? (await import("../../remote/external/manifest_file.ts")).loadExternalModule(path, files)
+      : await loadOwnModule(path, files.resolve);
 }
 
 export function configFiles(configPath: string): PortBinding {

@@ -4,6 +4,7 @@ import { dirname, isAbsolute, resolve } from "node:path";
 import { assetPath, realPath } from "../../platform/files.ts";
 import { environmentVariable } from "../../platform/process.ts";
 import { isSupervised } from "../../platform/systemd.ts";
+import type { BrokerSettings } from "../../runtime/config/broker_settings.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import { CATALOGUE } from "../catalogue.ts";
 import type { Plan } from "./config.ts";
@@ -23,6 +24,7 @@ const POWERS_OF_PORT: Readonly<Record<string, readonly Power[]>> = {
   "host": ["run"],
   "ip": ["net", "ffi"],
   "log files": [],
+  "MQTT broker": ["net"],
   "serial": ["ffi"],
   "shelf": ["net"],
   "simulated bay": [],
@@ -33,15 +35,21 @@ const POWERS_OF_PORT: Readonly<Record<string, readonly Power[]>> = {
 };
 
 /** As flags of `deno run`. */
-export function permissionsFor(plan: Plan, configPath: string, dataPath: string): string[] {
+export function permissionsFor(
+  plan: Plan,
+  configPath: string,
+  dataPath: string,
+  broker: BrokerSettings = {},
+): string[] {
   const beside = dirname(configPath);
-  const written = [dataPath, ...plan.flatMap(certificateFolders)];
+  const written = [dataPath, ...plan.flatMap(certificateFolders), ...[broker.mqtt_broker_socket_path ?? []].flat()];
   const read = [
     assetPath(".."),
     beside,
     configPath,
     ...written,
     ...plan.flatMap(settingsOf).flatMap(([, value]) => /^(\/|\.\.\/)./.test(value) ? resolve(beside, value) : []),
+    ...Object.entries(broker).flatMap(([name, path]) => name.endsWith("_file") ? resolve(beside, `${path}`) : []),
     "/etc/ssl/certs",
     ...["SSL_CERT_FILE", "DENO_CERT"].flatMap((name) => environmentVariable(name) ?? []),
   ];

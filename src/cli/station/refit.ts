@@ -14,6 +14,8 @@ import type { Plan } from "./config.ts";
 const NO_FUSE_A = 100_000;
 /** What a station needs besides, to offer a backend every profile. */
 const BACKEND_SERVICES = ["EvseSecurity", "System", "TerminalDisplayMessage"];
+/** The module that EVerest's Node-RED flows send their tokens to. */
+const FLOWS_READER = "dummy_token_provider";
 /** The built-in backend answers at any URL. */
 const STAND_IN_URL = "ws://127.0.0.1:9000/ocpp/DENALI";
 
@@ -71,8 +73,31 @@ export function withCardReader(plan: Plan): Plan {
 /** There is a reader to hold cards to, besides whatever else provides tokens. */
 export function withSpareReader(plan: Plan): Plan {
   if (modulesNamed(plan, "DummyTokenProviderManual").length > 0) return plan;
-  const reader = planModule(freeId(plan, "card_reader"), DummyTokenProviderManual);
+  return withReader(plan, freeId(plan, "card_reader"));
+}
+
+function withReader(plan: Plan, id: string): Plan {
+  const reader = planModule(id, DummyTokenProviderManual);
   return [...withConnection(plan, "Auth", "token_provider", (others) => [...others, ...to(reader.id, "main")]), reader];
+}
+
+/** What EVerest's displays and flows talk to, as far as the station lacks it. */
+export async function withApi(plan: Plan): Promise<Plan> {
+  const all = (name: string, implementation: string, among: Plan = plan): Target[] =>
+    modulesNamed(among, name).flatMap(({ id }) => to(id, implementation));
+  const add = async (id: string, name: string, needed: string, more: Record<string, Target[]>): Promise<void> => {
+    if (modulesNamed(plan, name).length > 0 || more[needed].length === 0) return;
+    const definition = await loadModule(name);
+    const connections = { ...singleProviders(plan, definition), ...more };
+    plan = [...plan, planModule(freeId(plan, id), definition, { connections })];
+  };
+  await add("api", "API", "evse_manager", {
+    evse_manager: all("EvseManager", "evse"),
+    random_delay: all("EvseManager", "random_delay"),
+    evse_energy_sink: all("EnergyNode", "external_limits", plan.filter(({ mapping }) => mapping?.module?.evse)),
+  });
+  await add("ev_api", "EvAPI", "ev_manager", { ev_manager: all("EvManager", "ev_manager") });
+  return plan.some(({ id }) => id === FLOWS_READER) ? plan : withReader(plan, FLOWS_READER);
 }
 
 /** What a station shows its drivers through the log is shown, whatever else of the log is. */
@@ -214,7 +239,8 @@ async function withLimitNodes(plan: Plan): Promise<Plan> {
     });
     const rerouted = (targets: readonly Target[]): Target[] =>
       targets.map((target) => target.module_id === below ? { ...target, module_id: node.id } : target);
-    const viaNodes = withConnection(station, "EnergyNode", "energy_consumer", rerouted);
+    const viaNodes = ["EnergyNode", "RemoteEnergyNode"]
+      .reduce((fed, name) => withConnection(fed, name, "energy_consumer", rerouted), station);
     return [...withConnection(viaNodes, "EnergyManager", "energy_trunk", rerouted), node];
   };
   const fed = modulesNamed(plan, "EvseManager")

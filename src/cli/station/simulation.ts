@@ -55,6 +55,8 @@ export interface SimulationSetup {
   readonly carCredentials?: CarCredentials | undefined;
   /** A real backend, in place of the built-in one. */
   readonly backend?: PortBinding;
+  /** The port to an MQTT broker. Without it the station has none. */
+  readonly broker?: PortBinding;
   /** Real servers for firmware and logs, in place of the built-in one. */
   readonly transfers?: PortBinding;
   /** A real network interface, for the modules that it returns one for. */
@@ -121,7 +123,7 @@ export class Simulation {
           setup.tls ?? openSslTls(),
           bindPort(CarCredentialsPort, () => setup.carCredentials),
           configFiles(setup.configPath),
-          ...[this.#link?.binding ?? []].flat(),
+          ...[this.#link?.binding ?? [], setup.broker ?? []].flat(),
         ],
         log: tail.sink,
         logLevel: setup.logLevel,

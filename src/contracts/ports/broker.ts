@@ -35,6 +35,16 @@ export interface Broker {
 
 export const BrokerPort = defineOptionalPort<Broker>("MQTT broker");
 
+/** A topic of a module's, for displays. */
+export function apiTopic({ prefixes }: Broker, ...levels: string[]): string {
+  return [`${prefixes.external}everest_api`, ...levels].join("/");
+}
+
+/** A topic of an outlet's, for EVerest's Node-RED flows. */
+export function flowTopic({ prefixes }: Broker, outlet: number, ...levels: string[]): string {
+  return [`${prefixes.external}everest_external/nodered`, outlet, ...levels].join("/");
+}
+
 /** A payload that is JSON. */
 export function json<Value>(schema: z.ZodType<Value>): z.ZodType<Value, string> {
   const parsed = z.string().transform((text, context): unknown => {

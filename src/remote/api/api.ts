@@ -7,7 +7,7 @@ import { ErrorHistory } from "../../contracts/error_history.ts";
 import { EvseManager } from "../../contracts/evse_manager.ts";
 import { Ocpp } from "../../contracts/ocpp.ts";
 import { UkRandomDelay } from "../../contracts/outlet_controls.ts";
-import { type Broker, BrokerPort } from "../../contracts/ports/broker.ts";
+import { apiTopic, type Broker, BrokerPort, flowTopic } from "../../contracts/ports/broker.ts";
 import { ConfigFilesPort } from "../../contracts/ports/files.ts";
 import { parseYaml } from "../../runtime/config/yaml_file.ts";
 import type { Connection } from "../../runtime/interface.ts";
@@ -58,7 +58,7 @@ export const API = defineModule({
   start(context): Lifecycle | void {
     const { ports: { broker }, requires, log, spawn } = context;
     if (broker === undefined) return log.info("The station has no MQTT broker, so nothing is published.");
-    serveStation(context, new Outside(broker, "everest_api"));
+    serveStation(context, new Outside(broker, apiTopic(broker)));
     for (const evse of requires.evse_manager) spawn(() => serveOutlet(context, broker, evse));
   },
 });
@@ -67,13 +67,13 @@ async function serveOutlet(context: Context, broker: Broker, evse: Connection<ty
   const { config, requires, clock, log } = context;
   const { module_id } = evse.origin;
   const delay = requires.random_delay.find(({ origin }) => origin.module_id === module_id);
-  const topics = new Outside(broker, `everest_api/${module_id}`);
+  const topics = new Outside(broker, apiTopic(broker, module_id));
   const session = tellOfOutlet(topics, evse, delay, new Rounding(config), clock);
   const { id: number } = await evse.get_evse();
   const sink = requires.evse_energy_sink.find(({ origin }) => origin.mapping?.evse === number);
   const controls = new Controls(evse, sink, clock, log);
   obeyForOutlet(topics, controls, delay);
-  serveFlows(new Outside(broker, `everest_external/nodered/${number}`), controls, session, clock);
+  serveFlows(new Outside(broker, flowTopic(broker, number)), controls, session, clock);
 }
 
 function serveStation({ config, requires, ports, clock, spawn }: Context, topics: Outside): void {

@@ -94,5 +94,9 @@ export function obeyForOutlet(topics: Outside, controls: Controls, delay: Random
   );
   if (delay === undefined) return;
   topics.obey("uk_random_delay", z.string().pipe(z.enum(["enable", "disable", "cancel"])), (verb) => delay[verb]());
-  topics.obey("uk_random_delay_set_max_duration_s", decimal(z.int().min(0)), (value) => delay.set_duration_s({ value }));
+  topics.obey(
+    "uk_random_delay_set_max_duration_s",
+    decimal(z.int().min(0)),
+    (value) => delay.set_duration_s({ value }),
+  );
 }

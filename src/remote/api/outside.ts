@@ -6,19 +6,15 @@ export const REPEAT_MS = 1000;
 
 /** A branch of the topics for displays and flows. */
 export class Outside {
-  readonly #base: string;
-
-  constructor(private readonly broker: Broker, branch: string) {
-    this.#base = `${broker.prefixes.external}${branch}/`;
-  }
+  constructor(private readonly broker: Broker, private readonly base: string) {}
 
   /** Text goes as it is, and anything else as JSON. What is not known is not sent. */
   tell(topic: string, value: unknown): void {
     if (value === undefined || !this.broker.connected) return;
-    this.broker.publish(this.#base + topic, typeof value === "string" ? value : JSON.stringify(value));
+    this.broker.publish(`${this.base}/${topic}`, typeof value === "string" ? value : JSON.stringify(value));
   }
 
   obey<Value>(command: string, payload: z.ZodType<Value, string>, perform: (value: Value) => unknown): void {
-    this.broker.subscribe(`${this.#base}cmd/${command}`, payload, perform);
+    this.broker.subscribe(`${this.base}/cmd/${command}`, payload, perform);
   }
 }

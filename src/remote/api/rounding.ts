@@ -62,7 +62,9 @@ export class Rounding {
 
   #fields(value: object, quantities: Readonly<Record<string, string>>): Record<string, unknown> {
     return Object.fromEntries(
-      Object.entries(value).map(([field, part]) => [field, quantities[field] ? this.#all(part, quantities[field]) : part]),
+      Object.entries(value).map((
+        [field, part],
+      ) => [field, quantities[field] ? this.#all(part, quantities[field]) : part]),
     );
   }
 

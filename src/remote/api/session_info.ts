@@ -1,7 +1,7 @@
 /** An outlet's session, summed up for a display. */
 
 import type { MeterReading } from "../../contracts/powermeter.ts";
-import type { EnableSource, SessionEvent } from "../../contracts/session.ts";
+import type { SessionEvent } from "../../contracts/session.ts";
 
 const STATE_AFTER: Partial<Record<SessionEvent["event"], string>> = {
   Enabled: "Unplugged",
@@ -41,7 +41,8 @@ interface Mark {
 export class SessionInfo {
   inTransaction = false;
   #state = "Unknown";
-  #source: EnableSource = { enable_source: "Unspecified", enable_state: "Enable", enable_priority: 0 };
+  /** Until a source has spoken, EVerest says "Enabled", which is none of the states of one. */
+  #source = { enable_source: "Unspecified", enable_state: "Enabled", enable_priority: 0 };
   #powerW = 0;
   /** The ends of the running transaction, or else of the last. */
   #span: { readonly first: Mark; last: Mark } | undefined;

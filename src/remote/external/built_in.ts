@@ -24,8 +24,33 @@ import * as slac from "../../contracts/slac.ts";
 import * as system from "../../contracts/system.ts";
 import type { Interface } from "../../runtime/interface.ts";
 
-const CONTRACTS: readonly object[] = [authorization, boardSupport, car, chargerInformation, dcHardware, displayMessage, energy, energyPrice, errorHistory, evseManager, evseSecurity, iso15118, iso15118Extensions, kvs, ocpp, ocpp16, outletControls, powermeter, reservation, sessionCost, slac, system];
+const CONTRACTS: readonly object[] = [
+  authorization,
+  boardSupport,
+  car,
+  chargerInformation,
+  dcHardware,
+  displayMessage,
+  energy,
+  energyPrice,
+  errorHistory,
+  evseManager,
+  evseSecurity,
+  iso15118,
+  iso15118Extensions,
+  kvs,
+  ocpp,
+  ocpp16,
+  outletControls,
+  powermeter,
+  reservation,
+  sessionCost,
+  slac,
+  system,
+];
 
 export const BUILT_IN: ReadonlyMap<string, Interface> = new Map(
-  CONTRACTS.flatMap(Object.values).filter((value) => value.commands && value.variables).map((found) => [found.name, found]),
+  CONTRACTS.flatMap(Object.values).filter((value) => value.commands && value.variables).map((
+    found,
+  ) => [found.name, found]),
 );

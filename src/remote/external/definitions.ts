@@ -32,10 +32,14 @@ type JsonSchema = z.infer<typeof JsonSchema>;
 
 const InterfaceFile = strict({
   description: z.string(),
-  cmds: named(block({ description: z.string().optional(), arguments: named(JsonSchema), result: JsonSchema.optional() })),
+  cmds: named(
+    block({ description: z.string().optional(), arguments: named(JsonSchema), result: JsonSchema.optional() }),
+  ),
   vars: named(JsonSchema),
   errors: orEmpty(
-    z.array(strict({ reference: z.string().regex(/^\/errors\/\w+(#\/\w+)?$/, "Write /errors/FILE or /errors/FILE#/NAME.") })),
+    z.array(
+      strict({ reference: z.string().regex(/^\/errors\/\w+(#\/\w+)?$/, "Write /errors/FILE or /errors/FILE#/NAME.") }),
+    ),
     [],
   ),
 });
@@ -84,10 +88,13 @@ export class Definitions {
     const contract = defineInterface({
       name,
       summary: description.trim(),
-      commands: mapValues(cmds, ({ arguments: args, result }, key) =>
-        command(mapValues(args, (schema, arg) => checked(schema, "cmds", key, "arguments", arg)), {
-          result: result && checked(result, "cmds", key, "result"),
-        })),
+      commands: mapValues(
+        cmds,
+        ({ arguments: args, result }, key) =>
+          command(mapValues(args, (schema, arg) => checked(schema, "cmds", key, "arguments", arg)), {
+            result: result && checked(result, "cmds", key, "result"),
+          }),
+      ),
       variables: mapValues(vars, (schema, key) => checked(schema, "vars", key)),
       errors: Object.assign({}, ...errors.map(({ reference }, n) => this.#errors(reference, ["errors", n], problems))),
     });
@@ -105,7 +112,9 @@ export class Definitions {
     const [namespace, only] = reference.slice("/errors/".length).split("#/");
     const listed = this.#find("errors", namespace, ErrorFile)?.content.errors;
     const known = listed
-      ? Object.entries(defineErrors(namespace, Object.fromEntries(listed.map(({ name, description }) => [name, description]))))
+      ? Object.entries(
+        defineErrors(namespace, Object.fromEntries(listed.map(({ name, description }) => [name, description]))),
+      )
       : [...BUILT_IN.values()].flatMap(({ errors }) => Object.entries(errors));
     const found = known.filter(([type]) => only ? type === `${namespace}/${only}` : type.startsWith(`${namespace}/`));
     if (found.length === 0) referrer.error(at, `there is no ${reference}`, `Write it in errors/${namespace}.yaml.`);
@@ -123,7 +132,11 @@ export class Definitions {
         context.addIssue({ code: "custom", message, path: instancePath.split("/").slice(1) });
       });
     } catch (thrown) {
-      problems.error(at, `this, or a type that it refers to, is no JSON Schema: ${describeThrown(thrown)}`, "Correct it.");
+      problems.error(
+        at,
+        `this, or a type that it refers to, is no JSON Schema: ${describeThrown(thrown)}`,
+        "Correct it.",
+      );
       return z.never();
     }
   }
@@ -136,8 +149,13 @@ export class Definitions {
       problems.throwErrors();
     }
     if (Array.isArray(part)) return part.map((item, n) => this.#link(item, [...at, n], problems, depth + 1));
-    return mapValues(part as JsonSchema, (value, key) =>
-      key === "$ref" ? this.#addType(String(value), [...at, key], problems) : this.#link(value, [...at, key], problems, depth + 1));
+    return mapValues(
+      part as JsonSchema,
+      (value, key) =>
+        key === "$ref"
+          ? this.#addType(String(value), [...at, key], problems)
+          : this.#link(value, [...at, key], problems, depth + 1),
+    );
   }
 
   #addType(reference: string, at: Path, referrer: Problems): string {

@@ -5,7 +5,14 @@ import { BrokerPort } from "../../contracts/ports/broker.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import type { Connection, Interface } from "../../runtime/interface.ts";
 import { mapValues } from "../../runtime/map_values.ts";
-import { defineModule, type Lifecycle, type Module, type Objection, type Provision, type Requirement } from "../../runtime/module.ts";
+import {
+  defineModule,
+  type Lifecycle,
+  type Module,
+  type Objection,
+  type Provision,
+  type Requirement,
+} from "../../runtime/module.ts";
 import { Presence } from "./presence.ts";
 import { type Link, Proxy } from "./proxy.ts";
 import { Relay } from "./relay.ts";

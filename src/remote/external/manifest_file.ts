@@ -100,5 +100,8 @@ function schemaOf({ type, enum: choices, minimum, maximum, minLength, maxLength,
     return pattern === undefined ? text : text.regex(new RegExp(pattern));
   }
   const number = type === "integer" ? z.int() : z.number();
-  return number.check(...minimum === undefined ? [] : [z.gte(minimum)], ...maximum === undefined ? [] : [z.lte(maximum)]);
+  return number.check(
+    ...minimum === undefined ? [] : [z.gte(minimum)],
+    ...maximum === undefined ? [] : [z.lte(maximum)],
+  );
 }

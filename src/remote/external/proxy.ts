@@ -40,7 +40,11 @@ export class Proxy {
   readonly #confirmed = new Set<string>();
   #greetings = 0;
 
-  constructor(private readonly contract: Interface, private readonly provided: Provided<Interface>, private readonly link: Link) {
+  constructor(
+    private readonly contract: Interface,
+    private readonly provided: Provided<Interface>,
+    private readonly link: Link,
+  ) {
     const { broker } = link;
     const topic = this.#topic = implementationTopic(broker.prefixes, provided.origin);
     this.#faultType = Object.keys(contract.errors).find((type) => type.endsWith("/CommunicationFault"))!;
@@ -104,7 +108,10 @@ export class Proxy {
     if (this.#calls.size >= MAX_OPEN_CALLS) throw new CommandError(`${MAX_OPEN_CALLS} calls are unanswered`);
     const { promise, resolve, reject } = Promise.withResolvers<unknown>();
     const [id, { deadlineMs }] = [random.uuid(), this.contract.commands[command]];
-    const deadline = clock.after(deadlineMs, () => call.end({ failure: `no answer came within ${deadlineMs / 1000} s` }));
+    const deadline = clock.after(
+      deadlineMs,
+      () => call.end({ failure: `no answer came within ${deadlineMs / 1000} s` }),
+    );
     const call: OpenCall = {
       command,
       unsent: sealed("Cmd", { id, args, origin: STATION }),

@@ -66,7 +66,10 @@ export class Relay {
   async #answer(command: string, { id, origin, args }: z.infer<typeof Call>): Promise<void> {
     if (origin !== this.moduleId || this.#speaksForItself) return;
     const data = { id, origin: this.connection.origin.module_id, ...await this.#perform(command, args ?? {}) };
-    this.broker.publish(`${this.#topic}/cmd/${command}/response/${origin}`, sealed("CmdResult", { type: "result", data }));
+    this.broker.publish(
+      `${this.#topic}/cmd/${command}/response/${origin}`,
+      sealed("CmdResult", { type: "result", data }),
+    );
   }
 
   async #perform(command: string, args: unknown): Promise<object> {

@@ -110,11 +110,18 @@ class Node {
   #presentLimit(): Sourced {
     const { id, config, clock } = this.context;
     const extraA = this.#borrower.extraA(clock.now());
-    return { value: config.safe_share_A + (extraA ?? 0), source: `${id}/${extraA === undefined ? "safe_share_A" : "lease"}` };
+    return {
+      value: config.safe_share_A + (extraA ?? 0),
+      source: `${id}/${extraA === undefined ? "safe_share_A" : "lease"}`,
+    };
   }
 
   #scheduleOf(limit: Sourced): RequestEntry[] {
-    return [{ timestamp: this.context.clock.timestamp(), limits_to_root: { ac_max_current_A: limit }, limits_to_leaves: {} }];
+    return [{
+      timestamp: this.context.clock.timestamp(),
+      limits_to_root: { ac_max_current_A: limit },
+      limits_to_leaves: {},
+    }];
   }
 
   #publish(priority_request: boolean): void {

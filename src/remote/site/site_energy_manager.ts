@@ -37,7 +37,9 @@ export const SiteEnergyManager = defineModule({
         return log.error(`"${printable(station)}" is not in safe_shares_A, so the fuse has no room kept for it.`);
       }
       if (ask.safe_A > safe_shares_A[station]) {
-        log.error(`${station} takes ${ask.safe_A} A as safe, but safe_shares_A keeps ${safe_shares_A[station]} A for it.`);
+        log.error(
+          `${station} takes ${ask.safe_A} A as safe, but safe_shares_A keeps ${safe_shares_A[station]} A for it.`,
+        );
       }
       const answer = lender.answer(station, ask, clock.now());
       if (answer) broker.publish(topicOf(site, station, "lease"), JSON.stringify(answer));

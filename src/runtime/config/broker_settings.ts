@@ -40,7 +40,11 @@ export function resolveBrokerSettings(settings: unknown, problems: Problems): Br
   }
   for (const rival of ["mqtt_broker_host", "mqtt_broker_port", "mqtt_broker_tls"] as const) {
     if (!broker.mqtt_broker_socket_path || !broker[rival]) continue;
-    problems.error(["settings", rival], `"${rival}" does not go with "mqtt_broker_socket_path"`, "Remove one of the two.");
+    problems.error(
+      ["settings", rival],
+      `"${rival}" does not go with "mqtt_broker_socket_path"`,
+      "Remove one of the two.",
+    );
   }
   return broker;
 }

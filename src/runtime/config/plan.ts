@@ -3,14 +3,15 @@
 import { InputError } from "../input_error.ts";
 import type { Module, PlannedModule } from "../module.ts";
 import { suggest } from "../suggest.ts";
+import { BrokerSettings, resolveBrokerSettings } from "./broker_settings.ts";
 import { resolveConnections } from "./connections.ts";
-import type { Path, Problem, Problems } from "./problems.ts";
+import { FileError, type Path, type Problem, type Problems } from "./problems.ts";
 import { conform } from "./schema_problems.ts";
 import { resolveSettings } from "./settings.ts";
 import { MANAGER_SETTINGS, ModuleEntry, StationFile } from "./station_file.ts";
 import { parseYaml } from "./yaml_file.ts";
 
-/** What a module name in a config stands for. A reason is a clause: "Denali has no MQTT API". */
+/** What a module name in a config stands for. A reason is a clause: "Wi-Fi is left to the operating system". */
 export type CatalogueEntry =
   | { load(): Module | Promise<Module> }
   /** The station is sound without it. */
@@ -24,11 +25,17 @@ export type Catalogue = Readonly<Record<string, CatalogueEntry>>;
 export type PathLoader = (path: string) => Promise<Module>;
 
 export function isModulePath(name: string): boolean {
-  return /\.m?[jt]s(#.*)?$/.test(name);
+  return /\.m?[jt]s(#.*)?$/.test(name) || isManifestPath(name);
+}
+
+/** A manifest stands for a module in another process. */
+export function isManifestPath(name: string): boolean {
+  return /\.ya?ml$/.test(name);
 }
 
 export interface StationPlan {
   readonly modules: readonly PlannedModule[];
+  readonly broker: BrokerSettings;
   readonly warnings: readonly Problem[];
 }
 
@@ -44,6 +51,7 @@ export async function planStation(
   problems.throwErrors();
   const { active_modules, settings } = station!;
   reportManagerSettings(settings, problems);
+  const broker = resolveBrokerSettings(settings, problems);
   if (Object.keys(active_modules).length === 0) {
     problems.error(["active_modules"], "the station has no modules", "Add at least one under active_modules.");
   }
@@ -79,7 +87,7 @@ export async function planStation(
     }
   }
   problems.throwErrors();
-  return { modules, warnings: problems.warnings };
+  return { modules, broker, warnings: problems.warnings };
 }
 
 /** A plan's entry, written in code. Its settings are checked and completed as those in a file are. */
@@ -138,7 +146,8 @@ async function loadOwn(
   try {
     return { ...await loadPath(path), name: path };
   } catch (thrown) {
-    if (!(thrown instanceof InputError)) throw thrown;
+    // A manifest's errors name their own file and line.
+    if (!(thrown instanceof InputError) || thrown instanceof FileError) throw thrown;
     problems.error([...pathOf(id), "module"], thrown.message, "A module's path is relative to the config.");
     return "faulty";
   }
@@ -147,8 +156,13 @@ async function loadOwn(
 function reportManagerSettings(settings: Readonly<Record<string, unknown>>, problems: Problems): void {
   for (const [name, value] of Object.entries(settings)) {
     const at = ["settings", name];
+    if (Object.hasOwn(BrokerSettings.shape, name)) continue;
     if (!MANAGER_SETTINGS.includes(name)) {
-      problems.error(at, `unknown setting "${name}"`, suggest(name, MANAGER_SETTINGS));
+      problems.error(
+        at,
+        `unknown setting "${name}"`,
+        suggest(name, [...MANAGER_SETTINGS, ...Object.keys(BrokerSettings.shape)]),
+      );
     } else if (value !== false) problems.warn(at, `"${name}" is not honoured: it configures EVerest's own manager`);
   }
 }

@@ -30,7 +30,7 @@ export const StationFile = block({
   "x-module-layout": z.unknown().optional(),
 });
 
-/** The keys of `settings`. They all configure EVerest's own manager, so none has an effect. */
+/** The keys of `settings` that configure EVerest's own manager, and so have no effect. */
 export const MANAGER_SETTINGS: readonly string[] = [
   "prefix",
   "config_file",
@@ -44,11 +44,6 @@ export const MANAGER_SETTINGS: readonly string[] = [
   "logging_config_file",
   "controller_port",
   "controller_rpc_timeout_ms",
-  "mqtt_broker_socket_path",
-  "mqtt_broker_host",
-  "mqtt_broker_port",
-  "mqtt_everest_prefix",
-  "mqtt_external_prefix",
   "telemetry_prefix",
   "telemetry_enabled",
   "validate_schema",

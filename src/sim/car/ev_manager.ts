@@ -1,3 +1,5 @@
+import { z } from "zod";
+import { flowTopic, json } from "../../contracts/ports/broker.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { defineModule } from "../../runtime/module.ts";
 import { Driver } from "./driver.ts";
@@ -7,7 +9,7 @@ import { parseScript } from "./script.ts";
 export const EvManager = defineModule({
   ...manifest,
   start(context) {
-    const { config, provides: { main }, requires, log, spawn } = context;
+    const { config, provides: { main }, requires, ports: { broker }, log, spawn } = context;
     const driver = new Driver(context);
     const equipment = { pluginCommands: config.plugin_commands, talks: !!requires.ev && !!requires.slac };
     let enabled = false;
@@ -35,6 +37,13 @@ export const EvManager = defineModule({
       enable: ({ value }) => enable(value),
       execute_charging_session: ({ value }) => execute(value, false),
     });
+    if (broker) {
+      const topic = (command: string): string => flowTopic(broker, config.connector_id, "carsim/cmd", command);
+      broker.subscribe(topic("enable"), json(z.boolean()), enable);
+      for (const command of ["execute_charging_session", "modify_charging_session"]) {
+        broker.subscribe(topic(command), z.string(), (script) => execute(script, false));
+      }
+    }
     return {
       ready(): void {
         enable(config.auto_enable || config.auto_exec);

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { EvBoardSupport } from "../../contracts/board_support.ts";
 import { CarSimulator, EvManager, Iso15118Ev } from "../../contracts/car.ts";
+import { BrokerPort } from "../../contracts/ports/broker.ts";
 import { EvSlac } from "../../contracts/slac.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import {
@@ -52,7 +53,7 @@ export const manifest = defineManifest({
   config: Settings,
   provides: { main: CarSimulator, ev_manager: EvManager },
   requires: { ev_board_support: one(EvBoardSupport), ev: optional(Iso15118Ev), slac: optional(EvSlac) },
-  ports: { bay: BayPort },
+  ports: { bay: BayPort, broker: BrokerPort },
   unhonoured: {
     ac_nominal_voltage: { instead: "the car gets the outlet's voltage", harmless: 230 },
     max_current: { instead: "the script says how much is drawn", harmless: 16 },

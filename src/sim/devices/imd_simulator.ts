@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { IsolationMonitor } from "../../contracts/dc_hardware.ts";
+import { apiTopic, BrokerPort, decimal } from "../../contracts/ports/broker.ts";
 import type { Timer } from "../../runtime/clock.ts";
 import { configured, defineModule } from "../../runtime/module.ts";
 import { BayPort } from "../physics/bay.ts";
@@ -21,9 +22,15 @@ export const IMDSimulator = defineModule({
       }),
     ),
   },
-  ports: { bay: BayPort },
-  start({ provides: { main }, ports: { bay }, clock }) {
-    const { resistance_F_Ohm, interval, selftest_success } = main.config;
+  ports: { bay: BayPort, broker: BrokerPort },
+  start({ id, provides: { main }, ports: { bay, broker }, clock }) {
+    const { interval, selftest_success } = main.config;
+    let { resistance_F_Ohm } = main.config;
+    broker?.subscribe(
+      apiTopic(broker, id, "cmd/set_resistance"),
+      decimal(z.number().min(0)),
+      (ohm) => resistance_F_Ohm = ohm,
+    );
     let measuring: Timer | undefined;
     let testing: Timer | undefined;
     const measure = (): void =>

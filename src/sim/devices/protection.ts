@@ -36,7 +36,10 @@ export function runRcd(rcd: Provided<typeof AcRcd>, board: Provided<typeof EvseB
 export function runLock(lock: Provided<typeof ConnectorLock>, bay: Bay): void {
   let wanted = false;
   const follow = (): void => {
-    if (wanted === bay.charger.locked) return lock.errors.clearAll();
+    if (wanted === bay.charger.locked) {
+      lock.errors.clear("connector_lock/ConnectorLockFailedLock");
+      return lock.errors.clear("connector_lock/ConnectorLockFailedUnlock");
+    }
     if (!bay.faults.has("stuck_lock")) return bay.change(({ charger }) => charger.locked = wanted);
     const type = wanted ? "connector_lock/ConnectorLockFailedLock" : "connector_lock/ConnectorLockFailedUnlock";
     lock.errors.raise({ type, severity: "High", message: "The lock is stuck." });

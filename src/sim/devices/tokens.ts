@@ -5,9 +5,10 @@ import {
   AuthorizationType,
   AuthTokenProvider,
   AuthTokenValidator,
-  type ProvidedIdToken,
+  ProvidedIdToken,
 } from "../../contracts/authorization.ts";
 import { EvseManager } from "../../contracts/evse_manager.ts";
+import { apiTopic, BrokerPort, json } from "../../contracts/ports/broker.ts";
 import { configured, defineModule, one } from "../../runtime/module.ts";
 import { definePort } from "../../runtime/port.ts";
 
@@ -23,12 +24,26 @@ export function card(value: string, outlet?: number): ProvidedIdToken {
 
 export const DummyTokenProviderManual = defineModule({
   name: "DummyTokenProviderManual",
-  summary: "A card reader that reads the cards which `--token` and scenarios present.",
-  provides: { main: AuthTokenProvider },
-  ports: { onCard: CardPort },
-  unhonoured: { "main.mqtt_topic": { instead: "cards come from --token or a scenario", harmless: "" } },
-  start({ provides: { main }, ports }) {
-    ports.onCard((token) => main.publish("provided_token", token));
+  summary: "A card reader that reads the cards which `--token`, scenarios and MQTT present.",
+  provides: {
+    main: configured(
+      AuthTokenProvider,
+      z.object({
+        mqtt_topic: z.string().regex(/^[^+#\0]*$/, "Leave out + and #, which are wildcards.").default("")
+          .describe("Where tokens come over MQTT. If empty, everest_api/<its id>/cmd/provide."),
+      }),
+    ),
+  },
+  ports: { onCard: CardPort, broker: BrokerPort },
+  start({ id, provides: { main }, ports: { onCard, broker } }) {
+    const present = (token: ProvidedIdToken): void => main.publish("provided_token", token);
+    onCard(present);
+    const { mqtt_topic: topic } = main.config;
+    broker?.subscribe(
+      topic ? broker.prefixes.external + topic : apiTopic(broker, id, "cmd/provide"),
+      json(ProvidedIdToken),
+      present,
+    );
   },
 });
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { AcRcd, ConnectorLock, EvBoardSupport, EvseBoardSupport } from "../../contracts/board_support.ts";
+import { BrokerPort } from "../../contracts/ports/broker.ts";
 import { Powermeter } from "../../contracts/powermeter.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
 import { BayPort } from "../physics/bay.ts";
@@ -7,6 +8,7 @@ import { runCarBoard } from "./car_board.ts";
 import { type Measurement, rounded, runMeter } from "./meter.ts";
 import { PowerBoard } from "./power_board.ts";
 import { runLock, runRcd } from "./protection.ts";
+import { takeRemoteFaults } from "./remote_faults.ts";
 
 const GRID_FREQUENCY = { L1: 50 };
 
@@ -26,19 +28,20 @@ const manifest = defineManifest({
     rcd: AcRcd,
     connector_lock: ConnectorLock,
   },
-  ports: { bay: BayPort },
+  ports: { bay: BayPort, broker: BrokerPort },
 });
 
 export const YetiSimulator = defineModule({
   ...manifest,
   start(context) {
-    const { config, provides, ports: { bay }, clock } = context;
+    const { config, provides, ports: { bay, broker }, clock } = context;
     runGridMeter(context); // First, so that a reset of the meter is known before the plug-in is.
     const isTripped = runRcd(provides.rcd, provides.board_support, bay);
     const ratedA = config.max_current_A ?? (bay.fittings.kind === "AC" ? 32 : 2000);
     new PowerBoard(provides.board_support, bay, clock, ratedA, isTripped);
     runLock(provides.connector_lock, bay);
     runCarBoard(provides.ev_board_support, bay);
+    if (broker) takeRemoteFaults(broker, config.connector_id, provides, bay, clock);
   },
 });
 
