@@ -27,6 +27,10 @@ const denali = commandGroup("", "Denali, the firmware of an EV charging station.
     summary: "Decode and encode V2G messages.",
     load: async () => (await import("./cli/exi.ts")).exi,
   },
+  ocmf: {
+    summary: "Verify a meter's signed records.",
+    load: async () => (await import("./cli/ocmf.ts")).ocmf,
+  },
   cert: {
     summary: "Work with certificates.",
     load: async () => (await import("./cli/cert.ts")).cert,

@@ -25,7 +25,8 @@ const ALLOWED: Record<string, string[]> = {
   platform: ["runtime", "contracts"],
   exi: ["runtime", "platform/files.ts", "wasm"],
   security: ["runtime", "contracts", "platform/files.ts", "wasm"],
-  sim: [...FEATURE, "drivers/framing"],
+  drivers: [...FEATURE, "platform/files.ts"],
+  sim: [...FEATURE, "drivers/framing", "drivers/meter_models"],
   trace: [...FEATURE, "capture/mod.ts", "slac/homeplug", "v2g/v2gtp.ts", "v2g/sdp.ts", "v2g/physical_value.ts"],
 };
 

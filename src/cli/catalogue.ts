@@ -11,7 +11,6 @@ const carV2g = from("EvV2G", () => import("../v2g/car/ev_v2g.ts"));
 const tokens = (): Promise<typeof import("../sim/devices/tokens.ts")> => import("../sim/devices/tokens.ts");
 
 const NO_ISO20 = { unavailable: "ISO 15118-20 is not spoken; EvseV2G speaks DIN 70121 and ISO 15118-2" };
-const NO_DRIVER = { unavailable: "Denali has no driver for this device" };
 
 export const CATALOGUE: Catalogue = {
   EvseManager: from("EvseManager", () => import("../evse/evse_manager.ts")),
@@ -38,6 +37,7 @@ export const CATALOGUE: Catalogue = {
 
   YetiSimulator: from("YetiSimulator", () => import("../sim/devices/yeti_simulator.ts")),
   DCSupplySimulator: from("DCSupplySimulator", () => import("../sim/devices/dc_supply_simulator.ts")),
+  HuaweiSimulator: from("HuaweiSimulator", () => import("../sim/devices/huawei_simulator.ts")),
   IMDSimulator: from("IMDSimulator", () => import("../sim/devices/imd_simulator.ts")),
   OVMSimulator: from("OVMSimulator", () => import("../sim/devices/ovm_simulator.ts")),
   SlacSimulator: from("SlacSimulator", () => import("../slac/slac_simulator.ts")),
@@ -60,11 +60,11 @@ export const CATALOGUE: Catalogue = {
   IsoMux: NO_ISO20,
   YetiDriver: from("YetiDriver", () => import("../drivers/yeti/yeti_driver.ts")),
   PhyVersoBSP: from("PhyVersoBSP", () => import("../drivers/phyverso/phyverso_bsp.ts")),
-  SerialCommHub: NO_DRIVER,
-  GenericPowermeter: NO_DRIVER,
-  LemDCBM400600: NO_DRIVER,
-  Huawei_R100040Gx: NO_DRIVER,
-  Bender_isoCHA425HV: NO_DRIVER,
+  SerialCommHub: from("SerialCommHub", () => import("../drivers/modbus/serial_comm_hub.ts")),
+  GenericPowermeter: from("GenericPowermeter", () => import("../drivers/generic_meter/generic_powermeter.ts")),
+  LemDCBM400600: from("LemDCBM400600", () => import("../drivers/lem/lem.ts")),
+  Huawei_R100040Gx: from("Huawei_R100040Gx", () => import("../drivers/huawei/huawei.ts")),
+  Bender_isoCHA425HV: from("Bender_isoCHA425HV", () => import("../drivers/bender/bender.ts")),
   PN532TokenProvider: from("PN532TokenProvider", () => import("../drivers/pn532/pn532_token_provider.ts")),
 };
 

@@ -14,6 +14,7 @@ export const check: Command = defineCommand({
       try {
         const plan = await loadConfig(file);
         await checkOcppConfigs(plan, file);
+        await checkMeterModels(plan, file);
         const { length } = plan;
         stdout.line(`${file}: ok, ${length} ${length === 1 ? "module" : "modules"}`);
       } catch (thrown) {
@@ -32,5 +33,14 @@ async function checkOcppConfigs(plan: Plan, configPath: string): Promise<void> {
     const { readConfig } =
       await (definition.name === "OCPP" ? import("../ocpp/config.ts") : import("../ocpp/v2/config.ts"));
     readConfig(config as never, filesBeside(configPath), connections.security.length > 0);
+  }
+}
+
+async function checkMeterModels(plan: Plan, configPath: string): Promise<void> {
+  for (const { definition, implementationConfig } of plan) {
+    if (definition.name !== "GenericPowermeter") continue;
+    const { loadModel } = await import("../drivers/meter_models/model_files.ts");
+    const { warnings } = loadModel(implementationConfig.main as never, filesBeside(configPath));
+    for (const warning of warnings) stderr.line(warning);
   }
 }

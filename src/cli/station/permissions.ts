@@ -16,6 +16,7 @@ type Power = typeof POWERS[number];
 /** By the name of the port. One that is missing here is given every power. */
 const POWERS_OF_PORT: Readonly<Record<string, readonly Power[]>> = {
   "backend": ["net", "ffi"],
+  "can": ["ffi"],
   "car credentials": [],
   "certificate directory": ["ffi"],
   "config files": [],
@@ -23,6 +24,7 @@ const POWERS_OF_PORT: Readonly<Record<string, readonly Power[]>> = {
   "gpio": ["ffi"],
   "host": ["run"],
   "ip": ["net", "ffi"],
+  "lan": ["net", "ffi"],
   "log files": [],
   "MQTT broker": ["net"],
   "serial": ["ffi"],

@@ -7,6 +7,11 @@ const EMULATORS: Readonly<Record<string, () => Promise<{ emulate: Emulator }>>> 
   YetiDriver: () => import("./yeti.ts"),
   PhyVersoBSP: () => import("./phyverso.ts"),
   PN532TokenProvider: () => import("./pn532.ts"),
+  SerialCommHub: () => import("./modbus_bus.ts"),
+  GenericPowermeter: () => import("./modbus_meter.ts"),
+  Bender_isoCHA425HV: () => import("./bender.ts"),
+  LemDCBM400600: () => import("./lem.ts"),
+  Huawei_R100040Gx: () => import("./huawei.ts"),
 };
 
 export function isEmulated({ definition }: PlannedModule): boolean {
