@@ -54,6 +54,8 @@ if test -n "${MACHINE_ID}"; then setenv args "${args} systemd.machine_id=${MACHI
 
 if test "${arch}" = x86; then
   setenv bootargs "console=ttyS0,115200 ${args}"
+  # The kernel unpacks itself over the usual place of an initramfs.
+  setenv ramdisk_addr_r 0x10000000
   setenv initrd
   load ${root} ${ramdisk_addr_r} /boot/initrd.img && setenv initrd "${ramdisk_addr_r} ${filesize}"
   load ${root} ${kernel_addr_r} /boot/bzImage && zboot ${kernel_addr_r} 0 ${initrd}

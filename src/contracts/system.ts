@@ -145,7 +145,7 @@ export const System = defineInterface({
     is_reset_allowed: command({ type: ResetType }, { result: z.boolean() }),
     /** Answers, then stops the station and starts it again. `scheduled` only tells that the caller has waited. */
     reset: command({ type: ResetType, scheduled: z.boolean() }),
-    set_system_time: command({ timestamp: Timestamp }, { result: z.boolean() }),
+    set_system_time: command({ timestamp: Timestamp }, { result: z.boolean(), deadlineMs: 60_000 }),
     get_boot_reason: command({}, { result: BootReason }),
   },
   variables: {

@@ -7,8 +7,8 @@ import { runShell } from "./shell.ts";
 const LAST_STOP = "cat /run/denali-last-stop || cat /sys/class/watchdog/watchdog0/bootstatus || echo 0";
 /** WDIOF_CARDRESET of linux/watchdog.h. */
 const RESET_BY_WATCHDOG = 0x20;
-const SET_TIME = "exec busctl call org.freedesktop.timedate1 /org/freedesktop/timedate1 org.freedesktop.timedate1 " +
-  '-- SetTime xbb "$1" true false';
+const SET_TIME = "exec busctl --timeout=45 -- call org.freedesktop.timedate1 /org/freedesktop/timedate1 " +
+  'org.freedesktop.timedate1 SetTime xbb "$1" true false';
 
 export const systemd: Systemd = {
   journal: ({ fromMs, toMs }, maxBytes) => ({
@@ -33,15 +33,23 @@ export const systemd: Systemd = {
     return told === "watchdog" ? "watchdog" : told === "success" ? "orderly" : "failure";
   },
 
-  async setTime(timestamp) {
-    // A step, not a time: the service may take seconds to start.
-    const args = [String((Date.parse(timestamp) - Date.now()) * 1000)];
-    try {
-      await runShell({ name: "busctl", script: SET_TIME, args, limitS: 9 });
-      return true;
-    } catch (thrown) {
-      if (String(thrown).includes("Automatic time synchronization is enabled")) return false;
-      throw thrown;
-    }
+  setTime(timestamp) {
+    const epochMs = Date.parse(timestamp) - performance.now();
+    const step = (): Promise<boolean> => stepClock(epochMs + performance.now() - Date.now());
+    return lastStep = lastStep.then(step, step);
   },
 };
+
+/** Each step is measured once the one before it is done. */
+let lastStep = Promise.resolve(true);
+
+/** A step and not a time, because the service may take seconds to start. */
+async function stepClock(byMs: number): Promise<boolean> {
+  try {
+    await runShell({ name: "busctl", script: SET_TIME, args: [String(Math.round(byMs * 1000))], limitS: 50 });
+    return true;
+  } catch (thrown) {
+    if (String(thrown).includes("Automatic time synchronization is enabled")) return false;
+    throw thrown;
+  }
+}

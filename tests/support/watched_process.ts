@@ -16,7 +16,7 @@ export class WatchedProcess implements AsyncDisposable {
   readonly #ended: Promise<unknown>;
   #running = true;
 
-  constructor(namespace: Namespace, command: string[], options: Omit<Deno.CommandOptions, "args"> = {}) {
+  constructor(namespace: Pick<Namespace, "spawn">, command: string[], options: Omit<Deno.CommandOptions, "args"> = {}) {
     const child = namespace.spawn(command, { ...options, stdin: "null", stdout: "piped", stderr: "piped" });
     const status = child.status.finally(() => this.#running = false);
     this.#child = child;

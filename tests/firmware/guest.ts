@@ -1,0 +1,68 @@
+import { qemuCommand } from "../../tools/image/qemu.ts";
+import type { CommandOptions } from "../support/command.ts";
+import { WatchedProcess } from "../support/watched_process.ts";
+import type { Backend } from "./backend.ts";
+
+/** An emulated processor on a busy machine is slow. */
+const PATIENCE_S = 1200;
+/** The guest's clock is wrong at each power-on, so that the backend's time has to be taken. */
+const CLOCK_AHEAD_MS = 86_400_000;
+
+/** The charger: QEMU, watched through its serial port, whose output also goes to `logPath`. */
+export class Guest implements AsyncDisposable {
+  #qemu: WatchedProcess | undefined;
+  #pid = 0;
+  #earlierLines: string[] = [];
+
+  constructor(private readonly disk: string, private readonly backend: Backend, private readonly logPath: string) {}
+
+  get lines() {
+    return [...this.#earlierLines, ...this.#qemu?.stdout ?? []];
+  }
+
+  /** The slot of each boot so far, as U-Boot has told it. */
+  get boots() {
+    return this.lines.flatMap((line) => /^Booting slot ([AB])\./.exec(line)?.[1] ?? []);
+  }
+
+  async powerOn() {
+    const clock = `base=${new Date(Date.now() + CLOCK_AHEAD_MS).toISOString().slice(0, 19)}`;
+    const spawn = ([program, ...args]: string[], options: CommandOptions = {}) => {
+      const child = new Deno.Command(program, { ...options, args }).spawn();
+      this.#pid = child.pid;
+      return child;
+    };
+    this.#qemu = new WatchedProcess({ spawn }, [...await qemuCommand(this.disk, this.backend.ports), "-rtc", clock]);
+  }
+
+  async cutPower() {
+    await this.#qemu?.stop("SIGKILL");
+    [this.#earlierLines, this.#qemu] = [this.lines, undefined];
+    this.#writeLog();
+  }
+
+  async until<Found>(look: () => Found) {
+    const timer = setInterval(() => this.#writeLog(), 2000);
+    return await this.#qemu!.until(look, PATIENCE_S).finally(() => clearInterval(timer));
+  }
+
+  /** Waits for a line of the serial port, from line `from` on. */
+  says(pattern: RegExp, from = 0) {
+    return this.until(() => this.lines.slice(from).find((line) => pattern.test(line)));
+  }
+
+  /** Waits until that many more bytes have gone to the disk. */
+  async writes(bytes: number) {
+    const written = () => Number(/^wchar: (\d+)/m.exec(Deno.readTextFileSync(`/proc/${this.#pid}/io`))![1]);
+    const before = written();
+    await this.until(() => written() - before >= bytes);
+  }
+
+  [Symbol.asyncDispose]() {
+    return this.cutPower();
+  }
+
+  #writeLog() {
+    Deno.writeTextFileSync(this.logPath, this.lines.join("\n"));
+  }
+}
