@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { defineCommand, describeInputError, Exit, type ExitCode } from "../../src/cli/command.ts";
+import { defineCommand, describeInputError, Exit, type ExitCode, wholeNumber } from "../../src/cli/command.ts";
 import { commandLine, exit, stderr, stdout } from "../../src/platform/process.ts";
 import { InputError } from "../../src/runtime/input_error.ts";
 import { buildDisk } from "./disk.ts";
