@@ -26,6 +26,7 @@ import { Timeline } from "./output/timeline.ts";
 import { brokerPort, chooseBroker } from "./station/broker.ts";
 import { configFiles, filesBeside, loadStation } from "./station/config.ts";
 import { DataDirectory, defaultDataDirectory } from "./station/data_directory.ts";
+import { devicePorts } from "./station/device_ports.ts";
 import { LogTail } from "./station/log_tail.ts";
 import { permissionsFor } from "./station/permissions.ts";
 import { World } from "./station/world.ts";
@@ -67,6 +68,7 @@ export const run: Command = defineCommand({
       ports: [
         ...world.ports,
         ...networkPorts(world),
+        ...await devicePorts(plan),
         webSocketBackend(),
         networkTransfers(data.transfers),
         networkShelf(data.place("published_firmware")),

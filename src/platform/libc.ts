@@ -17,7 +17,17 @@ const SYMBOLS = {
   write: { parameters: ["i32", "buffer", "usize"], result: "isize" },
   close: { parameters: ["i32"], result: "i32" },
   eventfd: { parameters: ["u32", "i32"], result: "i32" },
-  /** Waits on a thread of Deno's pool. */
+  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
+  symlink: { parameters: ["buffer", "buffer"], result: "i32" },
+  posix_openpt: { parameters: ["i32"], result: "i32" },
+  unlockpt: { parameters: ["i32"], result: "i32" },
+  ptsname: { parameters: ["i32"], result: "pointer" },
+  cfmakeraw: { parameters: ["buffer"], result: "void" },
+  tcgetattr: { parameters: ["i32", "buffer"], result: "i32" },
+  tcsetattr: { parameters: ["i32", "i32", "buffer"], result: "i32" },
+  tcflush: { parameters: ["i32", "i32"], result: "i32" },
+  /** Each of these waits on a thread of Deno's pool. */
+  tcdrain: { parameters: ["i32"], result: "i32", nonblocking: true },
   poll: { parameters: ["buffer", "usize", "i32"], result: "i32", nonblocking: true },
 } as const satisfies Deno.ForeignLibraryInterface;
 
@@ -25,6 +35,11 @@ export type Libc = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
 
 /** O_NONBLOCK and O_CLOEXEC, which `socket` and `eventfd` take as well. */
 export const NONBLOCK_CLOEXEC = 0o4000 | 0o2000000;
+export const O_RDWR = 2;
+
+export function cString(text: string): Uint8Array<ArrayBuffer> {
+  return new TextEncoder().encode(`${text}\0`);
+}
 
 /** A call has failed. `code` is the name of its errno, such as `EPERM`. */
 export class SystemError extends Error {
