@@ -1,7 +1,8 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { choice, defineCommand, describeInputError, Exit, type ExitCode } from "../../src/cli/command.ts";
 import { commandLine, exit, stderr, stdout } from "../../src/platform/process.ts";
 import { InputError } from "../../src/runtime/input_error.ts";
+import { writeArchives } from "./archive.ts";
 import { buildBundle } from "./bundle.ts";
 import { ARCHITECTURES } from "./packages.ts";
 import { ROOT } from "./project.ts";
@@ -12,12 +13,14 @@ const bundle = defineCommand({
   flags: {
     arch: { value: "ARCH", help: `${ARCHITECTURES.join(" or ")}. Otherwise that of this machine.` },
     out: { value: "DIR", help: "Where it goes. Otherwise dist/denali-ARCH." },
+    archives: { help: "Also writes, beside it, the archives that the Yocto layer builds from." },
   },
   async run(flags): Promise<ExitCode> {
     const arch = choice("arch", flags.arch ?? process.arch, ARCHITECTURES);
-    const out = flags.out ?? join(ROOT, `dist/denali-${arch}`);
+    const out = resolve(flags.out ?? join(ROOT, `dist/denali-${arch}`));
     await buildBundle({ arch, out });
     stdout.line(out);
+    if (flags.archives) for (const path of await writeArchives(arch, out)) stdout.line(path);
     return Exit.success;
   },
 });

@@ -59,7 +59,8 @@ export function packagesOf(stage: string, files: readonly string[]): Package[] {
 
 export interface DenoBinary extends Package {
   readonly binary: string;
-  readonly tarball: string;
+  /** As npm has them: the binary, and the package with its licence. */
+  readonly tarballs: readonly string[];
 }
 
 export async function fetchDeno(arch: Architecture): Promise<DenoBinary> {
@@ -73,7 +74,7 @@ export async function fetchDeno(arch: Architecture): Promise<DenoBinary> {
     integrity: DENO_INTEGRITY[name],
     directory: withLicence,
     binary: join(own, "deno"),
-    tarball: `${own}.tgz`,
+    tarballs: [`${own}.tgz`, `${withLicence}.tgz`],
   };
 }
 

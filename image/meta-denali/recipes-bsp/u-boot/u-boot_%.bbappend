@@ -1,0 +1,3 @@
+FILESEXTRAPATHS:prepend:denali := "${THISDIR}/files:"
+
+SRC_URI:append:denali = " file://denali.cfg"
