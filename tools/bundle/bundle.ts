@@ -8,21 +8,18 @@ import { billOfMaterials, thirdPartyLicences } from "./inventory.ts";
 import { type Architecture, fetchDeno, type Package, packagesOf, stageSources } from "./packages.ts";
 import { filesUnder, ROOT } from "./project.ts";
 
+const LAUNCHER = "bin/denali";
 const BILL = "sbom.cdx.json";
-const EXECUTABLES = ["bin/denali", "libexec/deno"];
 
 /** Replaces an earlier bundle at `out`. */
 export async function buildBundle({ arch, out }: { arch: Architecture; out: string }): Promise<void> {
   const deno = await fetchDeno(arch);
   await buildPortablePart(out, [`linux-${arch}`], [deno]);
-  for (const folder of ["bin", "libexec"]) Deno.mkdirSync(join(out, folder));
-  const launcher = Deno.readTextFileSync(new URL("launcher.sh", import.meta.url));
-  Deno.writeTextFileSync(join(out, "bin/denali"), launcher.replace("@BUILD@", digestOf(join(out, "lib"))));
   Deno.copyFileSync(deno.binary, join(out, "libexec/deno"));
-  for (const path of filesUnder(out)) Deno.chmodSync(join(out, path), EXECUTABLES.includes(path) ? 0o755 : 0o644);
+  Deno.chmodSync(join(out, "libexec/deno"), 0o755);
 }
 
-/** All but Deno and the launcher. The code lies two folders deep, as `assetPath` does in a checkout. */
+/** All but Deno. The code lies two folders deep, as `assetPath` does in a checkout. */
 export async function buildPortablePart(out: string, platforms: string[], beside: Package[] = []): Promise<void> {
   clear(out);
   using stage = await stageSources();
@@ -34,6 +31,10 @@ export async function buildPortablePart(out: string, platforms: string[], beside
   Deno.writeTextFileSync(join(out, BILL), billOfMaterials(packages));
   Deno.writeTextFileSync(join(out, "THIRD_PARTY_LICENSES.txt"), thirdPartyLicences(packages));
   Deno.copyFileSync(join(ROOT, "LICENSE"), join(out, "LICENSE"));
+  for (const folder of ["bin", "libexec"]) Deno.mkdirSync(join(out, folder));
+  const launcher = Deno.readTextFileSync(new URL("launcher.sh", import.meta.url));
+  Deno.writeTextFileSync(join(out, LAUNCHER), launcher.replace("@BUILD@", digestOf(join(out, "lib"))));
+  for (const path of filesUnder(out)) Deno.chmodSync(join(out, path), path === LAUNCHER ? 0o755 : 0o644);
 }
 
 /** The bill is written first, empty, so that what a failed build has left is known for ours as well. */

@@ -3,6 +3,9 @@
 set -eu
 self=$(readlink -f "$0")
 root=${self%/bin/*}
+deno=$root/libexec/deno
+# npm installs Deno as a package of its own.
+[ -e "$deno" ] || deno=$(node "$root/libexec/find_deno.cjs")
 cache=${CACHE_DIRECTORY:-${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/denali}
 export DENO_DIR="$cache" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
 
@@ -14,7 +17,7 @@ start() {
   IFS='
 '
   # shellcheck disable=SC2086
-  exec "$root/libexec/deno" run --quiet --no-prompt --no-remote --no-npm --no-lock --no-config \
+  exec "$deno" run --quiet --no-prompt --no-remote --no-npm --no-lock --no-config \
     --import-map "$root/lib/imports.json" $flags "$root/lib/js/main.js" "$@"
 }
 
