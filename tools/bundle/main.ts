@@ -20,7 +20,7 @@ const bundle = defineCommand({
     const out = resolve(flags.out ?? join(ROOT, `dist/denali-${arch}`));
     await buildBundle({ arch, out });
     stdout.line(out);
-    if (flags.archives) for (const path of await writeArchives(arch, out)) stdout.line(path);
+    if (flags.archives) { for (const path of await writeArchives(arch, out)) stdout.line(path); }
     return Exit.success;
   },
 });

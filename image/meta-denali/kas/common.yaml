@@ -1,7 +1,7 @@
 header:
   version: 14
 
-distro: denali
+distro: denali-os
 target:
   - denali-image
   - denali-update

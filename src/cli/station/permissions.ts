@@ -5,6 +5,7 @@ import { assetPath, realPath } from "../../platform/files.ts";
 import { environmentVariable } from "../../platform/process.ts";
 import { isSupervised } from "../../platform/systemd.ts";
 import type { BrokerSettings } from "../../runtime/config/broker_settings.ts";
+import { InputError } from "../../runtime/input_error.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import { CATALOGUE } from "../catalogue.ts";
 import type { Plan } from "./config.ts";
@@ -80,11 +81,13 @@ function certificateFolders(module: PlannedModule): string[] {
 
 function settingsOf({ config, implementationConfig }: PlannedModule): [name: string, value: string][] {
   return [config, ...Object.values(implementationConfig)].flatMap(Object.entries)
-    .filter(([, value]) => typeof value === "string" && !/[\n\0]/.test(value));
+    .filter(([, value]) => typeof value === "string" && !/[,\n\0]/.test(value));
 }
 
-/** A path is checked both as it is spelled and with its links followed. Deno takes a doubled comma for a comma. */
+/** A path is checked both as it is spelled and with its links followed. */
 function pathList(paths: readonly string[]): string {
   const spellings = paths.flatMap((path) => [resolve(path), realPath(path)]);
-  return [...new Set(spellings)].map((path) => path.replaceAll(",", ",,")).join(",");
+  const unfit = spellings.find((path) => /[,\n]/.test(path));
+  if (unfit) throw new InputError(`${unfit}: Deno cannot be given permission for a path with a comma or a line break`);
+  return [...new Set(spellings)].join(",");
 }

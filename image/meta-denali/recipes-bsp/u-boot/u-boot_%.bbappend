@@ -1,3 +1,3 @@
-FILESEXTRAPATHS:prepend:denali := "${THISDIR}/files:"
+FILESEXTRAPATHS:prepend:denali-os := "${THISDIR}/files:"
 
-SRC_URI:append:denali = " file://denali.cfg"
+SRC_URI:append:denali-os = " file://denali.cfg"

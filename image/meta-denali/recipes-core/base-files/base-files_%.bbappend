@@ -1,6 +1,6 @@
 # Poky's own file is called fstab too, so this one is named by its whole path.
-SRC_URI:append:denali = " file://${DENALI_COMMON_DIR}/fstab"
+SRC_URI:append:denali-os = " file://${DENALI_COMMON_DIR}/fstab"
 
-do_install:append:denali() {
+do_install:append:denali-os() {
     cat ${DENALI_COMMON_DIR}/fstab >> ${D}${sysconfdir}/fstab
 }

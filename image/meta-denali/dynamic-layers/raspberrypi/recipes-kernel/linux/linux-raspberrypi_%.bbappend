@@ -1,3 +1,3 @@
-FILESEXTRAPATHS:prepend:denali := "${THISDIR}/../../../../recipes-kernel/linux/files:"
+FILESEXTRAPATHS:prepend:denali-os := "${THISDIR}/../../../../recipes-kernel/linux/files:"
 
-SRC_URI:append:denali = " file://denali.cfg"
+SRC_URI:append:denali-os = " file://denali.cfg"
