@@ -51,7 +51,7 @@ const FLAGS = {
   "log-level": LOG_LEVEL_FLAG,
   "live": { help: "Runs in real time and takes typed commands, until it is stopped or --car's script ends." },
   "csms": { value: "URL", help: "Bills to this backend; the URL ends in the station's id. Implies --live." },
-  "ocpp": { value: "VERSION", help: "1.6 or 2.0.1. Without --csms, it is spoken to the built-in backend." },
+  "ocpp": { value: "VERSION", help: "1.6, 2.0.1 or 2.1. Without --csms, it is spoken to the built-in backend." },
   "mqtt": { value: "URL", help: "Connects to this broker: mqtt://host or mqtts://user@host. Implies --live." },
   "external-ev": { value: "IFACE", help: "Serves a real EVCC on this network interface. Implies --live." },
   "port": { value: "N", help: "Has no effect: there is no web console." },
@@ -129,9 +129,7 @@ function checkFlags({ token, ocpp, port }: Flags): void {
   if (token !== undefined && !CardId.safeParse(token).success) {
     throw new InputError("--token takes 1 to 20 characters.");
   }
-  if (ocpp !== undefined && choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]) === "2.1") {
-    throw new InputError(`OCPP ${ocpp} is not spoken. Use --ocpp 1.6 or 2.0.1.`);
-  }
+  if (ocpp !== undefined) choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]);
   if (port === undefined) return;
   wholeNumber("port", port, 65_535);
   stderr.line("warning: --port has no effect: there is no web console.");

@@ -35,9 +35,11 @@ export type CertificateStatus = z.infer<typeof CertificateStatus>;
 export const AuthorizationType = z.enum(["OCPP", "RFID", "Autocharge", "PlugAndCharge", "BankCard"]);
 
 export const IdToken = z.object({
-  value: z.string().max(36),
+  value: z.string().max(255),
   type: z.enum(["Central", "eMAID", "MacAddress", "ISO14443", "ISO15693", "KeyCode", "Local", "NoAuthorization"]),
-  additional_info: z.array(z.object({ value: z.string().max(36), type: z.string().max(50) })).optional(),
+  /** Denali's: the type that a backend of OCPP 2.1 has given a Local token, such as DirectPayment. */
+  ocpp_type: z.string().max(20).optional(),
+  additional_info: z.array(z.object({ value: z.string().max(255), type: z.string().max(50) })).optional(),
 });
 export type IdToken = z.infer<typeof IdToken>;
 

@@ -22,7 +22,7 @@ export const Message = z.object({
   /** It is removed then. */
   timestamp_to: Timestamp.optional(),
   /** Whom it is for. Whoever sets it clears it once that session is over. */
-  identifier_id: z.string().max(36).optional(),
+  identifier_id: z.string().max(255).optional(),
   /** SessionId, if left out. */
   identifier_type: IdentifierType.optional(),
   message: MessageContent,

@@ -18,7 +18,7 @@ export type { DataTransferRequest, DataTransferResponse } from "../contracts/ocp
 export type { StopReason } from "../contracts/session.ts";
 export type { LogEntry } from "../runtime/log.ts";
 export type { BackendLink, Meter } from "./library/backend_link.ts";
-export type { Charger, Limit } from "./library/charger.ts";
+export type { Charger, Limit, Rate } from "./library/charger.ts";
 export type { Version } from "./library/host.ts";
 export { InputError };
 

@@ -29,7 +29,12 @@ export class Outlet {
     this.#place = { id, core };
     for (const { event, atMs } of this.#early.splice(0)) this.#onSessionEvent(event, atMs);
     this.#measure(this.#earlyNews);
+    this.#earlyNews = {};
     this.#tellMeterKey();
+  }
+
+  detach(): void {
+    this.#place = undefined;
   }
 
   #tellMeterKey(): void {

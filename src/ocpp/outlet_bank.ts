@@ -60,6 +60,12 @@ export class OutletBank implements OutletControls {
     }
   }
 
+  /** What the outlets tell from now on is kept for the next `release`. */
+  hold(): void {
+    this.#core = undefined;
+    for (const outlet of this.#all) outlet.detach();
+  }
+
   /** The EvseManager of an outlet, once `identify` has resolved. */
   evse(outlet: number): Connection<typeof EvseManager> | undefined {
     return this.#byId.get(outlet)?.evse;
@@ -88,6 +94,10 @@ export class OutletBank implements OutletControls {
 
   pause(outlet: number): void {
     this.evse(outlet)?.pause_charging();
+  }
+
+  resume(outlet: number): void {
+    this.evse(outlet)?.resume_charging();
   }
 
   /** To be operative is to have no objection: a key switch or a technician may still hold the outlet off. */

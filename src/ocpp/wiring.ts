@@ -1,7 +1,7 @@
 /** From the module's requirements to the equipment that the core's features work with. */
 
 import type { Reservation } from "../contracts/reservation.ts";
-import type { Connection } from "../runtime/interface.ts";
+import type { Connection, Interface, Value, VariableName } from "../runtime/interface.ts";
 import type { Equipment, ReservationDesk } from "./core/equipment.ts";
 import { STATION } from "./core/smart_charging/profile.ts";
 import type { SharedContext } from "./manifest.ts";
@@ -17,7 +17,7 @@ export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment
       present: (token) => provides.auth_provider.publish("provided_token", token),
       revise: (connector_id, validation_result) =>
         provides.auth_validator.publish("validate_result_update", { validation_result, connector_id }),
-      onConnectionTimeout: (listener) => auth?.on("connection_timeout", listener),
+      onConnectionTimeout: (listener) => auth && follow(auth, "connection_timeout", listener),
       setConnectionTimeout: auth && ((connection_timeout) => auth.set_connection_timeout({ connection_timeout })),
       setMasterPassGroup: auth && ((master_pass_group_id) => auth.set_master_pass_group_id({ master_pass_group_id })),
     },
@@ -35,6 +35,9 @@ export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment
       conversations: requires.extensions_15118,
       configure: (outlet, plug_and_charge_configuration) =>
         bank.evse(outlet)?.set_plug_and_charge_configuration({ plug_and_charge_configuration }),
+      transferModes: (outlet) => bank.evse(outlet)?.latest("supported_energy_transfer_modes") ?? [],
+      allowTransfer: async (outlet, allowed_energy_transfer_modes) =>
+        await bank.evse(outlet)?.update_allowed_energy_transfer_modes({ allowed_energy_transfer_modes }),
     },
     prices: {
       defaultPrice: (messages) => provides.session_cost.publish("default_price", { messages }),
@@ -47,6 +50,17 @@ export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment
   };
 }
 
+/** A core that takes over from another version's has missed what was published before. */
+function follow<I extends Interface, V extends VariableName<I>>(
+  connection: Connection<I>,
+  variable: V,
+  listener: (value: Value<I, V>) => void,
+): void {
+  const latest = connection.latest(variable);
+  if (latest !== undefined) listener(latest);
+  connection.on(variable, listener);
+}
+
 function energyOf({ id, config, provides, requires }: SharedContext): Equipment["energy"] {
   if (requires.evse_energy_sink.length === 0) return undefined;
   const source = `${id}/charging profile`;
@@ -56,7 +70,7 @@ function energyOf({ id, config, provides, requires }: SharedContext): Equipment[
       source,
       set: (value) => node.set_external_limits({ value, source }),
       watchOthers: (listener) =>
-        node.on("import_limits", (all) => {
+        follow(node, "import_limits", (all) => {
           listener(all.filter(({ sources }) => !sources.includes(source)).map(({ schedule }) => schedule));
         }),
     })),

@@ -9,7 +9,7 @@ import type { PlannedModule } from "../runtime/module.ts";
 import { suggest } from "../runtime/suggest.ts";
 import { type CarSettings, equipmentOf } from "./car/manifest.ts";
 import { parseScript } from "./car/script.ts";
-import { payloadSchema, type Repertoire, REPERTOIRES } from "./csms/calls.ts";
+import { favouriteOf, payloadSchema, type Repertoire, REPERTOIRES } from "./csms/calls.ts";
 import { CardId } from "./devices/tokens.ts";
 import { WIRE_FAULTS } from "./emulators/condition.ts";
 import { isEmulated } from "./emulators/table.ts";
@@ -69,8 +69,7 @@ export function parseScenario(text: string, file: string, site: Site, hasRealBac
 
 /** The calls that a backend can make to this station, if it has one. */
 export function repertoireOf({ plan }: Site): Repertoire | undefined {
-  const [backendLink] = modulesNamed(plan, ...Object.keys(REPERTOIRES));
-  return backendLink && REPERTOIRES[backendLink.definition.name];
+  return REPERTOIRES[favouriteOf(plan) ?? ""];
 }
 
 /** A step that names no outlet means the first. */

@@ -156,7 +156,7 @@ Deno.test("every call of a backend has a schema, and a DataTransfer's data may b
       assert.ok(!payloadSchema(repertoire, action).safeParse({ stray: 1 }).success, action);
     }
   }
-  assert.deepEqual(payloadSchema(REPERTOIRES.OCPP, "DataTransfer").parse({ vendorId: "v", data: { a: 1 } }), {
+  assert.deepEqual(payloadSchema(REPERTOIRES["ocpp1.6"], "DataTransfer").parse({ vendorId: "v", data: { a: 1 } }), {
     vendorId: "v",
     data: '{"a":1}',
   });

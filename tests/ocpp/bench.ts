@@ -134,7 +134,7 @@ function roleOf(action: string, { eventType, triggerReason }: Record<string, str
 /** What the tap does with a call: keeps it from the backend, loses its answer, or answers in the backend's place. */
 export type Meddling = "swallow" | "lose answer" | { result: unknown } | { error: string } | undefined;
 
-export const VERSIONS = ["1.6", "2.0.1"] as const;
+export const VERSIONS = ["1.6", "2.0.1", "2.1"] as const;
 export type Version = typeof VERSIONS[number];
 
 /** The same test for each version. */
@@ -197,12 +197,15 @@ export class Bench {
         enable_disable: ({ cmd_source }) => outlet.enable(cmd_source.enable_state !== "Disable"),
         force_unlock: () => outlet.unlock(),
         pause_charging: () => (outlet.emit("ChargingPausedEVSE"), true),
+        resume_charging: () => (outlet.emit("ChargingStarted"), true),
       });
     }
     const connections = { evse_manager: ["evse2", "evse1"], ...this.options.equip?.(rig) };
     const keyFile = "ocpp-config.json" in files ? { ChargePointConfigPath: "ocpp-config.json" } : {};
-    if (this.options.version !== "2.0.1") rig.add("ocpp", OCPP, { config, connections });
-    else rig.add("ocpp", OCPP201, { config: { ...keyFile, ...config }, connections });
+    const { version = "1.6" } = this.options;
+    const spoken = version === "2.1" && { SupportedOcppVersions: "ocpp2.1" };
+    if (version === "1.6") rig.add("ocpp", OCPP, { config, connections });
+    else rig.add("ocpp", OCPP201, { config: { ...keyFile, ...spoken, ...config }, connections });
     await rig.start();
     await rig.advance(settleMs);
     return this;
@@ -313,6 +316,7 @@ export class Bench {
           ping: (payload) => this.blackHole || socket.ping(payload),
           send: (text) => {
             const [type, id, action, payload] = JSON.parse(text);
+            if (type === 6) return socket.send(text);
             if (type !== 2) return id.startsWith("csms-") ? socket.send(text) : this.replies.push([type, id, action]);
             const call = { atMs: this.time.now(), id, action, role: roleOf(action, payload), payload };
             this.calls.push(call);

@@ -6,7 +6,7 @@ import { Clock } from "../../src/runtime/clock.ts";
 import { virtualTime } from "../../src/platform/time.ts";
 import { Bench, eachVersion, SECOND } from "./bench.ts";
 
-const CODES = {
+const CODES: Record<string, Record<string, string | undefined>> = {
   "1.6": {
     '[2,"a","Reset",{"type":"Hard"}]': "NotSupported",
     '[2,"a","Heartbeat",{}]': "NotSupported",
@@ -52,7 +52,17 @@ const CODES = {
     '[3,"a",{}]': undefined,
     "[4,7]": undefined,
     '[4,"a",': undefined,
+    '[5,"a","GenericError","",{}]': "MessageTypeNotSupported",
   },
+};
+CODES["2.1"] = {
+  ...CODES["2.0.1"],
+  '[9,"a"]': undefined,
+  '[5,"a","GenericError","",{}]': undefined,
+  '[6,"a","NotifyPeriodicEventStream",{}]': undefined,
+  '[2,"a","NotifyPeriodicEventStream",{}]': "NotImplemented",
+  '[2,"a","GetDERControl",{"requestId":1}]': "NotSupported",
+  '[2,"a","RequestBatterySwap",{}]': "NotSupported",
 };
 
 eachVersion(
@@ -71,7 +81,7 @@ eachVersion("no frame, however bad, disturbs a charge or its bill", async (versi
   const bench = await new Bench({ version }).boot();
   bench.outlet.start();
   const frame = fc.tuple(
-    fc.constantFrom(2, 3, 4),
+    fc.constantFrom(2, 3, 4, 5, 6),
     fc.string(),
     fc.array(fc.jsonValue({ maxDepth: 2 }), { maxLength: 3 }),
   )

@@ -20,7 +20,7 @@ const FLOWS_READER = "dummy_token_provider";
 const STAND_IN_URL = "ws://127.0.0.1:9000/ocpp/DENALI";
 
 /** The module for each version of OCPP. */
-export const OCPP_MODULES = { "1.6": "OCPP", "2.0.1": "OCPP201" } as const;
+export const OCPP_MODULES = { "1.6": "OCPP", "2.0.1": "OCPP201", "2.1": "OCPP201" } as const;
 export type OcppVersion = keyof typeof OCPP_MODULES;
 
 export function to(module_id: string, implementation_id: string): Target[] {
@@ -121,9 +121,11 @@ export async function withBackend(plan: Plan, url: string = STAND_IN_URL, versio
   const definition = await loadModule(version ? OCPP_MODULES[version] : present.at(0)?.definition.name ?? "OCPP");
   const { error } = definition.config.safeParse({ CentralSystemUrl: url });
   if (error) throw new InputError(`--csms: ${error.issues[0].message}. Write it as in ws://host:9000/ocpp/STATION-1.`);
+  const spoken = version && definition.name === "OCPP201" && { SupportedOcppVersions: `ocpp${version}` };
+  const settings = { CentralSystemUrl: url, ...spoken };
   if (present.length > 0) {
     const swapped = present.reduce((station, module) => withDefinition(station, module, definition), plan);
-    return withSettings(swapped, definition.name, { CentralSystemUrl: url });
+    return withSettings(swapped, definition.name, settings);
   }
 
   const evse_manager = modulesNamed(plan, "EvseManager").flatMap(({ id }) => to(id, "evse"));
@@ -132,7 +134,7 @@ export async function withBackend(plan: Plan, url: string = STAND_IN_URL, versio
   const evse_energy_sink = fed.slice(plan.length).flatMap(({ id }) => to(id, "external_limits"));
   const equipped = await withServices(fed);
   const ocpp = planModule(freeId(plan, "ocpp"), definition, {
-    config: { CentralSystemUrl: url },
+    config: settings,
     connections: { ...singleProviders(equipped, definition), evse_manager, evse_energy_sink, extensions_15118 },
   });
   const costs = planModule(freeId(plan, "costs"), await loadModule("TerminalCostAndPriceMessage"), {

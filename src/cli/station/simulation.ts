@@ -17,6 +17,7 @@ import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts
 import { seededRandom } from "../../runtime/random.ts";
 import { Station } from "../../runtime/station.ts";
 import { VirtualTime } from "../../runtime/virtual_time.ts";
+import { favouriteOf } from "../../sim/csms/calls.ts";
 import { SimulatedCsms } from "../../sim/csms/csms.ts";
 import { LinkSwitch } from "../../sim/csms/link_switch.ts";
 import { Bench, type Emulators } from "../../sim/emulators/bench.ts";
@@ -94,7 +95,9 @@ export class Simulation {
     world.readers = [...this.bench.devices.values()];
     this.book = new ChargeBook(world.site, time);
     this.#billedOutlets = modulesNamed(plan, "OCPP", "OCPP201").flatMap((ocpp) => neighbours(ocpp, "evse_manager"));
-    this.csms = this.#billedOutlets.length > 0 && backend === undefined ? new SimulatedCsms(time) : undefined;
+    this.csms = this.#billedOutlets.length > 0 && backend === undefined
+      ? new SimulatedCsms(time, { favourite: favouriteOf(plan) })
+      : undefined;
     this.#link = backend ? new LinkSwitch(backend, time) : this.csms;
     const carWatcher: Observer = {
       error: ({ sub_type, state, message }) => {

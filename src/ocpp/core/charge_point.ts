@@ -52,8 +52,8 @@ export function keysOf(features: readonly Feature[]): Key[] {
 }
 
 /** One set of files for each identity and version: what is owed to one account, in one tongue, goes to no other. */
-export function databaseName(name: string, { stationId, dialect }: { stationId: string; dialect: Dialect }): string {
-  return `${name}-${encodeURIComponent(stationId)}${dialect.version === "1.6" ? "" : `@${dialect.version}`}.db`;
+export function databaseName(name: string, stationId: string, version: string): string {
+  return `${name}-${encodeURIComponent(stationId)}${version === "1.6" ? "" : `@${version}`}.db`;
 }
 
 /** The OCPP core, put together. It has no I/O of its own, and knows no version's words. */
@@ -89,7 +89,12 @@ export class ChargePoint {
     transactions.checkpointAll();
     await Promise.all(this.#lives.map((life) => life.stop?.()));
     await within(clock, FAREWELL_MS, Promise.all([this.#courier.idle, statuses.idle, outbox.idle]));
-    await Promise.all(this.#databases.map(({ written }) => written));
+    await this.written;
+  }
+
+  /** Resolves when all that has been stored so far is durable. */
+  get written(): Promise<unknown> {
+    return Promise.all(this.#databases.map(({ written }) => written));
   }
 
   #assemble(features: readonly Feature[]): [Core, Courier] {

@@ -58,6 +58,7 @@ export class Conversation {
       send: (text) => this.#send(text),
       // OCPP 1.6 §4.2: while it is Rejected, a station responds to nothing.
       mayAnswer: () => this.registration !== "Rejected" || dialect.answersWhileRejected === true,
+      answered: ({ action, payload }, result) => core.news.tell("answered", action, payload, result),
     }, core);
     const machine = registrationMachine(() => core.config.get(KEYS.HeartbeatInterval) * 1000);
     this.#registration = new MachineRunner(machine, { connected: false, dueMs: 0 }, core.clock, (effect) => {
@@ -131,6 +132,11 @@ export class Conversation {
   /** For a message that the backend has asked for, which may go out while the registration is Pending. */
   callOnRequest<Answer>(exchange: Exchange<Answer>): Promise<Outcome<Answer>> {
     return this.#rpc.call(exchange);
+  }
+
+  /** A message that gets no answer. Returns whether it has gone out. */
+  send(action: string, payload: object): boolean {
+    return this.online && this.#rpc.send(action, payload);
   }
 
   /** Sends BootNotification out of turn. */

@@ -48,11 +48,15 @@ export interface Circumstances {
   readonly remoteStartId?: number;
   /** Why the charge is over. The transaction may outlast it. */
   readonly reason?: StopReason;
+  /** What only 2.1 has words for, in those words. Any other version passes it over. */
+  readonly details?: object;
 }
 
 /** A step of a transaction, as the journal keeps it. Earlier releases must be able to read it: only add to it. */
 export type BillingEvent =
   & Circumstances
+  /** The meter's register of what cars have given back, at a start and an end. */
+  & { readonly exportWh?: number }
   & (
     | { readonly type: "Started"; readonly registerWh: number; readonly reading?: Reading }
     | ({ readonly type: "Updated" } & Reading)
@@ -97,7 +101,9 @@ export interface Dialect {
   /** The code of the CALLERROR for each way in which a call can be wrong. */
   readonly violationCodes: Readonly<Record<Violation | "frame", string>>;
   /** The codes for a frame that is not even a call. Without them, such a frame gets no answer. */
-  readonly complaints?: Readonly<Record<"unreadable" | "unknown_type", string>>;
+  readonly complaints?: Readonly<Partial<Record<"unreadable" | "unknown_type", string>>>;
+  /** It has the frame CALLRESULTERROR, by which either side turns down a result. */
+  readonly disputesResults?: boolean;
   /** While it is Rejected, the station does not keep silent. */
   readonly answersWhileRejected?: boolean;
   /** The station names its transactions itself, and tells of each change within them. */

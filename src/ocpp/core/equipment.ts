@@ -5,6 +5,7 @@ import type { ChargerDescription } from "../../contracts/charger_information.ts"
 import type { DisplayMessage } from "../../contracts/display_message.ts";
 import type { PlugAndChargeConfiguration } from "../../contracts/evse_manager.ts";
 import type { EvseSecurity } from "../../contracts/evse_security.ts";
+import type { EnergyTransferMode } from "../../contracts/iso15118.ts";
 import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
 import type { ChargingSchedules, DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { LogFile } from "../../contracts/ports/files.ts";
@@ -24,6 +25,8 @@ export interface OutletControls {
   withdraw?(outlet: number, reason: StopReason): unknown;
   /** Withholds energy, and leaves the transaction running. */
   pause(outlet: number): unknown;
+  /** Undoes `pause`. Where it is missing, a transaction that must not charge on is stopped. */
+  resume?(outlet: number): unknown;
   setOperative(outlet: number, operative: boolean): unknown;
   /** Whether the cable is free now, or nothing if the outlet has no lock. */
   unlock(outlet: number): Eventually<boolean | undefined>;
@@ -70,6 +73,10 @@ export type CertificateStore = Connection<typeof EvseSecurity>;
 export interface Cars {
   readonly conversations: readonly Connection<typeof Iso15118Extensions>[];
   configure(outlet: number, configuration: PlugAndChargeConfiguration): unknown;
+  /** The ways in which the outlet can transfer energy. */
+  transferModes(outlet: number): readonly EnergyTransferMode[];
+  /** Narrows those for the present car. Resolves to the outlet's answer. */
+  allowTransfer(outlet: number, modes: EnergyTransferMode[]): Promise<string | undefined>;
 }
 
 /** What is known so far of how an outlet is built. */

@@ -3,13 +3,16 @@
 import type { Clock } from "../../runtime/clock.ts";
 import { parseInPieces } from "./long_frame.ts";
 
-const [CALL, CALLRESULT, CALLERROR] = [2, 3, 4];
+const [CALL, CALLRESULT, CALLERROR, CALLRESULTERROR, SEND] = [2, 3, 4, 5, 6];
 const MAX_ID_CHARACTERS = 36;
 /** Stands in for an id that cannot be read. */
 const NO_ID = "-1";
 /** A longer frame is parsed in pieces, and is shown only by its head. */
 export const LONG_FRAME_CHARACTERS = 65_000;
 const MAX_QUOTED_CHARACTERS = 200;
+const MAX_DESCRIPTION_CHARACTERS = 255;
+
+export const UNKNOWN_TYPE = "its message type is unknown";
 
 export type Frame =
   | { readonly type: "call"; readonly id: string; readonly action: string; readonly payload: object }
@@ -18,6 +21,8 @@ export type Frame =
   | { readonly type: "malformed_call"; readonly id: string; readonly why: string }
   /** Only a version with `complaints` answers these. */
   | { readonly type: "unreadable" | "unknown_type"; readonly id: string; readonly why: string }
+  /** The backend could not use a result. Before 2.1 this is a type like any other that is unknown. */
+  | { readonly type: "result_error"; readonly id: string; readonly why: string }
   | { readonly type: "unanswerable"; readonly why: string };
 
 /** Never throws, whatever the text. */
@@ -47,7 +52,10 @@ function frameOf(parts: unknown): Frame {
   if (kind === CALLRESULT) return { type: "result", id, payload: third };
   if (kind === CALLERROR) return { type: "error", id, why: `${quote(third)} ${quote(fourth)}` };
   if (kind !== CALL) {
-    return { type: "unknown_type", id: id.length > MAX_ID_CHARACTERS ? NO_ID : id, why: "its message type is unknown" };
+    const echo = id.length > MAX_ID_CHARACTERS ? NO_ID : id;
+    return kind === CALLRESULTERROR
+      ? { type: "result_error", id: echo, why: `${quote(third)} ${quote(fourth)}` }
+      : { type: "unknown_type", id: echo, why: UNKNOWN_TYPE };
   }
 
   const malformed = (why: string): Frame => ({ type: "malformed_call", id, why });
@@ -84,6 +92,14 @@ export function errorFrame(id: string, code: string, description: string): strin
   return JSON.stringify([CALLERROR, id, code, description, {}]);
 }
 
+export function resultErrorFrame(id: string, code: string, description: string): string {
+  return JSON.stringify([CALLRESULTERROR, id, code, description.slice(0, MAX_DESCRIPTION_CHARACTERS), {}]);
+}
+
+export function sendFrame(id: string, action: string, payload: object): string {
+  return JSON.stringify([SEND, id, action, payload]);
+}
+
 /** A token of the type KeyCode is a PIN. */
 export function maskPins(text: string): string {
   if (!text.includes('"KeyCode"')) return text;
@@ -105,6 +121,7 @@ export function maskSecrets(text: string, isSecretKey: (name: string) => boolean
   }
   try {
     return JSON.stringify(JSON.parse(text), (field, value) => {
+      if (field === "basicAuthPassword") return "***";
       if (typeof value === "string") return value.replace(/:\/\/[^/\s]*@/g, "://***@");
       if (field === "apn" || field === "vpn") return "***";
       if (value?.attributeValue !== undefined && isSecretKey(String(value.variable?.name).trim())) {

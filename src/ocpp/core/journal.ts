@@ -28,6 +28,7 @@ export const JOURNAL_MIGRATIONS = [
   ALTER TABLE events ADD COLUMN sequence INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE events ADD COLUMN offline INTEGER NOT NULL DEFAULT 0;
 `,
+  "ALTER TABLE transactions ADD COLUMN memos TEXT;",
 ];
 
 /** A backend takes messages only up to some size. The readings of a longer charge are thinned out evenly. */
@@ -43,6 +44,15 @@ export interface OpenTransaction {
   readonly registerWh: number;
   readonly run: number;
   readonly atMs: number;
+}
+
+/** One that an earlier run has left open. */
+export interface InterruptedTransaction extends OpenTransaction {
+  readonly transactionId: string | null;
+  /** The date at which its run began. */
+  readonly epoch: number;
+  /** What `memorise` was last given. */
+  readonly memos: Readonly<Record<string, unknown>>;
 }
 
 export interface JournalEntry extends BillingMessage {
@@ -71,7 +81,7 @@ export class Journal {
   ) {}
 
   /** Must come first. Resolves to the transactions that an earlier run left open. */
-  async recover(): Promise<OpenTransaction[]> {
+  async recover(): Promise<InterruptedTransaction[]> {
     this.database.write([
       "DELETE FROM runs WHERE run NOT IN (SELECT run FROM events UNION SELECT run FROM transactions)",
     ]);
@@ -79,13 +89,36 @@ export class Journal {
       "SELECT (SELECT max(run) FROM runs) AS run, (SELECT max(key) FROM transactions) AS key",
     );
     [this.#run, this.#lastKey] = [(last.run ?? 0) + 1, last.key ?? 0];
-    return this.database.read(
-      `SELECT key, session_id AS sessionId, outlet, meter_id AS meterId, register_wh AS registerWh, run, at_ms AS atMs
-       FROM transactions WHERE NOT closed ORDER BY key`,
+    const rows = await this.database.read<Omit<InterruptedTransaction, "memos"> & { memos: string | null }>(
+      `SELECT key, session_id AS sessionId, outlet, meter_id AS meterId, register_wh AS registerWh, run, at_ms AS atMs,
+              backend_id AS transactionId, epoch_ms AS epoch, memos
+       FROM transactions JOIN runs USING (run) WHERE NOT closed ORDER BY key`,
     );
+    return rows.map((row) => ({ ...row, memos: JSON.parse(row.memos ?? "{}") }));
   }
 
-  begin(facts: Omit<OpenTransaction, "key" | "run">, event: BillingEvent, transactionId?: string): OpenTransaction {
+  /** Moves a transaction of an earlier run into this one, and into another session. */
+  reopen({ key, outlet, meterId, registerWh, epoch }: InterruptedTransaction, sessionId: string): OpenTransaction {
+    const [run, atMs] = [this.#run, Math.floor(this.clock.now())];
+    this.database.write(
+      this.#runStatement(),
+      ["UPDATE transactions SET session_id = ?, run = ?, at_ms = ? WHERE key = ?", sessionId, run, atMs, key],
+      [
+        "UPDATE kept_readings SET at_ms = at_ms + ? WHERE transaction_key = ?",
+        Math.round(epoch - this.time.epoch),
+        key,
+      ],
+    );
+    return { key, sessionId, outlet, meterId, registerWh, run, atMs };
+  }
+
+  /** Saves what else has to be known of a transaction after a restart. */
+  memorise({ key }: OpenTransaction, memos: object): void {
+    this.database.write(["UPDATE transactions SET memos = ? WHERE key = ?", JSON.stringify(memos), key]);
+  }
+
+  /** Its first event must be recorded before anything is awaited, so that both are in one write. */
+  begin(facts: Omit<OpenTransaction, "key" | "run">, transactionId?: string): OpenTransaction {
     const transaction = { ...facts, key: ++this.#lastKey, run: this.#run };
     const { key, sessionId, outlet, meterId, registerWh, run, atMs } = transaction;
     this.database.write([
@@ -93,7 +126,6 @@ export class Journal {
        VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
       ...[key, sessionId, outlet, meterId, transactionId ?? null, registerWh, run, Math.floor(atMs)],
     ]);
-    this.record(transaction, event);
     return transaction;
   }
 

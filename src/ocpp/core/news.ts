@@ -18,6 +18,8 @@ export interface Topics {
   redated: [];
   /** With its secrets masked. */
   frame: [message: OcppMessage];
+  /** A call of the station and its valid result, for a feature that reads more of it than the caller does. */
+  answered: [action: string, request: object, result: object];
   /** Outlet 0 is the station. */
   status: [outlet: number, status: OutletStatus];
   /** Each error of each module, whether or not it shows in a status. */
@@ -30,11 +32,17 @@ export interface Topics {
   transactionNamed: [transaction: Transaction];
   /** A transaction that began without a token has got one. */
   transactionAuthorized: [transaction: Transaction];
+  /** A transaction of an earlier run goes on. `memos` are what its companions had noted, by their names. */
+  transactionResumed: [transaction: Transaction, memos: Readonly<Record<string, unknown>>];
+  /** Also when it is parked for a restart. */
   transactionEnded: [transaction: Transaction];
   /** The backend has taken an event of a transaction, which may be long over. */
   confirmed: [event: OcppTransactionEvent];
   /** After `confirmed`, in a version whose answers can name a cost. */
   charged: [message: BillingMessage, charges: Charges];
+  /** What a transaction has cost so far, and who has worked that out. */
+  cost: [transactionId: string, amount: number, by: "backend" | "station"];
+  reserved: [reservationId: number];
   /** From a feature, or from another module. */
   securityEvent: [event: SecurityEvent];
   /** The journal's disk has begun to fail or, with no cause, works again. */

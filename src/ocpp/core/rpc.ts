@@ -1,7 +1,17 @@
 import type { Timer } from "../../runtime/clock.ts";
 import type { Calls } from "./calls.ts";
 import type { Dialect, Exchange } from "./dialect.ts";
-import { callFrame, errorFrame, type Frame, LONG_FRAME_CHARACTERS, parseFrame, parseLongFrame } from "./frames.ts";
+import {
+  callFrame,
+  errorFrame,
+  type Frame,
+  LONG_FRAME_CHARACTERS,
+  parseFrame,
+  parseLongFrame,
+  resultErrorFrame,
+  sendFrame,
+  UNKNOWN_TYPE,
+} from "./frames.ts";
 import { type Services, within } from "./services.ts";
 
 export const CALL_TIMEOUT_MS = 30_000;
@@ -25,6 +35,8 @@ export interface RpcWire {
   send(text: string): void;
   /** Whether the backend's calls are to be answered at all. */
   mayAnswer(): boolean;
+  /** Hears each result that has passed its schema, before the caller does. */
+  answered(exchange: Exchange<unknown>, result: object): void;
 }
 
 /** Calls in both directions over one connection. Ours go one at a time, in order, as OCPP-J asks. */
@@ -71,6 +83,14 @@ export class Rpc {
     });
   }
 
+  /** A SEND neither waits for the call in flight nor is answered. Returns whether it has gone out. */
+  send(action: string, payload: object): boolean {
+    const fault = this.dialect.schemas.flaw(action, "", payload)?.text;
+    if (fault !== undefined) this.services.log.error(`${action} was not sent: ${fault}.`);
+    else if (this.#connected) this.wire.send(sendFrame(this.services.random.uuid(), action, payload));
+    return fault === undefined && this.#connected;
+  }
+
   receive(text: string): void {
     if (text.length <= LONG_FRAME_CHARACTERS) return this.#take(parseFrame(text));
     const generation = this.#generation;
@@ -85,10 +105,15 @@ export class Rpc {
     if (frame.type === "call" || frame.type === "malformed_call") {
       return this.wire.mayAnswer() ? this.#answer(frame) : undefined;
     }
+    const { complaints, disputesResults } = this.dialect;
+    if (frame.type === "result_error") {
+      if (disputesResults) return this.services.log.warning(`The backend could not use an answer: ${frame.why}`);
+      return this.#take({ type: "unknown_type", id: frame.id, why: UNKNOWN_TYPE });
+    }
     this.services.log.warning(`A frame was dropped: ${frame.why}.`);
-    const { complaints } = this.dialect;
-    if (frame.type === "unanswerable" || complaints === undefined) return;
-    this.wire.send(errorFrame(frame.id, complaints[frame.type], `The frame was dropped: ${frame.why}.`));
+    if (frame.type === "unanswerable") return;
+    const code = complaints?.[frame.type];
+    if (code !== undefined) this.wire.send(errorFrame(frame.id, code, `The frame was dropped: ${frame.why}.`));
   }
 
   #answer(frame: Extract<Frame, { type: "call" | "malformed_call" }>): void {
@@ -122,16 +147,21 @@ export class Rpc {
   #takeAnswer(frame: Extract<Frame, { type: "result" | "error" }>): void {
     const call = this.#calls.at(0);
     if (call?.id !== frame.id) return this.services.log.warning("An answer was dropped: no call is waiting for it.");
-    if (frame.type === "result") return this.#finishFirst(this.#understand(call.exchange, frame.payload));
+    if (frame.type === "result") return this.#finishFirst(this.#understand(call, frame.payload));
     this.services.log.warning(`The backend refused ${call.exchange.action}: ${frame.why}`);
     this.#finishFirst({ type: "refused", why: frame.why });
   }
 
-  #understand(exchange: Exchange<unknown>, result: unknown): Outcome<unknown> {
-    const fault = this.dialect.schemas.flaw(exchange.action, "Response", result)?.text;
-    if (fault === undefined) return { type: "answered", answer: exchange.read(result as never) };
-    this.services.log.warning(`The backend's answer breaks its schema: ${fault}.`);
+  #understand({ id, exchange }: PendingCall, result: unknown): Outcome<unknown> {
+    const { schemas, disputesResults, violationCodes } = this.dialect;
+    const flaw = schemas.flaw(exchange.action, "Response", result);
+    if (flaw === undefined) {
+      this.wire.answered(exchange, result as object);
+      return { type: "answered", answer: exchange.read(result as never) };
+    }
+    this.services.log.warning(`The backend's answer breaks its schema: ${flaw.text}.`);
+    if (disputesResults) this.wire.send(resultErrorFrame(id, violationCodes[flaw.violation], flaw.text));
     const answer = exchange.salvage?.(result);
-    return answer === undefined ? { type: "refused", why: fault } : { type: "answered", answer };
+    return answer === undefined ? { type: "refused", why: flaw.text } : { type: "answered", answer };
   }
 }

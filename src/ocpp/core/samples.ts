@@ -85,6 +85,11 @@ export function takeSamples(
   });
 }
 
+export function exportWhOf(meter: MeterReading | undefined): number | undefined {
+  const exportWh = Math.round(meter?.energy_Wh_export?.total ?? NaN);
+  return Number.isSafeInteger(exportWh) ? exportWh : undefined;
+}
+
 /** Each reading is rounded, never a difference, so that one bill begins where the one before it ended. */
 export function wholeWh(meter: MeterReading): number {
   return Math.round(meter.energy_Wh_import.total);

@@ -48,7 +48,8 @@ export class SchemaBook {
     return Object.hasOwn(this.schemas, `${action}Request`);
   }
 
-  flaw(action: string, part: "Request" | "Response", payload: unknown): Flaw | undefined {
+  /** A message that is only sent, and never answered, has no `part`. */
+  flaw(action: string, part: "Request" | "Response" | "", payload: unknown): Flaw | undefined {
     return this.#flaw(this.schemas[action + part], action + part, payload);
   }
 

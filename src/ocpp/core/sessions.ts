@@ -23,6 +23,8 @@ interface Session {
   readonly id: string;
   visit: Visit;
   transactionCount: number;
+  /** The token of a transaction that has been resumed, until the outlet has begun to charge for it. */
+  resumedFor?: string;
   /** While energy may flow and no transaction is open: where the next one must begin, so that nothing goes unbilled. */
   unbilled?: { readonly fromWh: number; readonly signed?: SignedMeterValue };
 }
@@ -48,6 +50,11 @@ export class Sessions {
     return this.#sessions.get(outlet);
   }
 
+  /** Takes over the sessions of another version's core. None of them has a transaction under way. */
+  inherit(other: Sessions): void {
+    for (const [outlet, session] of other.#sessions) this.#sessions.set(outlet, { ...session });
+  }
+
   /** `event` has happened at `atMs`. */
   take(outlet: number, event: SessionEvent, atMs: number): void {
     const { outlets, transactions } = this.core;
@@ -55,7 +62,7 @@ export class Sessions {
     const begins = event.event === "SessionStarted" || event.event === "TransactionStarted";
     if (begins && this.at(outlet)?.id !== event.uuid) this.#replaceSession(moment);
     const session = this.#sessions.get(outlet);
-    if (session?.id === event.uuid) this.#follow(session, event, moment);
+    if (session?.id === event.uuid) this.#resume(session, event, moment) || this.#follow(session, event, moment);
     else if (event.event === "TransactionFinished") transactions.finishInterrupted(moment);
     if (event.event === "SessionFinished") outlets.measure(outlet, { socPercent: undefined });
     const plugged = this.at(outlet)?.visit.plugged === true;
@@ -95,6 +102,25 @@ export class Sessions {
     this.#sessions.set(outlet, { id: sessionId, visit: {}, transactionCount: 0 });
   }
 
+  /** A car that is there after a restart takes up the transaction that waits for it. Returns whether it has. */
+  #resume(session: Session, event: SessionEvent, moment: Moment): boolean {
+    if (event.event !== "SessionStarted" || event.session_started?.reason === "Authorized") return false;
+    session.resumedFor = this.core.transactions.resume(moment)?.token?.value;
+    if (session.resumedFor === undefined) return false;
+    session.visit = { plugged: true };
+    session.transactionCount++;
+    return true;
+  }
+
+  /** Nobody charges on the bill of the driver whose transaction has been resumed. */
+  #endIfTakenOver(session: Session, event: SessionEvent, moment: Moment): void {
+    const token = event.transaction_started?.id_tag.id_token.value;
+    if (session.resumedFor !== undefined && session.resumedFor !== token) {
+      this.core.transactions.finish({ ...moment, signed: undefined }, { reason: "PowerLoss" });
+    }
+    session.resumedFor = undefined;
+  }
+
   #follow(session: Session, event: SessionEvent, moment: Moment): void {
     const { transactions, config } = this.core;
     const [before, after] = [session.visit, session.visit = visitAfter(session.visit, event)];
@@ -102,7 +128,10 @@ export class Sessions {
     const stopper = event.transaction_finished?.id_tag?.id_token;
     const step = changeBetween(before, after);
     const change = step && { ...step, token: step.token ?? stopper };
-    if (event.event === "TransactionStarted") this.#endIfMeterWasReset(moment);
+    if (event.event === "TransactionStarted") {
+      this.#endIfTakenOver(session, event, moment);
+      this.#endIfMeterWasReset(moment);
+    }
     if (transactions.at(moment.outlet) === undefined) {
       if (event.event === "TransactionFinished") this.#billRest(session, moment, { ...before.grant }, change);
       else if (holding.difference(held).size > 0) this.#beginIfDue(session, moment, change);

@@ -1,24 +1,26 @@
 import type { MeterReading, SignedMeterValue } from "../../contracts/powermeter.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { Timer } from "../../runtime/clock.ts";
+import { type BackendTime, EARLIEST_PLAUSIBLE_TIME } from "./backend_time.ts";
 import type { Configuration } from "./configuration.ts";
 import { CONTROLLER_KEYS } from "./controller_keys.ts";
 import type { BillingEvent, ChargingState, Circumstances } from "./dialect.ts";
-import type { Journal, OpenTransaction } from "./journal.ts";
+import { Interruptions } from "./interruptions.ts";
+import type { InterruptedTransaction, Journal, OpenTransaction } from "./journal.ts";
 import type { Key } from "./key.ts";
 import { KEYS } from "./keys.ts";
 import type { News } from "./news.ts";
 import type { Outlets } from "./outlets.ts";
-import { type Measurand, type Reading, type ReadingContext, takeSamples, wholeWh } from "./samples.ts";
+import { exportWhOf, type Measurand, type Reading, type ReadingContext, takeSamples, wholeWh } from "./samples.ts";
 import type { Services } from "./services.ts";
-import type { Transaction } from "./transaction.ts";
+import type { Companion, Transaction } from "./transaction.ts";
 
 export type { Transaction };
 
 /** At most this much of a charge is unknown after a power cut, if the meter cannot be read afterwards. */
 const CHECKPOINT_INTERVAL_MS = 60_000;
-/** How long a transaction that a power cut left open waits for its meter. */
-const METER_WAIT_MS = 30_000;
+/** The memo in which a transaction's own facts outlast a restart. */
+const OWN_MEMO = "transaction";
 
 /** When a step of a transaction has happened, and what the meter has said of it. */
 export interface Moment {
@@ -33,7 +35,14 @@ export interface Moment {
   readonly signedStart?: SignedMeterValue;
 }
 
+interface OwnMemo extends Pick<Transaction, "token" | "startWh"> {
+  readonly startedAt: number;
+  readonly startExportWh?: number;
+  readonly remoteStartId?: number;
+}
+
 interface Running {
+  readonly startExportWh?: number;
   facts: Transaction;
   saved: OpenTransaction;
   timers: Timer[];
@@ -47,8 +56,8 @@ type Place = Pick<OpenTransaction, "outlet" | "registerWh">;
 /** Turns what happens at the outlets into the journal's events: for each transaction one start, samples, one stop. */
 export class Transactions {
   readonly #running = new Map<number, Running>();
-  /** Left open by an earlier run, by outlet. */
-  readonly #interrupted = new Map<number, OpenTransaction>();
+  readonly #interrupted: Interruptions;
+  readonly #companions: Companion[] = [];
 
   constructor(
     private readonly journal: Journal,
@@ -57,10 +66,12 @@ export class Transactions {
       readonly config: Configuration;
       readonly news: News;
       readonly outlets: Outlets;
+      readonly time: BackendTime;
     },
     private readonly onRecorded: () => void,
   ) {
-    core.news.on("measured", (outlet, { meter }) => meter && this.#closeInterrupted(outlet, meter));
+    this.#interrupted = new Interruptions(core, this.#meterOf.bind(this), this.#closeInterrupted.bind(this));
+    core.news.on("measured", (outlet, { meter }) => meter && this.#interrupted.measured(outlet));
     const intervals: Key[] = [KEYS.MeterValueSampleInterval, CONTROLLER_KEYS.SampledDataTxEndedInterval];
     core.config.onAnyChange((key) => intervals.includes(key) && this.#running.forEach((each) => this.#watch(each)));
   }
@@ -86,10 +97,55 @@ export class Transactions {
   }
 
   async recover(): Promise<void> {
-    for (const transaction of await this.journal.recover()) {
-      this.#interrupted.set(transaction.outlet, transaction);
-      this.core.clock.after(METER_WAIT_MS, () => this.#closeInterrupted(transaction.outlet));
+    for (const transaction of await this.journal.recover()) this.#interrupted.add(transaction);
+  }
+
+  accompany(companion: Companion): void {
+    this.#companions.push(companion);
+  }
+
+  /** Has each authorised transaction that was cut off at most `withinMs` ago wait for its car. */
+  holdForResumption(withinMs: number): void {
+    for (const { outlet, epoch, atMs, memos } of this.#interrupted.all) {
+      const sinceMs = this.core.time.now() - (epoch + atMs);
+      const authorized = (memos[OWN_MEMO] as OwnMemo | undefined)?.token !== undefined;
+      // A clock that has lost its date cannot tell how long the station was off.
+      const dated = this.core.time.epoch >= EARLIEST_PLAUSIBLE_TIME && sinceMs >= 0;
+      if (authorized && dated && sinceMs <= withinMs) this.#interrupted.hold(outlet);
     }
+  }
+
+  /** Takes up the transaction that waits at the outlet, as one of the session that has begun. Returns it, if any. */
+  resume({ outlet, sessionId }: Moment): Transaction | undefined {
+    const held = this.#interrupted.claim(outlet);
+    if (held === undefined) return undefined;
+    const { startedAt, startExportWh, remoteStartId, ...own } = held.memos[OWN_MEMO] as OwnMemo;
+    const [saved, transactionId] = [this.journal.reopen(held, sessionId), held.transactionId ?? undefined];
+    const facts = {
+      ...own,
+      key: saved.key,
+      outlet,
+      sessionId,
+      startedAtMs: startedAt - this.core.time.epoch,
+      transactionId,
+    };
+    const running = { facts, saved, startExportWh, remoteStartId, timers: [], hasSignedStart: true };
+    this.#running.set(outlet, running);
+    this.#watch(running);
+    this.core.news.tell("transactionResumed", facts, held.memos);
+    return facts;
+  }
+
+  /** Leaves a transaction open for the next run. If no restart comes, it ends as one that was cut off. */
+  park(outlet: number): void {
+    const running = this.#running.get(outlet);
+    if (running === undefined) return;
+    const [saved, memos] = [this.#advance(running), this.#memosOf(running)];
+    this.#record(saved, undefined);
+    this.#retire(running);
+    this.core.news.tell("transactionEnded", running.facts);
+    const parked = { ...saved, memos, transactionId: running.facts.transactionId ?? null, epoch: this.core.time.epoch };
+    this.#interrupted.park(parked);
   }
 
   /** Whether the backend has yet to hear of any event, or of any of one transaction. */
@@ -99,7 +155,7 @@ export class Transactions {
 
   /** Whether any transaction has yet to be billed in full. */
   async anyUnbilled(): Promise<boolean> {
-    return await this.hasQueued() || this.#running.size + this.#interrupted.size > 0;
+    return await this.hasQueued() || this.#running.size + this.#interrupted.all.length > 0;
   }
 
   /** The outlet's register at `moment`, if it has ever been read. */
@@ -119,18 +175,20 @@ export class Transactions {
       if (moment.meter !== undefined) log.error(`Session ${sessionId} has no reading, and is not billed.`);
       return false;
     }
+    this.#interrupted.giveUp(outlet);
     const [registerWh, transactionId] = [fromWh ?? nowWh, this.narrates ? name : undefined];
     const start = { outlet, sessionId, atMs, registerWh, meterId: this.#meterOf(outlet)?.meter_id ?? null };
     const measurands = this.#sampled(CONTROLLER_KEYS.SampledDataTxStartedMeasurands);
     const reading = this.narrates ? this.#read(start, "Transaction.Begin", measurands, signed) : undefined;
-    const saved = this.journal.begin(start, { ...circumstances, type: "Started", registerWh, reading }, transactionId);
+    const saved = this.journal.begin(start, transactionId);
     this.#keep(saved, "Transaction.Begin", this.#sampled(KEYS.StopTxnSampledData), signed);
     const { token, state, remoteStartId } = circumstances;
     const facts = { key: saved.key, outlet, sessionId, token, startedAtMs: atMs, startWh: registerWh, transactionId };
-    const running = { facts, saved, state, remoteStartId, timers: [], hasSignedStart: signed !== undefined };
+    const [startExportWh, hasSignedStart] = [exportWhOf(this.#meterOf(outlet)), signed !== undefined];
+    const running = { facts, saved, state, remoteStartId, startExportWh, timers: [], hasSignedStart };
     this.#running.set(outlet, running);
     this.#watch(running);
-    this.onRecorded();
+    this.#record(saved, { ...circumstances, type: "Started", registerWh, exportWh: startExportWh, reading });
     news.tell("transactionStarted", facts);
     return true;
   }
@@ -144,10 +202,10 @@ export class Transactions {
     const now = this.#advanceTo(running, moment);
     const context = reason === undefined ? "Transaction.Begin" : "Transaction.End";
     running.hasSignedStart ||= moment.signed !== undefined;
+    const authorizes = token !== undefined && reason === undefined;
+    if (authorizes) running.facts = { ...running.facts, token };
     this.#record(now, { ...circumstances, type: "Updated", ...this.#read(now, context, [], moment.signed) });
-    if (token === undefined || reason !== undefined) return;
-    running.facts = { ...running.facts, token };
-    this.core.news.tell("transactionAuthorized", running.facts);
+    if (authorizes) this.core.news.tell("transactionAuthorized", running.facts);
   }
 
   /** The backend has given its id to the transaction at `outlet`. */
@@ -163,17 +221,17 @@ export class Transactions {
     const running = this.#running.get(moment.outlet);
     if (running?.saved.sessionId !== moment.sessionId) return undefined;
     const [end, { remoteStartId }] = [this.#advanceTo(running, moment), running];
-    this.#running.delete(moment.outlet);
-    for (const timer of running.timers) timer.cancel();
+    const exportWh = exportWhOf(this.#meterOf(moment.outlet));
     this.#keep(end, "Transaction.End", this.#sampled(KEYS.StopTxnSampledData), moment.signed);
-    this.#record(end, { ...circumstances, type: "Ended", registerWh: end.registerWh, remoteStartId });
+    this.#record(end, { ...circumstances, type: "Ended", registerWh: end.registerWh, exportWh, remoteStartId });
+    this.#retire(running);
     this.core.news.tell("transactionEnded", running.facts);
     return end.registerWh;
   }
 
   /** The outlet has closed a session of an earlier run. If the journal has closed it already, nothing changes. */
   finishInterrupted({ outlet, sessionId, meter, signed }: Moment): void {
-    const interrupted = this.#interrupted.get(outlet);
+    const interrupted = this.#interrupted.at(outlet);
     if (interrupted?.sessionId === sessionId) this.#keep(interrupted, "Transaction.End", [], signed);
     if (meter !== undefined) this.core.outlets.measure(outlet, { meter });
   }
@@ -189,7 +247,7 @@ export class Transactions {
     const running = this.#running.get(outlet);
     if (running === undefined) return;
     const now = this.#advance(running);
-    const reading = this.#read(now, context, sent, sent.length > 0 ? signed : undefined);
+    const reading = this.#read(now, context, this.#withExport(running, sent), sent.length > 0 ? signed : undefined);
     const state = context === "Trigger" && this.narrates ? running.state : undefined;
     this.#keep(now, context, kept);
     this.#record(now, reading.samples.length > 0 || state ? { type: "Updated", state, ...reading } : undefined);
@@ -197,7 +255,20 @@ export class Transactions {
 
   /** Saves the reading of every transaction that is under way. */
   checkpointAll(): void {
-    for (const running of this.#running.values()) this.journal.record(this.#advance(running));
+    for (const running of this.#running.values()) this.#save(this.#advance(running));
+  }
+
+  /** Once a car has given anything back, that register is told wherever the other is. */
+  #withExport({ facts, startExportWh = Infinity }: Running, sent: readonly Measurand[]): readonly Measurand[] {
+    const exports = this.narrates && (exportWhOf(this.#meterOf(facts.outlet)) ?? 0) > startExportWh;
+    return exports && sent.includes("Energy.Active.Import.Register")
+      ? [...new Set([...sent, "Energy.Active.Export.Register" as const])]
+      : sent;
+  }
+
+  #retire({ facts, timers }: Running): void {
+    this.#running.delete(facts.outlet);
+    for (const timer of timers) timer.cancel();
   }
 
   #watch(running: Running): void {
@@ -213,7 +284,7 @@ export class Transactions {
     for (const timer of running.timers) timer.cancel();
     running.timers = intervalsS.map((everyS) => clock.every(everyS * 1000, () => sample(everyS)));
     if (Math.min(...intervalsS) * 1000 > CHECKPOINT_INTERVAL_MS) {
-      running.timers.push(clock.every(CHECKPOINT_INTERVAL_MS, () => this.journal.record(this.#advance(running))));
+      running.timers.push(clock.every(CHECKPOINT_INTERVAL_MS, () => this.#save(this.#advance(running))));
     }
   }
 
@@ -249,14 +320,16 @@ export class Transactions {
   }
 
   /** It ends when it was last known to be running. No energy has flowed since, so the same meter still has its sum. */
-  #closeInterrupted(outlet: number, meter?: MeterReading): void {
-    const transaction = this.#interrupted.get(outlet);
-    if (transaction === undefined) return;
-    this.#interrupted.delete(outlet);
+  #closeInterrupted(transaction: InterruptedTransaction, meter?: MeterReading): void {
     const sameMeter = (meter?.meter_id ?? null) === transaction.meterId;
     const registerWh = this.#registerOf(transaction, sameMeter ? meter : undefined);
     this.core.log.warning(`Session ${transaction.sessionId} was cut off, and is closed at ${registerWh} Wh.`);
-    this.#record({ ...transaction, registerWh }, { type: "Ended", registerWh, reason: "PowerLoss" });
+    const exportWh = exportWhOf(sameMeter ? meter : undefined);
+    const end = { type: "Ended", registerWh, exportWh, reason: "PowerLoss" } as const;
+    const details = this.#companions.map(({ name, lastDetails }) =>
+      name in transaction.memos ? lastDetails?.(transaction.memos[name] as never, end) : undefined
+    );
+    this.#record({ ...transaction, registerWh }, withDetails(end, details));
   }
 
   /** A register never runs backwards. A meter that does so has been reset, or misread. */
@@ -268,7 +341,34 @@ export class Transactions {
   }
 
   #record(transaction: OpenTransaction, event: BillingEvent | undefined): void {
-    this.journal.record(transaction, event);
+    this.#save(transaction, event);
     this.onRecorded();
   }
+
+  #save(transaction: OpenTransaction, event?: BillingEvent): void {
+    const running = this.#running.get(transaction.outlet);
+    if (running?.facts.key !== transaction.key || this.#companions.length === 0) {
+      return this.journal.record(transaction, event);
+    }
+    const details = event ? this.#companions.map((companion) => companion.details?.(running.facts, event)) : [];
+    this.journal.record(transaction, event && withDetails(event, details));
+    this.journal.memorise(transaction, this.#memosOf(running));
+  }
+
+  #memosOf({ facts, startExportWh, remoteStartId }: Running): Record<string, unknown> {
+    const { token, startWh, startedAtMs } = facts;
+    const own: OwnMemo = {
+      token,
+      startWh,
+      startExportWh,
+      remoteStartId,
+      startedAt: this.core.time.epoch + startedAtMs,
+    };
+    const others = this.#companions.map((companion) => [companion.name, companion.memo?.(facts)]);
+    return { ...Object.fromEntries(others.filter(([, memo]) => memo !== undefined)), [OWN_MEMO]: own };
+  }
+}
+
+function withDetails(event: BillingEvent, more: readonly (object | undefined)[]): BillingEvent {
+  return more.some(Boolean) ? { ...event, details: Object.assign({}, ...more, event.details) } : event;
 }

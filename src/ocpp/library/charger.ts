@@ -1,7 +1,7 @@
 /** From a charger's own callbacks to the equipment that the core's features work with. */
 
 import type { ProvidedIdToken } from "../../contracts/authorization.ts";
-import type { ExternalLimits } from "../../contracts/energy.ts";
+import type { ExternalLimits, Limits } from "../../contracts/energy.ts";
 import type { DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { ResetType } from "../../contracts/system.ts";
@@ -11,10 +11,18 @@ import type { Core } from "../core/feature.ts";
 import type { Eventually } from "../core/services.ts";
 
 /** What is left out is not limited. */
-export interface Limit {
+export interface Limit extends Rate {
+  readonly phases?: number;
+  /** OCPP 2.1: the most that a car may give back, as positive numbers. */
+  readonly discharge?: Rate;
+  /** OCPP 2.1: what is to flow, within the limits. It is negative for a discharge, and then nothing may be drawn. */
+  readonly setpoint?: Rate;
+}
+
+/** Amperes on each phase, and watts on all together. */
+export interface Rate {
   readonly amps?: number;
   readonly watts?: number;
-  readonly phases?: number;
 }
 
 /**
@@ -28,6 +36,8 @@ export interface Charger {
   stop(outlet: number, reason: StopReason): unknown;
   /** Withhold energy, and leave the transaction running. Without it, such a transaction is stopped. */
   pause?(outlet: number): unknown;
+  /** Undo `pause`. Without both, a transaction that reaches a limit of OCPP 2.1 is stopped. */
+  resume?(outlet: number): unknown;
   /** The most that may flow from now on. Outlet 0 stands for all outlets together. */
   limit?(outlet: number, limit: Limit): unknown;
   /** The outlet has gone out of service, or come back. */
@@ -59,6 +69,7 @@ export function equipmentOf(
       stopTransaction,
       pause: (outlet) =>
         charger.pause ? tryTo("pause", () => charger.pause?.(outlet)) : stopTransaction(outlet, "DeAuthorized"),
+      resume: charger.pause && charger.resume && ((outlet) => tryTo("resume", () => charger.resume?.(outlet))),
       unlock: (outlet) => charger.unlock?.(outlet),
       setOperative(outlet, enabled): void {
         core().outlets.update(outlet, { enabled });
@@ -94,11 +105,17 @@ async function startRemotely(
 }
 
 /** A sink is sent its schedule anew at each step, so the first entry is all that is needed. */
-function presentLimit({ schedule_import }: ExternalLimits): Limit {
-  const limits = schedule_import.at(0)?.limits_to_leaves;
+function presentLimit({ schedule_import, schedule_export, schedule_setpoints }: ExternalLimits): Limit {
+  const [limits, back] = [schedule_import, schedule_export].map((schedule) => schedule.at(0)?.limits_to_leaves ?? {});
+  const setpoint = schedule_setpoints.at(0)?.setpoint;
   return {
-    amps: limits?.ac_max_current_A?.value,
-    watts: limits?.total_power_W?.value,
-    phases: limits?.ac_max_phase_count?.value,
+    ...rateOf(limits),
+    phases: limits.ac_max_phase_count?.value,
+    ...(Object.keys(back).length > 0 && { discharge: rateOf(back) }),
+    ...(setpoint && { setpoint: { amps: setpoint.ac_current_A, watts: setpoint.total_power_W } }),
   };
+}
+
+function rateOf({ ac_max_current_A, total_power_W }: Limits): Rate {
+  return { amps: ac_max_current_A?.value, watts: total_power_W?.value };
 }

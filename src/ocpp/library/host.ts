@@ -13,10 +13,10 @@ import { locateBackend } from "../core/address.ts";
 import { ChargePoint, databaseName, keysOf, type Parts } from "../core/charge_point.ts";
 import type { Core } from "../core/feature.ts";
 import type { Key } from "../core/key.ts";
+import { CHOICE_MIGRATIONS, Negotiator } from "../core/negotiator.ts";
 import { PatientDatabase } from "../core/patient_database.ts";
 import { BackendLink } from "./backend_link.ts";
 import { type Charger, equipmentOf, type RemoteStarts } from "./charger.ts";
-import { CHOICE_MIGRATIONS, Negotiator } from "./negotiator.ts";
 import { StandingOrders } from "./standing_orders.ts";
 
 type Tongue = Pick<Parts, "dialect" | "features">;
@@ -28,6 +28,9 @@ const VERSIONS = {
   ),
   "2.0.1": async (): Promise<Tongue> => (
     { dialect: (await import("../v2/dialect.ts")).OCPP_201, features: (await import("../v2/features.ts")).FEATURES }
+  ),
+  "2.1": async (): Promise<Tongue> => (
+    { dialect: (await import("../v21/dialect.ts")).OCPP_21, features: (await import("../v21/features.ts")).FEATURES }
   ),
 };
 
@@ -94,32 +97,37 @@ export async function hostLink(options: LinkOptions, charger: Charger, environme
 function assemble(context: ContextOf<typeof manifest>, plan: Plan): { negotiator: Negotiator; points: ChargePoint[] } {
   const { ports: { backend, storage, logs }, log } = context;
   const { tongues, stationId, ids, remoteStarts } = plan;
-  const orders = new Map<Core, StandingOrders>();
+  const versions = new Map<string, { core: Core; orders: StandingOrders }>();
+  let active: Core | undefined;
   const choices = tongues.length > 1
     ? storage.open(`choice-${encodeURIComponent(stationId)}.db`, CHOICE_MIGRATIONS)
     : undefined;
   const negotiator = new Negotiator(
     tongues.map(({ dialect }) => dialect.subprotocol),
     context,
-    (from, to) => orders.get(to)?.takeOver(from, to),
+    (subprotocol, from) => {
+      const { core, orders } = versions.get(subprotocol)!;
+      active = core;
+      if (from !== undefined) orders.takeOver(from, core);
+      return core;
+    },
     choices && new PatientDatabase("choice", choices, context),
   );
-  const points = tongues.map(({ dialect, features }) => {
-    const own = new StandingOrders(plan.charger, () => negotiator.core === point.core);
+  const points = tongues.map(({ dialect, features }, index) => {
+    const own = new StandingOrders(plan.charger, () => active === undefined ? index === 0 : active === point.core);
     const point: ChargePoint = new ChargePoint({
       ...plan,
       dialect,
       features,
       backend: negotiator.through(backend),
       services: context,
-      openDatabase: (name, migrations) => storage.open(databaseName(name, { stationId, dialect }), migrations),
+      openDatabase: (name, migrations) => storage.open(databaseName(name, stationId, dialect.version), migrations),
       equipment: {
         ...equipmentOf(own.charger, ids, () => point.core, remoteStarts, log),
         createLog: (name, folder = ".") => logs.create(`logs/${folder}`, name),
       },
     });
-    orders.set(point.core, own);
-    negotiator.add(dialect.subprotocol, point.core);
+    versions.set(dialect.subprotocol, { core: point.core, orders: own });
     return point;
   });
   return { negotiator, points };

@@ -17,6 +17,7 @@ export class StandingOrders {
       start: (outlet, token) => real.start(outlet, token),
       stop: (outlet, reason) => real.stop(outlet, reason),
       pause: real.pause?.bind(real),
+      resume: real.resume?.bind(real),
       unlock: real.unlock?.bind(real),
       reset: real.reset?.bind(real),
       dataTransfer: real.dataTransfer?.bind(real),

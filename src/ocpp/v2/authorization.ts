@@ -16,7 +16,7 @@ const PAGE = /[^]{1,512}/gu;
 
 /** A PIN is not the card with the same digits. */
 function typedName(token: IdToken): string {
-  return `${token.type}:${lookupName(token)}`;
+  return `${token.ocpp_type ?? token.type}:${lookupName(token)}`;
 }
 
 export const LOCAL_LIST: Feature = {

@@ -5,7 +5,7 @@ import type { StopReason } from "../../contracts/session.ts";
 import type { BillingEvent, BillingMessage, Exchange, Receipt } from "../core/dialect.ts";
 import type { DatedReading, ReadingContext } from "../core/samples.ts";
 import { chargesOf } from "./charges.ts";
-import { idTokenOf, verdictOf } from "./id_tokens.ts";
+import { idTokenOf, narrowed, verdictOf } from "./id_tokens.ts";
 import { meterValues } from "./meter_value.ts";
 import { CONNECTOR_ID } from "./status.ts";
 
@@ -60,7 +60,7 @@ export function billing(message: BillingMessage): Exchange<Receipt> {
       remoteStartId: event.remoteStartId,
     },
     evse: { id: outlet, connectorId: CONNECTOR_ID },
-    idToken: event.token && idTokenOf(event.token),
+    idToken: event.token && narrowed(idTokenOf(event.token)),
     meterValue: values.length > 0 ? values : undefined,
   };
   return {
@@ -84,7 +84,7 @@ function triggerOf(event: BillingEvent): V2.TriggerReasonEnumType {
 }
 
 /** The start and the end always show the register, whatever is configured: the bill is made of those two. */
-function readingsOf({ event, timestamp, kept }: BillingMessage): readonly DatedReading[] {
+export function readingsOf({ event, timestamp, kept }: BillingMessage): readonly DatedReading[] {
   if (event.type === "Updated") return [{ ...event, timestamp }];
   const context = event.type === "Started" ? "Transaction.Begin" : "Transaction.End";
   const own = event.type === "Started" ? event.reading : kept.findLast((reading) => reading.context === context);

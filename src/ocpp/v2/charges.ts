@@ -23,7 +23,8 @@ export function personalMessages({ personalMessage, customData = { vendorId: "" 
 export function chargesOf(answer: V2.TransactionEventResponse): Charges {
   const { totalCost, updatedPersonalMessage, idTokenInfo, customData } = answer;
   const own = idTokenInfo && totalCost === undefined ? personalMessages(idTokenInfo) : [];
-  const { updatedPersonalMessageExtra: translations, qrCodeText: qrCode } = Extras.parse(customData ?? {});
+  // 2.1 has made the translations a field of the answer itself.
+  const { updatedPersonalMessageExtra: translations, qrCodeText: qrCode } = Extras.parse({ ...customData, ...answer });
   const messages = updatedPersonalMessage ? [textOf(updatedPersonalMessage), ...translations] : own;
   return { cost: totalCost, messages, qrCode };
 }

@@ -3,20 +3,32 @@ import { InputError } from "../../runtime/input_error.ts";
 import { type AddressFault, locateBackend } from "../core/address.ts";
 import type { BackendUrl } from "../core/backend_url.ts";
 import { keysOf } from "../core/charge_point.ts";
-import type { FileValues } from "../core/configuration.ts";
-import type { Key } from "../core/key.ts";
+import type { Configuration, FileValues } from "../core/configuration.ts";
+import { type Key, splitList } from "../core/key.ts";
 import { KEYS } from "../core/keys.ts";
 import type { Speaker } from "../module_life.ts";
 import { ConfigFile } from "../v16/config_file.ts";
+import { SPEAKER_16 } from "../v16/speaker.ts";
+import { OCPP_21 } from "../v21/dialect.ts";
+import { FEATURES as FEATURES_21 } from "../v21/features.ts";
 import { variableCommands } from "./device_model/commands.ts";
 import { DEVICE_MODEL, deviceModel } from "./device_model/feature.ts";
 import type { DeviceModel } from "./device_model/model.ts";
 import { findComponents, ModelFiles } from "./device_model/model_files.ts";
+import { OCPP_201 } from "./dialect.ts";
 import { FEATURES } from "./features.ts";
 import { type Context, DEFAULT_MODEL_PATH } from "./manifest.ts";
-import { locateProfile, NETWORK_KEYS } from "./network_keys.ts";
+import { locateProfile, NETWORK_KEYS, type NetworkProfile } from "./network_keys.ts";
+import { changeAvailability } from "./operation.ts";
 
-export interface Setup extends Pick<Speaker, "features" | "values" | "customKeys" | "stationId" | "variables"> {
+const TONGUES: Readonly<Record<string, Pick<Speaker, "dialect" | "features">>> = {
+  "ocpp2.0.1": { dialect: OCPP_201, features: FEATURES },
+  "ocpp2.1": { dialect: OCPP_21, features: FEATURES_21 },
+};
+
+export interface Setup {
+  /** In the order in which they are offered. */
+  readonly speakers: readonly Speaker[];
   /** What the files name and has no effect. */
   readonly ignored: readonly string[];
 }
@@ -27,7 +39,7 @@ export function readConfig(settings: Context["config"], files: ConfigFiles, hasS
   if (path !== undefined && !files.exists(path)) {
     throw new InputError(`${files.resolve(path)}: no such file, and ChargePointConfigPath names it.`);
   }
-  const keys = keysOf(FEATURES);
+  const keys = keysOf(FEATURES_21);
   const components = new ModelFiles(files, componentPaths(settings, files), keys);
   const file = new ConfigFile(files, path === undefined ? [] : [path], keys);
   const values = { ...components.values };
@@ -43,14 +55,39 @@ export function readConfig(settings: Context["config"], files: ConfigFiles, hasS
   }
   let model: DeviceModel;
   const described = deviceModel(components.described, (created) => model = created);
-  return {
-    features: FEATURES.map((feature) => feature === DEVICE_MODEL ? described : feature),
-    variables: (core, generic) => variableCommands(core, generic, model),
-    values,
-    customKeys: [...components.customKeys, ...file.customKeys],
-    ignored: [...components.ignored, ...file.ignored],
-    stationId: located.stationId,
-  };
+  const versions = settings.SupportedOcppVersions ?? values.SupportedOcppVersions as string | undefined ?? "ocpp2.0.1";
+  values.SupportedOcppVersions = versions;
+  const { stationId } = located;
+  const speakers = [...new Set(splitList(versions))].map((subprotocol): Speaker =>
+    subprotocol === "ocpp1.6"
+      ? { ...SPEAKER_16, stationId, values: withOneAddress(values), customKeys: file.customKeys }
+      : {
+        dialect: TONGUES[subprotocol].dialect,
+        features: TONGUES[subprotocol].features.map((feature) => feature === DEVICE_MODEL ? described : feature),
+        variables: (core, generic) => variableCommands(core, generic, model),
+        changeAvailability,
+        stationId,
+        values,
+        customKeys: [...components.customKeys, ...file.customKeys],
+      }
+  );
+  return { speakers, ignored: [...components.ignored, ...file.ignored] };
+}
+
+/** 1.6 knows no network profiles, and dials the first. */
+function withOneAddress(values: FileValues): FileValues {
+  const first = profilesInOrder(keysIn(values)).at(0)?.connectionData;
+  return first ? { ...values, CentralSystemURI: first.ocppCsmsUrl, SecurityProfile: first.securityProfile } : values;
+}
+
+function keysIn(values: FileValues): Pick<Configuration, "get"> {
+  return { get: <Value>({ name, schema }: Key<Value>): Value => schema.parse(values[name]) };
+}
+
+function profilesInOrder(config: Pick<Configuration, "get">): NetworkProfile[] {
+  const profiles = config.get(NETWORK_KEYS.NetworkConnectionProfiles);
+  return config.get(NETWORK_KEYS.NetworkConfigurationPriority)
+    .flatMap((slot) => profiles.find(({ configurationSlot }) => configurationSlot === slot) ?? []);
 }
 
 /** The built-in model needs no file, as long as something else says where the backend is. */
@@ -68,11 +105,10 @@ function componentPaths(settings: Context["config"], files: ConfigFiles): string
 
 /** Each profile of the priority must be one that can be dialled. An empty slot is passed over. */
 function locate(values: FileValues, url: string | undefined, hasStore: boolean): BackendUrl | AddressFault {
-  const config = { get: <Value>({ name, schema }: Key<Value>): Value => schema.parse(values[name]) };
+  const config = keysIn(values);
   const profiles = config.get(NETWORK_KEYS.NetworkConnectionProfiles);
   if (url !== undefined || values.CentralSystemURI !== undefined) return locateBackend(config, url, hasStore);
-  const located = config.get(NETWORK_KEYS.NetworkConfigurationPriority)
-    .flatMap((slot) => profiles.find(({ configurationSlot }) => configurationSlot === slot) ?? [])
+  const located = profilesInOrder(config)
     .map((profile) => locateProfile(config, profile, config.get(KEYS.SecurityProfile), hasStore));
   return located.find((outcome) => "cause" in outcome) ?? located[0] ?? {
     key: NETWORK_KEYS[profiles.length > 0 ? "NetworkConfigurationPriority" : "NetworkConnectionProfiles"],

@@ -69,6 +69,7 @@ function objectionTo(wire: V2.MessageInfoType, config: Configuration): V2.SetDis
   if (!(fromMs < toMs)) return rejected("InvalidValue", "it ends before it begins");
   if (!config.get(KEYS.DisplayMessageSupportedPriorities).includes(priority)) return { status: "NotSupportedPriority" };
   if (state && !config.get(KEYS.DisplayMessageSupportedStates).includes(state)) return { status: "NotSupportedState" };
+  if ("messageExtra" in wire) return rejected("UnsupportedParam", "each language needs a message of its own");
   if (!config.get(KEYS.DisplayMessageSupportedFormats).includes(format)) return { status: "NotSupportedMessageFormat" };
 }
 

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { type ContextOf, defineManifest } from "../../runtime/module.ts";
 import { checkSinks } from "../energy_sinks.ts";
 import { manifest as OCPP } from "../manifest.ts";
+import { VersionList } from "./versions.ts";
 
 export const DEFAULT_MODEL_PATH = "component_config";
 
@@ -11,13 +12,17 @@ const ONE_STORE = "changes to the device model are kept in CoreDatabasePath";
 
 export const manifest = defineManifest({
   name: "OCPP201",
-  summary: "Connects the station to its backend with OCPP 2.0.1.",
+  summary: "Connects the station to its backend with OCPP 2.0.1, 2.1 or 1.6.",
   config: z.object({
     DeviceModelConfigPath: z.string().default(DEFAULT_MODEL_PATH)
       .describe("The directory of the device model, in libocpp's component configs."),
     ChargePointConfigPath: z.string().optional()
       .describe("A file in the form of the module OCPP's config. Its keys replace the values of the device model."),
     CentralSystemUrl: shared.CentralSystemUrl,
+    SupportedOcppVersions: VersionList.optional().describe(
+      "The versions that the backend may choose from, the favourite first, as in ocpp2.1,ocpp2.0.1,ocpp1.6. " +
+        "It replaces the variable of the device model. Without either, ocpp2.0.1 is spoken.",
+    ),
     CoreDatabasePath: z.string().min(1).default("/tmp/ocpp201").describe(shared.DatabasePath.description!),
     MessageQueueResumeDelay: shared.MessageQueueResumeDelay,
     CompositeScheduleIntervalS: shared.PublishChargingScheduleIntervalS,

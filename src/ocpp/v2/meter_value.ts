@@ -1,17 +1,18 @@
 import { Buffer } from "node:buffer";
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { SignedMeterValue } from "../../contracts/powermeter.ts";
-import type { DatedReading, ReadingContext, Sample } from "../core/samples.ts";
+import type { DatedReading, Sample } from "../core/samples.ts";
 
 const REGISTER = "Energy.Active.Import.Register";
 const MAX_RECORD_CHARACTERS = 2500;
+const MAX_KEY_CHARACTERS = 2500;
 const MAX_METHOD_CHARACTERS = 50;
 
 /** The readings that have something to tell. A signed record goes with the register that it vouches for. */
-export function meterValues(readings: readonly DatedReading[]): V2.MeterValueType[] {
+export function meterValues(readings: readonly DatedReading[], maxRecord = MAX_RECORD_CHARACTERS): V2.MeterValueType[] {
   return readings.map((reading) => ({
     timestamp: reading.timestamp,
-    sampledValue: samplesOf(reading).flatMap((sample) => sampledValue(sample, reading.context, reading.signed) ?? []),
+    sampledValue: samplesOf(reading).flatMap((sample) => sampledValue(sample, reading, maxRecord) ?? []),
   })).filter(({ sampledValue }) => sampledValue.length > 0);
 }
 
@@ -23,8 +24,8 @@ function samplesOf({ samples, registerWh }: DatedReading): readonly Sample[] {
 
 function sampledValue(
   { measurand, value, unit, phase }: Sample,
-  context: ReadingContext,
-  signed: SignedMeterValue | undefined,
+  { context, signed }: DatedReading,
+  maxRecord: number,
 ): V2.SampledValueType | undefined {
   if (measurand === "Temperature") return undefined; // No measurand since 2.0.1.
   return {
@@ -34,12 +35,15 @@ function sampledValue(
     phase: phase && measurand === "Voltage" ? `${phase}-N` : phase,
     location: measurand === "SoC" ? "EV" : "Outlet",
     unitOfMeasure: { unit },
-    ...(measurand === REGISTER && signed && signature(signed)),
+    ...(measurand === REGISTER && signed && signature(signed, maxRecord)),
   };
 }
 
 /** A record that is too long for its field would have the whole bill refused, so it goes as custom data. */
-function signature(signed: SignedMeterValue): Pick<V2.SampledValueType, "signedMeterValue" | "customData"> {
+function signature(
+  signed: SignedMeterValue,
+  maxRecord: number,
+): Pick<V2.SampledValueType, "signedMeterValue" | "customData"> {
   const { signed_meter_data: record, signing_method, encoding_method, public_key = "" } = signed;
   const signedMeterValue = {
     signedMeterData: /^[A-Za-z0-9+/]*={0,2}$/.test(record) ? record : Buffer.from(record).toString("base64"),
@@ -47,7 +51,7 @@ function signature(signed: SignedMeterValue): Pick<V2.SampledValueType, "signedM
     encodingMethod: encoding_method.slice(0, MAX_METHOD_CHARACTERS),
     publicKey: public_key,
   };
-  const fits = Math.max(signedMeterValue.signedMeterData.length, public_key.length) <= MAX_RECORD_CHARACTERS;
+  const fits = signedMeterValue.signedMeterData.length <= maxRecord && public_key.length <= MAX_KEY_CHARACTERS;
   const customData = { vendorId: "Denali", signedMeterValue };
   return fits ? { signedMeterValue } : { customData };
 }

@@ -8,6 +8,7 @@ import { clientChain, Credentials } from "../core/security/credentials.ts";
 import { TLS_KEYS } from "../core/security/keys.ts";
 import { rejected } from "./device_model/model.ts";
 import { locateProfile, NETWORK_KEYS, NetworkProfile } from "./network_keys.ts";
+import { is21 } from "./versions.ts";
 
 /** The slot of a URL that the station's config gives by itself. */
 const GIVEN_SLOT = 1;
@@ -174,7 +175,11 @@ class NetworkProfiles {
   #objectionTo({ configurationSlot: slot, connectionData }: V2.SetNetworkProfileRequest): string | undefined {
     if (slot > MAX_SLOT) return `the slots are 0 to ${MAX_SLOT}`;
     if (slot === this.#given?.configurationSlot) return "the station's own config fills this slot";
-    if (connectionData.ocppVersion !== "OCPP20") return "the version must be OCPP20";
+    // 2.1 leaves the version to the handshake.
+    if (!is21(this.host) && connectionData.ocppVersion !== "OCPP20") return "the version must be OCPP20";
+    if ("identity" in connectionData || "basicAuthPassword" in connectionData) {
+      return "all profiles share SecurityCtrlr's Identity and BasicAuthPassword";
+    }
     return connectionData.apn || connectionData.vpn ? "the station sets up no APN or VPN" : undefined;
   }
 

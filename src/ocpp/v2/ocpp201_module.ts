@@ -2,22 +2,16 @@ import { defineModule } from "../../runtime/module.ts";
 import type { SharedContext } from "../manifest.ts";
 import { startSpeaking } from "../module_life.ts";
 import { readConfig } from "./config.ts";
-import { OCPP_201 } from "./dialect.ts";
 import { type Context, manifest } from "./manifest.ts";
-import { changeAvailability } from "./operation.ts";
 
-/** The OCPP core, speaking 2.0.1, as a module between the outlets and the backend. */
+/** The OCPP core, speaking 2.0.1 or the versions that are listed, as a module between the outlets and the backend. */
 export const OCPP201 = defineModule({
   ...manifest,
   start(context: Context) {
     const { config, ports, log } = context;
-    const { ignored, ...setup } = readConfig(config, ports.files, context.requires.security !== undefined);
+    const { ignored, speakers } = readConfig(config, ports.files, context.requires.security !== undefined);
     if (ignored.length > 0) log.warning(`These OCPP variables are not honoured: ${ignored.join(", ")}.`);
-    return startSpeaking({ ...context, config: sharedSettings(config) }, {
-      ...setup,
-      dialect: OCPP_201,
-      changeAvailability,
-    });
+    return startSpeaking({ ...context, config: sharedSettings(config) }, speakers);
   },
 });
 

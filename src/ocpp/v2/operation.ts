@@ -47,14 +47,18 @@ export const RESERVATION: Feature = {
     const desk = host.equipment.reservations!;
     calls.on("ReserveNow", async (request: V2.ReserveNowRequest): Promise<V2.ReserveNowResponse> => {
       if (!config.get(CONTROLLER_KEYS.ReservationCtrlrEnabled)) return { status: "Rejected" };
+      // Since 2.1 it can be any text.
+      const connector = ConnectorType.optional().safeParse(request.connectorType?.replaceAll("-", "_"));
+      if (!connector.success) return { status: "Rejected", statusInfo: { reasonCode: "UnknownConnectorType" } };
       const status = await reserve(host, desk, {
         reservation_id: request.id,
         evse_id: request.evseId,
         id_token: request.idToken.idToken,
         parent_id_token: request.groupIdToken?.idToken,
         expiry_time: new Date(parseTime(request.expiryDateTime)).toISOString(),
-        connector_type: request.connectorType && ConnectorType.parse(request.connectorType.replaceAll("-", "_")),
+        connector_type: connector.data,
       });
+      if (status === "Accepted") host.news.tell("reserved", request.id);
       return { status };
     });
     calls.on("CancelReservation", async ({ reservationId }: V2.CancelReservationRequest) => (

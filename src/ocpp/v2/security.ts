@@ -82,6 +82,7 @@ class Leaves {
 
   #leafFor(use: LeafUse): InsistentLeaf | undefined {
     if (use === "ChargingStationCertificate") return this.#forBackend;
+    if (use !== "V2GCertificate") return void this.core.log.warning(`A ${use} is refused: it was not asked for.`);
     if (this.core.config.get(OWN_KEYS.V2GCertificateInstallationEnabled) !== false) return this.forCars;
     this.core.log.warning("A new V2G certificate is refused: V2GCertificateInstallationEnabled is false.");
   }
@@ -100,6 +101,7 @@ function serveRoots(core: Core, store: CertificateStore): void {
   const { calls, config } = core;
   calls.on("InstallCertificate", async (request: V2.InstallCertificateRequest) => {
     const type = ROOT_TYPES[request.certificateType];
+    if (type === undefined) return { status: "Rejected", statusInfo: { reasonCode: "UnsupportedParam" } };
     const allowance = ALLOWED_WITHOUT_TLS[type];
     if (allowance && !config.get(allowance) && config.get(KEYS.SecurityProfile) < TLS_WITH_BASIC_AUTH) {
       const statusInfo = { reasonCode: "UnsecureConnection", additionalInfo: `${allowance.name} is false` };
@@ -112,7 +114,9 @@ function serveRoots(core: Core, store: CertificateStore): void {
   ));
   calls.on(
     "GetInstalledCertificateIds",
-    ({ certificateType }: V2.GetInstalledCertificateIdsRequest) => listInstalled(store, certificateType ?? ALL_TYPES),
+    ({ certificateType }: V2.GetInstalledCertificateIdsRequest) =>
+      // 2.1 also knows the roots of car makers, of which the store holds none.
+      listInstalled(store, ALL_TYPES.filter((type) => certificateType?.includes(type) ?? true)),
   );
 }
 

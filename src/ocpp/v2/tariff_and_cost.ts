@@ -72,6 +72,7 @@ class Till {
     const { config, log } = this.core;
     if (!config.get(KEYS.CostEnabled)) return;
     if (!Amount.safeParse(totalCost).success) throw new CallError("property", "totalCost is absurd.");
+    this.core.news.tell("cost", transactionId, totalCost, "backend");
     const detailed = customData?.vendorId === CALIFORNIA && config.get(KEYS.CaliforniaPricingEnabled);
     const { data: details, error } = detailed
       ? CostDetails.safeParse(customData)
@@ -92,6 +93,7 @@ class Till {
     const running = transactions.named(transactionId);
     if (running !== undefined && messages.length > 0) this.#texts.setPriceOf(running, messages);
     if (cost === undefined) return;
+    this.core.news.tell("cost", transactionId, cost, "backend");
     if (event.type === "Ended") {
       const qrCode = config.get(KEYS.QRCodeDisplayCapable) ? charges.qrCode : undefined;
       this.#costs.final(transactionId, cost, messages.length > 0 ? messages : [this.#sum(cost)], qrCode);

@@ -2,8 +2,10 @@
 
 import * as schemas16 from "typed-ocpp/dist/ocpp16/schemas.js";
 import * as schemas201 from "typed-ocpp/dist/ocpp20/schemas.js";
+import * as schemas21 from "typed-ocpp/dist/ocpp21/schemas.js";
 import { z } from "zod";
 import { Timestamp } from "../../contracts/units.ts";
+import type { PlannedModule } from "../../runtime/module.ts";
 import { strict } from "../../runtime/config/schema_problems.ts";
 
 const IN_BOTH = "CancelReservation CertificateSigned ChangeAvailability ClearCache ClearChargingProfile DataTransfer " +
@@ -16,16 +18,28 @@ const ONLY_201 = "ClearDisplayMessage ClearVariableMonitoring CostUpdated Custom
   "PublishFirmware RequestStartTransaction RequestStopTransaction SetDisplayMessage SetMonitoringBase " +
   "SetMonitoringLevel SetNetworkProfile SetVariableMonitoring SetVariables UnpublishFirmware";
 
+const ONLY_21 = "AFRRSignal AdjustPeriodicEventStream ChangeTransactionTariff ClearDERControl ClearTariffs " +
+  "GetDERControl GetPeriodicEventStream GetTariffs NotifyAllowedEnergyTransfer NotifyWebPaymentStarted " +
+  "RequestBatterySwap SetDERControl SetDefaultTariff UpdateDynamicSchedule UsePriorityCharging";
+
 export interface Repertoire {
   readonly actions: readonly string[];
   readonly schemas: Readonly<Record<string, unknown>>;
 }
 
-/** By the name of the station's module. */
+/** By subprotocol. */
 export const REPERTOIRES: Readonly<Record<string, Repertoire>> = {
-  OCPP: { actions: `${IN_BOTH} ${ONLY_16}`.split(" ").sort(), schemas: schemas16 },
-  OCPP201: { actions: `${IN_BOTH} ${ONLY_201}`.split(" ").sort(), schemas: schemas201 },
+  "ocpp1.6": { actions: `${IN_BOTH} ${ONLY_16}`.split(" ").sort(), schemas: schemas16 },
+  "ocpp2.0.1": { actions: `${IN_BOTH} ${ONLY_201}`.split(" ").sort(), schemas: schemas201 },
+  "ocpp2.1": { actions: `${IN_BOTH} ${ONLY_201} ${ONLY_21}`.split(" ").sort(), schemas: schemas21 },
 };
+
+/** What the built-in backend chooses for a station: the first version that its module's setting lists. */
+export function favouriteOf(plan: readonly PlannedModule[]): string | undefined {
+  const link = plan.find(({ definition }) => definition.name === "OCPP" || definition.name === "OCPP201");
+  if (link?.definition.name !== "OCPP201") return link && "ocpp1.6";
+  return String(link.config.SupportedOcppVersions ?? "").match(/ocpp[\d.]+/)?.[0] ?? "ocpp2.0.1";
+}
 
 /** As much of JSON Schema as the OCA's use. */
 interface JsonSchema {

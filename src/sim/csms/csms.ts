@@ -5,6 +5,7 @@ import type { Answerer, Desk, ReceivedCall } from "./desk.ts";
 import { type Bill, Ledger } from "./ledger.ts";
 import { Ocpp16Desk } from "./ocpp16.ts";
 import { Ocpp201Desk } from "./ocpp201.ts";
+import { Ocpp21Desk } from "./ocpp21.ts";
 
 export type { Bill, BillSample } from "./ledger.ts";
 export type { Answerer, ReceivedCall } from "./desk.ts";
@@ -14,6 +15,8 @@ export interface CsmsOptions {
   readonly blockedTokens?: readonly string[];
   /** What it speaks, the favourite first. Without it, it takes the first that the station offers and it knows. */
   readonly subprotocols?: readonly string[];
+  /** Without `subprotocols`: what it takes if the station offers it at all. */
+  readonly favourite?: string;
   /** For each direction. */
   readonly latencyMs?: number;
 }
@@ -50,6 +53,7 @@ export class SimulatedCsms {
       const desks = new Map<string, Desk>([
         ["ocpp1.6", new Ocpp16Desk(office, time, blocks)],
         ["ocpp2.0.1", new Ocpp201Desk(office, time, blocks)],
+        ["ocpp2.1", new Ocpp21Desk(office, time, blocks)],
       ]);
       this.#desk = undefined;
       user.onStop(() => this.#wires.forEach((wire) => wire.close()));
@@ -106,7 +110,7 @@ export class SimulatedCsms {
   }
 
   #accept(desks: Map<string, Desk>, offered: readonly string[], listener: BackendListener, user: PortUser): Wire {
-    const { subprotocols: spoken = offered } = this.options;
+    const spoken = this.options.subprotocols ?? [this.options.favourite ?? "", ...offered];
     const chosen = spoken.find((subprotocol) => offered.includes(subprotocol) && desks.has(subprotocol));
     const later = (action: () => void): Timer => this.time.after(this.options.latencyMs ?? 10, user.guard(action));
     const wire: Wire = new Wire(listener, later, () => this.#wires.delete(wire));

@@ -39,10 +39,12 @@ export abstract class Desk {
 
   /** The frame that answers `text`, if it is a call. */
   answer(text: string): string | undefined {
-    const call = Call.safeParse(parseOrNothing(text));
+    const frame = parseOrNothing(text);
+    if (Array.isArray(frame) && this.takeUnanswered(frame)) return undefined;
+    const call = Call.safeParse(frame);
     if (!call.success) return void this.office.ledger.breaches.push(`a frame that is no call: ${text.slice(0, 80)}`);
     const [, id, action, payload] = call.data;
-    this.office.received.push({ atMs: this.time.now(), action, payload });
+    this.note(action, payload);
     const refuse = (code: string, breach: string): string => {
       this.office.ledger.breaches.push(breach);
       return JSON.stringify([4, id, code, breach, {}]);
@@ -60,6 +62,15 @@ export abstract class Desk {
 
   /** The usual result, or nothing for an unknown action. A bad payload throws a `ZodError`. */
   protected abstract handle(action: string, payload: unknown): object | undefined;
+
+  /** Returns whether the frame is of a type that this version takes without an answer. */
+  protected takeUnanswered(_frame: unknown[]): boolean {
+    return false;
+  }
+
+  protected note(action: string, payload: Record<string, unknown>): void {
+    this.office.received.push({ atMs: this.time.now(), action, payload });
+  }
 
   /** The result of a BootNotification. */
   protected register(): object {

@@ -23,12 +23,20 @@ export interface Bill {
   meterStopWh?: number;
   stopTime?: string;
   reason?: string;
+  /** The register of what cars give back, where the start and the end have told it. */
+  readonly exportStartWh?: number;
+  exportStopWh?: number;
+  /** With taxes, where the station has worked it out from a tariff. */
+  cost?: { readonly amount: number; readonly currency: string };
 }
 
-export type BillStart = Pick<Bill, "connectorId" | "idTag" | "meterStartWh" | "startTime">;
-export type BillStop = Required<Pick<Bill, "meterStopWh" | "stopTime" | "reason">>;
+export type BillStart = Pick<Bill, "connectorId" | "idTag" | "meterStartWh" | "startTime" | "exportStartWh">;
+export type BillStop =
+  & Required<Pick<Bill, "meterStopWh" | "stopTime" | "reason">>
+  & Pick<Bill, "exportStopWh" | "cost">;
 
 export const IMPORT_REGISTER = "Energy.Active.Import.Register";
+export const EXPORT_REGISTER = "Energy.Active.Export.Register";
 
 /** A message that comes again unchanged is taken once, as real backends do: its answer may have been lost. */
 export class Ledger {
@@ -88,6 +96,9 @@ export class Ledger {
     if (bill === undefined) return;
     if (Date.parse(stop.stopTime) < Date.parse(bill.startTime)) {
       this.breaches.push(`transaction ${transactionId} stops before it starts`);
+    }
+    if ((stop.exportStopWh ?? Infinity) < (bill.exportStartWh ?? 0)) {
+      this.breaches.push(`the export register of transaction ${transactionId} ran back`);
     }
     this.#readRegister(bill.connectorId, stop.meterStopWh);
     Object.assign(bill, stop);

@@ -3,9 +3,9 @@
 import { z } from "zod";
 import { Timestamp } from "../../contracts/units.ts";
 import { Desk } from "./desk.ts";
-import { type BillSample, IMPORT_REGISTER } from "./ledger.ts";
+import { type BillSample, EXPORT_REGISTER, IMPORT_REGISTER } from "./ledger.ts";
 
-const IdToken = z.object({ idToken: z.string().max(36), type: z.string() });
+const IdToken = z.object({ idToken: z.string().max(255), type: z.string() });
 
 const SampledValue = z.object({
   value: z.number(),
@@ -31,6 +31,8 @@ const Event = z.object({
   idToken: IdToken.optional(),
   transactionInfo: z.object({ transactionId: z.string().min(1).max(36), stoppedReason: z.string().default("Local") }),
   meterValue: z.array(MeterValue).min(1).optional(),
+  costDetails: z.object({ totalCost: z.object({ currency: z.string(), total: z.object({ inclTax: z.number() }) }) })
+    .optional(),
 });
 type Event = z.output<typeof Event>;
 
@@ -99,13 +101,22 @@ export class Ocpp201Desk extends Desk {
     if (!ledger.isNew(transactionId, seqNo, JSON.stringify(event))) return answer;
     if (eventType === "Started") {
       const meterStartWh = registerOf(event, "Transaction.Begin");
-      ledger.start({ connectorId: evse.id, idTag: "", meterStartWh, startTime: timestamp }, transactionId);
+      const exportStartWh = sampleOf(event, "Transaction.Begin", EXPORT_REGISTER);
+      const start = { connectorId: evse.id, idTag: "", meterStartWh, startTime: timestamp };
+      ledger.start({ ...start, ...(exportStartWh !== undefined && { exportStartWh }) }, transactionId);
     }
     if (idToken !== undefined) ledger.attribute(transactionId, idToken.idToken);
     if (eventType === "Updated") ledger.sample(transactionId, evse.id, samplesOf(event));
     if (eventType === "Ended") {
       const meterStopWh = registerOf(event, "Transaction.End");
-      ledger.stop(transactionId, { meterStopWh, stopTime: timestamp, reason: stoppedReason });
+      const [exportStopWh, cost] = [sampleOf(event, "Transaction.End", EXPORT_REGISTER), event.costDetails?.totalCost];
+      ledger.stop(transactionId, {
+        meterStopWh,
+        stopTime: timestamp,
+        reason: stoppedReason,
+        ...(exportStopWh !== undefined && { exportStopWh }),
+        ...(cost && { cost: { amount: cost.total.inclTax, currency: cost.currency } }),
+      });
     }
     return answer;
   }
@@ -124,8 +135,11 @@ function samplesOf({ meterValue = [] }: Event, context?: string): BillSample[] {
   );
 }
 
+function sampleOf(event: Event, context: string, wanted: string): number | undefined {
+  return samplesOf(event, context).find(({ measurand, phase }) => measurand === wanted && !phase)?.value;
+}
+
 /** No bill can be made without it, so its lack is a bad payload. */
 function registerOf(event: Event, context: string): number {
-  const register = samplesOf(event, context).find(({ measurand, phase }) => measurand === IMPORT_REGISTER && !phase);
-  return z.object({ register: z.number() }).parse({ register: register?.value }).register;
+  return z.object({ register: z.number() }).parse({ register: sampleOf(event, context, IMPORT_REGISTER) }).register;
 }

@@ -29,7 +29,8 @@ const WORDS = {
 };
 
 export async function stationOf(version: Version, changes: Changes = {}, keys: Record<string, object> = {}) {
-  const words = WORDS[version];
+  const in21 = { ocpp: { ...OCPP201, config: { ...OCPP201.config, SupportedOcppVersions: "ocpp2.1" } } };
+  const words = version === "2.1" ? { ...WORDS["2.0.1"], changes: in21 } : WORDS[version];
   const s = await securedStation({ keys, changes: { ...changes, ...words.changes } });
   const firmware = {
     location: "https://files.invalid/image.raucb",

@@ -106,7 +106,7 @@ for (const version of VERSIONS) {
           return { auth: ["auth"] };
         },
       }).boot();
-      if (version === "2.0.1") assert.equal(await get(bench, "TxCtrlr.EVConnectionTimeOut"), expected);
+      if (version !== "1.6") assert.equal(await get(bench, "TxCtrlr.EVConnectionTimeOut"), expected);
       else {
         assert.deepEqual(await bench.call("GetConfiguration", { key: ["ConnectionTimeOut"] }), {
           configurationKey: [{ key: "ConnectionTimeOut", readonly: false, value: expected }],

@@ -44,6 +44,8 @@ export async function uploadLogs(core: Core, upload_logs_request: UploadLogsRequ
 export function serveGetLog(core: Core, canceled?: (requestId: number) => void): void {
   let latestId = NO_REQUEST_ID;
   core.calls.on("GetLog", async (request: V2.GetLogRequest): Promise<V2.GetLogResponse> => {
+    // 2.1 also has a log of frequent measurements, which the station does not keep.
+    if (String(request.logType) === "DataCollectorLog") return { status: "Rejected" };
     const { upload_logs_status: status, file_name: filename } = await uploadLogs(core, {
       ...transferOf(request.log.remoteLocation, request),
       oldest_timestamp: timestampOf(request.log.oldestTimestamp),

@@ -1,4 +1,5 @@
 import type { Timer } from "../../../runtime/clock.ts";
+import type { Configuration } from "../configuration.ts";
 import type { Core } from "../feature.ts";
 import { PRICING_KEYS, transitionTime } from "./keys.ts";
 
@@ -16,20 +17,14 @@ export class TimeZone {
     news.on("redated", () => this.watch());
   }
 
-  /** RFC 3339, with the offset that holds at `time`. */
   write(time: number): string {
-    const transition = this.#transition;
-    const offset = transition && transition.time <= time ? transition.offset : this.core.config.get(TimeOffset);
-    if (offset === undefined) return new Date(time).toISOString();
-    const zone = (offset.startsWith("-") ? "-" : "+") + offset.replace(/^[+-]/, "").padStart(5, "0");
-    const aheadMs = -Date.parse(`1970-01-01T00:00:00${zone}`);
-    return new Date(time + aheadMs).toISOString().replace("Z", zone);
+    return localTime(this.core.config, time);
   }
 
   /** Makes the next offset the present one when its time comes, so that the backend can announce the one after. */
   watch(): void {
     const { config, clock, time, spawn } = this.core;
-    const transition = this.#transition;
+    const transition = nextTransition(config);
     this.#timer?.cancel();
     if (transition === undefined) return;
     this.#timer = clock.after(Math.max(0, transition.time - time.now()), () =>
@@ -38,9 +33,19 @@ export class TimeZone {
         await config.set(TransitionTime, "");
       }));
   }
+}
 
-  get #transition(): { time: number; offset: string } | undefined {
-    const [written, offset] = [this.core.config.get(TransitionTime), this.core.config.get(NextOffset)];
-    return written && offset ? { time: transitionTime(written), offset } : undefined;
-  }
+/** RFC 3339, with the offset that holds at `time`. */
+export function localTime(config: Configuration, time: number): string {
+  const transition = nextTransition(config);
+  const offset = transition && transition.time <= time ? transition.offset : config.get(TimeOffset);
+  if (offset === undefined) return new Date(time).toISOString();
+  const zone = (offset.startsWith("-") ? "-" : "+") + offset.replace(/^[+-]/, "").padStart(5, "0");
+  const aheadMs = -Date.parse(`1970-01-01T00:00:00${zone}`);
+  return new Date(time + aheadMs).toISOString().replace("Z", zone);
+}
+
+function nextTransition(config: Configuration): { time: number; offset: string } | undefined {
+  const [written, offset] = [config.get(TransitionTime), config.get(NextOffset)];
+  return written && offset ? { time: transitionTime(written), offset } : undefined;
 }

@@ -36,6 +36,7 @@ export function hashDataOnWire(data: CertificateHashData): V2.CertificateHashDat
 
 /** The answer to GetInstalledCertificateIds. */
 export async function listInstalled(store: CertificateStore, types: readonly ListedType[]): Promise<object> {
+  if (types.length === 0) return { status: "NotFound" };
   const certificate_types = [...new Set(types)]
     .map((type) => type === "ManufacturerRootCertificate" ? "MFRootCertificate" : type);
   const { certificate_hash_data_chain: chains } = await store.get_installed_certificates({ certificate_types });

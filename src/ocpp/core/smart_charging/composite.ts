@@ -1,6 +1,6 @@
 /** Composite schedules: all bounds as one limit in one unit. They are for telling; the tree is given `allowance.ts`. */
 
-import { type Profile, type RateUnit, STATION } from "./profile.ts";
+import { type Period, type Profile, type RateUnit, STATION } from "./profile.ts";
 import { type Bound, combine, outletBounds, stationBounds, type Timeline } from "./timeline.ts";
 
 /** Keeps the work and the answer small, where a profile of many periods recurs for a year. */
@@ -21,6 +21,8 @@ export interface Rate {
   readonly limit: number;
   /** Only if a profile names a number. */
   readonly phases?: number;
+  /** The lowest discharge limit, the setpoint within both limits, and the mode, if a profile names any of them. */
+  readonly flow?: Pick<Period, "dischargeLimit" | "setpoint" | "mode">;
 }
 
 export interface Composite {
@@ -72,9 +74,11 @@ export function* compositeSlices(
   let [intoS, spans] = [0, 0];
   do {
     if (++spans % SPANS_PER_SLICE === 0) yield;
-    const { value: { limit, phases, stackLevel }, untilS } = verdicts(startS + intoS);
+    const { value: { limit, phases, stackLevel, flow }, untilS } = verdicts(startS + intoS);
     const [period, last] = [{ startS: intoS, limit: tenths(limit), phases, stackLevel }, periods.at(-1)];
-    if (period.limit !== last?.limit || phases !== last.phases) periods.push(period);
+    if (period.limit !== last?.limit || phases !== last.phases || JSON.stringify(flow) !== JSON.stringify(last.flow)) {
+      periods.push(flow ? { ...period, flow } : period);
+    }
     intoS = untilS - startS;
   } while (intoS < durationS && spans < MAX_SPANS);
   return { startS, durationS: Math.min(intoS, durationS), unit, minRate: minRate && tenths(minRate), periods };
@@ -93,9 +97,18 @@ export function lowest(bounds: readonly Bound[], unit: RateUnit, assumed: Assump
   const convert = (rate: number, from: RateUnit): number =>
     from === unit ? rate : unit === "W" ? rate * wattsPerAmp : rate / wattsPerAmp;
   const limits = bounds.map((bound) => convert(bound.limit, bound.unit));
-  const limit = bounds.length > 0 ? Math.min(...limits) : assumed.limit[unit];
+  const steering = bounds.find(({ setpoint }) => setpoint !== undefined);
+  const wanted = steering && convert(steering.setpoint!, steering.unit);
+  const limit = limits.some(Number.isFinite) ? Math.min(...limits) : Math.max(assumed.limit[unit], wanted ?? 0);
+  const backwards = Math.min(...bounds.map((bound) => convert(bound.dischargeLimit ?? Infinity, bound.unit)));
+  const flow = {
+    dischargeLimit: backwards < Infinity ? tenths(backwards) : undefined,
+    setpoint: wanted && Math.sign(wanted) * tenths(Math.min(Math.abs(wanted), wanted > 0 ? limit : backwards)),
+    mode: bounds.find(({ mode }) => mode !== undefined)?.mode,
+  };
   const minRate = Math.max(0, ...bounds.map((bound) => convert(bound.minRate ?? 0, bound.unit))) || undefined;
-  return { limit, phases, minRate, stackLevel: bounds[limits.indexOf(limit)]?.stackLevel ?? 0 };
+  const verdict = { limit, phases, minRate, stackLevel: bounds[limits.indexOf(limit)]?.stackLevel ?? 0 };
+  return Object.values(flow).some((value) => value !== undefined) ? { ...verdict, flow } : verdict;
 }
 
 function ofStation(

@@ -5,15 +5,22 @@ import type { PlainTariff } from "../../../contracts/iso15118_extensions.ts";
 /** The number that stands for the whole station, where an outlet's is expected. */
 export const STATION = 0;
 
-export type Purpose = "StationMax" | "ExternalConstraints" | "TxDefault" | "Tx";
+export type Purpose = "StationMax" | "ExternalConstraints" | "TxDefault" | "Tx" | "Priority";
 /** Amperes on each phase, or watts on all phases together. */
 export type RateUnit = "A" | "W";
 
 /** It holds from `startS` seconds into its schedule until the next one starts. */
 export interface Period {
   readonly startS: number;
-  readonly limit: number;
+  /** Only a period of 2.1 can do without. */
+  readonly limit?: number;
   readonly phases?: number;
+  /** The most that a car may give back, as a positive number. */
+  readonly dischargeLimit?: number;
+  /** What is to flow, within the limits. It is negative for a discharge. */
+  readonly setpoint?: number;
+  /** The operation mode, as 2.1 names it. */
+  readonly mode?: string;
 }
 
 export interface Schedule {
@@ -35,8 +42,8 @@ export interface Profile {
   readonly outlet: number;
   readonly purpose: Purpose;
   readonly stackLevel: number;
-  /** A relative profile counts from the start of the transaction. */
-  readonly kind: "Absolute" | "Recurring" | "Relative";
+  /** A relative profile counts from the start of the transaction, and a dynamic one from its last update. */
+  readonly kind: "Absolute" | "Recurring" | "Relative" | "Dynamic";
   readonly recurrence?: "Daily" | "Weekly";
   readonly validFromMs?: number;
   readonly validToMs?: number;
@@ -46,6 +53,8 @@ export interface Profile {
   readonly source: string;
   /** The first is in force. Any others are alternatives that a car may be offered. */
   readonly schedules: readonly Schedule[];
+  /** As the backend has worded it, where that says more than the fields above. */
+  readonly asSet?: object;
 }
 
 /** A profile matches if it has every value that is given. */
@@ -65,7 +74,7 @@ export function hasExpired({ kind, validToMs = Infinity, schedules }: Profile, n
 /** Whether two profiles would claim the same level of the same stack at some time. */
 export function clashes(one: Profile, other: Profile): boolean {
   const shared = one.outlet === other.outlet ||
-    (one.purpose === "TxDefault" && [one.outlet, other.outlet].includes(STATION));
+    ((one.purpose === "TxDefault" || one.purpose === "Priority") && [one.outlet, other.outlet].includes(STATION));
   const fromMs = Math.max(one.validFromMs ?? -Infinity, other.validFromMs ?? -Infinity);
   const toMs = Math.min(one.validToMs ?? Infinity, other.validToMs ?? Infinity);
   return shared && one.purpose === other.purpose && one.stackLevel === other.stackLevel &&

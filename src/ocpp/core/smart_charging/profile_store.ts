@@ -5,7 +5,7 @@ export const PROFILE_TABLE = `CREATE TABLE charging_profiles (
   id INTEGER PRIMARY KEY, installed_at INTEGER NOT NULL, profile TEXT NOT NULL
 ) STRICT`;
 
-/** The installed profiles, each once. Tx profiles are not written, since no transaction outlives a restart. */
+/** The installed profiles, each once. Tx profiles are not written, since a backend sets them anew after a restart. */
 export class ProfileStore {
   #profiles: readonly Profile[] = [];
 

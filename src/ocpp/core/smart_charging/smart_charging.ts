@@ -38,6 +38,9 @@ export interface Policy extends Capacity {
   readonly onClash: "replace" | "refuse";
 }
 
+/** Turns the installed profiles into what they mean at present, where that depends on more than time. */
+export type Lens = (profiles: readonly Profile[]) => readonly Profile[];
+
 /** The profile of a remote start whose transaction has not begun. */
 interface Expected {
   readonly profile: Profile;
@@ -57,6 +60,7 @@ export class SmartCharging {
   /** Of the transactions that began without a token, by outlet. */
   readonly #authorizedAtMs = new Map<number, number>();
   readonly #watchers: (() => void)[] = [];
+  #lens: Lens = (profiles) => profiles;
   #started = false;
   #lastKnownMs = 0;
   #clocks = { wall: 0, backend: 0 };
@@ -72,6 +76,7 @@ export class SmartCharging {
     // An outlet that does not wait to be released must not charge before the profiles have been read either.
     for (const feed of this.#feeds) feed.follow(() => ({ value: { amps: 0 }, untilS: Infinity }));
     news.on("transactionStarted", (transaction) => this.#begin(transaction));
+    news.on("transactionResumed", ({ outlet, startedAtMs }) => this.#authorizedAtMs.set(outlet, startedAtMs));
     news.on("transactionAuthorized", (transaction) => {
       const { outlet } = transaction;
       if (!this.#authorizedAtMs.has(outlet)) this.#authorizedAtMs.set(outlet, host.clock.now());
@@ -81,11 +86,11 @@ export class SmartCharging {
       this.#store.remove((profile) => matches(profile, { outlet, purpose: "Tx" }));
       this.#intended.delete(outlet);
       this.#authorizedAtMs.delete(outlet);
-      this.#refresh();
+      this.refresh();
     });
     news.on("measured", () => this.#checkClocks());
-    for (const topic of ["connected", "online", "redated"] as const) news.on(topic, () => this.#refresh());
-    config.onAnyChange(() => this.#refresh());
+    for (const topic of ["connected", "online", "redated"] as const) news.on(topic, () => this.refresh());
+    config.onAnyChange(() => this.refresh());
   }
 
   /** The backend's time, as well as it is known. */
@@ -110,13 +115,18 @@ export class SmartCharging {
       if (why) this.host.log.error(`The stored charging profile ${profile.id} cannot be enforced in full: ${why}.`);
     }
     this.#started = true;
-    this.#refresh();
+    this.refresh();
     await Promise.all(this.#feeds.map(({ delivered }) => delivered));
   }
 
   /** `watcher` hears when the composite schedules may have changed, other than by the passing of time. */
   onChange(watcher: () => void): void {
     this.#watchers.push(watcher);
+  }
+
+  /** Whoever gives the lens calls `refresh` whenever it may show otherwise. */
+  lookThrough(lens: Lens): void {
+    this.#lens = lens;
   }
 
   async install(profile: Profile): Promise<Refusal | undefined> {
@@ -145,10 +155,10 @@ export class SmartCharging {
     this.#forget(token);
     const lapse = this.host.clock.after(withinMs + START_SLACK_MS, () => {
       this.#forget(token);
-      this.#refresh();
+      this.refresh();
     });
     this.#expected.set(token.toUpperCase(), { profile, outlets, lapse });
-    this.#refresh();
+    this.refresh();
   }
 
   /** Takes note of what others have set at a node. The tree holds to that already, so it is only told of. */
@@ -200,16 +210,17 @@ export class SmartCharging {
       this.#forget(token.value);
       this.#store.install({ ...expected.profile, outlet, transactionId: undefined }, this.nowMs);
     }
-    this.#refresh();
+    this.refresh();
   }
 
   /** Nothing announces a jump of the wall clock, so it is looked for with each reading and each budget. */
   #checkClocks(): void {
     const [{ wall, backend }, before] = [this.#readClocks(), this.#clocks];
-    if (Math.abs(wall - before.wall) > JUMP_MS || Math.abs(backend - before.backend) > JUMP_MS) this.#refresh();
+    if (Math.abs(wall - before.wall) > JUMP_MS || Math.abs(backend - before.backend) > JUMP_MS) this.refresh();
   }
 
-  #refresh(): void {
+  /** Brings the energy tree up to date. */
+  refresh(): void {
     if (!this.#started) return;
     this.#clocks = this.#readClocks();
     const { assumed, switchesPhases } = this.policy();
@@ -246,7 +257,7 @@ export class SmartCharging {
 
   #heeded(profiles: readonly Profile[]): readonly Profile[] {
     const ignored = this.host.conversation.online ? [] : this.policy().ignoredOffline;
-    return profiles.filter(({ purpose }) => !ignored.includes(purpose));
+    return this.#lens(profiles.filter(({ purpose }) => !ignored.includes(purpose)));
   }
 
   #boundsOf(sink: Sink): Bounds {
@@ -286,7 +297,7 @@ export class SmartCharging {
     if (outlet !== STATION && !outlets.includes(outlet)) {
       return { code: "UnknownEvse", why: `there is no outlet ${outlet}` };
     }
-    const shared = outlet === STATION && purpose !== "TxDefault";
+    const shared = outlet === STATION && purpose !== "TxDefault" && purpose !== "Priority";
     const needed = shared && outlets.length > 1 ? [STATION] : outlet === STATION ? outlets : [outlet];
     const bare = needed.find((id) => !sinks.some((sink) => sink.outlet === id || this.#soleOutletBelow(sink) === id));
     if (bare !== undefined) return { code: "UnsupportedParam", why: `no evse_energy_sink is mapped to evse ${bare}` };
@@ -306,7 +317,7 @@ export class SmartCharging {
   }
 
   async #settle(): Promise<void> {
-    this.#refresh();
+    this.refresh();
     const done = Promise.all([this.host.database.written, ...this.#feeds.map(({ delivered }) => delivered)]);
     await within(this.host.clock, SETTLE_MS, done);
   }

@@ -5,8 +5,9 @@ import { type Period, type Profile, type Purpose, type RateUnit, STATION } from 
 const CYCLE_S = { Daily: 86_400, Weekly: 604_800 };
 
 /** What one profile demands at one time. */
-export interface Bound {
+export interface Bound extends Pick<Period, "dischargeLimit" | "setpoint" | "mode"> {
   readonly unit: RateUnit;
+  /** It can be Infinity. */
   readonly limit: number;
   readonly phases?: number;
   readonly minRate?: number;
@@ -111,9 +112,9 @@ function firstOf(ranked: readonly Profile[], startedS?: number): Bounds {
   };
 }
 
-function boundOf(profile: Profile, { limit, phases }: Period): Bound {
+function boundOf(profile: Profile, { limit = Infinity, phases, dischargeLimit, setpoint, mode }: Period): Bound {
   const { stackLevel, schedules: [{ unit, minRate }] } = profile;
-  return { unit, limit, phases, minRate, stackLevel, profile };
+  return { unit, limit, phases, dischargeLimit, setpoint, mode, minRate, stackLevel, profile };
 }
 
 /** When the schedule of a profile that is in force at `atS` has last begun. */

@@ -3,6 +3,7 @@ import type { Timer } from "../../../runtime/clock.ts";
 import type { FeatureHost } from "../../core/feature.ts";
 import type { Transaction } from "../../core/transaction.ts";
 import { isNumeric } from "./characteristics.ts";
+import type { EventStreams } from "./event_streams.ts";
 import type { Events } from "./events.ts";
 import { MODEL_KEYS } from "./keys.ts";
 import { attributeOf, type DeviceModel } from "./model.ts";
@@ -30,6 +31,7 @@ export class Lookout {
     private readonly host: FeatureHost,
     private readonly model: DeviceModel,
     private readonly events: Events,
+    private readonly streams?: EventStreams,
   ) {
     model.onStir(() => this.#watches.forEach((watch) => this.#look(watch)));
     host.news.on("redated", () => {
@@ -50,6 +52,7 @@ export class Lookout {
       this.#watches.delete(id);
     }
     for (const id of this.#alarms) if (!wanted.get(id)?.type.endsWith("Threshold")) this.#setAlarm(id, false);
+    this.streams?.follow(monitors);
     for (const monitor of monitors) if (!this.#watches.has(monitor.id)) this.#begin(monitor);
   }
 
@@ -73,7 +76,8 @@ export class Lookout {
     watch.timer?.cancel();
     watch.timer = clock.after(due - now, () => {
       this.#wind(watch, due);
-      if (this.#isHeard(monitor)) this.#tell(watch, "Periodic");
+      if (!this.#isHeard(monitor) || this.streams?.take(monitor.id, this.model.shown(watch.actual) ?? "")) return;
+      this.#tell(watch, "Periodic");
     });
   }
 

@@ -1,6 +1,7 @@
 /** What a monitor is, and when it has something to tell. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import { type Characteristics, isNumeric } from "./characteristics.ts";
 import { Severity } from "./keys.ts";
 import type { Address } from "./names.ts";
@@ -13,6 +14,8 @@ export type Setting = Pick<V2.VariableMonitoringType, "type" | "value" | "severi
 export interface Monitor extends Setting, Address {
   readonly id: number;
   readonly origin: Exclude<V2.EventNotificationEnumType, "HardWiredNotification">;
+  /** From 2.1 on: its values are to go out in batches, after so many seconds or values. */
+  readonly stream?: V21.PeriodicEventStreamParamsType;
 }
 
 export interface Objection {
@@ -49,6 +52,8 @@ export function objectionTo(
       return isNumeric(characteristics) && !secret
         ? unless(value >= minLimit && value <= maxLimit, "the threshold is outside the variable's limits")
         : { status: "UnsupportedMonitorType", why: "a threshold needs a number that can be read" };
+    default:
+      return { status: "UnsupportedMonitorType", why: "no variable has a target to compare with" };
   }
 }
 

@@ -1,8 +1,9 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { FeatureHost } from "../../core/feature.ts";
 import { MODEL_KEYS } from "./keys.ts";
 import { type Answer, attributeOf, type DeviceModel, rejected } from "./model.ts";
-import { type Monitor, objectionTo } from "./monitor.ts";
+import { KINDS, type Monitor, objectionTo } from "./monitor.ts";
 import { idOf } from "./names.ts";
 
 /** A row without a monitor stands for a preconfigured one that has been cleared. */
@@ -43,13 +44,16 @@ export class MonitorBook {
   }
 
   /** With an id, it replaces that monitor, which is a custom one from then on. */
-  set(wish: V2.SetMonitoringDataType): Answer<V2.SetMonitoringStatusEnumType> & { id?: number } {
+  set(
+    wish: V2.SetMonitoringDataType & Pick<V21.SetMonitoringDataType, "periodicEventStream">,
+  ): Answer<V2.SetMonitoringStatusEnumType> & { id?: number } {
     const found = this.model.find(wish);
     if (typeof found === "string") return { status: found };
-    const { type, value, severity, transaction = false } = wish;
-    const setting = { type, value, severity, transaction };
+    const { type, value, severity, transaction = false, periodicEventStream: stream } = wish;
+    const setting = { type, value, severity, transaction, ...(stream && { stream }) };
     const objection = objectionTo(setting, found.characteristics(), attributeOf(found)?.mutability === "WriteOnly");
     if (objection !== undefined) return { ...rejected("InvalidValue", objection.why), status: objection.status };
+    if (stream && KINDS[type] !== "PeriodicMonitoring") return rejected("InvalidValue", "only periodic values stream");
     const all = this.monitors;
     const siblings = all.filter((monitor) => idOf(monitor) === idOf(found));
     const replaced = siblings.find(({ id }) => id === wish.id);
@@ -66,6 +70,11 @@ export class MonitorBook {
     const id = wish.id ?? this.#nextId++;
     this.#change(id, { ...setting, id, component: found.component, variable: found.variable, origin: "CustomMonitor" });
     return { status: "Accepted", id };
+  }
+
+  /** Changes how the values of a monitor are streamed. */
+  restream(monitor: Monitor, stream: Monitor["stream"]): void {
+    this.#change(monitor.id, { ...monitor, stream });
   }
 
   clear(id: number): V2.ClearMonitoringStatusEnumType {

@@ -4,6 +4,8 @@ import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { IncomingCall } from "../../core/calls.ts";
 import type { FeatureHost } from "../../core/feature.ts";
 import { OUTBOX_TABLE } from "../../core/outbox.ts";
+import { is21 } from "../versions.ts";
+import { EventStreams } from "./event_streams.ts";
 import { EVENT_ID_TABLE, Events } from "./events.ts";
 import { MODEL_KEYS, Severity } from "./keys.ts";
 import { ALARM_TABLE, Lookout } from "./lookout.ts";
@@ -24,7 +26,8 @@ export class Monitoring {
   constructor(private readonly host: FeatureHost, model: DeviceModel) {
     this.#book = new MonitorBook(host, model);
     this.#events = new Events(host);
-    this.#lookout = new Lookout(host, model, this.#events);
+    const streams = is21(host) ? new EventStreams(host, this.#book) : undefined;
+    this.#lookout = new Lookout(host, model, this.#events, streams);
     this.#reporter = new Reporter(host, "NotifyMonitoringReport", "monitor");
     host.calls.on("GetMonitoringReport", this.#report.bind(this));
     host.calls.on("SetMonitoringBase", this.#setBase.bind(this));
@@ -47,8 +50,8 @@ export class Monitoring {
     const data = [...Map.groupBy(wanted, idOf).values()].map((monitors): V2.MonitoringDataType => ({
       component: monitors[0].component,
       variable: monitors[0].variable,
-      variableMonitoring: monitors.map(({ id, transaction, value, type, severity }) => (
-        { id, transaction, value, type, severity }
+      variableMonitoring: monitors.map(({ id, transaction, value, type, severity, origin }) => (
+        { id, transaction, value, type, severity, ...(is21(this.host) && { eventNotificationType: origin }) }
       )),
     }));
     return this.#reporter.offer(requestId, data, call);

@@ -5,8 +5,10 @@ import type { Configuration } from "../../core/configuration.ts";
 import type { Exchange } from "../../core/dialect.ts";
 import type { Core } from "../../core/feature.ts";
 import type { LimitWords } from "../../core/smart_charging/imposed_limits.ts";
-import type { Needs, NegotiationWords } from "../../core/smart_charging/negotiation.ts";
+import type { NegotiationWords } from "../../core/smart_charging/negotiation.ts";
+import { is21 } from "../versions.ts";
 import { SMART_CHARGING_KEYS as KEYS } from "./keys.ts";
+import { writeNeeds, writeNeeds21 } from "./needs.ts";
 import { writeSchedule } from "./profiles.ts";
 
 export function limitWords(config: Configuration): LimitWords {
@@ -29,7 +31,8 @@ export function limitWords(config: Configuration): LimitWords {
   };
 }
 
-export function negotiationWords({ config, time, clock }: Core): NegotiationWords {
+export function negotiationWords(core: Core): NegotiationWords {
+  const { config, time, clock } = core;
   return {
     enabled: () => config.get(KEYS.SmartChargingCtrlrEnabled),
     needs: (evseId, needs) => ({
@@ -37,8 +40,8 @@ export function negotiationWords({ config, time, clock }: Core): NegotiationWord
       payload: {
         evseId,
         maxScheduleTuples: needs.max_schedule_entries,
-        chargingNeeds: writeNeeds(needs, time.now() - clock.wallTime()),
-      } satisfies V2.NotifyEVChargingNeedsRequest,
+        chargingNeeds: (is21(core) ? writeNeeds21 : writeNeeds)(needs, time.now() - clock.wallTime()),
+      },
       // While it is Processing the car does not wait, and renegotiates later (K15.FR.05).
       read: ({ status }: V2.NotifyEVChargingNeedsResponse) => status === "Accepted",
     }),
@@ -52,35 +55,4 @@ export function negotiationWords({ config, time, clock }: Core): NegotiationWord
       };
     },
   };
-}
-
-/** It has the parameters of one kind of current (K15.FR.06). `aheadMs` is how far the backend's clock leads. */
-function writeNeeds(needs: Needs, aheadMs: number): V2.ChargingNeedsType {
-  const { requested_energy_transfer: mode, ac_charging_parameters: ac, dc_charging_parameters: dc } = needs;
-  const departureTime = needs.departure_time && new Date(Date.parse(needs.departure_time) + aheadMs).toISOString();
-  if (mode.startsWith("AC") && ac !== undefined) {
-    const requestedEnergyTransfer = mode === "AC_single_phase_core" ? "AC_single_phase" : "AC_three_phase";
-    const acChargingParameters = {
-      energyAmount: Math.round(ac.energy_amount),
-      evMinCurrent: Math.round(ac.ev_min_current),
-      evMaxCurrent: Math.round(ac.ev_max_current),
-      evMaxVoltage: Math.round(ac.ev_max_voltage),
-    };
-    return { requestedEnergyTransfer, departureTime, acChargingParameters };
-  }
-  const dcChargingParameters = dc && {
-    evMaxCurrent: Math.round(dc.ev_max_current),
-    evMaxVoltage: Math.round(dc.ev_max_voltage),
-    evMaxPower: whole(dc.ev_max_power),
-    energyAmount: whole(dc.energy_amount),
-    evEnergyCapacity: whole(dc.ev_energy_capacity),
-    stateOfCharge: whole(dc.state_of_charge),
-    fullSoC: whole(dc.full_soc),
-    bulkSoC: whole(dc.bulk_soc),
-  };
-  return { requestedEnergyTransfer: "DC", departureTime, dcChargingParameters };
-}
-
-function whole(value: number | undefined): number | undefined {
-  return value && Math.round(value);
 }

@@ -60,7 +60,7 @@ export function writeProfile(profile: Profile): V2.ChargingProfileType {
     id: profile.id,
     stackLevel: profile.stackLevel,
     chargingProfilePurpose: names.find((name) => PURPOSES[name] === profile.purpose)!,
-    chargingProfileKind: profile.kind,
+    chargingProfileKind: profile.kind as V2.ChargingProfileKindEnumType,
     recurrencyKind: profile.recurrence,
     validFrom: timestampOf(profile.validFromMs),
     validTo: timestampOf(profile.validToMs),
@@ -82,7 +82,7 @@ export function writeSchedule(schedule: Schedule): V2.ChargingScheduleType {
   };
 }
 
-export function writePeriod({ startS, limit, phases }: Period): V2.ChargingSchedulePeriodType {
+export function writePeriod({ startS, limit = 0, phases }: Period): V2.ChargingSchedulePeriodType {
   return { startPeriod: startS, limit, numberPhases: phases };
 }
 

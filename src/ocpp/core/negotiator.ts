@@ -1,7 +1,8 @@
 import type { Backend, BackendListener } from "../../contracts/ports/backend.ts";
-import type { Core } from "../core/feature.ts";
-import type { PatientDatabase } from "../core/patient_database.ts";
-import type { Services } from "../core/services.ts";
+import type { Core } from "./feature.ts";
+import { KEYS } from "./keys.ts";
+import type { PatientDatabase } from "./patient_database.ts";
+import type { Eventually, Services } from "./services.ts";
 
 export const CHOICE_MIGRATIONS = ["CREATE TABLE choice (only INTEGER PRIMARY KEY, subprotocol TEXT NOT NULL);"];
 
@@ -9,37 +10,32 @@ export const CHOICE_MIGRATIONS = ["CREATE TABLE choice (only INTEGER PRIMARY KEY
 const SWITCH_WAIT_MS = 1000;
 
 /**
- * Lets the backend choose among several versions. Each has a core and a journal of its own, and one is active. While
- * that one has anything to bill, the station insists on it, unless the backend turns out not to speak it any more.
+ * Lets the backend choose among several versions. Each has a core of its own, and one is active. While that one
+ * has anything to bill, the station insists on it, unless the backend turns out not to speak it any more.
  */
 export class Negotiator {
-  readonly #cores = new Map<string, Core>();
-  #active: string;
+  #core: Core | undefined;
+  #active = "";
   /** How the attempt to be heard in the active version alone stands. */
   #insistence: "none" | "due" | "failed" = "none";
 
-  /** `subprotocols` are offered in this order. `onSwitch` runs before the new version dials. */
+  /** `subprotocols` are offered in this order. `activate` puts a version's core in charge, ready to dial. */
   constructor(
     private readonly subprotocols: readonly string[],
     private readonly services: Services,
-    private readonly onSwitch: (from: Core, to: Core) => void,
+    private readonly activate: (subprotocol: string, from?: Core) => Eventually<Core>,
     private readonly memory?: PatientDatabase,
-  ) {
-    this.#active = subprotocols[0];
-  }
+  ) {}
 
   get core(): Core {
-    return this.#cores.get(this.#active)!;
-  }
-
-  add(subprotocol: string, core: Core): void {
-    this.#cores.set(subprotocol, core);
+    return this.#core!;
   }
 
   /** Until the backend has chosen, its last choice holds: that version knows its lists and limits. */
-  async load(): Promise<void> {
+  async load(byDefault: string = this.subprotocols[0]): Promise<void> {
     const [last] = await this.memory?.read<{ subprotocol: string }>("SELECT subprotocol FROM choice") ?? [];
-    if (this.#cores.has(last?.subprotocol)) this.#active = last.subprotocol;
+    this.#active = this.subprotocols.includes(last?.subprotocol) ? last.subprotocol : byDefault;
+    this.#core = await this.activate(this.#active);
   }
 
   /** The way to the backend for every core. Only the active one dials. */
@@ -76,16 +72,26 @@ export class Negotiator {
       return conversation.reconnect(`transactions that began in ${this.#active} come first`);
     }
     if (busy) return listener.closed(`the backend speaks ${chosen}, and a transaction in ${this.#active} is under way`);
-    if (owes) this.services.log.error(`Bills stay in the journal until the backend chooses ${this.#active} again.`);
-    this.#switchTo(chosen);
+    const left = this.#active;
+    await this.#switchTo(chosen);
+    // Versions that share a journal take over each other's bills.
+    if (owes && !await this.core.transactions.anyUnbilled()) {
+      this.services.log.error(`Bills stay in the journal until the backend chooses ${left} again.`);
+    }
   }
 
-  #switchTo(chosen: string): void {
+  async #switchTo(chosen: string): Promise<void> {
     const from = this.core;
     if (!from.conversation.stop(`the backend has chosen ${chosen}`)) return;
     [this.#active, this.#insistence] = [chosen, "none"];
     this.memory?.write(["REPLACE INTO choice VALUES (1, ?)", chosen]);
-    this.onSwitch(from, this.core);
+    const { config } = this.#core = await this.activate(chosen, from);
+    // The password that has just been good enough may have been set in the other version.
+    const password = from.config.get(KEYS.AuthorizationKey);
+    const inUrl = /:\/\/[^/]*@/.test(from.conversation.url ?? "");
+    if (password && !inUrl && password !== config.get(KEYS.AuthorizationKey)) {
+      await config.set(KEYS.AuthorizationKey, password);
+    }
     this.core.conversation.start(SWITCH_WAIT_MS);
   }
 }

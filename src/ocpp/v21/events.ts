@@ -1,0 +1,14 @@
+import type { Circumstances } from "../core/dialect.ts";
+import type { Core } from "../core/feature.ts";
+import type { Transaction } from "../core/transaction.ts";
+import type { Details } from "./dialect.ts";
+
+/** Records an event of a transaction that only 2.1 has a reason for. */
+export function report(
+  { transactions, clock }: Core,
+  { outlet, sessionId }: Transaction,
+  details: Details,
+  state?: Circumstances["state"],
+): void {
+  transactions.update({ outlet, sessionId, atMs: clock.now() }, { details, state });
+}

@@ -1,0 +1,71 @@
+import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
+import type { FeatureHost } from "../../core/feature.ts";
+import { parseTime } from "../../core/schema_book.ts";
+
+export const TARIFF_TABLE = `CREATE TABLE default_tariffs (
+  outlet INTEGER NOT NULL, id TEXT NOT NULL, valid_from INTEGER NOT NULL, tariff TEXT NOT NULL, PRIMARY KEY (outlet, id)
+) STRICT`;
+
+/** The one in force, and those that wait for their time. */
+const MAX_PER_OUTLET = 8;
+
+export interface Assignment {
+  readonly outlet: number;
+  readonly validFrom: number;
+  readonly tariff: V21.TariffType;
+}
+
+/** I07, I10: the tariffs for drivers who bring none, by outlet. */
+export class DefaultTariffs {
+  #all: readonly Assignment[] = [];
+
+  constructor(private readonly host: FeatureHost) {}
+
+  /** Without those whose place a later one has taken. */
+  get all(): Assignment[] {
+    const now = this.host.time.now();
+    return this.#all.filter((one) => one.validFrom > now || one.tariff === this.at(one.outlet));
+  }
+
+  async load(): Promise<void> {
+    const rows = await this.host.database.read<Omit<Assignment, "tariff"> & { tariff: string }>(
+      "SELECT outlet, valid_from AS validFrom, tariff FROM default_tariffs ORDER BY valid_from, rowid",
+    );
+    this.#all = rows.map((row) => ({ ...row, tariff: JSON.parse(row.tariff) }));
+  }
+
+  at(outlet: number): V21.TariffType | undefined {
+    const now = this.host.time.now();
+    return this.#all.findLast((one) => one.outlet === outlet && one.validFrom <= now)?.tariff;
+  }
+
+  /** Returns whether there was room for it. */
+  install(tariff: V21.TariffType, outlets: readonly number[]): boolean {
+    const { time, database } = this.host;
+    const [current, validFrom] = [this.all, Math.floor(tariff.validFrom ? parseTime(tariff.validFrom) : time.now())];
+    const isFull = (outlet: number): boolean => current.filter((one) => one.outlet === outlet).length >= MAX_PER_OUTLET;
+    if (validFrom > time.now() && outlets.some(isFull)) return false;
+    this.remove(() => false);
+    for (const outlet of outlets) {
+      database.write([
+        "REPLACE INTO default_tariffs VALUES (?, ?, ?, ?)",
+        outlet,
+        tariff.tariffId,
+        validFrom,
+        JSON.stringify(tariff),
+      ]);
+    }
+    this.#all = [...this.#all, ...outlets.map((outlet) => ({ outlet, validFrom, tariff }))]
+      .sort((one, other) => one.validFrom - other.validFrom);
+    return true;
+  }
+
+  /** One that has been replaced goes too, so that it cannot come into force again. */
+  remove(chosen: (assignment: Assignment) => boolean): void {
+    const kept = this.all.filter((one) => !chosen(one));
+    for (const { outlet, tariff } of this.#all.filter((one) => !kept.includes(one))) {
+      this.host.database.write(["DELETE FROM default_tariffs WHERE outlet = ? AND id = ?", outlet, tariff.tariffId]);
+    }
+    this.#all = kept;
+  }
+}
