@@ -3,6 +3,7 @@
 import { choice, defineCommand, Exit } from "../../src/cli/command.ts";
 import { exit } from "../../src/platform/process.ts";
 import { InputError } from "../../src/runtime/input_error.ts";
+import { benchBundle } from "./bundle.ts";
 import { benchCertificateHash } from "./certificate_hash.ts";
 import { benchCurrentDemand } from "./current_demand.ts";
 import { benchEnergy } from "./energy.ts";
@@ -22,6 +23,7 @@ const BENCHMARKS = {
   "tls": benchTls,
   "ocpp-drain": benchOcppDrain,
   "ocpp-delay": benchOcppDelay,
+  "bundle": benchBundle,
 };
 const NAMES = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 

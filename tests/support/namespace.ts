@@ -68,6 +68,12 @@ export class Namespace implements AsyncDisposable {
     return runCommand(this.#inside(command));
   }
 
+  /** As `run`, for a Deno that may ask for `Namespace.current()`. */
+  runDeno(...args: string[]) {
+    const outer = `${OUTER_NAMESPACE}=${Deno.readLinkSync("/proc/self/ns/net")}`;
+    return this.run("env", "NO_COLOR=1", outer, Deno.execPath(), ...args);
+  }
+
   /** Starts a command inside. The child is the command itself, so `kill` reaches it. */
   spawn(command: string[], options: CommandOptions = {}) {
     const [program, ...args] = this.#inside(command);
@@ -99,10 +105,8 @@ export function testInNamespace(
     await install?.();
     await using namespace = await Namespace.create();
     const filter = `/^${name.replace(/[^\w ]/g, ".")}$/`;
-    const printed = await namespace.run(
-      ...["env", "NO_COLOR=1", `${OUTER_NAMESPACE}=${Deno.readLinkSync("/proc/self/ns/net")}`],
-      ...[Deno.execPath(), "test", "-A", "--no-check", "--cached-only", "--filter", filter, fileURLToPath(file)],
-    );
+    const flags = ["-A", "--no-check", "--cached-only", "--filter", filter];
+    const printed = await namespace.runDeno("test", ...flags, fileURLToPath(file));
     assert.match(printed, /\b1 passed/);
   });
 }

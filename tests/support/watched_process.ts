@@ -34,6 +34,10 @@ export class WatchedProcess implements AsyncDisposable {
     }
   }
 
+  get pid() {
+    return this.#child.pid;
+  }
+
   get lastWords() {
     const lines = [this.stdout, this.stderr].flatMap((stream) => stream.slice(-LINES_IN_A_FAILURE));
     return lines.map((line) => line.slice(0, 300)).join("\n");
