@@ -1,3 +1,5 @@
+import { partitions } from "../../tools/image/disk.ts";
+import { run, scratchDirectory } from "../../tools/image/shell.ts";
 import { qemuCommand } from "../../tools/image/qemu.ts";
 import type { CommandOptions } from "../support/command.ts";
 import { WatchedProcess } from "../support/watched_process.ts";
@@ -39,6 +41,16 @@ export class Guest implements AsyncDisposable {
     await this.#qemu?.stop("SIGKILL");
     [this.#earlierLines, this.#qemu] = [this.lines, undefined];
     this.#writeLog();
+  }
+
+  /** Puts a file on the data partition, while the power is off. */
+  async writeData(name: string, text: string) {
+    await using work = await scratchDirectory();
+    await Deno.writeTextFile(`${work.path}/file`, text);
+    const data = `${this.disk}?offset=${partitions().find(({ name }) => name === "data")!.startMiB * 2 ** 20}`;
+    // Or the journal, which the power cut has left, would be replayed over the change.
+    await run("sh", "-c", 'e2fsck -p "$0" || [ $? = 1 ]', data);
+    await run("debugfs", "-w", "-R", `write "${work.path}/file" ${name}`, data);
   }
 
   async until<Found>(look: () => Found) {

@@ -29,6 +29,6 @@ await using backend = await startBackend();
 await using guest = new Guest(releases.disk, backend, LOG);
 const scene = { guest, backend, releases };
 await timed("boot", () => commission(scene));
-for (const name of names) await timed(name, () => STAGES[name](scene));
+for (const [name, stage] of Object.entries(STAGES)) if (names.includes(name)) await timed(name, () => stage(scene));
 assert.deepEqual(backend.csms.faults, []);
 console.log(`ok | ${names.length} stages passed, in ${guest.boots.length} boots: ${guest.boots.join(" ")}`);

@@ -3,7 +3,7 @@
 import { buildDisk } from "../../tools/image/disk.ts";
 import { trialKeys } from "../../tools/image/keys.ts";
 import { buildRootSlot, requireBuildTools } from "../../tools/image/root_slot.ts";
-import { inCheckout, run } from "../../tools/image/shell.ts";
+import { inCheckout } from "../../tools/image/shell.ts";
 import { buildUpdate } from "../../tools/image/update.ts";
 
 export async function buildReleases(directory: string) {
@@ -16,8 +16,7 @@ export async function buildReleases(directory: string) {
   await buildRootSlot({ keyring: maker.keyring, overlays: [overlay("can")] }, slot);
   await buildDisk(slot, disk);
   await buildUpdate(slot, "2.0", maker, good);
-  const signing = [`--key=${stranger.key}`, `--cert=${stranger.cert}`, `--keyring=${maker.keyring}`];
-  await run("rauc", "resign", ...signing, good, foreign);
+  await buildUpdate(slot, "2.0", stranger, foreign);
   await buildRootSlot({ keyring: maker.keyring, overlays: [overlay("broken")] }, slot);
   await buildUpdate(slot, "3.0", maker, broken);
   return { disk, good, broken, foreign };

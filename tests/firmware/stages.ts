@@ -32,16 +32,20 @@ async function assertDataIntact({ backend }: Scene) {
   assert.equal(roots.status, "Accepted");
 }
 
-/** A whole charge that begins from now on: a minute at 22 kW is 368 Wh. */
-async function assertCharges({ guest, backend: { csms } }: Scene) {
-  const from = csms.calls.length;
+/** A whole charge that begins from now on. */
+async function nextCharge(guest: Guest, { csms }: Backend) {
   const next = (action: string, after: number) =>
     guest.until(() => csms.calls.slice(after).find((call) => call.action === action));
-  const start = (await next("StartTransaction", from))!;
+  const start = (await next("StartTransaction", csms.calls.length))!;
   const stop = (await next("StopTransaction", csms.calls.indexOf(start)))!;
-  const billedWh = Number(stop.payload.meterStop) - Number(start.payload.meterStart);
+  return { billedWh: Number(stop.payload.meterStop) - Number(start.payload.meterStart), reason: stop.payload.reason };
+}
+
+/** A minute at 22 kW is 368 Wh. */
+async function assertCharges({ guest, backend }: Scene) {
+  const { billedWh, reason } = await nextCharge(guest, backend);
   assert.ok(billedWh > 300 && billedWh < 450, `${billedWh} Wh are billed.`);
-  assert.equal(stop.payload.reason, "EVDisconnected");
+  assert.equal(reason, "EVDisconnected");
 }
 
 export async function commission({ guest, backend }: Scene) {
@@ -116,5 +120,16 @@ export const STAGES: Record<string, (scene: Scene) => Promise<void>> = {
     assert.deepEqual(await backend.ask("Reset", { type: "Soft" }), { status: "Accepted" });
     await guest.until(() => events(backend).slice(from).some(({ techInfo }) => /RemoteReset/.test(`${techInfo}`)));
     assert.deepEqual(guest.boots, boots);
+  },
+
+  /** It gives the station another config for good, so it comes last. 30 s at 60 kW is 500 Wh, less the ramp. */
+  async can({ guest, backend }) {
+    await guest.cutPower();
+    await guest.writeData("denali.env", "DENALI_CONFIG=/etc/denali/can.yaml\n");
+    const from = guest.lines.length;
+    await guest.powerOn();
+    for (const address of [1, 2]) await guest.says(new RegExp(`supply: Module ${address} `), from);
+    const { billedWh } = await nextCharge(guest, backend);
+    assert.ok(billedWh > 300 && billedWh < 600, `${billedWh} Wh are billed.`);
   },
 };
