@@ -48,7 +48,7 @@ Deno.test("a display follows a charge from plug to unplug", async () => {
     discharged_energy_wh: 0,
     latest_total_w: 22_080,
     charging_duration_s: 59,
-    active_enable_disable_source: { source: "Unspecified", state: "Unassigned", priority: 10_000 },
+    active_enable_disable_source: { source: "Unspecified", state: "Enable", priority: 10_000 },
   });
   assertNear(charged_energy_wh, 368, 12);
   assert.equal(datetime, wired.heard(`${OUTLET}/var/datetime`).at(-1));

@@ -207,6 +207,24 @@ Deno.test("modules hear what they require once, and call it with checked argumen
   assert.deepEqual([answers.length, peer.calls.length], [1, 1]);
 });
 
+Deno.test("a module that asks for all errors hears those that are active, and each clear", async () => {
+  await using wired = await station({ far: { module: "far.yaml" } }, {
+    "far.yaml": "description: ''\nenable_global_errors: true",
+  });
+  const topic = "everest/modules/board/impl/connector_lock/error/connector_lock/VendorError";
+  const inject = (raise: boolean) =>
+    wired.send("everest_external/nodered/1/carsim/error", { error_type: "lock_VendorError", raise });
+  await inject(true);
+  new Peer(wired, "far");
+  await wired.wait(1);
+  await inject(false);
+  assert.deepEqual(wired.heard(topic).map((text) => JSON.parse(text).msg_type), [
+    "RaiseError",
+    "RaiseError",
+    "ClearError",
+  ]);
+});
+
 Deno.test("a board that comes back is told the levels that it should be at", async () => {
   const texts = { "board.yaml": "description: ''\nprovides: { main: { interface: evse_board_support } }" };
   await using wired = await station({ far: { module: "board.yaml" } }, texts);

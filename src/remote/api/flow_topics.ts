@@ -59,8 +59,8 @@ export function serveFlows(topics: Outside, controls: Controls, session: Session
     topics.tell("powermeter/phaseSeqError", phase_seq_error);
     topics.tell("powermeter/time_stamp", timestamp);
     topics.tell("powermeter/totalKw", power_W && (power_W.total / 1000).toFixed(1));
-    topics.tell("powermeter/totalKWattHr", (energy_Wh_import.total / 1000).toFixed(2));
-    topics.tell("powermeter/totalExportKWattHr", energy_Wh_export && (energy_Wh_export.total / 1000).toFixed(2));
+    topics.tell("powermeter/totalKWattHr", (energy_Wh_import.total / 1000).toFixed(5));
+    topics.tell("powermeter/totalExportKWattHr", energy_Wh_export && (energy_Wh_export.total / 1000).toFixed(5));
     topics.tell("powermeter_json", reading);
   });
 

@@ -13,6 +13,7 @@ import {
   type Provision,
   type Requirement,
 } from "../../runtime/module.ts";
+import { ErrorRelay } from "./error_relay.ts";
 import { Presence } from "./presence.ts";
 import { type Link, Proxy } from "./proxy.ts";
 import { Relay } from "./relay.ts";
@@ -28,15 +29,17 @@ export interface ExternalManifest {
   /** Each interface has a CommunicationFault among its errors. */
   readonly provides: Readonly<Record<string, Provision>>;
   readonly requires: Readonly<Record<string, Requirement>>;
+  /** It hears the errors of the whole station, and not only of what it requires. */
+  readonly hearsAllErrors: boolean;
 }
 
-export function externalModule(manifest: ExternalManifest): Module {
+export function externalModule({ hearsAllErrors, ...manifest }: ExternalManifest): Module {
   return defineModule({
     ...manifest,
     ports: { broker: BrokerPort },
     check: ({ id }): Objection[] =>
       id === STATION ? [{ at: [], cause: `"${id}" is the station's own name on the broker`, fix: "Rename it." }] : [],
-    start({ id, config, provides, requires, ports: { broker }, clock, random, log }): Lifecycle {
+    start({ id, config, provides, requires, ports: { broker }, clock, random, log, onAnyError }): Lifecycle {
       if (broker === undefined) {
         throw new InputError(`${id} runs in another process, and needs an MQTT broker. Name one with --mqtt URL.`);
       }
@@ -54,6 +57,9 @@ export function externalModule(manifest: ExternalManifest): Module {
       const relays = Object.entries(manifest.requires).flatMap(([name, requirement]) =>
         connections[name].map((connection) => new Relay(requirement.interface, connection, id, broker))
       );
+      const errors = new ErrorRelay(id, broker);
+      if (hearsAllErrors) onAnyError(errors.hear, errors.hear);
+      else for (const required of Object.values(connections).flat()) required.errors.onAny(errors.hear, errors.hear);
       const settings = sealed("GetConfigResponse", {
         config_module: config,
         config_implementation: mapValues(provides, (provided) => provided.config),
@@ -65,7 +71,7 @@ export function externalModule(manifest: ExternalManifest): Module {
           awaitedUntilMs = -Infinity;
           broker.publish(`${moduleTopic(broker.prefixes, id)}/config`, settings);
           broker.publish(`${broker.prefixes.everest}ready`, sealed("GlobalReady", true));
-          for (const relay of relays) relay.restate();
+          for (const relay of [...relays, errors]) relay.restate();
           for (const proxy of proxies) proxy.greet();
         },
         joined(): void {

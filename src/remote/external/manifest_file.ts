@@ -49,8 +49,7 @@ const ManifestFile = strict({
   metadata: z.unknown().optional(),
   enable_external_mqtt: z.boolean().optional(),
   enable_telemetry: z.boolean().optional(),
-  enable_global_errors: z.literal(false, "A module in another process hears only the errors of what it requires.")
-    .optional(),
+  enable_global_errors: z.boolean().default(false),
 });
 
 /** Throws an `InputError`. */
@@ -63,6 +62,7 @@ export function loadExternalModule(path: string, files: ConfigFiles): Module {
   const module = externalModule({
     name: path,
     summary: manifest.description.trim(),
+    hearsAllErrors: manifest.enable_global_errors,
     config: settingsOf(manifest.config, ["config"], problems),
     provides: mapValues(manifest.provides, (provided, id) =>
       configured(

@@ -49,7 +49,7 @@ export class Proxy {
     const topic = this.#topic = implementationTopic(broker.prefixes, provided.origin);
     this.#faultType = Object.keys(contract.errors).find((type) => type.endsWith("/CommunicationFault"))!;
     this.#orders = new StandingOrders(contract.name);
-    broker.claim(topic);
+    for (const own of [topic, `${topic}/error`]) broker.claim(own);
     provided.serve(mapValues(contract.commands, (_, command) => (args: unknown) => this.#call(command, args)));
 
     const hear = <Value>(branch: string, payload: z.ZodType<Value, string>, listener: (value: Value) => void): void =>

@@ -1,8 +1,7 @@
-/** Puts on the broker one implementation of the station's that a module in another process requires. */
+/** Puts on the broker the variables and commands of one implementation that a module in another process requires. */
 
 import type { z } from "zod";
 import type { Broker } from "../../contracts/ports/broker.ts";
-import type { StationError } from "../../runtime/errors.ts";
 import type { Connection, Interface } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { describeIssue } from "../client.ts";
@@ -28,21 +27,18 @@ export class Relay {
     for (const name of Object.keys(contract.variables)) {
       connection.on(name, (value) => relays() && this.#sendVariable(name, value));
     }
-    const relayError = (error: StationError): unknown => relays() && this.#sendError(error);
-    connection.errors.onAny(relayError, relayError);
     for (const command of Object.keys(contract.commands)) {
       broker.subscribe(`${this.#topic}/cmd/${command}`, envelope(Call, "Cmd"), (call) => this.#answer(command, call));
     }
   }
 
-  /** Sends the last value of each variable, and the active errors. */
+  /** Sends the last value of each variable. */
   restate(): void {
     if (this.#speaksForItself) return;
     for (const name of Object.keys(this.contract.variables)) {
       const value = this.connection.latest(name);
       if (value !== undefined && value !== null && !REQUESTS.includes(name)) this.#sendVariable(name, value);
     }
-    for (const error of this.connection.errors.active()) this.#sendError(error);
   }
 
   /** Asked only after the start, by when each module in another process has claimed its own topics. */
@@ -56,11 +52,6 @@ export class Relay {
 
   #sendVariable(name: string, data: unknown): void {
     if (this.broker.connected) this.broker.publish(`${this.#topic}/var/${name}`, sealed("Var", { data }));
-  }
-
-  #sendError(error: StationError): void {
-    const type = error.state === "Active" ? "RaiseError" : "ClearError";
-    this.broker.publish(`${this.#topic}/error/${error.type}`, sealed(type, error));
   }
 
   async #answer(command: string, { id, origin, args }: z.infer<typeof Call>): Promise<void> {
