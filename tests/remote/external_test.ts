@@ -266,7 +266,7 @@ Deno.test("every interface in contracts/ is listed in built_in.ts", async () => 
   for (const { name, isFile } of Deno.readDirSync(folder)) {
     const exported = isFile ? Object.values(await import(new URL(name, folder).href)) : [];
     for (const contract of exported as { name: string; commands?: object }[]) {
-      if (contract.commands) assert.equal(BUILT_IN.get(contract.name), contract, name);
+      if (contract.commands) assert.ok(BUILT_IN.get(contract.name) === contract, `${name} is not listed.`);
     }
   }
 });

@@ -24,14 +24,16 @@ export interface Programme {
   readonly onRequest?: readonly number[];
 }
 
-type Wishes = Partial<Readonly<Record<"config" | "car" | "token" | "scenario" | "csms" | "external-ev", string>>>;
+type Wishes = Partial<
+  Readonly<Record<"config" | "car" | "token" | "scenario" | "csms" | "mqtt" | "external-ev", string>>
+>;
 
 export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programme {
   const { config, car, token, csms } = wishes;
   const cars = outletsOf(site, "EvManager");
   const external = outletsOf(site, "FollowingCar");
   const onDemoStation = config === undefined && csms === undefined && external.length === 0;
-  const playsDemo = onDemoStation && car === undefined && token === undefined;
+  const playsDemo = onDemoStation && car === undefined && token === undefined && wishes.mqtt === undefined;
   const scenario = wishes.scenario ?? (playsDemo ? assetPath("demo/scenario.yaml") : undefined);
   const hasSequel = playsDemo && wishes.scenario === undefined && storesForTls(site.plan).length > 0;
   const steps = [scenario ?? [], hasSequel ? assetPath("demo/plug_and_charge.yaml") : []].flat()

@@ -19,6 +19,7 @@ import * as ocpp16 from "../../contracts/ocpp_1_6.ts";
 import * as outletControls from "../../contracts/outlet_controls.ts";
 import * as powermeter from "../../contracts/powermeter.ts";
 import * as reservation from "../../contracts/reservation.ts";
+import * as serialCommunicationHub from "../../contracts/serial_communication_hub.ts";
 import * as sessionCost from "../../contracts/session_cost.ts";
 import * as slac from "../../contracts/slac.ts";
 import * as system from "../../contracts/system.ts";
@@ -44,6 +45,7 @@ const CONTRACTS: readonly object[] = [
   outletControls,
   powermeter,
   reservation,
+  serialCommunicationHub,
   sessionCost,
   slac,
   system,
