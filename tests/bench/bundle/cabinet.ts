@@ -22,12 +22,12 @@ const user: PortUser = { id: "cabinet", guard: (callback) => callback, onStop() 
 
 /**
  * Writes the config into `folder`, and gives its path. It differs from the one that ships in its addresses, in CAN
- * through an SLCAN adapter, and in having no reset pin: not every kernel has CAN and GPIO to test with.
+ * through SLCAN adapters, and in having no reset pin: not every kernel has CAN and GPIO to test with.
  */
 export async function wireUp(namespace: Namespace, folder: string, backendUrl: string) {
   const configPath = join(folder, "station.yaml");
   const config = Deno.readTextFileSync(assetPath("stations/phyverso_dc.yaml"))
-    .replaceAll("/dev/", `${folder}/`).replaceAll("can0", `${folder}/can`).replace(/ +reset_gpio: 1\n/, "")
+    .replaceAll("/dev/", `${folder}/`).replace(/can0(?=.*: "(\d))/g, `${folder}/can$1`).replace(/ +reset_gpio: 1\n/, "")
     .replaceAll("192.0.2.", "127.0.0.").replace(/ws:\S+/, backendUrl);
   Deno.writeTextFileSync(configPath, config);
   const [plan, time] = [await loadConfig(configPath), systemTime()];
