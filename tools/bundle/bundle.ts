@@ -2,7 +2,7 @@
 
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, rmSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { buildCode } from "./code.ts";
 import { billOfMaterials, thirdPartyLicences } from "./inventory.ts";
 import { type Architecture, fetchDeno, type Package, packagesOf, stageSources } from "./packages.ts";
@@ -11,19 +11,30 @@ import { filesUnder, ROOT } from "./project.ts";
 const LAUNCHER = "bin/denali";
 const BILL = "sbom.cdx.json";
 
-/** Replaces an earlier bundle at `out`. */
-export async function buildBundle({ arch, out }: { arch: Architecture; out: string }): Promise<void> {
+interface Options {
+  /** An earlier bundle there is replaced. */
+  readonly out: string;
+  /** They change no other file, so a build with them explains a stack trace of one without. */
+  readonly sourceMaps?: boolean;
+}
+
+export async function buildBundle({ arch, out, sourceMaps }: Options & { readonly arch: Architecture }): Promise<void> {
   const deno = await fetchDeno(arch);
-  await buildPortablePart(out, [`linux-${arch}`], [deno]);
+  await buildPortablePart({ out, sourceMaps }, [`linux-${arch}`], [deno]);
   Deno.copyFileSync(deno.binary, join(out, "libexec/deno"));
   Deno.chmodSync(join(out, "libexec/deno"), 0o755);
 }
 
 /** All but Deno. The code lies two folders deep, as `assetPath` does in a checkout. */
-export async function buildPortablePart(out: string, platforms: string[], beside: Package[] = []): Promise<void> {
+export async function buildPortablePart(
+  { out, sourceMaps }: Options,
+  platforms: string[],
+  beside: Package[] = [],
+): Promise<void> {
   clear(out);
   using stage = await stageSources();
-  const { inputs, exports } = await buildCode(stage.path, resolve(out, "lib/js"), platforms);
+  const { directory, inputs, exports } = await buildCode(stage.path, platforms);
+  cpSync(directory, join(out, "lib/js"), { recursive: true, filter: (path) => sourceMaps || !path.endsWith(".map") });
   const imports = Object.fromEntries(Object.entries(exports).map(([name, file]) => [name, `./js/${file}`]));
   Deno.writeTextFileSync(join(out, "lib/imports.json"), `${JSON.stringify({ imports }, null, 2)}\n`);
   cpSync(join(ROOT, "assets"), join(out, "assets"), { recursive: true });
@@ -33,7 +44,7 @@ export async function buildPortablePart(out: string, platforms: string[], beside
   Deno.copyFileSync(join(ROOT, "LICENSE"), join(out, "LICENSE"));
   for (const folder of ["bin", "libexec"]) Deno.mkdirSync(join(out, folder));
   const launcher = Deno.readTextFileSync(new URL("launcher.sh", import.meta.url));
-  Deno.writeTextFileSync(join(out, LAUNCHER), launcher.replace("@BUILD@", digestOf(join(out, "lib"))));
+  Deno.writeTextFileSync(join(out, LAUNCHER), launcher.replace("@BUILD@", digestOf(directory)));
   for (const path of filesUnder(out)) Deno.chmodSync(join(out, path), path === LAUNCHER ? 0o755 : 0o644);
 }
 

@@ -8,6 +8,8 @@ import { filesUnder, PROJECT } from "./project.ts";
 const WORKER = /(?<=new Worker\(\s*new URL\(")[^"]+\.ts(?=")/g;
 
 export interface Code {
+  /** Within the stage. Each file has its source map beside it. */
+  readonly directory: string;
   /** Every file that some of it came from, from the stage. */
   readonly inputs: readonly string[];
   /** From what a maker's module imports, to the file that it is. */
@@ -15,7 +17,8 @@ export interface Code {
 }
 
 /** `platforms` are those that get the serial addon, as in `linux-arm64`. */
-export async function buildCode(stage: string, outdir: string, platforms: readonly string[]): Promise<Code> {
+export async function buildCode(stage: string, platforms: readonly string[]): Promise<Code> {
+  const outdir = join(stage, "js");
   const sources = new Map(
     filesUnder(join(stage, "src")).filter((path) => path.endsWith(".ts"))
       .map((path) => join(stage, "src", path)).map((path) => [path, Deno.readTextFileSync(path)]),
@@ -36,15 +39,16 @@ export async function buildCode(stage: string, outdir: string, platforms: readon
     external: ["bufferutil", "utf-8-validate", "esbuild"],
     platform: "node",
     target: "esnext",
-    // Names are kept, and lines short, so that a stack trace from the field can be read.
-    minifyWhitespace: true,
-    minifySyntax: true,
+    minify: true,
+    // Deno prints the line that has thrown.
     lineLimit: 200,
+    sourcemap: "external",
+    sourcesContent: false,
     legalComments: "none",
     metafile: true,
     logLevel: "error",
   } as const satisfies esbuild.BuildOptions;
-  const common = [builtIns, serialAddon(outdir, platforms)];
+  const common = [builtIns, onlyEnglish, serialAddon(outdir, platforms)];
   const builds = await Promise.all([
     esbuild.build({
       ...shared,
@@ -70,6 +74,7 @@ export async function buildCode(stage: string, outdir: string, platforms: readon
 
   const outputs = builds.flatMap(({ metafile }) => Object.values(metafile.outputs));
   return {
+    directory: outdir,
     inputs: outputs.flatMap(({ inputs }) => Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0)),
     exports: Object.fromEntries(exported.map(({ name, out }) => [name, `${out}.js`])),
   };
@@ -131,6 +136,15 @@ const builtIns: esbuild.Plugin = {
       ({ path }) =>
         isBuiltin(path) ? { path: path.replace(/^(node:)?/, "node:"), external: true, sideEffects: false } : undefined,
     );
+  },
+};
+
+/** `z` carries zod's messages in sixty languages, which would be half of what each start has to read of it. */
+const onlyEnglish: esbuild.Plugin = {
+  name: "zod's locales",
+  setup(build): void {
+    const contents = 'export { default as en } from "./en.js";';
+    build.onLoad({ filter: /\/zod\/v4\/locales\/index\.js$/ }, () => ({ contents }));
   },
 };
 

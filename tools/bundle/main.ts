@@ -13,12 +13,13 @@ const bundle = defineCommand({
   flags: {
     arch: { value: "ARCH", help: `${ARCHITECTURES.join(" or ")}. Otherwise that of this machine.` },
     out: { value: "DIR", help: "Where it goes. Otherwise dist/denali-ARCH." },
+    "source-maps": { help: "Adds source maps, to read a stack trace with. The code stays the same." },
     archives: { help: "Also writes, beside it, the archives that the Yocto layer builds from." },
   },
   async run(flags): Promise<ExitCode> {
     const arch = choice("arch", flags.arch ?? process.arch, ARCHITECTURES);
     const out = resolve(flags.out ?? join(ROOT, `dist/denali-${arch}`));
-    await buildBundle({ arch, out });
+    await buildBundle({ arch, out, sourceMaps: flags["source-maps"] });
     stdout.line(out);
     if (flags.archives) { for (const path of await writeArchives(arch, out)) stdout.line(path); }
     return Exit.success;

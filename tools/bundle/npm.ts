@@ -9,5 +9,5 @@ import { ARCHITECTURES } from "./packages.ts";
 import { ROOT } from "./project.ts";
 
 const out = join(ROOT, "dist/npm");
-await buildPortablePart(out, ARCHITECTURES.map((arch) => `linux-${arch}`));
+await buildPortablePart({ out }, ARCHITECTURES.map((arch) => `linux-${arch}`));
 Deno.copyFileSync(new URL("find_deno.cjs", import.meta.url), join(out, "libexec/find_deno.cjs"));
