@@ -222,7 +222,7 @@ Deno.test("a broker that is dead or stalled costs a charge no time, and its back
       "session_event",
       ({ event, timestamp }) => events.push(event + timestamp),
     );
-    await wired.send(`${FLOW}/carsim/cmd/execute_charging_session`, `sleep 5;${CHARGE_AC};sleep 900;unplug`);
+    await wired.send(`${FLOW}/carsim/cmd/execute_charging_session`, `sleep 5;${CHARGE_AC};sleep 600;unplug`);
     spoil(wired);
     wired.time.after(6000, () => simulation.world.present(CARD as never));
     let backlogBytes = 0;

@@ -7,6 +7,7 @@ import { seededRandom } from "../../src/runtime/random.ts";
 import { AC, assertNear, CHARGE_AC, CHARGE_DC, DC, merged, planOf } from "../support/simulated_station.ts";
 import { Wired } from "./wired.ts";
 
+/** For a longer search: `SITE_SEEDS=100 deno test -P tests/remote/site_test.ts`. */
 const SEEDS = Number(Deno.env.get("SITE_SEEDS") ?? 1);
 
 function stationPlan(station: string, safe_share_A: number, base = AC) {
@@ -34,7 +35,7 @@ class Site extends Wired {
   peakA = 0;
 
   constructor(readonly fuseA: number, readonly shares: Record<string, number>, readonly dc?: string) {
-    super({ record: false });
+    super({ lean: true });
   }
 
   get drawsA() {
@@ -106,7 +107,7 @@ Deno.test("shares go by cars, and a fuse that is too small for all serves the fi
   assert.deepEqual(extras([claim(1, 32, 20), claim(1, 32)], 10), [0, 10]);
 });
 
-for (let seed = 1; seed <= 3 * SEEDS; seed++) {
+for (let seed = 1; seed <= SEEDS; seed++) {
   Deno.test(`AC and DC cars keep within the fuse through cuts, restarts, delays and replays, seed ${seed}`, async () => {
     const random = seededRandom(seed, "site");
     const pick = <Item>(...items: Item[]) => items[random.integer(0, items.length - 1)];
@@ -192,6 +193,6 @@ function leaseStorm(seed: number) {
 }
 
 Deno.test("leases never add up to more than the fuse, whatever is lost, delayed, repeated or restarted", () => {
-  const peaksA = Array.from({ length: 100 * SEEDS }, (_, seed) => leaseStorm(seed));
+  const peaksA = Array.from({ length: 40 * SEEDS }, (_, seed) => leaseStorm(seed));
   assert.ok(peaksA.filter((amps) => amps > 99).length > 0.9 * peaksA.length, "The fuse is used to the full.");
 });

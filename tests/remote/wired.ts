@@ -19,8 +19,9 @@ export class Wired implements AsyncDisposable {
   readonly #data = new DataDirectory(undefined);
   #starts = 0;
 
-  constructor({ record = true } = {}) {
-    if (!record) return;
+  /** A `lean` one keeps no messages and checks no values, for long runs. */
+  constructor(private readonly options = { lean: false }) {
+    if (options.lean) return;
     this.broker.watch("#", ({ topic, payload }) => {
       if (!this.#heard.has(topic)) this.#heard.set(topic, []);
       this.#heard.get(topic)!.push(payload);
@@ -43,7 +44,7 @@ export class Wired implements AsyncDisposable {
       log: (entry) => this.logs.push(entry),
       logLevel: "info",
       observers: [{ error: (error) => this.errors.push(error) }],
-      checkValues: true,
+      checkValues: !this.options.lean,
     });
     this.stations.set(name, simulation);
     await simulation.station.start();

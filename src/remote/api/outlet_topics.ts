@@ -41,8 +41,12 @@ export function tellOfOutlet(
     const capabilities = evse.latest("hw_capabilities");
     topics.tell("var/hardware_capabilities", capabilities && rounding.capabilities(capabilities));
   };
+  const tellLimits = (): void => {
+    const limits = evse.latest("limits");
+    topics.tell("var/limits", limits && rounding.limits(limits));
+  };
   evse.on("hw_capabilities", tellCapabilities);
-  evse.on("limits", (limits) => topics.tell("var/limits", rounding.limits(limits)));
+  evse.on("limits", tellLimits);
   evse.on("telemetry", (telemetry) => topics.tell("var/telemetry", rounding.telemetry(telemetry)));
   evse.on("ev_info", (car) => topics.tell("var/ev_info", car));
   evse.on("powermeter", (reading) => {
@@ -58,6 +62,7 @@ export function tellOfOutlet(
     topics.tell("var/datetime", clock.timestamp());
     tellSession();
     tellCapabilities();
+    tellLimits();
     topics.tell("var/selected_protocol", evse.latest("selected_protocol") ?? "Unknown");
   });
   return session;
