@@ -81,7 +81,8 @@ Deno.test("a display follows a charge from plug to unplug", async () => {
   await wired.wait(5);
   assert.equal(session(wired).state, "Unplugged");
   assertNear(session(wired).charged_energy_wh, wired.bay().totalsWh.carReceived, 1);
-  assert.deepEqual([...new Set(wired.heard(`${FLOW}/state/state_string`))], [
+  assert.deepEqual(wired.heard(`${FLOW}/state/state_string`).filter((state, index, all) => state !== all[index - 1]), [
+    "Idle",
     "Wait for Auth",
     "PrepareCharging",
     "Charging",

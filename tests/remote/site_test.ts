@@ -140,6 +140,24 @@ for (let seed = 1; seed <= SEEDS; seed++) {
   });
 }
 
+const HUNGRY = { cars: 1, least_A: 6, most_A: 32 };
+
+Deno.test("a lease runs from the ask, however late its answer comes", () => {
+  const borrower = new Borrower("a", 0, 0);
+  const { boot, serial } = borrower.ask(HUNGRY, 0);
+  borrower.hear({ manager: "m", boot, serial, extra_A: 20 }, 1900);
+  assert.deepEqual([borrower.extraA(9999), borrower.extraA(10_000)], [20, undefined]);
+});
+
+Deno.test("a new manager does not take an ask from before its start for what a station holds", () => {
+  const [a, b] = ["a", "b"].map((name) => new Borrower(name, 0, -100_000));
+  const delayed = a.ask(HUNGRY, -5000);
+  const lender = new Lender("new", 32, { a: 0, b: 0 }, 0);
+  lender.answer("a", delayed, 1);
+  for (const nowMs of [2, 2000]) b.hear(lender.answer("b", b.ask(HUNGRY, nowMs), nowMs)!, nowMs);
+  assert.equal(b.extraA(2000), undefined);
+});
+
 /** The two sides alone, against cars that take their whole limit and are as slow to give it up as is allowed. */
 function leaseStorm(seed: number) {
   const random = seededRandom(seed, "leases");
