@@ -15,6 +15,14 @@ const denali = commandGroup("", "Denali, the firmware of an EV charging station.
     summary: "Validate station configs.",
     load: async () => (await import("./cli/check.ts")).check,
   },
+  modules: {
+    summary: "List the modules, or describe one.",
+    load: async () => (await import("./cli/modules.ts")).modules,
+  },
+  interfaces: {
+    summary: "List the interfaces, or describe one.",
+    load: async () => (await import("./cli/interfaces.ts")).interfaces,
+  },
   trace: {
     summary: "Decode a capture of SLAC, SDP and V2G.",
     load: async () => (await import("./cli/trace.ts")).trace,

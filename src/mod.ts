@@ -18,10 +18,10 @@ export { type Environment, Station } from "./runtime/station.ts";
 export { systemRandom } from "./platform/random.ts";
 export { systemTime, virtualTime } from "./platform/time.ts";
 
-export { AuthTokenProvider, AuthTokenValidator } from "./contracts/authorization.ts";
-export { AcRcd, ConnectorLock, EvseBoardSupport } from "./contracts/board_support.ts";
-export { IsolationMonitor, OverVoltageMonitor, PowerSupplyDc } from "./contracts/dc_hardware.ts";
-export { ExternalEnergyLimits } from "./contracts/energy.ts";
-export { EvseManager } from "./contracts/evse_manager.ts";
-export { Kvs } from "./contracts/kvs.ts";
-export { Powermeter } from "./contracts/powermeter.ts";
+export * from "./contracts/interfaces.ts";
+export { CanPort } from "./contracts/ports/can.ts";
+export { ConfigFilesPort } from "./contracts/ports/files.ts";
+export { GpioPort } from "./contracts/ports/gpio.ts";
+export { LanPort } from "./contracts/ports/lan.ts";
+export { SerialPort } from "./contracts/ports/serial.ts";
+export { StoragePort } from "./contracts/ports/storage.ts";

@@ -31,7 +31,8 @@ const ALLOWED: Record<string, string[]> = {
 };
 
 /** The commands, and the entry points of the libraries, are where things are put together. */
-const assembles = (path: string) => ["", "cli"].includes(folderOf(path)) || /^(ocpp|security)\/mod\.ts$/.test(path);
+const assembles = (path: string) =>
+  ["", "cli"].includes(folderOf(path)) || /^(ocpp|security|testing)\/mod\.ts$/.test(path);
 
 Deno.test("imports point inwards", () => {
   const strays = files.filter((path) => !assembles(path)).flatMap((path) => {

@@ -50,6 +50,8 @@ export interface SimulationSetup {
   readonly checkValues?: boolean;
   /** For the real drivers in the plan: what `loadEmulators` gives. */
   readonly emulators?: Emulators;
+  /** More ports, which also take the place of the simulated ones. */
+  readonly ports?: readonly PortBinding[] | undefined;
   /** In place of the system's OpenSSL. */
   readonly tls?: PortBinding;
   /** Every car has the same. */
@@ -113,6 +115,7 @@ export class Simulation {
         // Each start draws other numbers, or its sessions would get the ids of earlier ones.
         random: (id) => seededRandom(seed, id + "+".repeat(this.#earlierFailures.length)),
         ports: [
+          ...setup.ports ?? [],
           ...world.ports,
           ...this.bench.ports,
           bindPort(IpPort, (user) => () => setup.realIp?.(user) ?? world.openIp(user)),

@@ -1,0 +1,92 @@
+/** A station's plan, in which a probe fulfils each requirement that its config leaves unmet. */
+
+import { type Catalogue, type PathLoader, planModule, planStation } from "../runtime/config/plan.ts";
+import { ModuleEntry, StationFile } from "../runtime/config/station_file.ts";
+import { parseYaml } from "../runtime/config/yaml_file.ts";
+import { InputError } from "../runtime/input_error.ts";
+import type { Interface } from "../runtime/interface.ts";
+import { mapValues } from "../runtime/map_values.ts";
+import type { Module, PlannedModule, Target } from "../runtime/module.ts";
+import { Probe } from "./probe.ts";
+
+/** EVerest's name. A connection to such a module makes a probe that goes by its `implementation_id`. */
+const PROBE_MODULE = "ProbeModule";
+
+export class ProbedPlan {
+  readonly probes: Map<string, Probe> = new Map();
+  readonly #modules: PlannedModule[] = [];
+
+  constructor(private readonly strict: boolean) {}
+
+  /** The probes come first, so that they serve before anything asks. Throws if a module objects to its entry. */
+  get modules(): PlannedModule[] {
+    const plan = [...this.probes.values().map(({ name, module }) => planModule(idOf(name), module)), ...this.#modules];
+    for (const module of this.#modules) {
+      const [objection] = module.definition.check(module, plan);
+      if (objection) throw new InputError(`${module.id}: ${objection.cause}. ${objection.fix}`);
+    }
+    return plan;
+  }
+
+  /** `counts` says how many probes a requirement gets. Otherwise it gets as many as it needs, and at least one. */
+  addAlone(module: PlannedModule, counts: Readonly<Record<string, number>>): void {
+    const { requires, name: moduleName } = module.definition;
+    for (const name of Object.keys(counts)) {
+      if (!Object.hasOwn(requires, name)) throw new InputError(`${moduleName} has no requirement "${name}".`);
+    }
+    const connections = mapValues(requires, ({ interface: contract, min, max }, name) => {
+      const count = counts[name] ?? Math.max(1, min);
+      if (count < min || count > max) throw new InputError(`"${name}" takes ${min} to ${max} probes, not ${count}.`);
+      return this.#targets(name, contract, count);
+    });
+    this.#modules.push({ ...module, connections });
+  }
+
+  async addConfig(text: string, file: string, catalogue: Catalogue, loadPath: PathLoader): Promise<void> {
+    const originals = new Map<unknown, Module>();
+    const lenient = (module: Module): Module => {
+      const requires = mapValues(module.requires, (requirement) => ({ ...requirement, min: 0 }));
+      originals.set(requires, module);
+      return { ...module, requires, check: () => [] };
+    };
+    const lenientCatalogue: Catalogue = {
+      ...mapValues(catalogue, (entry) => "load" in entry ? { load: async () => lenient(await entry.load()) } : entry),
+      [PROBE_MODULE]: { skipped: "probes stand in for it" },
+    };
+    const { modules } = await planStation(text, file, lenientCatalogue, (path) => loadPath(path).then(lenient));
+    const entries = mapValues(
+      StationFile.parse(parseYaml(text, file).data).active_modules,
+      (it) => ModuleEntry.parse(it),
+    );
+    for (const module of modules) {
+      const definition = { ...originals.get(module.definition.requires)!, name: module.definition.name };
+      const connections = mapValues(definition.requires, ({ interface: contract, min }, name) => {
+        const written = (entries[module.id].connections[name] ?? []).flatMap((target) => {
+          if (entries[target.module_id].module === PROBE_MODULE) {
+            return this.#target(target.implementation_id, contract);
+          }
+          return modules.some(({ id }) => id === target.module_id) ? target : [];
+        });
+        return [...written, ...this.#targets(`${module.id}.${name}`, contract, min - written.length)];
+      });
+      this.#modules.push({ ...module, definition, connections });
+    }
+  }
+
+  #targets(name: string, contract: Interface, count: number): Target[] {
+    return Array.from({ length: count }, (_, index) => this.#target(count > 1 ? `${name}[${index}]` : name, contract));
+  }
+
+  #target(name: string, contract: Interface): Target {
+    const probe = this.probes.get(name) ?? new Probe(name, contract, this.strict);
+    if (probe.contract.name !== contract.name) {
+      throw new InputError(`the probe ${name} cannot be both ${probe.contract.name} and ${contract.name}.`);
+    }
+    this.probes.set(name, probe);
+    return { module_id: idOf(name), implementation_id: "main" };
+  }
+}
+
+function idOf(probeName: string): string {
+  return `probe.${probeName}`;
+}

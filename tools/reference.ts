@@ -1,0 +1,48 @@
+/** Writes docs/reference from the definitions of the modules and interfaces. */
+
+import { pageOfInterface, takeInventory } from "../src/cli/reference/inventory.ts";
+import { type Item, modulePage, type Page } from "../src/cli/reference/page.ts";
+import { describeModule } from "../src/runtime/describe.ts";
+
+export const REFERENCE = new URL("../docs/reference/", import.meta.url);
+
+/** The text of each file, by its name. */
+export async function referenceFiles(): Promise<Record<string, string>> {
+  const inventory = await takeInventory();
+  const otherNames = inventory.otherNames.map(([name, remark]) => line({ name, kind: "", remark }));
+  return {
+    "modules.md": file("Modules", inventory.modules.map((module) => modulePage(describeModule(module)))) +
+      `\n## Other names\n\n${otherNames.join("\n")}\n`,
+    "interfaces.md": file("Interfaces", inventory.interfaces.map((contract) => pageOfInterface(contract, inventory))),
+  };
+}
+
+function file(title: string, pages: readonly Page[]): string {
+  const origin =
+    `\`deno task reference\` writes this page, and \`denali ${title.toLowerCase()} NAME\` shows each entry.`;
+  const index = pages.map(({ title, summary }) => `| [${title}](#${title.toLowerCase()}) | ${escaped(summary)} |`);
+  const entries = pages.flatMap(({ title, summary, sections }) => [
+    `## ${title}`,
+    escaped(summary),
+    ...Object.entries(sections).flatMap(([heading, items]) => [`**${heading}**`, items.map(line).join("\n")]),
+  ]);
+  return `${
+    [`# ${title}`, origin, ["| name | summary |", "| --- | --- |", ...index].join("\n"), ...entries].join("\n\n")
+  }\n`;
+}
+
+function line({ name, kind, remark, depth = 0 }: Item): string {
+  const said = [kind, remark].filter(Boolean).join(". ");
+  return `${"  ".repeat(depth)}- \`${name}\`${said && `: ${escaped(said)}`}`;
+}
+
+function escaped(text: string): string {
+  return text.replace(/[<*|]/g, "\\$&");
+}
+
+if (import.meta.main) {
+  Deno.mkdirSync(REFERENCE, { recursive: true });
+  for (const [name, text] of Object.entries(await referenceFiles())) {
+    Deno.writeTextFileSync(new URL(name, REFERENCE), text);
+  }
+}
