@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("../src/", import.meta.url));
 const files = (readdirSync(root, { recursive: true }) as string[]).filter((path) =>
-  path.endsWith(".ts") && !path.startsWith("wasm/")
+  path.endsWith(".ts") && !path.startsWith("wasm/") && !path.startsWith("console/pages/")
 );
 const sources = new Map(files.map((path) => [path, Deno.readTextFileSync(join(root, path))]));
 const folderOf = (path: string) => path.includes("/") ? path.split("/")[0] : "";
@@ -27,6 +27,7 @@ const ALLOWED: Record<string, string[]> = {
   security: ["runtime", "contracts", "platform/files.ts", "wasm"],
   drivers: [...FEATURE, "platform/files.ts"],
   sim: [...FEATURE, "drivers/framing", "drivers/meter_models"],
+  console: [...FEATURE, "capture/mod.ts", "trace/mod.ts", "slac/homeplug/describe.ts"],
   trace: [...FEATURE, "capture/mod.ts", "slac/homeplug", "v2g/v2gtp.ts", "v2g/sdp.ts", "v2g/physical_value.ts"],
 };
 

@@ -65,7 +65,7 @@ function extensionBytes(extension: number, lengthField: number): number {
 }
 
 /** RFC 5952: the first of the longest runs of two or more zero groups becomes `::`. */
-function ipv6Text(view: DataView, at: number): string {
+export function ipv6Text(view: DataView, at: number): string {
   const groups: string[] = [];
   let [run, longest, longestEnd] = [0, 1, 0];
   while (groups.length < 8) {

@@ -21,6 +21,11 @@ export function isCapture(file: Uint8Array): boolean {
  * Where the file is cut off or damaged it throws a `CaptureError`, after every event of the packets before that place.
  */
 export function* readCapture(file: Uint8Array): Generator<CaptureEvent, void> {
+  for (const event of readPackets(file)) if (event) yield event;
+}
+
+/** The same, with an empty step for each packet, so that a reader can pause among those that give no event. */
+export function* readPackets(file: Uint8Array): Generator<CaptureEvent | undefined, void> {
   const ready: CaptureEvent[] = [];
   const connections = new TcpConnections((event) => ready.push(event));
   const upcoming: Dissected[] = [];
@@ -36,7 +41,8 @@ export function* readCapture(file: Uint8Array): Generator<CaptureEvent, void> {
   let fault: CaptureError | undefined;
   try {
     for (const packet of packets(file)) {
-      upcoming.push(packet);
+      yield undefined;
+      if (packet) upcoming.push(packet);
       yield* drainTo(LOOKAHEAD_PACKETS);
     }
   } catch (error) {
@@ -49,7 +55,7 @@ export function* readCapture(file: Uint8Array): Generator<CaptureEvent, void> {
   if (fault) throw fault;
 }
 
-function* packets(file: Uint8Array): Generator<Dissected> {
+function* packets(file: Uint8Array): Generator<Dissected | undefined> {
   let packet = 0;
   let seconds = 0;
   let startNs: bigint | undefined;
@@ -60,8 +66,7 @@ function* packets(file: Uint8Array): Generator<Dissected> {
     if (unixNs !== undefined) seconds = Number(unixNs - (startNs ??= unixNs)) / Number(NS_PER_SECOND);
     first ??= record;
     anyKnownLink ||= isKnownLinkType(record.linkType);
-    const dissected = dissect(record, { packet: ++packet, seconds, unixNs });
-    if (dissected) yield dissected;
+    yield dissect(record, { packet: ++packet, seconds, unixNs });
   }
   if (first && !anyKnownLink) {
     const reason = `link type ${first.linkType} cannot be read. Capture on Ethernet, "any", loopback or a raw IP link`;

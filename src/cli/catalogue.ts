@@ -27,6 +27,7 @@ export const CATALOGUE: Catalogue = {
   ErrorHistory: from("ErrorHistory", () => import("../system/error_history.ts")),
   System: from("System", () => import("../system/system.ts")),
   Linux_Systemd_Rauc: from("Linux_Systemd_Rauc", () => import("../system/rauc/linux_systemd_rauc.ts")),
+  Console: from("Console", () => import("../console/console_module.ts")),
   Store: from("Store", () => import("../system/store.ts")),
   PersistentStore: from("PersistentStore", () => import("../system/persistent_store.ts")),
   TerminalDisplayMessage: from("TerminalDisplayMessage", () => import("../system/terminal_display_message.ts")),

@@ -18,6 +18,7 @@ import { InputError } from "../runtime/input_error.ts";
 import { CommandError } from "../runtime/interface.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 import { Station } from "../runtime/station.ts";
+import { modulesNamed } from "../sim/site.ts";
 import { stationCertificates } from "./cert/directory.ts";
 import { type Command, defineCommand, Exit, type ExitCode } from "./command.ts";
 import { jsonLines } from "./output/json_lines.ts";
@@ -62,6 +63,9 @@ export const run: Command = defineCommand({
     const world = new World(plan, time);
     const tail = new LogTail(time, logToStderr());
     const { promise: stopRequested, resolve } = Promise.withResolvers<ExitCode | void>();
+    const storage = workerStorage(data.place);
+    await using web = modulesNamed(plan, "Console").length === 0 ? undefined : (await import("./console/firmware.ts"))
+      .firmwareConsole({ plan, configPath: flags.config, time, storage, log: tail.sink });
     const station = new Station(plan, {
       time,
       random: () => systemRandom,
@@ -76,18 +80,19 @@ export const run: Command = defineCommand({
           logs: () => [tail, ...storedLogs(data.path)],
           restart: (what) => resolve(what === "machine" ? Exit.reboot : Exit.restart),
         }),
-        workerStorage(data.place),
+        storage,
         data.logFiles,
         stationCertificates(data),
         openSslTls(),
         bindPort(CarCredentialsPort, () => undefined),
         configFiles(flags.config),
         ...broker ? [await brokerPort(broker, time, tail.sink, logLevel)] : [],
-      ],
+      ].map((binding) => web?.watch?.trace.tap(binding) ?? binding),
       log: tail.sink,
       logLevel,
-      observers: [flags.json ? jsonLines(time) : new Timeline(plan, time)],
+      observers: [flags.json ? jsonLines(time) : new Timeline(plan, time), ...web?.watch ? [web.watch.observer] : []],
     });
+    web?.watch?.follow(station);
 
     const unlisten = onStopRequest(() => resolve());
     onUncaught((thrown) => {

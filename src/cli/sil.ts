@@ -1,7 +1,9 @@
+import type { ConfigFiles } from "../contracts/ports/files.ts";
 import { assetPath, claimDirectory } from "../platform/files.ts";
 import { openSsl } from "../platform/openssl/library.ts";
 import { onStopRequest, readingWouldSuspend, stderr, stdout } from "../platform/process.ts";
 import { systemRandom } from "../platform/random.ts";
+import { inlineStorage } from "../platform/storage/mod.ts";
 import { systemTime, virtualTime } from "../platform/time.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { describeThrown } from "../runtime/log.ts";
@@ -10,12 +12,13 @@ import { CardId } from "../sim/devices/tokens.ts";
 import { loadEmulators } from "../sim/emulators/table.ts";
 import { neighbours, Site } from "../sim/site.ts";
 import { choice, type Command, defineCommand, Exit, type ExitCode, type FlagValues, wholeNumber } from "./command.ts";
+import type { SimulatedConsole } from "./console/simulated.ts";
 import { printable } from "./output/format.ts";
 import { jsonLines } from "./output/json_lines.ts";
 import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
 import { printSummary } from "./output/summary.ts";
 import { Timeline } from "./output/timeline.ts";
-import { brokerPort, chooseBroker } from "./station/broker.ts";
+import { type BrokerChoice, brokerPort, chooseBroker } from "./station/broker.ts";
 import { filesBeside, loadStation, type Plan } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
 import { Director } from "./station/director.ts";
@@ -49,15 +52,37 @@ const FLAGS = {
   "data-dir": { value: "DIR", help: "Keeps the station's files there. Otherwise they are temporary." },
   "json": { help: "Prints each variable and error as a line of JSON, in place of the timeline." },
   "log-level": LOG_LEVEL_FLAG,
-  "live": { help: "Runs in real time and takes typed commands, until it is stopped or --car's script ends." },
+  "live": {
+    help: "Runs in real time, with the web console and typed commands, until it is stopped or --car's script ends.",
+  },
   "csms": { value: "URL", help: "Bills to this backend; the URL ends in the station's id. Implies --live." },
   "ocpp": { value: "VERSION", help: "1.6, 2.0.1 or 2.1. Without --csms, it is spoken to the built-in backend." },
   "mqtt": { value: "URL", help: "Connects to this broker: mqtt://host or mqtts://user@host. Implies --live." },
   "external-ev": { value: "IFACE", help: "Serves a real EVCC on this network interface. Implies --live." },
-  "port": { value: "N", help: "Has no effect: there is no web console." },
+  "port": { value: "N", help: "The web console's port, or 0 for any. Otherwise 8849, or any if that is taken." },
+  "listen": { value: "ADDRESS", help: "The console's IP address, in place of 127.0.0.1. It then has a token." },
+  "config-dir": { value: "DIR", help: "Where the console's editor works. Otherwise beside --config, or ./configs." },
 } as const;
 
 type Flags = FlagValues<typeof FLAGS>;
+
+/** A station that is ready to be simulated. */
+interface Prepared {
+  readonly flags: Flags;
+  readonly configPath: string;
+  readonly files: ConfigFiles;
+  readonly plan: Plan;
+  readonly programme: Programme;
+  readonly broker: BrokerChoice | undefined;
+}
+
+/** What outlasts a station. */
+interface Session {
+  readonly live: boolean;
+  readonly web: SimulatedConsole | undefined;
+  terminal?: Terminal;
+  stopped: boolean;
+}
 
 export const sil: Command = defineCommand({
   usage: "sil [flags]",
@@ -66,73 +91,113 @@ export const sil: Command = defineCommand({
   async run(flags): Promise<ExitCode> {
     checkFlags(flags);
     const live = flags.live || (flags.csms ?? flags.mqtt) !== undefined || flags["external-ev"] !== undefined;
-    const configPath = flags.config ?? assetPath("demo/station.yaml");
-    const { modules, broker: brokerSettings } = await loadStation(configPath);
-    const broker = flags.mqtt === undefined
-      ? undefined
-      : chooseBroker(flags.mqtt, brokerSettings, filesBeside(configPath));
-    const configured = await withStandInOcppConfig(
-      await withCarsAtRealBoards(modules),
-      filesBeside(configPath),
-      (line) => stderr.line(line),
-    );
-    const fitted = fitTls(await fitStation(configured, flags, live), flags);
-    const programme = programmeOf(flags, new Site(fitted, virtualTime()), live);
-    const needsReader = programme.cards.size > 0 || programme.steps.some(({ token }) => token !== undefined);
-    const lit = flags["log-level"] === undefined ? withScreensOn(fitted) : fitted;
-    const plan = needsReader ? withCardReader(lit) : live ? withSpareReader(lit) : lit;
-
-    using data = new DataDirectory(flags["data-dir"]);
-    using _claim = claimDirectory(data.path);
-    const wires = await realWires(flags, plan, data);
-    const time = live ? systemTime() : virtualTime();
-    // A real backend must not be sent the transaction ids of the run before.
-    const defaultSeed = flags.csms === undefined ? 1 : systemRandom.integer(2, 2 ** 31 - 1);
-    const seed = wholeNumber("seed", flags.seed ?? String(defaultSeed));
-    // The hierarchy has a root for backends too. With a real one, nobody must be able to guess its key.
-    const random = flags.csms === undefined ? seededRandom(seed, "test hierarchy") : systemRandom;
-    const carCredentials = storesForTls(plan).length === 0
-      ? undefined
-      : await (await import("./station/test_pki.ts")).furnishCertificates({ plan, data, time, random });
-    const timeline = flags.json ? undefined : new Timeline(plan, time);
-    const [log, logLevel] = [logToStderr(), logLevelOf(flags["log-level"], "warning")];
-    const simulation = new Simulation({
-      plan,
-      configPath,
-      time,
-      data,
-      ...wires,
-      seed,
-      carCredentials,
-      emulators: await loadEmulators(plan),
-      broker: broker && await brokerPort(broker, time, log, logLevel),
-      log,
-      logLevel,
-      observers: [timeline ?? jsonLines(time)],
-    });
-    if (simulation.csms && carCredentials) {
-      const { furnishBackend } = await import("./station/backend_pki.ts");
-      const lack = furnishBackend(simulation.csms, { plan, data, time, random });
-      if (lack !== undefined) stderr.line(`warning: the built-in backend does no Plug & Charge: ${lack}`);
+    for (const name of live ? [] : ["port", "listen", "config-dir"] as const) {
+      if (flags[name] !== undefined) stderr.line(`warning: --${name} has no effect without --live.`);
     }
-    const director = new Director(simulation, (news) => timeline?.backend(news));
-    const failures = await perform(simulation, director, programme, flags);
-
-    if (!flags.json) printSummary(simulation.book.charges, simulation.csms?.bills);
-    if (!flags.json && failures.length === 0) stdout.line("\nThe safety monitor saw no breach.");
-    for (const failure of failures) stderr.line(`error: ${failure}`);
-    return failures.length === 0 ? Exit.success : Exit.failed;
+    await using web = live ? new (await import("./console/simulated.ts")).SimulatedConsole(flags) : undefined;
+    const session: Session = { live, web, stopped: false };
+    const first = await prepare(flags, live);
+    const code = await simulate(first, session);
+    return web ? Math.max(code, await simulateSuccessors(first, web, session)) as ExitCode : code;
   },
 });
+
+async function prepare(flags: Flags, live: boolean, files?: ConfigFiles): Promise<Prepared> {
+  const configPath = flags.config ?? assetPath("demo/station.yaml");
+  files ??= filesBeside(configPath);
+  const { modules, broker: brokerSettings } = await loadStation(configPath, { files });
+  const broker = flags.mqtt === undefined ? undefined : chooseBroker(flags.mqtt, brokerSettings, files);
+  const configured = await withStandInOcppConfig(
+    await withCarsAtRealBoards(modules),
+    files,
+    (line) => stderr.line(line),
+  );
+  const fitted = fitTls(await fitStation(configured, flags, live), flags);
+  const programme = programmeOf(flags, new Site(fitted, virtualTime()), live);
+  const needsReader = programme.cards.size > 0 || programme.steps.some(({ token }) => token !== undefined);
+  const lit = flags["log-level"] === undefined ? withScreensOn(fitted) : fitted;
+  const plan = needsReader ? withCardReader(lit) : live ? withSpareReader(lit) : lit;
+  return { flags, configPath, files, plan, programme, broker };
+}
+
+async function simulate(prepared: Prepared, session: Session): Promise<ExitCode> {
+  const { flags, configPath, files, plan, programme, broker } = prepared;
+  const { live, web } = session;
+  using data = new DataDirectory(flags["data-dir"]);
+  using _claim = claimDirectory(data.path);
+  const wires = await realWires(flags, plan, data);
+  const time = live ? systemTime() : virtualTime();
+  // A real backend must not be sent the transaction ids of the run before.
+  const defaultSeed = flags.csms === undefined ? 1 : systemRandom.integer(2, 2 ** 31 - 1);
+  const seed = wholeNumber("seed", flags.seed ?? String(defaultSeed));
+  // The hierarchy has a root for backends too. With a real one, nobody must be able to guess its key.
+  const random = flags.csms === undefined ? seededRandom(seed, "test hierarchy") : systemRandom;
+  const carCredentials = storesForTls(plan).length === 0
+    ? undefined
+    : await (await import("./station/test_pki.ts")).furnishCertificates({ plan, data, time, random });
+  const timeline = flags.json ? undefined : new Timeline(plan, time);
+  const [log, logLevel] = [logToStderr(), logLevelOf(flags["log-level"], "warning")];
+  await web?.listen(flags.json ? stderr : stdout);
+  const storage = inlineStorage(data.place, { durable: !data.isTemporary });
+  await using watch = web?.host.watch(plan, configPath, time, storage);
+  const simulation = new Simulation({
+    plan,
+    configPath,
+    files,
+    time,
+    data,
+    ...wires,
+    seed,
+    carCredentials,
+    emulators: await loadEmulators(plan),
+    broker: broker && await brokerPort(broker, time, log, logLevel),
+    log,
+    logLevel,
+    observers: [timeline ?? jsonLines(time), ...watch ? [watch.observer] : []],
+    tap: watch?.trace.tap,
+  });
+  if (simulation.csms && carCredentials) {
+    const { furnishBackend } = await import("./station/backend_pki.ts");
+    const lack = furnishBackend(simulation.csms, { plan, data, time, random });
+    if (lack !== undefined) stderr.line(`warning: the built-in backend does no Plug & Charge: ${lack}`);
+  }
+  const director = new Director(simulation, (news) => timeline?.backend(news));
+  // The demo's later cars would drive off with one that a person has plugged in.
+  if (watch) web!.attach(watch, simulation, director, () => flags.scenario ?? flags.car ?? director.dropSteps());
+  const failures = await perform(simulation, director, programme, flags, session);
+
+  if (!flags.json) printSummary(simulation.book.charges, simulation.csms?.bills);
+  if (!flags.json && failures.length === 0) stdout.line("\nThe safety monitor saw no breach.");
+  for (const failure of failures) stderr.line(`error: ${failure}`);
+  return failures.length === 0 ? Exit.success : Exit.failed;
+}
+
+/** Runs each config that the console asks for. If one does not start, the station before it comes back. */
+async function simulateSuccessors(sound: Prepared, web: SimulatedConsole, session: Session): Promise<ExitCode> {
+  const codes: ExitCode[] = [Exit.success];
+  while (web.successor !== undefined && !session.stopped) {
+    const { path: config } = web.successor;
+    const flags = { ...sound.flags, config, car: undefined, scenario: undefined, token: undefined };
+    (flags.json ? stderr : stdout).line(`\nStarting ${printable(config)}`);
+    try {
+      const next = await prepare(flags, true, web.files);
+      codes.push(await simulate(next, session));
+      sound = next;
+    } catch (thrown) {
+      if (!(thrown instanceof InputError)) throw thrown;
+      web.settle(thrown);
+      codes.push(await simulate(sound, session));
+    }
+  }
+  return Math.max(...codes) as ExitCode;
+}
 
 function checkFlags({ token, ocpp, port }: Flags): void {
   if (token !== undefined && !CardId.safeParse(token).success) {
     throw new InputError("--token takes 1 to 20 characters.");
   }
   if (ocpp !== undefined) choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]);
-  if (port === undefined) return;
-  wholeNumber("port", port, 65_535);
-  stderr.line("warning: --port has no effect: there is no web console.");
+  if (port !== undefined) wholeNumber("port", port, 65_535);
 }
 
 async function fitStation(plan: Plan, flags: Flags, live: boolean): Promise<Plan> {
@@ -183,10 +248,12 @@ async function perform(
   director: Director,
   { steps, cards, onRequest }: Programme,
   flags: Flags,
+  session: Session,
 ): Promise<string[]> {
   const untilStopped = simulation.isLive && flags.car === undefined;
-  let [stopped, starts] = [false, 0];
-  const unlisten = onStopRequest(() => stopped = true);
+  const isEnded = (): boolean => session.stopped || session.web?.successor !== undefined;
+  let starts = 0;
+  const unlisten = onStopRequest(() => session.stopped = true);
   simulation.forEachStart(() => {
     starts++;
     for (const outlet of simulation.world.site.outlets) {
@@ -195,20 +262,33 @@ async function perform(
       else if (card !== undefined) director.presentOnPlugIn(card, outlet);
     }
   });
-  await simulation.station.start();
+  await simulation.station.start().catch((thrown) => {
+    unlisten();
+    throw thrown;
+  });
+  session.web?.settle();
   director.play(steps);
-  if (simulation.isLive && !readingWouldSuspend()) takeCommands(simulation, director, flags, () => stopped = true);
-  await simulation.runUntil(() => stopped || (!untilStopped && director.isOver()));
+  if (simulation.isLive && !readingWouldSuspend()) takeCommands(simulation, director, flags, session);
+  await simulation.runUntil(() => isEnded() || (!untilStopped && director.isOver()));
   // A reset ends the cars' scripts, and the backend that asked for it waits for the boot.
   const hasBooted = (): boolean => simulation.backends.every((backend) => backend.latest("boot_notification_response"));
-  if (starts > 1) await simulation.runUntil(() => stopped || hasBooted(), REBOOT_WAIT_MS);
+  if (starts > 1) await simulation.runUntil(() => isEnded() || hasBooted(), REBOOT_WAIT_MS);
   unlisten(); // A second Ctrl-C ends the process at once.
-  return [...stopped ? [] : director.failures, ...await simulation.finish()];
+  director.dropSteps();
+  return [...isEnded() ? [] : director.failures, ...await simulation.finish()];
 }
 
-function takeCommands(simulation: Simulation, director: Director, { json, token }: Flags, quit: () => void): void {
+function takeCommands(simulation: Simulation, director: Director, { json, token }: Flags, session: Session): void {
   const reply = (line: string): void => (json ? stderr : stdout).line(line);
   const complain = (line: string): void => stderr.line(`error: ${printable(line)}`);
-  new Terminal(simulation, director, { card: token, reply, complain, quit }).listen()
+  const isListening = session.terminal !== undefined;
+  session.terminal = new Terminal(simulation, director, {
+    card: token,
+    reply,
+    complain,
+    quit: () => session.stopped = true,
+  });
+  if (isListening) return;
+  session.terminal.listen(() => session.terminal!)
     .catch((thrown) => stderr.line(`warning: no more commands are taken: ${describeThrown(thrown)}`));
 }

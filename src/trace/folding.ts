@@ -15,7 +15,11 @@ export interface Fold {
   failed: number;
 }
 
-type Rows = Set<Entry | Fold>;
+/** In the order of their adding. A fold that has grown is deleted and added again. */
+interface Rows {
+  add(row: Entry | Fold): unknown;
+  delete(row: Entry | Fold): unknown;
+}
 
 /** Runs go on side by side, one in each lane: a modem is polled, or a car dials a dead port, all through a charge. */
 interface Place {
@@ -26,23 +30,37 @@ interface Place {
 }
 
 const RETRY_PATIENCE_S = 5;
+const MAX_LANES = 256;
 
 /** The entries that stay, in their order. A fold stands before the last round of its run. */
 export function folded(entries: Iterable<Entry>): (Entry | Fold)[] {
-  const rows: Rows = new Set();
-  const runs = new Map<string, Run>();
-  for (const entry of entries) {
+  const rows = new Set<Entry | Fold>();
+  const folding = new Folding(rows);
+  for (const entry of entries) folding.add(entry);
+  return [...rows];
+}
+
+/** Keeps `rows` folded while entries come in. */
+export class Folding {
+  /** By lane, idlest first. */
+  readonly #runs = new Map<string, Run>();
+
+  constructor(private readonly rows: Rows) {}
+
+  add(entry: Entry): void {
+    const runs = this.#runs;
     const { lane, topic, patienceS } = placeOf(entry);
     const open = runs.get(lane);
-    const run = open?.topic === topic && entry.t - open.latest!.t <= patienceS ? open : new Run(topic, rows);
+    const run = open?.topic === topic && entry.t - open.latest!.t <= patienceS ? open : new Run(topic, this.rows);
+    runs.delete(lane);
     runs.set(lane, run);
+    if (runs.size > MAX_LANES) runs.delete(runs.keys().next().value!);
     run.add(entry);
     // The attempt that succeeded stays in view.
     if (entry.name === "protocol" || entry.name === "TLS") {
       for (const over of ["sdp", "dialling"]) runs.delete(over);
     }
   }
-  return [...rows];
 }
 
 function placeOf(entry: Entry): Place {

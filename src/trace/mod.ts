@@ -3,6 +3,6 @@
 export { type Conversation, conversationsIn } from "./conversations.ts";
 export type { Entry, Fact, NoteEntry, Party, Reading, SdpEntry, SlacEntry, V2gEntry } from "./entries.ts";
 export { isFailed } from "./entries.ts";
-export { type Fold, folded } from "./folding.ts";
-export { traceCapture } from "./timeline.ts";
+export { type Fold, folded, Folding } from "./folding.ts";
+export { traceByPacket, traceCapture, Tracer } from "./timeline.ts";
 export { counted, escaped, summarise } from "./wording.ts";

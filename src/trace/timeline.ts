@@ -1,4 +1,4 @@
-import { CaptureError, type CaptureEvent, MAX_CONNECTIONS, readCapture } from "../capture/mod.ts";
+import { CaptureError, type CaptureEvent, MAX_CONNECTIONS, readPackets } from "../capture/mod.ts";
 import type { SkippedPacket, TcpConnection, TcpEvent } from "../capture/mod.ts";
 import { Connection } from "./connection.ts";
 import { Discovery } from "./discovery.ts";
@@ -20,17 +20,23 @@ const SKIPPED_BECAUSE: Readonly<Record<SkippedPacket["reason"], string>> = {
  * damaged or no capture at all, the timeline ends after all that came before, and `onFault` hears why.
  */
 export function* traceCapture(file: Uint8Array, onFault: (fault: CaptureError) => void): Generator<Entry, void> {
+  for (const entries of traceByPacket(file, onFault)) yield* entries;
+}
+
+/** The same in steps, each of little work. Most are empty where a capture is mostly of other traffic. */
+export function* traceByPacket(file: Uint8Array, onFault: (fault: CaptureError) => void): Generator<Entry[], void> {
   const tracer = new Tracer();
   try {
-    for (const event of readCapture(file)) yield* tracer.read(event);
+    for (const event of readPackets(file)) yield event ? tracer.read(event) : [];
   } catch (error) {
     if (!(error instanceof CaptureError)) throw error;
     onFault(error);
   }
-  yield* tracer.finish();
+  yield tracer.finish();
 }
 
-class Tracer {
+/** Takes the events of one capture, in order. */
+export class Tracer {
   readonly #powerline = new Powerline();
   readonly #discovery = new Discovery();
   /** Idlest first. */

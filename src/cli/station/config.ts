@@ -12,8 +12,11 @@ import { loadOwnModule } from "./own_modules.ts";
 export type Plan = readonly PlannedModule[];
 
 /** Reads and checks a station config, and prints its warnings. Throws `InputError`. */
-export async function loadStation(path: string, { quiet = false }: { quiet?: boolean } = {}): Promise<StationPlan> {
-  const station = await planStation(readUserText(path), path, CATALOGUE, modulesBeside(path));
+export async function loadStation(
+  path: string,
+  { quiet = false, files = filesBeside(path) }: { quiet?: boolean; files?: ConfigFiles } = {},
+): Promise<StationPlan> {
+  const station = await planStation(readUserText(path), path, CATALOGUE, modulesBeside(path, files));
   for (const warning of quiet ? [] : station.warnings) stderr.line(formatProblem(warning));
   return station;
 }
@@ -33,14 +36,13 @@ export function filesBeside(configPath: string): ConfigFiles {
   };
 }
 
-export function modulesBeside(configPath: string): PathLoader {
-  const files = filesBeside(configPath);
+export function modulesBeside(configPath: string, files: ConfigFiles = filesBeside(configPath)): PathLoader {
   return async (path) =>
     isManifestPath(path)
       ? (await import("../../remote/external/manifest_file.ts")).loadExternalModule(path, files)
       : await loadOwnModule(path, files.resolve);
 }
 
-export function configFiles(configPath: string): PortBinding {
-  return bindPort(ConfigFilesPort, () => filesBeside(configPath));
+export function configFiles(configPath: string, files: ConfigFiles = filesBeside(configPath)): PortBinding {
+  return bindPort(ConfigFilesPort, () => files);
 }

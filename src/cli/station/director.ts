@@ -4,6 +4,7 @@ import { CarSimulator } from "../../contracts/car.ts";
 import { ExternalEnergyLimits, type Sourced } from "../../contracts/energy.ts";
 import type { EvseManager } from "../../contracts/evse_manager.ts";
 import { Iso15118Charger } from "../../contracts/iso15118.ts";
+import type { Timer } from "../../runtime/clock.ts";
 import type { CommandName } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { payloadSchema } from "../../sim/csms/calls.ts";
@@ -12,6 +13,7 @@ import type { WireFault } from "../../sim/emulators/condition.ts";
 import type { Fault } from "../../sim/physics/bay.ts";
 import { outletOf, repertoireOf, type Step } from "../../sim/scenario.ts";
 import { modulesNamed, type SimulatedOutlet } from "../../sim/site.ts";
+import { Driving } from "./driving.ts";
 import type { Simulation } from "./simulation.ts";
 
 /** Longer than any wait that ends by itself, the UK's random delay included. */
@@ -24,21 +26,34 @@ const DIAL_WAIT_MS = 60_000;
 const SETTLE_MS = 1000;
 
 export class Director {
+  readonly driving: Driving;
+  readonly #planned = new Set<Timer>();
   #stepsLeft = 0;
   #busyAtMs = 0;
 
   /** `tell` hears of each call that the built-in backend makes, and of its answer. */
-  constructor(private readonly simulation: Simulation, private readonly tell: (news: string) => void = () => {}) {}
+  constructor(private readonly simulation: Simulation, private readonly tell: (news: string) => void = () => {}) {
+    this.driving = new Driving(simulation, (step) => this.perform(step));
+  }
 
   play(steps: readonly Step[]): void {
     const { time } = this.simulation;
     for (const step of steps) {
       this.#stepsLeft++;
-      time.after(step.at - time.now(), () => {
+      const timer = time.after(step.at - time.now(), () => {
+        this.#planned.delete(timer);
         this.perform(step);
         time.after(0, () => this.#stepsLeft--); // Once its commands have been delivered.
       });
+      this.#planned.add(timer);
     }
+  }
+
+  /** The steps that have not been taken yet will not be. */
+  dropSteps(): void {
+    for (const timer of this.#planned) timer.cancel();
+    this.#stepsLeft -= this.#planned.size;
+    this.#planned.clear();
   }
 
   /** Holds the card to the outlet's reader each time that a car has been plugged in there. */

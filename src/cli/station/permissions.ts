@@ -45,7 +45,12 @@ export function permissionsFor(
   broker: BrokerSettings = {},
 ): string[] {
   const beside = dirname(configPath);
-  const written = [dataPath, ...plan.flatMap(certificateFolders), ...[broker.mqtt_broker_socket_path ?? []].flat()];
+  const written = [
+    dataPath,
+    ...plan.flatMap(certificateFolders),
+    ...[broker.mqtt_broker_socket_path ?? []].flat(),
+    ...plan.some(editsConfigs) ? [beside] : [],
+  ];
   const read = [
     assetPath(".."),
     beside,
@@ -69,7 +74,12 @@ export function permissionsFor(
 /** A maker's own module need not go through ports, so nothing can be told of it. */
 function powersOf({ definition }: PlannedModule): readonly Power[] {
   if (!Object.hasOwn(CATALOGUE, definition.name)) return POWERS;
+  if (definition.name === "Console") return ["net"];
   return Object.values(definition.ports).flatMap(({ name }) => POWERS_OF_PORT[name] ?? POWERS);
+}
+
+function editsConfigs({ definition, config }: PlannedModule): boolean {
+  return definition.name === "Console" && config.config_editor === true;
 }
 
 /** Only a certificate store may lie outside the data directory. A bundle is written beside its place, then renamed. */

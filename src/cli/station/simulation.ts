@@ -4,6 +4,7 @@ import { PROTOCOL_VIOLATION } from "../../contracts/car.ts";
 import { EvseManager } from "../../contracts/evse_manager.ts";
 import { Ocpp } from "../../contracts/ocpp.ts";
 import { type CarCredentials, CarCredentialsPort } from "../../contracts/ports/car_credentials.ts";
+import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { FramePort } from "../../contracts/ports/frames.ts";
 import { type IpInterface, IpPort } from "../../contracts/ports/ip.ts";
 import { storedLogs } from "../../platform/host.ts";
@@ -41,6 +42,8 @@ const STOP_MS = 120_000;
 export interface SimulationSetup {
   readonly plan: Plan;
   readonly configPath: string;
+  /** In place of all that the config may name. */
+  readonly files?: ConfigFiles | undefined;
   readonly time: TimeSource;
   readonly seed: number;
   readonly data: DataDirectory;
@@ -62,6 +65,8 @@ export interface SimulationSetup {
   readonly broker?: PortBinding;
   /** Real servers for firmware and logs, in place of the built-in one. */
   readonly transfers?: PortBinding;
+  /** Each of the station's ports is what this makes of it. */
+  readonly tap?: ((binding: PortBinding) => PortBinding) | undefined;
   /** A real network interface, for the modules that it returns one for. */
   realIp?(user: PortUser): IpInterface | undefined;
 }
@@ -92,8 +97,8 @@ export class Simulation {
     const world = this.world = new World(plan, time);
     this.time = time;
     this.monitor = new SafetyMonitor(world.site, time);
-    const { emulators = {} } = setup;
-    this.bench = new Bench(world.site, time, { emulators, seed, files: filesBeside(setup.configPath) });
+    const { emulators = {}, files = filesBeside(setup.configPath) } = setup;
+    this.bench = new Bench(world.site, time, { emulators, seed, files });
     world.readers = [...this.bench.devices.values()];
     this.book = new ChargeBook(world.site, time);
     this.#billedOutlets = modulesNamed(plan, "OCPP", "OCPP201").flatMap((ocpp) => neighbours(ocpp, "evse_manager"));
@@ -128,9 +133,9 @@ export class Simulation {
           simulatedCertificates(data),
           setup.tls ?? openSslTls(),
           bindPort(CarCredentialsPort, () => setup.carCredentials),
-          configFiles(setup.configPath),
+          configFiles(setup.configPath, files),
           ...[this.#link?.binding ?? [], setup.broker ?? []].flat(),
-        ],
+        ].map((binding) => setup.tap?.(binding) ?? binding),
         log: tail.sink,
         logLevel: setup.logLevel,
         observers: [this.monitor, this.book, carWatcher, ...setup.observers],

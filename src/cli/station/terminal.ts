@@ -2,14 +2,12 @@
 
 import { stdinIsTerminal } from "../../platform/process.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import { suggest } from "../../runtime/suggest.ts";
-import { CardId } from "../../sim/devices/tokens.ts";
 import { type Fault, FAULTS } from "../../sim/physics/bay.ts";
-import { checkScript } from "../../sim/scenario.ts";
-import { neighbours, type SimulatedOutlet } from "../../sim/site.ts";
+import type { SimulatedOutlet } from "../../sim/site.ts";
 import { kilo } from "../output/format.ts";
 import { stdinLines } from "../stdin.ts";
 import type { Director } from "./director.ts";
+import { type Driving, outletNumbered, pick } from "./driving.ts";
 import type { Simulation } from "./simulation.ts";
 
 /** What may follow each command, and what it does. */
@@ -31,7 +29,6 @@ type Name = keyof typeof COMMANDS;
 const OUTLET_NUMBER = /^\d{1,3}$/;
 const MAX_LINE_CHARACTERS = 1000;
 const LINE_GAP_MS = 200;
-const UNTIL_STOPPED = "iso_wait_for_stop 31536000;iso_wait_v2g_session_stopped";
 
 export interface TerminalSetup {
   /** The card that `swipe` presents. Without it, each outlet has its own. */
@@ -42,17 +39,21 @@ export interface TerminalSetup {
 }
 
 export class Terminal {
+  readonly #driving: Driving;
+
   constructor(
     private readonly simulation: Simulation,
     private readonly director: Director,
     private readonly setup: TerminalSetup,
-  ) {}
+  ) {
+    this.#driving = director.driving;
+  }
 
-  /** Takes the lines of standard input. Its end changes nothing: a service has none. */
-  async listen(): Promise<void> {
+  /** Gives the lines of standard input to the `current` terminal. Its end changes nothing: a service has none. */
+  async listen(current: () => Terminal): Promise<void> {
     if (stdinIsTerminal()) this.setup.reply('Type "help" for the commands.');
     for await (const line of stdinLines(MAX_LINE_CHARACTERS)) {
-      this.take(line);
+      current().take(line);
       // Of lines that are piped in together, each finds the one before done.
       await new Promise<void>((resolve) => this.simulation.time.after(LINE_GAP_MS, resolve));
     }
@@ -68,7 +69,7 @@ export class Terminal {
       const rest = number === undefined ? words : words.toSpliced(words.indexOf(number), 1);
       const [usage] = COMMANDS[name];
       if (rest.length > (usage.includes(" ") ? 1 : 0)) throw new InputError(`write: ${name} ${usage}`.trim());
-      this.#actions[name](number === undefined ? undefined : this.#outletNumbered(Number(number)), rest[0]);
+      this.#actions[name](number === undefined ? undefined : outletNumbered(this.simulation, Number(number)), rest[0]);
     } catch (thrown) {
       if (!(thrown instanceof InputError)) throw thrown;
       this.setup.complain(thrown.message);
@@ -77,21 +78,14 @@ export class Terminal {
 
   readonly #actions: Readonly<Record<Name, (outlet?: SimulatedOutlet, word?: string) => void>> = {
     plug: (outlet = this.#likeliest(({ bay, car }) => !bay.plugged && car !== undefined), word) => {
-      if (outlet.bay.plugged) throw new InputError(`a car is plugged in at outlet ${outlet.number} already.`);
-      this.#drive(
-        outlet,
-        chargeScript(outlet, pick(word ?? "card", ["card", "contract"], "way to pay") === "contract"),
-      );
+      this.#driving.plug(outlet, {
+        byContract: pick(word ?? "card", ["card", "contract"], "way to pay") === "contract",
+      });
     },
     swipe: (outlet = this.#likeliest((outlet) => this.#awaitsCard(outlet), isPlugged), word) => {
-      const token = word ?? this.setup.card ?? `DEMO${outlet.number}`;
-      if (!CardId.safeParse(token).success) throw new InputError("a card has 1 to 20 characters.");
-      this.director.perform({ outlet: outlet.number, token });
+      this.#driving.swipe(outlet, word ?? this.setup.card ?? `DEMO${outlet.number}`);
     },
-    unplug: (outlet = this.#likeliest(isPlugged)) => {
-      if (!outlet.bay.plugged) throw new InputError(`no car is plugged in at outlet ${outlet.number}.`);
-      this.#drive(outlet, `${converses(outlet) ? "iso_stop_charging;iso_wait_v2g_session_stopped;" : ""}unplug`);
-    },
+    unplug: (outlet = this.#likeliest(isPlugged)) => this.#driving.unplug(outlet),
     fault: (outlet = this.#likeliest(isPlugged), word = "emergency_stop") => {
       this.director.perform({ outlet: outlet.number, fault: pick(word, FAULTS, "fault") });
       this.#showOutlet(outlet);
@@ -123,13 +117,6 @@ export class Terminal {
     return this.simulation.world.site.outlets;
   }
 
-  #outletNumbered(wanted: number): SimulatedOutlet {
-    const outlet = this.#outlets.find(({ number }) => number === wanted);
-    if (outlet !== undefined) return outlet;
-    const numbers = this.#outlets.map(({ number }) => number).join(", ");
-    throw new InputError(`the station has no simulated outlet ${wanted}. It has: ${numbers || "none"}.`);
-  }
-
   /** The first that passes the first test that any passes, or else simply the first. */
   #likeliest(...tests: ((outlet: SimulatedOutlet) => boolean)[]): SimulatedOutlet {
     const [outlet] = [...tests.flatMap((test) => this.#outlets.filter(test)), ...this.#outlets];
@@ -145,14 +132,8 @@ export class Terminal {
     return this.simulation.book.charges.some(({ outlet, end }) => outlet.bay === bay && end === undefined);
   }
 
-  #drive(outlet: SimulatedOutlet, car: string): void {
-    checkScript(car, outlet);
-    this.director.perform({ outlet: outlet.number, car });
-  }
-
   #setOnline(online: boolean): void {
-    if (this.simulation.backends.length === 0) throw new InputError("the station has no backend. --csms gives it one.");
-    this.simulation.setOnline(online, { redial: true });
+    this.#driving.setOnline(online);
     this.setup.reply(`backend: the link is ${online ? "restored" : "cut"}`);
   }
 
@@ -169,28 +150,6 @@ export class Terminal {
   }
 }
 
-function pick<Word extends string>(typed: string, known: readonly Word[], kind: string): Word {
-  const word = known.find((candidate) => candidate === typed.toLowerCase());
-  if (word !== undefined) return word;
-  throw new InputError(`"${typed.slice(0, 40)}" is no ${kind}. ${suggest(typed, known)}`);
-}
-
 function isPlugged({ bay }: SimulatedOutlet): boolean {
   return bay.plugged;
-}
-
-function converses({ talks, car, bay }: SimulatedOutlet): boolean {
-  return bay.fittings.kind === "DC" || (talks && car !== undefined && neighbours(car, "ev").length > 0);
-}
-
-/** The car takes what it is offered, and stays until it is unplugged. */
-function chargeScript(outlet: SimulatedOutlet, byContract: boolean): string {
-  const { kind } = outlet.bay.fittings;
-  if (converses(outlet)) {
-    const start = `iso_start_v2g_session ${kind} ${byContract ? "Contract" : "ExternalPayment"}`;
-    const draw = kind === "DC" ? "iso_dc_power_on" : "iso_draw_power_regulated 32,3";
-    return `iso_wait_slac_matched;${start};iso_wait_pwr_ready;${draw};${UNTIL_STOPPED}`;
-  }
-  if (byContract) throw new InputError(`a contract needs ISO 15118, which outlet ${outlet.number} or its car lacks.`);
-  return "iec_wait_pwr_ready;draw_power_regulated 32,3";
 }

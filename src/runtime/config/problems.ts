@@ -8,6 +8,7 @@ export interface Problem {
   readonly severity: "error" | "warning";
   readonly file: string;
   readonly line: number;
+  readonly path?: Path;
   readonly cause: string;
   readonly fix?: string;
 }
@@ -37,11 +38,11 @@ export class Problems {
   }
 
   error(path: Path, cause: string, fix: string): void {
-    this.#found.push({ severity: "error", file: this.file, line: this.lineOf(path), cause, fix });
+    this.#found.push({ severity: "error", file: this.file, line: this.lineOf(path), path, cause, fix });
   }
 
   warn(path: Path, cause: string): void {
-    this.#found.push({ severity: "warning", file: this.file, line: this.lineOf(path), cause });
+    this.#found.push({ severity: "warning", file: this.file, line: this.lineOf(path), path, cause });
   }
 
   throwErrors(): void {

@@ -65,7 +65,9 @@ export function conform<T>(schema: z.ZodType<T>, value: unknown, at: Path, probl
 
 function explain(issue: z.core.$ZodIssue, name: string): [cause: string, fix: string] {
   // Under `run` the message goes to the system's log.
-  const found = /password/i.test(name) && issue.input !== null ? "what is written there" : show(issue.input);
+  const found = /password|access_token/i.test(name) && issue.input !== null
+    ? "what is written there"
+    : show(issue.input);
   if (issue.input === undefined && issue.code !== "custom") {
     const kind = issue.code === "invalid_type" ? `, as ${TYPE_NAMES[issue.expected] ?? issue.expected}` : "";
     return [`${name} is missing`, `Add it${kind}.`];

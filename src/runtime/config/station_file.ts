@@ -4,7 +4,10 @@ import { z } from "zod";
 import { LOG_LEVELS } from "../log.ts";
 import { block, orEmpty, strict } from "./schema_problems.ts";
 
-const Id = z.string().regex(/^[a-zA-Z_][\w.-]*$/, "Use letters, digits, _, . and -, and start with a letter.");
+export const ModuleId = z.string().regex(
+  /^[a-zA-Z_][\w.-]*$/,
+  "Use letters, digits, _, . and -, and start with a letter.",
+);
 const Settings = orEmpty(z.record(z.string(), z.unknown()), {});
 const Mapping = z.object({ evse: z.int().min(0), connector: z.int().min(0).optional() });
 const Target = strict({ module_id: z.string(), implementation_id: z.string() });
@@ -25,7 +28,7 @@ export const ModuleEntry = block({
 export type ModuleEntry = z.output<typeof ModuleEntry>;
 
 export const StationFile = block({
-  active_modules: z.record(Id, z.unknown()),
+  active_modules: z.record(ModuleId, z.unknown()),
   settings: Settings,
   "x-module-layout": z.unknown().optional(),
 });

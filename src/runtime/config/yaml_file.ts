@@ -3,6 +3,9 @@ import type { YAMLError } from "yaml";
 import { describeThrown } from "../log.ts";
 import { FileError, type Path, type Problem, Problems } from "./problems.ts";
 
+export { isAlias, isMap, isNode, isScalar, isSeq, visit };
+export type { Document, Node, Pair, YAMLMap, YAMLSeq } from "yaml";
+
 /** Bounds the expansion of aliases, which can otherwise grow exponentially. */
 const MAX_ALIAS_USES = 1000;
 
@@ -28,7 +31,7 @@ export function parseYaml(text: string, file: string): YamlFile {
     { severity: "error", file, line: lineAt(offset), cause, fix }
   );
 
-  const document = parseDocument(text, { lineCounter: lines, merge: true, uniqueKeys: false, prettyErrors: false });
+  const document = parseSyntax(text, lines);
   // Only the first syntax error is reported: those after it are mostly its echoes.
   const broken: YAMLError | undefined = document.errors[0];
   if (broken) {
@@ -65,6 +68,11 @@ export function parseYaml(text: string, file: string): YamlFile {
     faults.push(problemAt(0, `broken YAML: ${describeThrown(thrown)}`, "Use fewer aliases, merges and levels."));
   }
   throw new FileError(faults);
+}
+
+/** The tree of a text, with its comments. Nothing is checked. */
+export function parseSyntax(text: string, lineCounter?: LineCounter): Document {
+  return parseDocument(text, { lineCounter, merge: true, uniqueKeys: false, prettyErrors: false });
 }
 
 /** Where the last step of `path` stands, or else the last one that exists. */

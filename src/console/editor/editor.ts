@@ -1,0 +1,141 @@
+/** The config editor's side of the server. It keeps no draft: each request brings the text that it is about. */
+
+import { createHash } from "node:crypto";
+import type { ConfigDirectory } from "../../contracts/ports/config_directory.ts";
+import { type Catalogue, isModulePath, type PathLoader, planStation } from "../../runtime/config/plan.ts";
+import { FileError, type Problem } from "../../runtime/config/problems.ts";
+import { parseYaml } from "../../runtime/config/yaml_file.ts";
+import { rewriteYaml } from "../../runtime/config/yaml_rewrite.ts";
+import { describeModule, type ModuleDescription } from "../../runtime/describe.ts";
+import { InputError } from "../../runtime/input_error.ts";
+import { MAX_CONFIG_BYTES } from "../limits.ts";
+import type { Draft, OpenedConfig, Shelf } from "../protocol.ts";
+import { type Edit, edited } from "./edits.ts";
+import { modulesIn, valueAt } from "./station_data.ts";
+import { Vault } from "./vault.ts";
+
+const DRAFT = "the draft";
+
+export interface EditorSetup {
+  readonly directory: ConfigDirectory;
+  readonly catalogue: Catalogue;
+  /** It must keep to the directory. */
+  readonly loadPath: PathLoader;
+  readonly salt: Uint8Array;
+  /** What a new config can start from, by name. */
+  readonly templates: Readonly<Record<string, () => string>>;
+  runningFile(): string | undefined;
+  /** In a simulation: puts that config's station in the place of the present one. Rejects with an `InputError`. */
+  readonly run?: ((name: string) => Promise<void>) | undefined;
+}
+
+export class Editor {
+  readonly #vault: Vault;
+  readonly #described = new Map<string, ModuleDescription>();
+
+  constructor(private readonly setup: EditorSetup) {
+    this.#vault = new Vault(setup.salt);
+  }
+
+  shelf(): Shelf {
+    const { directory, runningFile, run } = this.setup;
+    return { directory: directory.path, files: directory.list(), running: runningFile(), canRun: run !== undefined };
+  }
+
+  async catalogue(): Promise<ModuleDescription[]> {
+    const described = Object.entries(await this.#describe(Object.keys(this.setup.catalogue)));
+    // Another name for the same module is for reading old configs.
+    return described.flatMap(([name, description]) => description.name === name ? [description] : []);
+  }
+
+  async open(name: string): Promise<OpenedConfig> {
+    const text = this.setup.directory.read(name, MAX_CONFIG_BYTES);
+    if (text === undefined) throw new InputError(`there is no ${name} in the config directory.`);
+    if (valueAt(parseYaml(text, name).data, "active_modules") === undefined) {
+      throw new InputError(`${name} is not a station config: it has no active_modules.`);
+    }
+    return { draft: await this.edit(text), revision: this.#revisionOf(text) };
+  }
+
+  async start(template: string): Promise<OpenedConfig> {
+    const { templates } = this.setup;
+    if (!Object.hasOwn(templates, template)) throw new InputError(`there is no template "${template}".`);
+    return { draft: await this.edit(templates[template]()) };
+  }
+
+  /** Without an edit, the text is only read and checked. */
+  async edit(text: string, edit?: Edit): Promise<Draft> {
+    const before = parseYaml(limited(text), DRAFT).data;
+    const kinds = [...modulesIn(before).map(({ module }) => module), ...edit?.do === "add" ? [edit.module] : []];
+    const descriptions = await this.#describe(kinds);
+    const shown = this.#vault.hide(edit ? limited(rewriteYaml(text, edited(before, edit, descriptions))) : text);
+    const problems = (await this.#check(shown)).map(({ severity, line, cause, fix, path = [] }) => (
+      { severity, line, path: path.map(String), cause: this.#vault.scrub(cause), fix: fix && this.#vault.scrub(fix) }
+    ));
+    return { text: shown, modules: modulesIn(parseYaml(shown, DRAFT).data), descriptions, problems };
+  }
+
+  /** `revision` is that of the file as it was opened, and missing for a new one. Gives the next. */
+  async save(name: string, text: string, revision: string | undefined): Promise<string> {
+    const { directory, runningFile, run } = this.setup;
+    if (valueAt(parseYaml(limited(text), DRAFT).data, "active_modules") === undefined) {
+      throw new InputError("this is not a station config: it has no active_modules.");
+    }
+    const isFirmwares = run === undefined && name === runningFile();
+    if (isFirmwares && (await this.#check(text)).some(({ severity }) => severity === "error")) {
+      throw new InputError(`the station could not start from ${name} with these errors. Mend them, or save a copy.`);
+    }
+    const present = directory.read(name, MAX_CONFIG_BYTES);
+    if (present !== undefined && revision !== this.#revisionOf(present)) {
+      const cause = revision === undefined ? "exists already" : "has been changed since it was opened";
+      throw new InputError(`${name} ${cause}. Save under another name.`);
+    }
+    const whole = this.#vault.reveal(text);
+    await directory.write(name, whole, { secret: whole !== text });
+    return this.#revisionOf(whole);
+  }
+
+  async run(name: string): Promise<void> {
+    if (this.setup.run === undefined) throw new InputError("only a simulation can be given another config.");
+    const { draft } = await this.open(name);
+    const error = draft.problems.find(({ severity }) => severity === "error");
+    if (error) throw new InputError(`${name}:${error.line}: ${error.cause}`);
+    await this.setup.run(name).catch((thrown) => {
+      throw thrown instanceof InputError ? new InputError(this.#vault.scrub(thrown.message)) : thrown;
+    });
+  }
+
+  async #check(text: string): Promise<readonly Problem[]> {
+    try {
+      return (await planStation(this.#vault.reveal(text), DRAFT, this.setup.catalogue, this.setup.loadPath)).warnings;
+    } catch (thrown) {
+      if (thrown instanceof FileError) return thrown.problems;
+      if (thrown instanceof InputError) return [{ severity: "error", file: DRAFT, line: 1, cause: thrown.message }];
+      throw thrown;
+    }
+  }
+
+  /** Of those that can be loaded. Why one cannot is among the draft's problems. */
+  async #describe(kinds: readonly string[]): Promise<Record<string, ModuleDescription>> {
+    const { catalogue, loadPath } = this.setup;
+    for (const kind of kinds) {
+      if (this.#described.has(kind)) continue;
+      const entry = Object.hasOwn(catalogue, kind) ? catalogue[kind] : {};
+      const module = "load" in entry
+        ? await (entry as Extract<Catalogue[string], { load: unknown }>).load()
+        : isModulePath(kind) && await loadPath(kind).catch(() => undefined);
+      if (module) this.#described.set(kind, describeModule(module));
+    }
+    return Object.fromEntries([...this.#described].filter(([kind]) => kinds.includes(kind)));
+  }
+
+  /** Salted, or it would let a page try guesses at the file's secrets. */
+  #revisionOf(text: string): string {
+    return createHash("sha256").update(this.setup.salt).update(text).digest("hex");
+  }
+}
+
+function limited(text: string): string {
+  if (new TextEncoder().encode(text).length <= MAX_CONFIG_BYTES) return text;
+  throw new InputError(`the editor takes configs of up to ${MAX_CONFIG_BYTES >> 10} KiB.`);
+}

@@ -1,0 +1,65 @@
+/** Keeps a config's secrets from the page. In the text that goes there, a ticket stands in the place of each. */
+
+import { createHmac } from "node:crypto";
+import { replaceScalars } from "../../runtime/config/yaml_rewrite.ts";
+import { InputError } from "../../runtime/input_error.ts";
+
+const KEPT_SECRETS = 256;
+const SECRET_NAME = /(passw(or)?d|passphrase|secret|access_token|api_?key|authorization_?key)(?!_(file|path))/i;
+/** A URL with a password, or with a query, which is where a signed one keeps its token. */
+const SECRET_URL = /:\/\/(\S*@|[^\s?]*\?)/;
+const TICKET = /^\(hidden [\da-f]{12}\)$/;
+const COMMENT = /(?<=(?:^|\s)# ?)[^\n]+/gm;
+/** What a comment's ticket is issued for, in place of a key. */
+const IN_COMMENT = "#";
+
+export class Vault {
+  readonly #secrets = new Map<string, { readonly key: string; readonly source: string; readonly value: string }>();
+
+  constructor(private readonly salt: Uint8Array) {}
+
+  hide(text: string): string {
+    const hidden = replaceScalars(text, (key, value, source) => {
+      const isEmpty = value === "" || value === null || typeof value === "boolean";
+      const isSecret = SECRET_NAME.test(key) || SECRET_URL.test(String(value));
+      return isSecret && !isEmpty && !TICKET.test(String(value)) ? this.#issue(key, source, String(value)) : undefined;
+    });
+    // A setting that has been commented out is no less secret.
+    return hidden.replace(COMMENT, (comment) => {
+      const isSecret = comment.match(/\w+(?=["']?\s*[:=]\s*\S)/g)?.some((name) => SECRET_NAME.test(name));
+      return isSecret || /:\/\/\S*@/.test(comment) ? this.#issue(IN_COMMENT, comment, comment) : comment;
+    });
+  }
+
+  /** A ticket is good only under the key that it was issued for, or it could be moved to one that is shown. */
+  reveal(text: string): string {
+    const uncommented = text.replace(COMMENT, (it) => TICKET.test(it) ? this.#redeem(it, IN_COMMENT) : it);
+    return replaceScalars(uncommented, (key, value) => {
+      const ticket = String(value);
+      return TICKET.test(ticket) && this.#secrets.get(ticket)?.key !== IN_COMMENT
+        ? this.#redeem(ticket, key)
+        : undefined;
+    });
+  }
+
+  /** For a message that may quote a config. */
+  scrub(message: string): string {
+    return [...this.#secrets.values()].filter(({ value }) => value.length >= 4)
+      .reduce((clean, { value }) => clean.replaceAll(value, "(hidden)"), message);
+  }
+
+  #issue(key: string, source: string, value: string): string {
+    const ticket = `(hidden ${createHmac("sha256", this.salt).update(`${key}\n${source}`).digest("hex").slice(0, 12)})`;
+    this.#secrets.delete(ticket);
+    // A block's lines would not fit another indentation.
+    this.#secrets.set(ticket, { key, value, source: source.includes("\n") ? JSON.stringify(value) : source });
+    if (this.#secrets.size > KEPT_SECRETS) this.#secrets.delete(this.#secrets.keys().next().value!);
+    return ticket;
+  }
+
+  #redeem(ticket: string, key: string): string {
+    const secret = this.#secrets.get(ticket);
+    if (secret?.key === key) return secret.source;
+    throw new InputError(`the hidden value of "${key}" is not known here. Type it anew, or open the file again.`);
+  }
+}

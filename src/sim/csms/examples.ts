@@ -1,0 +1,36 @@
+/** Something to start from, for whoever writes a backend's call. */
+
+import type { z } from "zod";
+import { type JsonSchema, jsonSchemaOf } from "../../runtime/describe.ts";
+
+const HOUR_MS = 3_600_000;
+
+/** What a field of that name is most likely wanted to be. */
+const USUAL: Readonly<Record<string, unknown>> = {
+  idTag: "REMOTE1",
+  idToken: "REMOTE1",
+  key: "HeartbeatInterval",
+  value: "60",
+  stackLevel: 0,
+  startPeriod: 0,
+  limit: 10,
+  duration: 3600,
+};
+/** Optional, but the call does little without them. */
+const WORTH_SHOWING = ["connectorId", "evseId"];
+
+/** A payload that `schema` takes, with the fields that it requires. */
+export function examplePayload(schema: z.ZodType, nowMs: number): unknown {
+  const example = (name: string, part: JsonSchema): unknown => {
+    if (part.enum) return part.enum[0];
+    if (part.format === "date-time") return new Date(nowMs + (/expir/i.test(name) ? HOUR_MS : 0)).toISOString();
+    if (part.format === "uri") return "https://backend.example/file";
+    if (part.type === "array") return [example(name, part.items as JsonSchema)];
+    if (part.type === "boolean") return false;
+    if (part.type !== "object") return USUAL[name] ?? (part.type === "integer" || part.type === "number" ? 1 : "text");
+    const shown = Object.entries(part.properties ?? {})
+      .filter(([field]) => part.required?.includes(field) || WORTH_SHOWING.includes(field));
+    return Object.fromEntries(shown.map(([field, inner]) => [field, example(field, inner as JsonSchema)]));
+  };
+  return example("", jsonSchemaOf(schema));
+}
