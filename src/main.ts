@@ -23,6 +23,14 @@ const denali = commandGroup("", "Denali, the firmware of an EV charging station.
     summary: "List the interfaces, or describe one.",
     load: async () => (await import("./cli/interfaces.ts")).interfaces,
   },
+  device: {
+    summary: "Read or drive one device of a station by hand.",
+    load: async () => (await import("./cli/device.ts")).device,
+  },
+  emulate: {
+    summary: "Put the emulators of a station's devices on ptys.",
+    load: async () => (await import("./cli/emulate.ts")).emulate,
+  },
   trace: {
     summary: "Decode a capture of SLAC, SDP and V2G.",
     load: async () => (await import("./cli/trace.ts")).trace,

@@ -37,6 +37,14 @@ export function readUserText(path: string, maxBytes: number = MAX_TEXT_BYTES): s
   return decodeText(readUserFile(path, maxBytes), path);
 }
 
+export function writeUserText(path: string, text: string): void {
+  try {
+    Deno.writeTextFileSync(path, text);
+  } catch (error) {
+    throw new InputError(`${path}: ${describeFileError(error)}`);
+  }
+}
+
 /** The place of a file that ships with Denali, by its path under `assets/`. */
 export function assetPath(name: string): string {
   return fileURLToPath(new URL(`../../assets/${name}`, import.meta.url));

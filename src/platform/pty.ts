@@ -24,6 +24,7 @@ export class Pty {
     checked(libc().tcgetattr(this.#slave.fd, termios));
     libc().cfmakeraw(termios);
     checked(libc().tcsetattr(this.#slave.fd, 0, termios));
+    if (isLink(link)) Deno.removeSync(link); // Left by a process that was killed.
     checked(libc().symlink(path, cString(link)));
     readInto(this.#master, data, () => {});
   }
@@ -34,7 +35,15 @@ export class Pty {
   }
 
   async close(): Promise<void> {
-    Deno.removeSync(this.link);
+    if (isLink(this.link)) Deno.removeSync(this.link);
     await Promise.all([this.#master.close(), this.#slave.close()]);
+  }
+}
+
+function isLink(path: string): boolean {
+  try {
+    return Deno.lstatSync(path).isSymlink;
+  } catch {
+    return false;
   }
 }

@@ -41,6 +41,8 @@ const STOP_MS = 120_000;
 
 export interface SimulationSetup {
   readonly plan: Plan;
+  /** The modules that run here, where the rest of the plan runs in another process. */
+  readonly hosted?: Plan;
   readonly configPath: string;
   /** In place of all that the config may name. */
   readonly files?: ConfigFiles | undefined;
@@ -115,7 +117,7 @@ export class Simulation {
     this.host = new SimulatedHost(time, () => [tail, ...storedLogs(data.path, { inline: true })]);
     this.fileServer = new SimulatedFileServer(time);
     this.#build = () =>
-      new Station(plan, {
+      new Station(setup.hosted ?? plan, {
         time,
         // Each start draws other numbers, or its sessions would get the ids of earlier ones.
         random: (id) => seededRandom(seed, id + "+".repeat(this.#earlierFailures.length)),

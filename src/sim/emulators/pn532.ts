@@ -3,7 +3,9 @@
 import { ACK, Code, Direction, FrameReader, toFrame } from "../../drivers/framing/pn532.ts";
 import type { Emulator } from "./bench.ts";
 
-const CARD_HELD_MS = 2000;
+/** A card is held for this long after it has first been read. If it is not, its owner gives up. */
+const HELD_MS = { read: 1000, unread: 10_000 };
+const PAUSE_MARGIN_MS = 500;
 const CARD_ID = /^([\da-f]{8}|[\da-f]{14}|[\da-f]{20})$/i;
 const SYNTAX_ERROR = toFrame([0x7f]);
 const FOR_EVER = 0xff;
@@ -12,19 +14,38 @@ const AT_POWER_UP = { isAwake: false, isConfigured: false, retries: FOR_EVER };
 export const emulate: Emulator = ({ module, clock, tap }) => {
   const frames = new FrameReader();
   let chip = { ...AT_POWER_UP };
-  let card = { id: [] as number[], untilMs: -Infinity };
+  const { serial_port, read_timeout } = module.implementationConfig.main;
+  /** Their owners queue, and wait for as long as the reader is known to pause. */
+  const cards: { id: number[]; isRead: boolean; untilMs: number }[] = [];
+  let freeAtMs = 0;
+
+  const cardInField = (): number[] | undefined => {
+    const nowMs = clock.now();
+    while (cards.length > 0 && nowMs >= Math.max(cards[0].untilMs, cards[0].isRead ? 0 : freeAtMs + HELD_MS.unread)) {
+      cards.shift();
+    }
+    const [card] = cards;
+    if (card === undefined || (!card.isRead && nowMs < freeAtMs)) return undefined;
+    if (!card.isRead) {
+      Object.assign(card, { isRead: true, untilMs: nowMs + HELD_MS.read });
+      freeAtMs = nowMs + Math.max((read_timeout as number) * 1000, 2 * HELD_MS.read) + PAUSE_MARGIN_MS;
+    }
+    return card.id;
+  };
 
   const answer = (code: number, parameters: readonly number[]): number[] | "waits" | undefined => {
     if (code === Code.firmwareVersion) return [0x32, 1, 6, 7];
     if (code === Code.configureSam) chip.isConfigured = parameters[0] === 1;
     else if (code === Code.configureRf) chip.retries = parameters[0] === 5 ? parameters[3] : chip.retries;
     else if (code !== Code.listTargets) return undefined;
-    else if (chip.isConfigured && clock.now() < card.untilMs) return [1, 1, 0, 4, 8, card.id.length, ...card.id];
-    else return chip.retries === FOR_EVER ? "waits" : [0];
+    else {
+      const id = chip.isConfigured ? cardInField() : undefined;
+      return id ? [1, 1, 0, 4, 8, id.length, ...id] : chip.retries === FOR_EVER ? "waits" : [0];
+    }
     return [];
   };
 
-  const uart = tap(module.implementationConfig.main.serial_port as string, (bytes) => {
+  const uart = tap(serial_port as string, (bytes) => {
     if (!(chip.isAwake ||= bytes.includes(0x55))) return;
     for (const [direction, code, ...parameters] of frames.read(bytes)) {
       if (direction !== Direction.toReader) continue;
@@ -38,7 +59,8 @@ export const emulate: Emulator = ({ module, clock, tap }) => {
     reboot: () => chip = { ...AT_POWER_UP },
     present(cardId): boolean {
       if (!CARD_ID.test(cardId)) return false;
-      card = { id: cardId.match(/../g)!.map((pair) => parseInt(pair, 16)), untilMs: clock.now() + CARD_HELD_MS };
+      const id = cardId.match(/../g)!.map((pair) => parseInt(pair, 16));
+      cards.push({ id, isRead: false, untilMs: clock.now() + HELD_MS.unread });
       return true;
     },
   };
