@@ -14,9 +14,12 @@ import {
   Signal,
 } from "../framing/huawei.ts";
 import { manifest } from "./manifest.ts";
-import { Rack, request, type Setpoint, SILENCE_MS } from "./rack.ts";
+import { Rack, request, type Setpoint } from "./rack.ts";
 
-const POLL_MS = { live: 250, idle: 1000 };
+/** Modules that were lost are polled so seldom that a late answer cannot pass for a prompt one. */
+const POLL_MS = { live: 250, idle: 1000, lost: 3000 };
+/** How long a bus may be empty before that is a fault. */
+const SEARCH_MS = 3000;
 /** How often all orders are given again, for a module that has restarted or a frame that was lost. */
 const REFRESH_MS = 1000;
 const DISCOVERY_MS = 5000;
@@ -41,7 +44,7 @@ class Driver {
   /** Why the interface cannot be used, or else since when it can. */
   #link: string | number;
   #timer: Timer | undefined;
-  #dueMs = { refresh: 0, discovery: 0 };
+  #dueMs = { refresh: 0, discovery: 0, poll: 0 };
   #shown = { capabilities: "", alarms: "" };
 
   constructor(private readonly context: ContextOf<typeof manifest>) {
@@ -74,7 +77,7 @@ class Driver {
     this.#bus.listen({
       up: (): void => {
         this.#link = clock.now();
-        this.#dueMs = { refresh: 0, discovery: 0 };
+        this.#dueMs = { refresh: 0, discovery: 0, poll: 0 };
         this.#tick();
       },
       down: (cause): void => {
@@ -130,7 +133,11 @@ class Driver {
         this.#send(request(address, Kind.query, Signal.alarms));
       }
     }
-    this.#send(...this.#rack.poll());
+    const isLost = this.context.provides.main.errors.isActive(SILENT);
+    if (!isLost || nowMs >= this.#dueMs.poll) {
+      this.#dueMs.poll = nowMs + POLL_MS.lost;
+      this.#send(...this.#rack.poll(nowMs));
+    }
     this.#isLive ||= this.#isOn;
     this.#timer?.cancel();
     this.#timer = clock.after(this.#isLive ? POLL_MS.live : POLL_MS.idle, () => this.#tick());
@@ -150,7 +157,7 @@ class Driver {
       this.#named.add(address);
       log.info(`Module ${address}: hardware ${head}, firmware ${value.toString(16).padStart(8, "0")}.`);
     }
-    if (signal === Signal.alarms) this.#judge();
+    if (signal === Signal.alarms) this.#showState();
     const output = signal === Signal.output ? this.#rack.output : undefined;
     if (output === undefined) return;
     this.#isLive = this.#isOn || output.voltageV >= 1;
@@ -161,22 +168,22 @@ class Driver {
   /** Brings errors and capabilities into line with what is known now. */
   #judge(): void {
     const { provides: { main }, clock, config: { can_device } } = this.context;
-    const [link, { members }, silent] = [this.#link, this.#rack, this.#rack.silent(clock.now())];
+    const [link, { members, silent, output }] = [this.#link, this.#rack];
     if (typeof link === "string") this.#lose(link);
-    else if (members.length > 0 && silent.length === 0) {
-      if (this.#rack.output !== undefined) main.errors.clear(SILENT);
-    } else if (clock.now() - link > SILENCE_MS) {
-      const who = silent.length === members.length
-        ? "No power module answers"
-        : `Module ${silent.join(" and ")} is silent`;
-      this.#lose(`${who} on ${can_device}.`);
-    }
+    else if (output !== undefined) main.errors.clear(SILENT);
+    else if (members.length === 0 ? clock.now() - link > SEARCH_MS : silent.length === members.length) {
+      this.#lose(`No power module answers on ${can_device}.`);
+    } else if (silent.length > 0) this.#lose(`Power module ${silent.join(" and ")} is silent on ${can_device}.`);
+    this.#showState();
+  }
+
+  #showState(): void {
     this.#showAlarms();
-    const { capabilities } = this.#rack;
+    const { capabilities, members } = this.#rack;
     const summary = `${capabilities.max_export_current_A} ${capabilities.max_export_power_W} ${members.length}`;
     if (summary === this.#shown.capabilities || members.length === 0) return;
     this.#shown.capabilities = summary;
-    main.publish("capabilities", capabilities);
+    this.context.provides.main.publish("capabilities", capabilities);
   }
 
   /** A module that is not heard may still be on, so the others stop too. None starts again without a new order. */
@@ -184,6 +191,8 @@ class Driver {
     const { errors } = this.context.provides.main;
     if (errors.isActive(SILENT)) return;
     errors.raise({ type: SILENT, severity: "High", message });
+    this.#rack.abandonPoll();
+    this.#dueMs.poll = this.context.clock.now() + POLL_MS.lost;
     this.switchOff();
   }
 

@@ -13,7 +13,10 @@ import {
   Signal,
 } from "../framing/huawei.ts";
 
-export const SILENCE_MS = 2000;
+/** Counted in polls and not in time, so that a pause of the driver's own is not held against a module. */
+const POLLS_TO_SILENCE = 4;
+/** An answer does not say which poll it belongs to. One that comes later than this is taken for none. */
+const LATEST_ANSWER_MS = 1000;
 /** A module that was found, not configured, is given up after this long, and the others go on without it. */
 export const FORGOTTEN_AFTER_MS = 30_000;
 
@@ -31,6 +34,7 @@ export interface Setpoint {
 interface Member {
   readonly address: number;
   heardAtMs: number;
+  unanswered: number;
   /** Its answer to the latest poll. */
   output?: Setpoint;
   alarm?: Alarm;
@@ -42,10 +46,11 @@ export function request(address: number, kind: number, signal: number, head: num
 
 export class Rack {
   readonly #members = new Map<number, Member>();
+  #polledAtMs = -Infinity;
 
   /** Without `addresses`, every module that answers belongs to it. */
   constructor(private readonly addresses: readonly number[], private readonly ceiling: Ceiling) {
-    for (const address of addresses) this.#members.set(address, { address, heardAtMs: -Infinity });
+    for (const address of addresses) this.#members.set(address, { address, heardAtMs: -Infinity, unanswered: 0 });
   }
 
   get members(): readonly Readonly<Member>[] {
@@ -90,21 +95,21 @@ export class Rack {
   /** Takes in a module's answer. False if it is none of this rack's. */
   hear({ address, kind, signal, value }: Message, nowMs: number): boolean {
     if (this.addresses.length === 0 && kind === Kind.identity && !this.#members.has(address)) {
-      this.#members.set(address, { address, heardAtMs: nowMs });
+      this.#members.set(address, { address, heardAtMs: nowMs, unanswered: 0 });
     }
     const member = this.#members.get(address);
     if (member === undefined) return false;
     if (signal === Signal.alarms) member.alarm = alarmOf(value);
-    if (signal === Signal.output) {
-      member.heardAtMs = nowMs;
+    if (signal === Signal.output && nowMs - this.#polledAtMs <= LATEST_ANSWER_MS) {
+      [member.heardAtMs, member.unanswered] = [nowMs, 0];
       member.output = { voltageV: (value & 0xffff) / 10, currentA: (value >>> 16) / 10 };
     }
     return true;
   }
 
   /** The addresses of the modules whose output is not known. */
-  silent(nowMs: number): number[] {
-    return this.members.filter(({ heardAtMs }) => nowMs - heardAtMs > SILENCE_MS).map(({ address }) => address);
+  get silent(): number[] {
+    return this.members.filter(({ unanswered }) => unanswered >= POLLS_TO_SILENCE).map(({ address }) => address);
   }
 
   /** Returns the addresses that it has given up. */
@@ -114,8 +119,16 @@ export class Rack {
     return lost.map(({ address }) => address).filter((address) => this.#members.delete(address));
   }
 
-  poll(): Message[] {
+  /** No answer counts until the next poll. */
+  abandonPoll(): void {
+    this.#polledAtMs = -Infinity;
     for (const member of this.#members.values()) member.output = undefined;
+  }
+
+  poll(nowMs: number): Message[] {
+    this.abandonPoll();
+    this.#polledAtMs = nowMs;
+    for (const member of this.#members.values()) member.unanswered++;
     return this.members.map(({ address }) =>
       request(address, Kind.realTimeData, Signal.batch, PICK_SIGNALS, PICK_OUTPUT)
     );

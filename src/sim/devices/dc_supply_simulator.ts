@@ -4,7 +4,7 @@ import { Powermeter } from "../../contracts/powermeter.ts";
 import { configured, defineModule } from "../../runtime/module.ts";
 import { BayPort } from "../physics/bay.ts";
 import { EFFICIENCY } from "../physics/flow.ts";
-import { READING_INTERVAL_MS, rounded, runMeter } from "./meter.ts";
+import { READING_INTERVAL_MS, rounded, runMeter, SIGNING_SETTINGS } from "./meter.ts";
 
 const limit = (value: number, help: string): z.ZodDefault<z.ZodNumber> =>
   z.number().min(0).default(value).describe(help);
@@ -28,6 +28,7 @@ const Ratings = z.object({
 export const DCSupplySimulator = defineModule({
   name: "DCSupplySimulator",
   summary: "A simulated DC converter, with a meter at its output.",
+  config: z.object(SIGNING_SETTINGS),
   provides: { main: configured(PowerSupplyDc, Ratings), powermeter: Powermeter },
   ports: { bay: BayPort },
   check: ({ implementationConfig: { main } }) =>
@@ -36,7 +37,7 @@ export const DCSupplySimulator = defineModule({
       cause: `min_${what} is above max_${what}`,
       fix: "Lower the one, or raise the other.",
     })),
-  start({ provides: { main, powermeter }, ports: { bay }, clock }) {
+  start({ config, provides: { main, powermeter }, ports: { bay }, clock }) {
     const ratings = main.config;
     const setpoints = {
       Off: { voltage: 0, current: 0 },
@@ -68,7 +69,7 @@ export const DCSupplySimulator = defineModule({
       main.publish("voltage_current", shown = { voltage_V, current_A });
     });
     clock.every(READING_INTERVAL_MS, () => bay.charger.relaysClosed && main.publish("voltage_current", shown));
-    runMeter(powermeter, bay, clock, () => ({
+    runMeter(powermeter, bay, clock, config.sign_transactions, () => ({
       energy_Wh_import: { total: rounded(bay.totalsWh.carReceived) },
       energy_Wh_export: { total: rounded(bay.totalsWh.carGave) },
       power_W: { total: rounded(bay.flow.carPowerW, 1) },

@@ -5,7 +5,7 @@ import { Powermeter } from "../../contracts/powermeter.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
 import { BayPort } from "../physics/bay.ts";
 import { runCarBoard } from "./car_board.ts";
-import { type Measurement, rounded, runMeter } from "./meter.ts";
+import { type Measurement, rounded, runMeter, SIGNING_SETTINGS } from "./meter.ts";
 import { PowerBoard } from "./power_board.ts";
 import { runLock, runRcd } from "./protection.ts";
 import { takeRemoteFaults } from "./remote_faults.ts";
@@ -20,6 +20,7 @@ const manifest = defineManifest({
     reset_powermeter_on_session_start: z.boolean().default(true).describe("The meter starts at zero for each car."),
     max_current_A: z.number().positive().optional()
       .describe("The board's rating per phase. If left out: 32 A on AC, and on DC more than any supply takes."),
+    ...SIGNING_SETTINGS,
   }),
   provides: {
     powermeter: Powermeter,
@@ -49,7 +50,7 @@ function runGridMeter({ config, provides, ports: { bay }, clock }: ContextOf<typ
   const volts = bay.fittings.gridVoltageV;
   const voltage_V = { L1: volts, L2: volts, L3: volts };
   let zeroWh = { gridImport: 0, gridExport: 0 };
-  const read = runMeter(provides.powermeter, bay, clock, (): Measurement => {
+  const read = runMeter(provides.powermeter, bay, clock, config.sign_transactions, (): Measurement => {
     const { flow: { gridCurrentA, gridPhases, gridPowerW }, totalsWh } = bay;
     const amps = rounded(gridCurrentA);
     return {

@@ -5,7 +5,7 @@ import { decodeLine, encodeLine, isSlcan, LineReader } from "../../drivers/frami
 import type { TimeSource } from "../../runtime/clock.ts";
 import { bindPort, type PortUser } from "../../runtime/port.ts";
 import type { Bench, Mount } from "./bench.ts";
-import { type Condition, LATE_MS } from "./condition.ts";
+import { LATE_MS } from "./condition.ts";
 
 const TRAVEL_MS = 1;
 const [OK, REFUSED] = [Uint8Array.of(0x0d), Uint8Array.of(0x07)];
@@ -42,12 +42,7 @@ export function joinCan(mount: Mount, device: string, hear: Send): Send {
   const { bench } = mount;
   const wire = wireOf(bench, device);
   if (isSlcan(device)) fitAdapter(mount, device, wire);
-  else {
-    bench.shared(CanPort, () =>
-      bench.ports.push(
-        bindPort(CanPort, (user) => (name) => socketOn(wireOf(bench, name), name, user, bench)),
-      ));
-  }
+  bench.shared(CanPort, () => bench.ports.push(bindPort(CanPort, (user) => (name) => socketOn(name, user, bench))));
   return wire.join(hear);
 }
 
@@ -56,8 +51,8 @@ function wireOf(bench: Bench, device: string): CanWire {
 }
 
 /** A CAN controller drops a damaged frame and its sender repeats it, so of the wire's faults only some are felt. */
-function socketOn(wire: CanWire, name: string, user: PortUser, bench: Bench): CanBus {
-  const condition: Condition = bench.conditionOf(user.id);
+function socketOn(name: string, user: PortUser, bench: Bench): CanBus {
+  const [wire, condition] = [wireOf(bench, name), bench.conditionOf(user.id)];
   let send: Send | undefined;
   return {
     listen(listener): void {
