@@ -54,6 +54,7 @@ function judge(records: readonly OcmfRecord[]): SignedTransaction {
     ...records.flatMap(({ user: { level = "" } }) =>
       FAILED_IDENTIFICATIONS.includes(level) ? [`the user's identification is ${level}`] : []
     ),
+    ...new Set(records.flatMap(({ user }) => user.id || [])).size > 1 ? ["its records name different users"] : [],
     ...records.slice(1).flatMap((record, index) => {
       const { page } = records[index];
       // A record that repeats the begin needs no other.

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { decodeMessage, encodeMessage } from "../../../src/drivers/framing/huawei.ts";
 import { encodeHttp, HttpError, HttpReader, MOST_MESSAGE_BYTES } from "../../../src/drivers/framing/http.ts";
 import { bytesOf, Fn } from "../../../src/drivers/framing/modbus.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { SerialCommunicationHub } from "../../../src/contracts/serial_communication_hub.ts";
 import { assertNear, merged, planOf } from "../../support/simulated_station.ts";
 import { ModbusRig } from "./modbus_rig.ts";

@@ -17,7 +17,7 @@ const TRANSACTION = {
 
 async function started(config = {}) {
   const station = await onBench(DC, LEM, { meter: { config }, store: { module: "PersistentStore" } }, {
-    outlet: { connections: { store: "store" } },
+    outlet: { connections: { store: "store", connector_lock: undefined } },
   });
   const cut = (present: boolean) => station.simulation.bench.conditionOf("meter").set("unplugged", present);
   return { station, cut, device: deviceOf<EmulatedDcbm>(station, "meter"), meter: station.connect("meter", Powermeter) };
