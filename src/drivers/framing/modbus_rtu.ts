@@ -43,6 +43,11 @@ export class AnswerReader {
     this.#awaitsEcho = echoes;
   }
 
+  /** As many bytes have come as the answer has, or all but one: it was damaged, and is not merely late. */
+  get hasHeardAnswer(): boolean {
+    return this.#bytes.length >= answerLength(this.request, this.request.fn)! + ENVELOPE_BYTES - 1;
+  }
+
   /** What is to be said if nothing more comes. */
   get failure(): Outcome {
     const { unit } = this.request;

@@ -10,6 +10,8 @@ import { MeterReader } from "./meter_reader.ts";
 import { loadModel } from "../meter_models/model_files.ts";
 
 const CYCLE_MS = 1000;
+/** The first values of a longer cycle would be stale. It leaves room for one lost request. */
+const LONGEST_CYCLE_MS = 6000;
 const UNSIGNED = { status: "NOT_SUPPORTED", error: "A meter that is read by a register map does not sign." } as const;
 
 export const MeterSettings = z.object({
@@ -32,7 +34,12 @@ export const GenericPowermeter = defineModule({
     for (const warning of warnings) log.warning(warning);
     const reader = new MeterReader(fields, new ModbusDevice(serial_comm_hub, main.config.powermeter_device_id));
     const feed = new MeterFeed(main, clock, log);
-    const cycle = async (): Promise<void> => feed.read({ meter_id: id, ...await reader.read() });
+    const cycle = async (): Promise<void> => {
+      const startMs = clock.now();
+      const measurement = await reader.read();
+      if (clock.now() - startMs <= LONGEST_CYCLE_MS) feed.read({ meter_id: id, ...measurement });
+      else feed.failed(`one reading takes more than ${LONGEST_CYCLE_MS / 1000} s, so answers are late or the bus is full`);
+    };
     return { ready: () => spawn(() => pollForever(clock, () => CYCLE_MS, cycle, (cause) => feed.failed(cause))) };
   },
 });

@@ -27,8 +27,8 @@ export class RtuMaster {
   readonly #byteMs: number;
   /** Why the line cannot be used, by what is at fault. */
   readonly #obstacles = new Map<"port" | "pin", string>();
-  /** By device: when the oldest read went out whose answer may yet come. */
-  readonly #owedSinceMs = new Map<number, number>();
+  /** By device: until when the answer to an earlier read may yet come. */
+  readonly #owesUntilMs = new Map<number, number>();
   #hear: ((bytes: Uint8Array) => void) | undefined;
   #busyAtMs = -Infinity;
   readonly #opened = Promise.withResolvers<void>();
@@ -52,31 +52,31 @@ export class RtuMaster {
   }
 
   /**
-   * The answer to a read does not say which registers it holds. So a device that has once left a read unanswered is
-   * not believed the next time: the line is drained of whatever else it owes, and it is asked again.
+   * The answer to a read does not say which registers it holds. So a device that may still owe the answer to an earlier
+   * read is not believed: the line is drained until that can no longer come, and the device is asked again.
    */
   async ask(request: Request): Promise<Outcome> {
     const { clock, options: { retries, firstByteMs } } = this;
     await this.#opened.promise;
-    let hasDrained = false;
+    const lateMs = MOST_LATE_TIMEOUTS * firstByteMs;
+    const isOwing = (): boolean => isRead(request) && clock.now() < (this.#owesUntilMs.get(request.unit) ?? 0);
+    let isDoubted = isOwing();
     for (let failures = 0;;) {
       const [obstacle] = this.#obstacles.values();
       if (obstacle !== undefined) return { status: "Error", cause: obstacle };
       await this.#awaitRest();
-      const startMs = clock.now();
-      const outcome = await this.#attempt(request);
-      const owedSinceMs = isRead(request) ? this.#owedSinceMs.get(request.unit) : undefined;
-      if (outcome.status !== "Success" && outcome.exception === undefined) {
-        if (isRead(request)) this.#owedSinceMs.set(request.unit, owedSinceMs ?? startMs);
-        if (++failures > retries) return outcome;
-      } else if (owedSinceMs === undefined) return outcome;
-      else if (hasDrained && failures >= retries) {
-        return { status: "Timeout", cause: `device ${request.unit} answers late, or not every time` };
-      } else {
-        await clock.sleep(Math.min(clock.now() - owedSinceMs, MOST_LATE_TIMEOUTS * firstByteMs));
-        this.#owedSinceMs.delete(request.unit);
-        hasDrained = true;
+      const reader = new AnswerReader(request, this.options.echoes);
+      const outcome = await this.#attempt(reader, request.unit === BROADCAST);
+      const isAnswer = outcome.status === "Success" || outcome.exception !== undefined;
+      // What has come while one answer was owed may have been that one, and then this request's is owed.
+      if (isOwing() || (isRead(request) && !isAnswer && !reader.hasHeardAnswer)) {
+        this.#owesUntilMs.set(request.unit, clock.now() + lateMs);
       }
+      if (isAnswer ? !isDoubted : ++failures > retries) return outcome;
+      if (!isAnswer) continue;
+      await clock.sleep(lateMs);
+      this.#owesUntilMs.delete(request.unit);
+      isDoubted = false;
     }
   }
 
@@ -90,10 +90,8 @@ export class RtuMaster {
     }
   }
 
-  #attempt(request: Request): Promise<Outcome> {
-    const { clock, options: { echoes, firstByteMs, nextByteMs, transmit } } = this;
-    const reader = new AnswerReader(request, echoes);
-    const isBroadcast = request.unit === BROADCAST;
+  #attempt(reader: AnswerReader, isBroadcast: boolean): Promise<Outcome> {
+    const { clock, options: { firstByteMs, nextByteMs, transmit } } = this;
     return new Promise((resolve) => {
       let timer: Timer | undefined;
       let [answer, isSent]: [Outcome | undefined, boolean] = [undefined, false];
