@@ -26,7 +26,10 @@ for (const file of corpusFiles("everest/meters").filter((file) => file !== "temp
 }
 
 Deno.test("EVerest's template, which has no register filled in, is refused for just that", () => {
-  assert.throws(() => modelAt(corpusPath("everest/meters/template.yaml")), /^FileError: [^\n]*no register for energy_Wh_import\n[^\n]*$/);
+  assert.throws(
+    () => modelAt(corpusPath("everest/meters/template.yaml")),
+    /^FileError: [^\n]*no register for energy_Wh_import\n[^\n]*$/,
+  );
 });
 
 Deno.test("config-sil-gen-pm passes check, and its meter bills a charge at the outlet of config-sil", async () => {
@@ -34,8 +37,12 @@ Deno.test("config-sil-gen-pm passes check, and its meter bills a charge at the o
   assert.deepEqual([code, stderr], [0, ""]);
 
   // It has a hub and a meter, and no outlet of its own.
-  const [station, meter] = ["sil", "sil-gen-pm"].map((name) => parse(Deno.readTextFileSync(configPath(name))).active_modules);
-  const outlet = Object.values<{ module: string; connections: object }>(station).find(({ module }) => module === "EvseManager")!;
+  const [station, meter] = ["sil", "sil-gen-pm"].map((name) =>
+    parse(Deno.readTextFileSync(configPath(name))).active_modules
+  );
+  const outlet = Object.values<{ module: string; connections: object }>(station).find(({ module }) =>
+    module === "EvseManager"
+  )!;
   const powermeter = [{ module_id: "PowerMeter", implementation_id: "main" }];
   Object.assign(outlet.connections, { powermeter_grid_side: powermeter, powermeter_car_side: [] });
   using config = temporaryFile(JSON.stringify({ active_modules: { ...station, ...meter } }), ".yaml");

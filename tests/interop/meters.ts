@@ -31,12 +31,17 @@ for (const wire of ["rtu", "tcp"]) {
       { module: "GenericPowermeter", main: { model, powermeter_device_id }, connections: { serial_comm_hub: "hub" } }
     );
     await using drivers = await runDrivers({
-      hub: { module: "SerialCommHub", main: { serial_port: server.stdout[0], baudrate: 19_200, initial_timeout_ms: 2000 } },
+      hub: {
+        module: "SerialCommHub",
+        main: { serial_port: server.stdout[0], baudrate: 19_200, initial_timeout_ms: 2000 },
+      },
       eastron: meter("Eastron_SDM630-V2", 1),
       integers: meter("template", 2),
     });
     const readingOf = async (id: string) => {
-      const { timestamp: _, meter_id: __, ...values } = await server.until(() => drivers.latest<MeterReading>(`${id}.powermeter`));
+      const { timestamp: _, meter_id: __, ...values } = await server.until(() =>
+        drivers.latest<MeterReading>(`${id}.powermeter`)
+      );
       return values;
     };
     assert.deepEqual(await readingOf("eastron"), {
@@ -62,17 +67,26 @@ for (const wire of ["rtu", "tcp"]) {
     const at = { target_device_id: 1, first_register_address: 0 };
     const data = Array.from({ length: 300 }, (_, index) => 200 * index);
     assert.equal(await hub.modbus_write_multiple_registers({ ...at, data_raw: { data } }), "Success");
-    assert.equal(await hub.modbus_write_single_register({ target_device_id: 1, register_address: 7, data: 0xbeef }), "Success");
+    assert.equal(
+      await hub.modbus_write_single_register({ target_device_id: 1, register_address: 7, data: 0xbeef }),
+      "Success",
+    );
     const read = await hub.modbus_read_holding_registers({ ...at, num_registers_to_read: 300 });
     assert.deepEqual(read.value, data.with(7, 0xbeef));
     assert.equal(await hub.modbus_write_single_coil({ target_device_id: 1, coil_address: 9, data: true }), "Success");
     const coils = await hub.modbus_read_coils({ target_device_id: 1, first_coil_address: 0, num_coils_to_read: 11 });
     assert.deepEqual(coils.value, new Array(11).fill(false).with(9, true));
-    const refused = await hub.modbus_read_input_registers({ ...at, first_register_address: 900, num_registers_to_read: 1 });
+    const refused = await hub.modbus_read_input_registers({
+      ...at,
+      first_register_address: 900,
+      num_registers_to_read: 1,
+    });
     assert.deepEqual([refused.status_code, refused.exception_code], ["Error", 2]);
 
     assert.equal(drivers.errors.length, 0);
-    const fault = new Promise((resolve) => drivers.connect("eastron", Powermeter).errors.on("generic/CommunicationFault", resolve));
+    const fault = new Promise((resolve) =>
+      drivers.connect("eastron", Powermeter).errors.on("generic/CommunicationFault", resolve)
+    );
     await server.stop("SIGKILL");
     await fault;
   });
@@ -83,18 +97,23 @@ Deno.test("python-can reads Huawei's frames from our SLCAN, and we read its", as
   await using drivers = await runDrivers({
     supply: { module: "Huawei_R100040Gx", config: { can_device: peer.stdout[0], module_addresses: "5" } },
   });
-  assert.deepEqual(await peer.until(() => drivers.latest("supply.voltage_current")), { voltage_V: 401.5, current_A: 12.3 });
+  assert.deepEqual(await peer.until(() => drivers.latest("supply.voltage_current")), {
+    voltage_V: 401.5,
+    current_A: 12.3,
+  });
   await peer.until(() => peer.stdout.includes("068580FC#0132000100000000"));
 });
 
 async function judgedByPyocmf(key: string, ...records: string[]) {
-  return (await runCommand(await python("ocmf_peer.py", "judge", key, ...records))).trim().split("\n").map((line) => JSON.parse(line));
+  return (await runCommand(await python("ocmf_peer.py", "judge", key, ...records))).trim().split("\n").map((line) =>
+    JSON.parse(line)
+  );
 }
 
-function signedCharge() {
+function signedCharge(transaction = TRANSACTION) {
   const registers = { importWh: 1_234_567, exportWh: 0 };
   const unit = new SigningUnit("M1", "AC", new Clock(virtualTime()), () => registers);
-  unit.begin(TRANSACTION);
+  unit.begin(transaction);
   const start = unit.signBegin();
   registers.importWh += 11_040;
   unit.end();
@@ -108,7 +127,8 @@ Deno.test("pyocmf, in its strict mode, accepts what our meter signs, and not onc
 });
 
 Deno.test("ocmf verify accepts what pyocmf writes and others sign, on all seven of OCMF's curves", async () => {
-  const { end } = signedCharge();
+  // pyocmf would write a bar unescaped.
+  const { end } = signedCharge({ ...TRANSACTION, tariff_text: "0.39 €/kWh" });
   using folder = temporaryDirectory();
   const payload = end.split("|")[1];
   Deno.writeTextFileSync(`${folder.path}/payload`, payload);
@@ -140,7 +160,9 @@ function serveMeter() {
 }
 
 async function assertSignsTransaction(config: Record<string, unknown>) {
-  await using drivers = await runDrivers({ meter: { module: "LemDCBM400600", config: { ip_address: "127.0.0.1", ...config } } });
+  await using drivers = await runDrivers({
+    meter: { module: "LemDCBM400600", config: { ip_address: "127.0.0.1", ...config } },
+  });
   const meter = drivers.connect("meter", Powermeter);
   assert.equal((await meter.start_transaction({ value: TRANSACTION })).error, undefined);
   const { signed_meter_data, public_key } = (await meter.stop_transaction(TRANSACTION)).signed_meter_value!;
@@ -161,7 +183,12 @@ Deno.test("LEM's driver speaks HTTPS to Python's server with a 1024-bit key, and
     return Deno.readTextFileSync(`${folder.path}/${name}.pem`);
   }));
   await using meter = serveMeter();
-  await using server = await startPeer("dcbm_server.py", `${folder.path}/pinned.pem`, `${folder.path}/pinned.key`, String(meter.addr.port));
+  await using server = await startPeer(
+    "dcbm_server.py",
+    `${folder.path}/pinned.pem`,
+    `${folder.path}/pinned.key`,
+    String(meter.addr.port),
+  );
   const port = Number(server.stdout[0]);
   // YAML folds the lines of a plain value into one.
   await assertSignsTransaction({ port, meter_tls_certificate: pinned.replaceAll("\n", " ") });

@@ -44,7 +44,9 @@ for (const [name, [entries, script]] of Object.entries(METERS)) {
       const signed = [...csms.payloads("StopTransaction"), ...csms.payloads("TransactionEvent")]
         .flatMap(({ transactionData, meterValue }) => (transactionData ?? meterValue ?? []) as MeterValue[])
         .flatMap(({ sampledValue }) => sampledValue)
-        .flatMap(({ format, value, signedMeterValue }) => format === "SignedData" ? value : signedMeterValue?.signedMeterData ?? []);
+        .flatMap(({ format, value, signedMeterValue }) =>
+          format === "SignedData" ? value : signedMeterValue?.signedMeterData ?? []
+        );
       const records = readRecords(signed.join("\n"), "backend").map(({ record }) => record);
       const key = parseKey(station.seen<string>("outlet.evse.powermeter_public_key_ocmf")[0]);
       assert.deepEqual(records.map((record) => signatureFault(record, key)), [undefined, undefined]);

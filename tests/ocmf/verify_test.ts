@@ -16,7 +16,11 @@ const reading = (TX: string, RV: number, more = {}) => (
 );
 
 function signed(page: number, RD: object[], { indent = 0, ...more }: Record<string, unknown> = {}) {
-  const payload = JSON.stringify({ PG: `T${page}`, MS: "M1", IS: true, IT: "ISO14443", ID: "04AB", ...more, RD }, null, indent as number);
+  const payload = JSON.stringify(
+    { PG: `T${page}`, MS: "M1", IS: true, IT: "ISO14443", ID: "04AB", ...more, RD },
+    null,
+    indent as number,
+  );
   return `OCMF|${payload}|{"SD":"${sign("sha256", new TextEncoder().encode(payload), privateKey).toString("hex")}"}`;
 }
 
@@ -50,7 +54,9 @@ Deno.test("a key is read in each form in which meters and backends give it", () 
     btoa(`oca:base16:asn1:${KEY}`),
   ];
   for (const form of forms) assert.equal(faultOf(WHOLE, form), undefined, form);
-  for (const form of ["", "meter", KEY.slice(0, -2), `${KEY.slice(0, -8)}00000000`]) assert.throws(() => parseKey(form), InputError);
+  for (const form of ["", "meter", KEY.slice(0, -2), `${KEY.slice(0, -8)}00000000`]) {
+    assert.throws(() => parseKey(form), InputError);
+  }
 });
 
 Deno.test("no change to a payload goes unnoticed, and no damage makes the reader throw anything but its own error", () => {
@@ -94,7 +100,10 @@ Deno.test("a transaction is put together from one record or several, with fields
     signed(5, [begin]),
     signed(9, [begin, { TX: "E", RV: 30.001 }]),
   );
-  assert.deepEqual(transactions.map(({ amounts, faults }) => [amounts[0].value, faults]), [[12.3, []], [7.6, []], [0.001, []]]);
+  assert.deepEqual(transactions.map(({ amounts, faults }) => [amounts[0].value, faults]), [[12.3, []], [7.6, []], [
+    0.001,
+    [],
+  ]]);
 });
 
 Deno.test("a transaction with good signatures may still be unfit to bill", () => {
@@ -120,7 +129,10 @@ Deno.test("ocmf verify ends with 0 for a good record, 1 for a changed one, and 2
     [[good.path, "--key", key.path], [changed.path], [good.path]].map((args) => denali(["ocmf", "verify", ...args])),
   );
   assert.deepEqual([valid.code, invalid.code, keyless.code], [0, 1, 2]);
-  assert.match(valid.stdout, /record T1 of meter M1 is valid\ntransaction of ISO14443 04AB, .*: 12.3 kWh on 1-b:1.8.0\n$/);
+  assert.match(
+    valid.stdout,
+    /record T1 of meter M1 is valid\ntransaction of ISO14443 04AB, .*: 12.3 kWh on 1-b:1.8.0\n$/,
+  );
   assert.match(invalid.stdout, /INVALID: the signature does not fit[^\n]*\n$/);
   assert.match(invalid.stderr, /this key came with the records/);
   assert.match(keyless.stderr, /Give the meter's with --key/);

@@ -38,7 +38,9 @@ export const GenericPowermeter = defineModule({
       const startMs = clock.now();
       const measurement = await reader.read();
       if (clock.now() - startMs <= LONGEST_CYCLE_MS) feed.read({ meter_id: id, ...measurement });
-      else feed.failed(`one reading takes more than ${LONGEST_CYCLE_MS / 1000} s, so answers are late or the bus is full`);
+      else {feed.failed(
+          `one reading takes more than ${LONGEST_CYCLE_MS / 1000} s, so answers are late or the bus is full`,
+        );}
     };
     return { ready: () => spawn(() => pollForever(clock, () => CYCLE_MS, cycle, (cause) => feed.failed(cause))) };
   },

@@ -13,7 +13,9 @@ const SEEDED = { seed: 1, numRuns: 150 };
 const ascii = (text: string) => new TextEncoder().encode(text);
 const cuts = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 });
 const word = fc.nat(0xffff);
-const canFrame = fc.record({ id: fc.nat(2 ** 29 - 1), data: fc.uint8Array({ maxLength: 8 }) }, { noNullPrototype: true });
+const canFrame = fc.record({ id: fc.nat(2 ** 29 - 1), data: fc.uint8Array({ maxLength: 8 }) }, {
+  noNullPrototype: true,
+});
 
 function pieces(bytes: Uint8Array, sizes: number[]) {
   const parts: Uint8Array[] = [];
@@ -81,7 +83,10 @@ Deno.test("Modbus TCP frames come out as they went in, however they are cut or j
   const frame = fc.record({ transaction: word, unit: fc.nat(255), pdu }, { noNullPrototype: true });
   fc.assert(
     fc.property(fc.array(frame), cuts, (frames, sizes) => {
-      const [reader, stream] = [new TcpFrameReader(), Uint8Array.from(frames.flatMap((one) => [...encodeTcpFrame(one)]))];
+      const [reader, stream] = [
+        new TcpFrameReader(),
+        Uint8Array.from(frames.flatMap((one) => [...encodeTcpFrame(one)])),
+      ];
       assert.deepEqual(pieces(stream, sizes).flatMap((piece) => reader.push(piece)), frames);
     }),
     SEEDED,
@@ -92,15 +97,21 @@ Deno.test("Modbus TCP frames come out as they went in, however they are cut or j
 Deno.test("SLCAN frames are found among noise and acknowledgements, however they are cut", () => {
   fc.assert(
     fc.property(fc.array(fc.tuple(fc.uint8Array({ maxLength: 50 }), canFrame)), cuts, (items, sizes) => {
-      const stream = Uint8Array.from(items.flatMap(([noise, frame]) => [...noise, ...encodeLine(frame), ...ascii("Z\r")]));
+      const stream = Uint8Array.from(
+        items.flatMap(([noise, frame]) => [...noise, ...encodeLine(frame), ...ascii("Z\r")]),
+      );
       const reader = new LineReader();
-      const frames = pieces(stream, sizes).flatMap((piece) => reader.push(piece)).flatMap((line) => decodeLine(line) ?? []);
+      const frames = pieces(stream, sizes).flatMap((piece) => reader.push(piece)).flatMap((line) =>
+        decodeLine(line) ?? []
+      );
       assert.deepEqual(frames, items.map(([, frame]) => frame));
     }),
     SEEDED,
   );
   assert.deepEqual(decodeLine("T0000010021122EA5F"), { id: 0x100, data: Uint8Array.of(0x11, 0x22) }, "a time stamp");
-  for (const line of ["T00000100211", "t1002AABB", "R000001002", "T20000100111"]) assert.equal(decodeLine(line), undefined);
+  for (const line of ["T00000100211", "t1002AABB", "R000001002", "T20000100111"]) {
+    assert.equal(decodeLine(line), undefined);
+  }
 });
 
 Deno.test("a CAN frame has the kernel's layout, and only extended data frames are taken", () => {

@@ -17,9 +17,14 @@ const ENERGY_KWH = "energy_Wh_import: { start_register: 1, function_code_start_r
 function meterRig(model: string, read?: ModbusRig["read"]) {
   const rig = new ModbusRig();
   rig.read = read ?? ((_, count) => new Array(count).fill(0));
-  rig.ports.push(bindPort(ConfigFilesPort, () => ({ resolve: (path) => path, exists: () => false, readText: () => model })));
+  rig.ports.push(
+    bindPort(ConfigFilesPort, () => ({ resolve: (path) => path, exists: () => false, readText: () => model })),
+  );
   const main = { model: model.includes(":") ? "own.yaml" : model };
-  return rig.add("meter", GenericPowermeter, { implementationConfig: { main }, connections: { serial_comm_hub: "hub" } }).start();
+  return rig.add("meter", GenericPowermeter, {
+    implementationConfig: { main },
+    connections: { serial_comm_hub: "hub" },
+  }).start();
 }
 
 const totalsOf = (rig: ModbusRig) => readingsOf(rig).map(({ energy_Wh_import }) => energy_Wh_import.total);
@@ -41,14 +46,25 @@ Deno.test("every type of register is read in either word order", () => {
   }
 });
 
-for (const model of ["Eastron_SDM230", "Eastron_SDM630-V2", "Eastron_SDM72DM", "Eastron_SDM72DM-V2", "Klefr_693x-694x", "template"]) {
+for (
+  const model of [
+    "Eastron_SDM230",
+    "Eastron_SDM630-V2",
+    "Eastron_SDM72DM",
+    "Eastron_SDM72DM-V2",
+    "Klefr_693x-694x",
+    "template",
+  ]
+) {
   Deno.test(`the model ${model} meters a charge`, async () => {
     await using station = await onBench(MODBUS_AC, { meter: { main: { model } } });
     await station.charge(`${CHARGE_AC};sleep 10;unplug`);
     await station.wait(5);
     const { power_W, current_A, voltage_V } = readingsOf(station).at(-1)!;
     assertNear(power_W!.total, 22_080, 1);
-    if (model !== "Eastron_SDM72DM") assert.deepEqual([current_A!.L1, voltage_V!.L1, voltage_V!.DC], [32, 230, undefined]);
+    if (model !== "Eastron_SDM72DM") {
+      assert.deepEqual([current_A!.L1, voltage_V!.L1, voltage_V!.DC], [32, 230, undefined]);
+    }
     await station.until(() => station.events.includes("TransactionFinished"));
     assertNear(readingsOf(station).at(-1)!.energy_Wh_import.total, station.bay.totalsWh.carReceived, 1);
   });
@@ -140,7 +156,10 @@ Deno.test("a bad model is refused with its line, its cause and a fix", () => {
     [ENERGY_KWH.replace("unit: kWh", "num_registers: 1"), /float32 takes 2 registers, not 1/],
     [ENERGY_KWH.replace("type: float32, ", ""), /"type" is missing/],
     [ENERGY_KWH.replace("unit: kWh", "multiplier: 0"), /the multiplier is 0/],
-    [`${ENERGY_KWH}\npower_W: { function_code_start_reg: 3, L1: { type: int16 } }`, /m:2: .*"start_register" is missing/],
+    [
+      `${ENERGY_KWH}\npower_W: { function_code_start_reg: 3, L1: { type: int16 } }`,
+      /m:2: .*"start_register" is missing/,
+    ],
   ] as const;
   for (const [text, message] of cases) assert.throws(() => parseModel(text, "m", 30_001), message);
   assert.match(parseModel(ENERGY_KWH.replace("unit: kWh", "multiplier: 0.001"), "m", 0).warnings[0], /must be 1000/);

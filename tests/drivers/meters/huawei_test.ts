@@ -41,7 +41,10 @@ Deno.test("a module that overheats leaves its share to the other, and the last t
   modules[0].overheated = true;
   await station.wait(8);
   assertNear(station.bay.flow.dcCurrentA, 80, 0.1);
-  assert.deepEqual([errorsOf(station, "supply"), capabilities().max_export_power_W], [["VendorWarning Module1"], 40_000]);
+  assert.deepEqual([errorsOf(station, "supply"), capabilities().max_export_power_W], [
+    ["VendorWarning Module1"],
+    40_000,
+  ]);
   modules[1].overheated = true;
   await station.until(() => !station.bay.charger.relaysClosed, 4);
   assert.deepEqual(errorsOf(station, "supply"), ["OverTemperature Module1", "OverTemperature Module2"]);
@@ -93,5 +96,7 @@ Deno.test("two outlets on one bus must name different modules", async () => {
     }));
   await plan("1,2", 3);
   for (const second of ["", "2,3"]) await assert.rejects(plan("1,2", second), /supply would drive some of the same/);
-  for (const list of ["0", "1,1", "128", "1-3"]) await assert.rejects(plan(list, "9"), /different addresses from 1 to 127/);
+  for (const list of ["0", "1,1", "128", "1-3"]) {
+    await assert.rejects(plan(list, "9"), /different addresses from 1 to 127/);
+  }
 });

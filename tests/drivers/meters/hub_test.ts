@@ -64,7 +64,8 @@ Deno.test("the direction pin is at its sending level for just as long as the req
 Deno.test("with ignore_echo, the echo of a write is not taken for the device's answer", async () => {
   const { rig, hub } = await started({ ignore_echo: true });
   rig.wire.echoes = true;
-  const write = () => rig.settle(hub.modbus_write_single_register({ target_device_id: 1, register_address: 1, data: 2 }));
+  const write = () =>
+    rig.settle(hub.modbus_write_single_register({ target_device_id: 1, register_address: 1, data: 2 }));
   assert.equal(await write(), "Success");
   rig.latencyMs = () => Infinity;
   assert.equal(await write(), "Timeout");
@@ -78,7 +79,10 @@ Deno.test("a transfer is cut to max_packet_size, between 32-bit values", async (
 
 Deno.test("a broadcast is written once and not waited for, and a request that cannot be is refused", async () => {
   const { rig, hub, read } = await started();
-  assert.equal(await rig.settle(hub.modbus_write_single_coil({ target_device_id: 0, coil_address: 1, data: true })), "Success");
+  assert.equal(
+    await rig.settle(hub.modbus_write_single_coil({ target_device_id: 0, coil_address: 1, data: true })),
+    "Success",
+  );
   assert.match((await rig.settle(read(0, 2, 0))).cause!, /broadcast/);
   assert.match((await rig.settle(read(0xffff))).cause!, /no such addresses/);
   assert.equal(rig.requests.length, 1);

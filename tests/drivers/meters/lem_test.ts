@@ -20,7 +20,12 @@ async function started(config = {}) {
     outlet: { connections: { store: "store", connector_lock: undefined } },
   });
   const cut = (present: boolean) => station.simulation.bench.conditionOf("meter").set("unplugged", present);
-  return { station, cut, device: deviceOf<EmulatedDcbm>(station, "meter"), meter: station.connect("meter", Powermeter) };
+  return {
+    station,
+    cut,
+    device: deviceOf<EmulatedDcbm>(station, "meter"),
+    meter: station.connect("meter", Powermeter),
+  };
 }
 
 async function settle<T>(station: SimulatedStation, promise: Promise<T>) {
@@ -30,7 +35,8 @@ async function settle<T>(station: SimulatedStation, promise: Promise<T>) {
   return promise;
 }
 
-const billOf = (station: SimulatedStation) => station.sessionEvents.find((event) => event.transaction_finished)?.transaction_finished;
+const billOf = (station: SimulatedStation) =>
+  station.sessionEvents.find((event) => event.transaction_finished)?.transaction_finished;
 
 Deno.test("the meter gets time, zone and identification type, once more when it has settled, and then daily", async () => {
   const { station, device } = await started({ IT: 3, meter_timezone: "+01:00" });
@@ -122,7 +128,13 @@ Deno.test("heat raises a warning and then an error, each after its time, and the
     return errorsOf(station, "meter").map((name) => name.split(" ")[0]).join();
   };
   const seen = [await after(90, 4), await after(75, 3), await after(81, 7), await after(78, 2), await after(76, 2)];
-  assert.deepEqual(seen, ["", "VendorWarning", "VendorWarning,VendorError", "VendorWarning,VendorError", "VendorWarning"]);
+  assert.deepEqual(seen, [
+    "",
+    "VendorWarning",
+    "VendorWarning,VendorError",
+    "VendorWarning,VendorError",
+    "VendorWarning",
+  ]);
   device.isTampered = true;
   await after(20, 11);
   assert.deepEqual(errorsOf(station, "meter"), ["VendorError Tampering"]);

@@ -22,7 +22,10 @@ export const HUAWEI: Changes = {
   supply: { module: "Huawei_R100040Gx" },
   outlet: { connections: { powermeter_car_side: undefined, powermeter_grid_side: "board.powermeter" } },
 };
-export const BENDER: Changes = { ...HUB, imd: { module: "Bender_isoCHA425HV", connections: { serial_comm_hub: "hub" } } };
+export const BENDER: Changes = {
+  ...HUB,
+  imd: { module: "Bender_isoCHA425HV", connections: { serial_comm_hub: "hub" } },
+};
 export const LEM: Changes = {
   meter: { module: "LemDCBM400600", config: { ip_address: "127.0.0.1" } },
   outlet: { connections: { powermeter_car_side: "meter", powermeter_grid_side: undefined } },

@@ -98,7 +98,9 @@ for (const fault of ["noise", "corruption", "loss"] as const) {
     strike(station, "hub", fault);
     const before = readingsOf(station).length;
     await station.wait(120);
-    assert.ok(readingsOf(station).length > before + (fault === "noise" ? 100 : 0) || errorsOf(station, "meter").length > 0);
+    assert.ok(
+      readingsOf(station).length > before + (fault === "noise" ? 100 : 0) || errorsOf(station, "meter").length > 0,
+    );
     strike(station, "hub", fault, false);
     await station.wait(15);
     assert.deepEqual([...errorsOf(station, "meter"), ...errorsOf(station, "imd")], []);

@@ -16,11 +16,7 @@ Type = ModbusClientMixin.DATATYPE
 
 
 def block(address, values, datatype, word_order="big"):
-    words = [
-        word
-        for value in values
-        for word in ModbusClientMixin.convert_to_registers(value, datatype, word_order)
-    ]
+    words = [word for value in values for word in ModbusClientMixin.convert_to_registers(value, datatype, word_order)]
     return SimData(address, values=words, datatype=DataType.REGISTERS)
 
 
