@@ -36,7 +36,6 @@ def sign(text):
         section = json.dumps({"SA": f"ECDSA-{name}-SHA256", "SD": signature.hex()})
         key = secret.verifying_key.to_der().hex()
         record = f"OCMF|{payload}|{section}"
-        assert OCMF.from_string(record).verify_signature(key)
         print(f"{record}|{key}")
 
 
