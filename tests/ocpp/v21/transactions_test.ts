@@ -1,0 +1,172 @@
+import assert from "node:assert/strict";
+import type { ProvidedIdToken } from "../../../src/contracts/authorization.ts";
+import { type Bench, card, first, MINUTE, SECOND } from "../bench.ts";
+import { get, set, statusOf } from "../v2/device_model_support.ts";
+import { storyOf } from "../v2/station.ts";
+import { STAY, wholeStation } from "../whole_station.ts";
+import { bench21, eventsOf, limitNext, tariff } from "./support.ts";
+
+const asked = (bench: Bench, command: string) => bench.rig.seen(`evse1.main.${command}`).length;
+
+Deno.test("a result that breaks its schema is turned down with a CALLRESULTERROR, and the bill is not sent twice", async () => {
+  const bench = await bench21();
+  bench.meddle = first(1, "StopTransaction", { result: { totalCost: "much" } });
+  await bench.charge(1);
+  const [{ id }, ...again] = bench.sent("StopTransaction");
+  assert.deepEqual([bench.replies, again], [[[5, id, "TypeConstraintViolation"]], []]);
+});
+
+Deno.test("what a car gives back is told at the start, at the end, and in between once there is any", async () => {
+  const bench = await bench21({ keys: { Core: { MeterValueSampleInterval: 60 } } });
+  const exported = (total: number) => ({ energy_Wh_export: { total } });
+  Object.defineProperty(bench.outlet, "reading", { value: { ...bench.outlet.reading, ...exported(50) } });
+  bench.outlet.start();
+  await bench.advance(MINUTE + SECOND);
+  Object.assign(bench.outlet.reading, exported(750.4));
+  await bench.draw(1);
+  bench.outlet.finish();
+  await bench.advance(SECOND);
+  const [{ exportStartWh, exportStopWh, samples }] = bench.csms.bills;
+  const between = samples.filter(({ measurand }) => measurand.includes("Export")).map(({ value }) => value);
+  assert.deepEqual([exportStartWh, between, exportStopWh], [50, [750.4], 750]);
+});
+
+Deno.test("a token of 2.1's own length and type comes back as it was given", async () => {
+  const bench = await bench21();
+  const idToken = { idToken: "P".repeat(200), type: "DirectPayment" };
+  await bench.call("RequestStartTransaction", { idToken, evseId: 1, remoteStartId: 1 });
+  await bench.charge(0, bench.outlet, bench.rig.seen<ProvidedIdToken>("ocpp.auth_provider.provided_token")[0]);
+  assert.deepEqual(eventsOf(bench.csms)[0].idToken, idToken);
+});
+
+Deno.test("E16: each kind of limit is confirmed once, and suspends the charge until it is raised", async () => {
+  const cases = [
+    ["maxEnergy", 300, "EnergyLimitReached"],
+    ["maxTime", 150, "TimeLimitReached"],
+    ["maxSoC", 53, "SoCLimitReached"],
+    ["maxCost", 0.25, "CostLimitReached"],
+  ] as const;
+  for (const [kind, most, reason] of cases) {
+    const bench = await bench21({ keys: { Core: { MeterValueSampleInterval: 20 } } });
+    await bench.call("SetDefaultTariff", { evseId: 0, tariff: tariff("T", 1) });
+    limitNext(bench.csms, { [kind]: most });
+    bench.outlet.start();
+    for (const soc of [51, 52, 53]) {
+      assert.equal(asked(bench, "pause_charging"), 0, kind);
+      bench.outlet.evse.publish("ev_info", { soc });
+      await bench.draw(1);
+    }
+    assert.deepEqual(eventsOf(bench.csms, reason).map((event) => event.transactionInfo.chargingState), [
+      "SuspendedEVSE",
+    ]);
+    limitNext(bench.csms, { [kind]: kind === "maxSoC" ? 80 : most * 10 });
+    await bench.advance(MINUTE);
+    const confirmed = eventsOf(bench.csms, "LimitSet").map((event) => event.transactionInfo.transactionLimit![kind]);
+    assert.deepEqual(
+      [confirmed[0], confirmed.length, asked(bench, "pause_charging"), asked(bench, "resume_charging")],
+      [most, 2, 1, 1],
+    );
+  }
+});
+
+Deno.test("E16: without a tariff the backend's cost counts, and where EnergyTransfer ends a transaction a limit does", async () => {
+  const bench = await bench21();
+  await set(bench, "TxCtrlr.TxStopPoint", "EnergyTransfer");
+  limitNext(bench.csms, { maxCost: 5 });
+  bench.outlet.start();
+  await bench.draw(1);
+  for (const totalCost of [4.99, 5]) {
+    assert.ok(bench.outlet.charging);
+    await bench.call("CostUpdated", { totalCost, transactionId: bench.outlet.session });
+  }
+  assert.equal(storyOf(bench.csms).at(-1), "Ended CostLimitReached EVConnected LocalOutOfCredit");
+});
+
+async function cutOff(outageS: number, allowed = true) {
+  const bench = await bench21();
+  await set(bench, "TxCtrlr.ResumptionTimeout", "120");
+  await set(bench, "TxCtrlr.AllowEnergyTransferResumption", String(allowed));
+  await bench.call("SetDefaultTariff", {
+    evseId: 0,
+    tariff: tariff("T", 1, { chargingTime: { prices: [{ priceMinute: 10 }] } }),
+  });
+  limitNext(bench.csms, { maxEnergy: 350 });
+  bench.outlet.start();
+  await bench.draw(2);
+  limitNext(bench.csms, undefined);
+  await bench.powerCut(outageS * SECOND);
+  await bench.boot();
+  bench.outlet.meter(0);
+  return bench;
+}
+
+/** The car is found, and the outlet takes a token: the one that is presented for it, or `other`. */
+async function carIsBack(bench: Bench, other?: ProvidedIdToken) {
+  bench.outlet.plug();
+  await bench.advance(SECOND);
+  const id_tag = other ?? bench.rig.seen<ProvidedIdToken>("ocpp.auth_provider.provided_token")[0];
+  bench.outlet.emit("TransactionStarted", { transaction_started: { meter_value: bench.outlet.reading, id_tag } });
+  await bench.advance(0);
+}
+
+Deno.test("E17: after a short outage a transaction goes on, with its id, its limit and its cost", async () => {
+  const bench = await cutOff(60);
+  await carIsBack(bench);
+  bench.outlet.emit("ChargingStarted");
+  await bench.draw(2);
+  bench.outlet.finish();
+  await bench.advance(SECOND);
+  assert.deepEqual(bench.billed(), [[400, "EVDisconnected"]]);
+  assert.deepEqual(["TxResumed", "EnergyLimitReached"].map((reason) => eventsOf(bench.csms, reason).length), [1, 1]);
+  // Two minutes before the outage, and one until the limit.
+  assert.deepEqual(bench.csms.bills[0].cost, { amount: 30.4, currency: "EUR" });
+  const { startTime, stopTime } = bench.csms.bills[0];
+  assert.equal(Math.round((Date.parse(stopTime!) - Date.parse(startTime)) / MINUTE), 5);
+});
+
+Deno.test("E17: unless it is allowed, no energy flows in a resumed transaction", async () => {
+  const bench = await cutOff(60, false);
+  await carIsBack(bench);
+  assert.deepEqual([eventsOf(bench.csms, "TxResumed").length, asked(bench, "pause_charging")], [1, 1]);
+});
+
+Deno.test("E17: a long outage, a car that has gone, another driver, or a refused token ends it, with its cost", async () => {
+  const cases: [number, (bench: Bench) => unknown][] = [
+    [121, (bench) => bench.outlet.plug()],
+    [60, () => {}],
+    [60, (bench) => carIsBack(bench, card("OTHER"))],
+    [60, (bench) => bench.outlet.plug()],
+  ];
+  for (const [outageS, then] of cases) {
+    const bench = await cutOff(outageS);
+    await then(bench);
+    await bench.advance(2 * MINUTE);
+    assert.deepEqual([bench.billed()[0], bench.csms.bills[0].cost?.amount], [[200, "PowerLoss"], 20.2], String(then));
+  }
+});
+
+Deno.test("B13: a reset leaves the transaction open, and the car charges on in it", async () => {
+  const ocpp = { module: "OCPP201", config: { SupportedOcppVersions: "ocpp2.1" } };
+  const board = { config: { reset_powermeter_on_session_start: false } };
+  await using station = await wholeStation({}, { ocpp, board, system: { module: "System" } });
+  const bench = {
+    call: (action: string, payload: object) => station.time.resolve(station.csms.call(action, payload)),
+  } as Bench;
+  await station.charge(STAY);
+  await station.wait(60);
+  assert.equal(await statusOf(bench, "Reset", { type: "ImmediateAndResume" }), "Rejected");
+  await set(bench, "TxCtrlr.ResumptionTimeout", "600");
+  await set(bench, "TxCtrlr.AllowEnergyTransferResumption", "true");
+  assert.equal(await statusOf(bench, "Reset", { type: "ImmediateAndResume" }), "Accepted");
+  await station.simulation.runUntil(() => station.csms.payloads("BootNotification").length > 1, MINUTE);
+  await station.step({ car: STAY });
+  await station.until(() => station.bay.flow.carPowerW > 0);
+  await station.wait(60);
+  assert.deepEqual(storyOf(station.csms).slice(2), [
+    "Updated ResetCommand SuspendedEVSE",
+    "Updated TxResumed SuspendedEVSE",
+    "Updated Authorized EVConnected CARD",
+    "Updated ChargingStateChanged Charging",
+  ]);
+  assert.equal(await get(bench, "TxCtrlr.SupportedLimits"), "maxCost,maxEnergy,maxTime,maxSoC");
+});
