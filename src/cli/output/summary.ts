@@ -15,6 +15,8 @@ export function printSummary(charges: readonly Charge[], bills: readonly Bill[] 
       ? `, from ${start.soc.toFixed(0)} to ${end.soc.toFixed(0)} %`
       : "";
     const exportedWh = end.exportWh - start.exportWh;
+    const bill = bills.findLast(({ transactionId }) => charge.transactionIds.has(String(transactionId)));
+    const creditedWh = (bill?.exportStopWh ?? NaN) - (bill?.exportStartWh ?? NaN);
     const rows = {
       "token": printable(token),
       "lasted": `${clockTime(end.atMs - start.atMs, 0)}, ended by ${reason}`,
@@ -22,6 +24,8 @@ export function printSummary(charges: readonly Charge[], bills: readonly Bill[] 
       "given back": exportedWh > 0 && kilo(exportedWh, "Wh"),
       "car received": `${kilo(end.receivedWh - start.receivedWh, "Wh")}${battery}`,
       "billed": charge.confirmed && billLine(charge, bills),
+      "credited": creditedWh > 0 && kilo(creditedWh, "Wh"),
+      "cost": bill?.cost && `${bill.cost.amount.toFixed(2)} ${printable(bill.cost.currency)}, by the station's tariff`,
     };
     stdout.line(`\n${paint(`Charge at outlet ${number} (${bay.fittings.kind}${talked})`, "bold")}`);
     for (const [name, text] of Object.entries(rows)) if (text) stdout.line(`  ${name.padEnd(13)} ${text}`);

@@ -78,7 +78,12 @@ export class ChargeBook implements Observer {
     const charge = this.charges.findLast(({ uuid }) => uuid === session_id);
     if (charge === undefined) return;
     if (transaction_id !== undefined) charge.transactionIds.add(transaction_id);
+    // A transaction that has been resumed holds the charge before the restart too.
+    const earlier = this.charges.filter((other) =>
+      other !== charge && !other.confirmed && other.transactionIds.has(transaction_id ?? "")
+    );
     charge.confirmed = transaction_event === "Ended";
+    for (const other of earlier) other.confirmed = charge.confirmed;
   }
 
   #snapshot({ bay }: SimulatedOutlet, reading: MeterReading): Snapshot {

@@ -26,6 +26,8 @@ export interface Bill {
   /** The register of what cars give back, where the start and the end have told it. */
   readonly exportStartWh?: number;
   exportStopWh?: number;
+  /** How often it has gone on after a restart of the station, in another charge. */
+  resumptions?: number;
   /** With taxes, where the station has worked it out from a tariff. */
   cost?: { readonly amount: number; readonly currency: string };
 }
@@ -74,6 +76,11 @@ export class Ledger {
   attribute(transactionId: TransactionId, token: string): void {
     const bill = this.#byId.get(transactionId);
     if (bill !== undefined) bill.idTag ||= token;
+  }
+
+  resume(transactionId: TransactionId): void {
+    const bill = this.#openBill(transactionId, "a resumption");
+    if (bill !== undefined) bill.resumptions = (bill.resumptions ?? 0) + 1;
   }
 
   sample(transactionId: TransactionId, connectorId: number, samples: readonly BillSample[]): void {

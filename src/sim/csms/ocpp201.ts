@@ -106,6 +106,7 @@ export class Ocpp201Desk extends Desk {
       ledger.start({ ...start, ...(exportStartWh !== undefined && { exportStartWh }) }, transactionId);
     }
     if (idToken !== undefined) ledger.attribute(transactionId, idToken.idToken);
+    if (event.triggerReason === "TxResumed") ledger.resume(transactionId);
     if (eventType === "Updated") ledger.sample(transactionId, evse.id, samplesOf(event));
     if (eventType === "Ended") {
       const meterStopWh = registerOf(event, "Transaction.End");

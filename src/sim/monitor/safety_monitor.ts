@@ -162,10 +162,14 @@ function isMetered({ manager }: SimulatedOutlet): boolean {
 /** What the last of `bills` come to for each charge. From OCPP 2.0.1 on, a charge can have several, and a bill no charge. */
 function billedFor(charges: readonly { readonly meteredWh: number }[], bills: readonly Bill[]): number[] {
   const amountsWh = bills.map(({ meterStartWh, meterStopWh = NaN }) => meterStopWh - meterStartWh);
+  const resumptions = bills.map((bill) => bill.resumptions ?? 0);
   const canSplit = typeof bills.at(-1)?.transactionId === "string";
   return charges.toReversed().map(({ meteredWh }) => {
     let billedWh = amountsWh.pop() ?? NaN;
     while (canSplit && billedWh < meteredWh - BILL_TOLERANCE_WH && amountsWh.length > 0) billedWh += amountsWh.pop()!;
-    return billedWh;
+    // The rest of a transaction that has been resumed is for the charge before the restart.
+    if (!(billedWh > meteredWh + BILL_TOLERANCE_WH && resumptions[amountsWh.length]-- > 0)) return billedWh;
+    amountsWh.push(billedWh - meteredWh);
+    return meteredWh;
   }).reverse();
 }
