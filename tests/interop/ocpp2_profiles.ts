@@ -1,4 +1,4 @@
-/** The everyday messages of OCPP 2.0.1, between `denali sil --csms` and two outside backends. */
+/** The everyday messages of OCPP 2.0.1 and 2.1, between `denali sil --csms` and two outside backends. */
 
 import assert from "node:assert/strict";
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
@@ -89,10 +89,14 @@ async function chargeUntilReset(station: Certifier) {
 
 const BACKENDS = { "the PyPI package ocpp": startPythonBackend, "ocpp-rpc": startStrictCsms };
 
-for (const [name, start] of Object.entries(BACKENDS)) {
-  Deno.test(`every everyday message of OCPP 2.0.1 passes against ${name}, and has its effect`, async () => {
+const RUNS = ["2.0.1", "2.1"].flatMap((version) =>
+  Object.entries(BACKENDS).map((backend) => [version, ...backend] as const)
+);
+
+for (const [version, name, start] of RUNS) {
+  Deno.test(`every everyday message of OCPP ${version} passes against ${name}, and has its effect`, async () => {
     await using backend = await start();
-    await using station = new Certifier(backend, "--ocpp", "2.0.1");
+    await using station = new Certifier(backend, "--ocpp", version);
     for (const part of [whileIdle, chargeRemotely, chargeUntilReset]) await part(station);
     station.type("quit");
     await station.assertCleanExit();

@@ -1,7 +1,8 @@
-"""A backend for OCPP 1.6 and 2.0.1 on the package `ocpp` that calls the station as its input says.
+"""A backend for OCPP 1.6, 2.0.1 and 2.1 on the package `ocpp` that calls the station as its input says.
 
-It prints its port on 127.0.0.1. Each line of input is a JSON `[action, payload]`. Each line of output is a JSON
-`[kind, value]`: the `result` of such a call, a `call` that the station has made, or a `fault` that the package found.
+It prints its port on 127.0.0.1. Each line of input is a JSON `[action, payload]`, or `[null, [action, result]]` to
+change what the station is answered. Each line of output is a JSON `[kind, value]`:
+the `result` of such a call, a `call` that the station has made, or a `fault` that the package found.
 """
 
 import asyncio
@@ -12,10 +13,11 @@ from datetime import UTC, datetime
 
 from ocpp.charge_point import camel_to_snake_case, remove_nones, snake_to_camel_case
 from ocpp.exceptions import OCPPError
+from ocpp.messages import get_validator
 from websockets import ConnectionClosed
 from websockets.asyncio.server import serve
 
-from ocpp import v16, v201
+from ocpp import v16, v21, v201
 
 ACCEPTED = {"status": "Accepted"}
 NOW = datetime.now(UTC).isoformat()
@@ -47,11 +49,13 @@ RESULTS_201 = {
     "NotifyEvent": {},
     "NotifyMonitoringReport": {},
     "NotifyReport": {},
+    "PublishFirmwareStatusNotification": {},
     "ReportChargingProfiles": {},
     "ReservationStatusUpdate": {},
     "TransactionEvent": {},
 }
-VERSIONS = {"ocpp1.6": (v16, RESULTS), "ocpp2.0.1": (v201, RESULTS_201)}
+VERSIONS = {"ocpp1.6": (v16, RESULTS), "ocpp2.0.1": (v201, RESULTS_201), "ocpp2.1": (v21, RESULTS_201)}
+SEND = 6
 
 stations = []
 
@@ -76,9 +80,18 @@ async def talk(connection):
                 say("fault", message)
             await super()._send(message)
 
+        async def route_message(self, raw_msg):
+            """The package has the schema of 2.1's one SEND, but does not know the frame."""
+            kind, _, action, *rest = json.loads(raw_msg)
+            if kind != SEND:
+                return await super().route_message(raw_msg)
+            for error in get_validator(SEND, action, "2.1").iter_errors(rest[0]):
+                say("fault", str(error))
+            say("call", {"action": action, "payload": rest[0]})
+
     station = Station("cp1", connection)
     station.route_map = {action: route(version, action, result) for action, result in results.items()}
-    station.requests = version.call
+    station.version = version
     stations.append(station)
     try:
         await station.start()
@@ -91,7 +104,12 @@ async def main():
         say("port", server.sockets[0].getsockname()[1])
         while line := await asyncio.to_thread(sys.stdin.readline):
             action, payload = json.loads(line)
-            request = getattr(stations[-1].requests, action)(**camel_to_snake_case(payload))
+            if action is None:
+                station, (name, result) = stations[-1], payload
+                station.route_map[name] = route(station.version, name, camel_to_snake_case(result))
+                say("ruled", name)
+                continue
+            request = getattr(stations[-1].version.call, action)(**camel_to_snake_case(payload))
             try:
                 say("result", asdict(await stations[-1].call(request, suppress=False)))
             except OCPPError as error:

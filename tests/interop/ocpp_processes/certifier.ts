@@ -19,6 +19,8 @@ export interface Backend extends AsyncDisposable {
   calls: { action: string; payload: Payload }[];
   faults: string[];
   call(action: string, payload: object): Promise<unknown>;
+  /** From then on, the station's calls of `action` get this result. */
+  answer(action: string, result: object): unknown;
 }
 
 export async function startPythonBackend(): Promise<Backend> {
@@ -34,6 +36,7 @@ export async function startPythonBackend(): Promise<Backend> {
     calls,
     faults,
     call: (...call) => (peer.stdin.write(`${JSON.stringify(call)}\n`), next("result")),
+    answer: (...rule) => (peer.stdin.write(`${JSON.stringify([null, rule])}\n`), next("ruled")),
     [Symbol.asyncDispose]: async () => void await once((peer.stdin.end(), peer), "close"),
   };
 }

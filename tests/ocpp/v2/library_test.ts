@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { Charger } from "../../../src/ocpp/library/charger.ts";
+import type { Charger, Limit } from "../../../src/ocpp/library/charger.ts";
 import { hostLink, type LinkOptions } from "../../../src/ocpp/library/host.ts";
 import { temporaryDirectory } from "../../../src/platform/files.ts";
 import { inlineStorage } from "../../../src/platform/storage/mod.ts";
@@ -10,11 +10,11 @@ import { logsIn, MINUTE } from "../bench.ts";
 import { eventsOf, storyOf, token } from "./station.ts";
 
 /** A backend whose `subprotocols` can be changed, and a charger that can be started again and again. */
-function site(subprotocols: string[], directory?: string) {
+function site(subprotocols: string[], directory?: string, more: Partial<Charger> = {}) {
   const [time, asked, errors] = [virtualTime(), [] as string[], [] as string[]];
   const csms = new SimulatedCsms(time, { subprotocols });
   const note = (...args: unknown[]) => asked.push(args.join(" "));
-  const charger: Charger = { start: note, stop: note, setAvailable: note };
+  const charger: Charger = { start: note, stop: note, setAvailable: note, ...more };
   let starts = 0;
   const start = async (version: LinkOptions["version"]) => {
     const seed = ++starts;
@@ -63,6 +63,28 @@ Deno.test("the library's callbacks and events serve 2.0.1 as they are", async ()
   ]);
   const [{ idToken, transactionInfo }] = eventsOf(csms);
   assert.deepEqual([idToken?.type, transactionInfo.remoteStartId, csms.breaches], ["eMAID", 3, []]);
+});
+
+Deno.test("in 2.1 the library passes a setpoint on, and a limit stops a charger that cannot pause", async () => {
+  const limits: Limit[] = [];
+  const { time, csms, asked, start } = site(["ocpp2.1"], undefined, {
+    limit: (outlet, limit) => outlet && limits.push(limit),
+  });
+  const link = await start(["2.0.1", "2.1"]);
+  const chargingSchedulePeriod = [{
+    startPeriod: 0,
+    operationMode: "CentralSetpoint",
+    setpoint: -5000,
+    dischargeLimit: -7000,
+  }];
+  const chargingSchedule = [{ id: 1, chargingRateUnit: "W", chargingSchedulePeriod }];
+  const heading = { id: 1, stackLevel: 0, chargingProfilePurpose: "TxDefaultProfile", chargingProfileKind: "Dynamic" };
+  await time.resolve(csms.call("SetChargingProfile", { evseId: 1, chargingProfile: { ...heading, chargingSchedule } }));
+  assert.partialDeepStrictEqual(limits.at(-1), { setpoint: { watts: -5000 }, discharge: { watts: 7000 } });
+  csms.answer("TransactionEvent", () => ({ transactionLimit: { maxTime: 30 } }));
+  link.started(1, "CARD", { energyWh: 0 });
+  await time.advance(MINUTE);
+  assert.deepEqual([link.version, asked], ["2.1", ["1 TimeLimitReached"]]);
 });
 
 Deno.test("the backend chooses the version, and bills that are queued stay with the one that began them", async () => {

@@ -90,11 +90,27 @@ Deno.test("2.0.1 and 2.1 share their settings, the password goes along to 1.6, a
     "17",
     "Unavailable",
   ]);
+  assert.ok(limited());
+  const chargingSchedule = [{
+    id: 1,
+    chargingRateUnit: "W",
+    chargingSchedulePeriod: [{ startPeriod: 0, operationMode: "Idle" }],
+  }];
+  const idle = {
+    id: 9,
+    stackLevel: 9,
+    chargingProfilePurpose: DEFAULT,
+    chargingProfileKind: "Dynamic",
+    chargingSchedule,
+  };
+  await bench.call("SetChargingProfile", { evseId: 1, chargingProfile: idle });
   await bench.reconnect("ocpp1.6");
   assert.deepEqual([spoken(bench), limited(), bench.csms.statuses.get(2)], ["1.6", false, "Available"]);
   assert.equal(bench.dials.at(-1)!.address.credentials?.password, "the second password");
   await bench.reconnect("ocpp2.0.1");
   assert.deepEqual([limited(), bench.csms.statuses.get(2)], [true, "Unavailable"]);
+  const entries = () => get(bench, "SmartChargingCtrlr.Entries[ChargingProfiles]");
+  assert.deepEqual([await entries(), await bench.reconnect("ocpp2.1").then(entries)], ["1", "2"]);
 });
 
 Deno.test("a version that is not spoken is named in the config's error", async () => {

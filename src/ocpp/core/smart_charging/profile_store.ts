@@ -20,11 +20,12 @@ export class ProfileStore {
   }
 
   /** Resolves to the backend's time when the latest of them was installed, or to 0. */
-  async load(): Promise<number> {
+  async load(knows21: boolean): Promise<number> {
     const rows = await this.database.read<{ installed_at: number; profile: string }>(
       "SELECT installed_at, profile FROM charging_profiles ORDER BY installed_at",
     );
-    this.#profiles = rows.map(({ profile }) => JSON.parse(profile));
+    this.#profiles = rows.map(({ profile }) => JSON.parse(profile))
+      .map((stored) => knows21 ? stored.wrapped ?? stored : stored);
     return rows.at(-1)?.installed_at ?? 0;
   }
 
@@ -42,7 +43,7 @@ export class ProfileStore {
     this.#profiles = [...this.#profiles, profile];
     if (profile.purpose === "Tx") return;
     const sql = "INSERT OR REPLACE INTO charging_profiles VALUES (?, ?, ?)";
-    this.database.write([sql, profile.id, nowMs, JSON.stringify(profile)]);
+    this.database.write([sql, profile.id, nowMs, JSON.stringify(storedForm(profile))]);
   }
 
   /** Returns whether there was any. */
@@ -58,4 +59,12 @@ export class ProfileStore {
   #givesWay(older: Profile, newer: Profile, nowMs: number): boolean {
     return this.replaces(newer, older) || hasExpired(older, nowMs);
   }
+}
+
+/** What only 2.1 can follow is wrapped in a profile that has expired, which other versions and releases pass over. */
+function storedForm(profile: Profile): object {
+  const { kind, purpose, schedules } = profile;
+  const plain = kind !== "Dynamic" && purpose !== "Priority" &&
+    schedules.every(({ periods }) => periods.every(({ mode = "ChargingOnly" }) => mode === "ChargingOnly"));
+  return plain ? profile : { ...profile, asSet: undefined, schedules: [], validToMs: 0, wrapped: profile };
 }

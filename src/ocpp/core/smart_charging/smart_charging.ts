@@ -36,6 +36,8 @@ export interface Policy extends Capacity {
   readonly switchesPhases: boolean;
   /** What becomes of a profile whose level is taken by one with another id. */
   readonly onClash: "replace" | "refuse";
+  /** Whether stored profiles with the modes, kinds and purposes of 2.1 hold. */
+  readonly knows21?: boolean;
 }
 
 /** Turns the installed profiles into what they mean at present, where that depends on more than time. */
@@ -109,7 +111,7 @@ export class SmartCharging {
 
   /** Resolves when the stored profiles hold in the energy tree. */
   async start(): Promise<void> {
-    this.#lastKnownMs = await this.#store.load();
+    this.#lastKnownMs = await this.#store.load(this.policy().knows21 ?? false);
     for (const profile of this.#store.all) {
       const why = this.#misplaced(profile)?.why;
       if (why) this.host.log.error(`The stored charging profile ${profile.id} cannot be enforced in full: ${why}.`);

@@ -30,14 +30,12 @@ const MAX_SIGNALS = 100;
 
 export const SMART_CHARGING: Feature = {
   ...OF_201,
-  // A release that speaks only 2.0.1 would misread a period without a limit.
-  name: "profiles_2_1",
   keys: { ...OF_201.keys, ...V2X_KEYS, ...SUPPORT_KEYS },
   create(host: FeatureHost): FeatureLife {
     const { config, equipment } = host;
     const policy = (): Policy => {
       const plain = policyFrom(config, "refuse");
-      return { ...plain, purposes: [...plain.purposes, "Priority"] };
+      return { ...plain, knows21: true, purposes: [...plain.purposes, "Priority"] };
     };
     const charging = new SmartCharging(host, equipment.energy!.sinks, policy);
     const words: ProfileWords<Wire> = {
