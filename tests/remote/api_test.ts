@@ -60,6 +60,9 @@ Deno.test("a display follows a charge from plug to unplug", async () => {
   assert.equal(wired.last(`${OUTLET}/var/hardware_capabilities`).max_current_A_import, 32);
   assert.equal(wired.last(`${OUTLET}/var/telemetry`).temperature, 25);
   assert.deepEqual(wired.last(`${OUTLET}/var/powermeter`).current_A, { L1: 32, L2: 32, L3: 32 });
+  assert.equal(wired.last("/external/powermeter_json").wattL3, 7360);
+  assert.equal(wired.last("/external/powermeter/vrmsL1"), 230);
+  assert.equal(wired.last("/external/keepalive_json").sw_version_string, "simulation");
   const texts = ["state/state_string", "state/state", "state/max_current", "state/temperature", "powermeter/totalKw"]
     .map((topic) => `${FLOW}/${topic}`).concat(
       `${OUTLET}/var/selected_protocol`,

@@ -1,18 +1,15 @@
-/** What EVerest's Node-RED flows can do to a simulated power board, and what they show of it. */
+/** What EVerest's Node-RED flows can do to a simulated power board. */
 
 import { z } from "zod";
 import { AcRcd, ConnectorLock, EvseBoardSupport } from "../../contracts/board_support.ts";
 import { type Broker, flowTopic, json } from "../../contracts/ports/broker.ts";
 import { Powermeter } from "../../contracts/powermeter.ts";
-import type { Clock } from "../../runtime/clock.ts";
 import type { ErrorRaiser } from "../../runtime/errors.ts";
 import type { Provided } from "../../runtime/interface.ts";
 import type { Bay } from "../physics/bay.ts";
-import { READING_INTERVAL_MS } from "./meter.ts";
 
 /** It keeps the board from clearing the error as it does its own, once the bay shows no cause. */
 const SUB_TYPE = "Simulated";
-const AT_REST = { evse_temperature_C: 25, fan_rpm: 0, supply_voltage_12V: 12, supply_voltage_minus_12V: -12 };
 
 interface Board {
   readonly board_support: Provided<typeof EvseBoardSupport>;
@@ -21,7 +18,7 @@ interface Board {
   readonly powermeter: Provided<typeof Powermeter>;
 }
 
-export function takeRemoteFaults(broker: Broker, outlet: number, board: Board, bay: Bay, clock: Clock): void {
+export function takeRemoteFaults(broker: Broker, outlet: number, board: Board, bay: Bay): void {
   const faults = new Map<string, { type: string; errors: ErrorRaiser }>();
   for (
     const [prefix, contract, namespace, { errors }] of [
@@ -45,8 +42,4 @@ export function takeRemoteFaults(broker: Broker, outlet: number, board: Board, b
     else errors.raise({ type, sub_type: SUB_TYPE, severity: "High", message: "It was asked for over MQTT." });
     bay.change(() => {}); // Has the board look at its relays.
   });
-  clock.every(
-    READING_INTERVAL_MS,
-    () => board.board_support.publish("telemetry", { ...AT_REST, relais_on: bay.charger.relaysClosed }),
-  );
 }

@@ -9,6 +9,7 @@ import { type Measurement, rounded, runMeter, SIGNING_SETTINGS } from "./meter.t
 import { PowerBoard } from "./power_board.ts";
 import { runLock, runRcd } from "./protection.ts";
 import { takeRemoteFaults } from "./remote_faults.ts";
+import { showReadings } from "./remote_readings.ts";
 
 const GRID_FREQUENCY = { L1: 50 };
 
@@ -42,7 +43,9 @@ export const YetiSimulator = defineModule({
     new PowerBoard(provides.board_support, bay, clock, ratedA, isTripped);
     runLock(provides.connector_lock, bay);
     runCarBoard(provides.ev_board_support, bay);
-    if (broker) takeRemoteFaults(broker, config.connector_id, provides, bay, clock);
+    if (broker === undefined) return;
+    takeRemoteFaults(broker, config.connector_id, provides, bay);
+    showReadings(broker, provides.board_support, bay, clock);
   },
 });
 
