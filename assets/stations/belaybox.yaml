@@ -1,4 +1,4 @@
-# The BelayBox: one AC outlet on a Yeti power board, with a card reader and a list of cards.
+# The BelayBox: one AC outlet on a Yeti power board, with a meter on RS-485, a card reader and a list of cards.
 active_modules:
   outlet:
     module: EvseManager
@@ -11,7 +11,8 @@ active_modules:
       bsp: [{ module_id: yeti, implementation_id: board_support }]
       ac_rcd: [{ module_id: yeti, implementation_id: rcd }]
       connector_lock: [{ module_id: yeti, implementation_id: connector_lock }]
-      powermeter_grid_side: [{ module_id: yeti, implementation_id: powermeter }]
+      # A box without a DIN-rail meter has the Yeti's own: { module_id: yeti, implementation_id: powermeter }.
+      powermeter_grid_side: [{ module_id: meter, implementation_id: main }]
       store: [{ module_id: store, implementation_id: main }]
   yeti:
     module: YetiDriver
@@ -21,6 +22,23 @@ active_modules:
       reset_gpio_chip: gpiochip0
       reset_gpio: 27
       caps_max_current_A: 16
+  rs485:
+    module: SerialCommHub
+    config_implementation:
+      main:
+        serial_port: /dev/ttyAMA3
+        baudrate: 19200
+        parity: 2
+        rxtx_gpio_chip: gpiochip0
+        rxtx_gpio_line: 16
+        rxtx_gpio_tx_high: true
+  meter:
+    module: GenericPowermeter
+    mapping: { module: { evse: 1 } }
+    config_implementation:
+      main: { model: Eastron_SDM72DM-V2, powermeter_device_id: 1 }
+    connections:
+      serial_comm_hub: [{ module_id: rs485, implementation_id: main }]
 
   fuse:
     module: EnergyNode

@@ -59,10 +59,12 @@ export class MotorLock {
   async #move(): Promise<void> {
     const [move, locked] = [++this.#moves, this.#wanted!];
     this.#clearPosition();
+    // A lock that is turned round on its way may not yet have said that it has left.
+    const leastMs = this.#isMoving ? TRAVEL_MS.blind : LOOK_MS;
     this.#isMoving = true;
     let looks = 0;
     const isOverdue = (): boolean => looks * LOOK_MS >= TRAVEL_MS[this.#state === "unknown" ? "blind" : "longest"];
-    while (this.mayMove(locked) && !isOverdue() && !(looks > 0 && this.#hasArrived())) {
+    while (this.mayMove(locked) && !isOverdue() && !(looks * LOOK_MS >= leastMs && this.#hasArrived())) {
       if (looks++ < TIMES_SENT) this.send(locked);
       await this.clock.sleep(LOOK_MS);
       if (move !== this.#moves) return;

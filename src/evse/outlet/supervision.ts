@@ -53,7 +53,9 @@ function superviseCurrent(turn: Turn): void {
   const offeredA = offeredAmps(turn);
   const toleratedA = (offeredA + settings.soft_over_current_measurement_noise_A) *
     (1 + settings.soft_over_current_tolerance_percent / 100);
-  if (turn.heldFor("overCurrent", board.relaysClosed && drawnA > toleratedA, settings.soft_over_current_timeout_ms)) {
+  // The last reading of a meter that has failed says nothing of what the car draws now.
+  const exceeds = board.relaysClosed && meter.status === "live" && drawnA > toleratedA;
+  if (turn.heldFor("overCurrent", exceeds, settings.soft_over_current_timeout_ms)) {
     const message = `The car draws ${drawnA.toFixed(1)} A of the ${offeredA.toFixed(1)} A that it was offered.`;
     raiseFault(turn, { type: "evse_manager/MREC4OverCurrentFailure", severity: "High", message });
   }
