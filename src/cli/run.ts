@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { CarCredentialsPort } from "../contracts/ports/car_credentials.ts";
 import { FramePort } from "../contracts/ports/frames.ts";
 import { IpPort } from "../contracts/ports/ip.ts";
@@ -49,6 +50,7 @@ export const run: Command = defineCommand({
   },
   async run(flags): Promise<ExitCode> {
     if (flags.config === undefined) throw new InputError("--config is missing. Usage: denali run --config FILE");
+    z.config({ jitless: true }); // Most schemas are used once, which does not repay compiling them.
     const logLevel = logLevelOf(flags["log-level"], "info");
     const { modules: plan, broker: brokerSettings } = await loadStation(flags.config, { quiet: flags.permissions });
     using data = new DataDirectory(flags["data-dir"] ?? defaultDataDirectory());

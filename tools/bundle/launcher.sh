@@ -45,4 +45,7 @@ case $kept in
     { printf '%s\n' "$question" "$permissions" "$question" >"$cache/permissions"; } 2>/dev/null || true
     ;;
 esac
-start "$permissions" "$@"
+# A station waits for months, and computes little: memory is worth more than speed.
+export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-1}"
+start "$permissions
+--v8-flags=--optimize-for-size,--max-semi-space-size=1,--max-opt=1" "$@"

@@ -40,9 +40,13 @@ export function parseYaml(text: string, file: string): YamlFile {
   }
 
   const faults: Problem[] = [];
+  // Asking each alias to resolve itself would walk the whole document once for each.
+  const anchors = new Set<string | undefined>();
   try {
     visit(document, {
+      Value: (_, { anchor }): void => void anchors.add(anchor),
       Map(_, map): void {
+        anchors.add(map.anchor);
         const seen = new Map<string, number>();
         for (const key of map.items.map((pair) => pair.key).filter(isScalar)) {
           const [name, offset] = [String(key.value), key.range?.[0] ?? 0];
@@ -55,7 +59,7 @@ export function parseYaml(text: string, file: string): YamlFile {
         }
       },
       Alias(_, alias): void {
-        if (alias.resolve(document) !== undefined) return;
+        if (anchors.has(alias.source)) return;
         const fix = `Define &${alias.source} above, or put the value in quotes.`;
         faults.push(problemAt(alias.range?.[0] ?? 0, `broken YAML: *${alias.source} refers to no anchor`, fix));
       },
