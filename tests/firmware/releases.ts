@@ -16,9 +16,11 @@ export async function buildReleases(directory: string) {
   await buildRootSlot({ keyring: maker.keyring, overlays: [overlay("can")] }, slot);
   await buildDisk(slot, disk);
   await buildUpdate(slot, "2.0", maker, good);
-  await buildUpdate(slot, "2.0", stranger, foreign);
   await buildRootSlot({ keyring: maker.keyring, overlays: [overlay("broken")] }, slot);
   await buildUpdate(slot, "3.0", maker, broken);
+  // Its content is never looked at, and a small one is quickly downloaded.
+  await Deno.writeFile(slot, crypto.getRandomValues(new Uint8Array(1 << 16)));
+  await buildUpdate(slot, "4.0", stranger, foreign);
   return { disk, good, broken, foreign };
 }
 

@@ -4,6 +4,8 @@ import { BuildError, requirePrograms } from "./shell.ts";
 const QEMU = "qemu-system-x86_64";
 /** The 64-bit build of 2023.01 cannot start a bzImage. This one starts a 64-bit kernel too. */
 const U_BOOT = "/usr/lib/u-boot/qemu-x86/u-boot.rom";
+/** It passes for AMD's, so Linux does without page table isolation, which is very slow to emulate. */
+const CPU = "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt";
 /** Where the guest finds the ports that are forwarded to it. */
 export const HOST_ADDRESS = "10.0.2.100";
 export const GUEST_PORTS = { backend: 9000, files: 8000 } as const;
@@ -27,7 +29,7 @@ export async function qemuCommand(disk: string, ports: Record<Service, number | 
   return [
     QEMU,
     ...["-nodefaults", "-display", "none", "-serial", "stdio", "-smp", "1", "-m", "512", "-bios", U_BOOT],
-    ...["-accel", "tcg", "-cpu", "Nehalem"],
+    ...["-accel", "tcg", "-cpu", CPU],
     ...["-drive", `file=${disk.replaceAll(",", ",,")},format=raw,if=virtio`],
     ...["-device", "virtio-rng-pci", "-nic", network.join(",")],
   ];
