@@ -9,7 +9,7 @@ import { startStrictCsms } from "../support/strict_csms.ts";
 export const FILES_URL = `http://${HOST_ADDRESS}:${GUEST_PORTS.files}`;
 
 export async function startBackend() {
-  const csms = await startStrictCsms({ stationId: "DENALI" });
+  const csms = await startStrictCsms({ stationId: "DENALI", patienceMs: 1_200_000 });
   const pki = DevPki.make({ random: systemRandom, atMs: Date.now() });
   const uploads: Uint8Array[] = [];
   let [served, requestId] = ["", 0];

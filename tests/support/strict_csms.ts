@@ -57,7 +57,8 @@ function takeSends(client: Client, calls: { action: string; payload: Payload }[]
  * token. `url` ends in the station's id; `faults` gathers each frame that ocpp-rpc has found fault with.
  */
 export async function startStrictCsms(
-  { stationId = "STATION-1", password }: { stationId?: string; password?: string } = {},
+  { stationId = "STATION-1", password, patienceMs }: { stationId?: string; password?: string; patienceMs?: number } =
+    {},
 ) {
   const calls: { action: string; payload: Payload }[] = [];
   const faults: string[] = [];
@@ -70,6 +71,7 @@ export async function startStrictCsms(
     protocols: ["ocpp1.6", "ocpp2.0.1", "ocpp2.1"],
     strictMode: true,
     strictModeValidators: [STRICT_21],
+    ...patienceMs && { callTimeoutMs: patienceMs, pingIntervalMs: patienceMs },
   });
   server.auth((accept, reject, handshake) => {
     if (handshake.identity !== stationId) reject(404, "Not Found");

@@ -30,6 +30,8 @@ export async function qemuCommand(disk: string, ports: Record<Service, number | 
     QEMU,
     ...["-nodefaults", "-display", "none", "-serial", "stdio", "-smp", "1", "-m", "512", "-bios", U_BOOT],
     ...["-accel", "tcg", "-cpu", CPU],
+    // The guest's clock counts instructions, so its deadlines and its watchdog hold however busy this machine is.
+    ...["-icount", "shift=1"],
     ...["-drive", `file=${disk.replaceAll(",", ",,")},format=raw,if=virtio`],
     ...["-device", "virtio-rng-pci", "-nic", network.join(",")],
   ];
