@@ -1,6 +1,6 @@
 /** Records as people come by them: plain, in base64 or hex as OCPP carries them, or in the transparency software's XML. */
 
-import { DOMParser } from "@xmldom/xmldom";
+import { DOMParser, onErrorStopParsing } from "@xmldom/xmldom";
 import { InputError } from "../runtime/input_error.ts";
 import { HEADER, MAX_RECORD_CHARACTERS, type OcmfRecord, parseRecord } from "./record.ts";
 import { bytesOf } from "./signature.ts";
@@ -65,22 +65,22 @@ function decode(line: string): string | undefined {
   return bytes && new TextDecoder().decode(bytes);
 }
 
+/** Some backends give the elements without a root, so one is put around them. */
 function fromXml(text: string, file: string): FoundRecord[] {
-  let values;
+  let elements;
   try {
-    const parser = new DOMParser({
-      onError: (level, message): void => {
-        if (level !== "warning") throw new Error(message);
-      },
-    });
-    values = [...parser.parseFromString(text.trimStart(), "text/xml").getElementsByTagName("value")];
+    const document = `<root>${text.replace(/<\?xml[^>]*>/, "")}</root>`;
+    const root = new DOMParser({ onError: onErrorStopParsing }).parseFromString(document, "text/xml");
+    elements = [...root.getElementsByTagName("*")].filter(({ localName }) => /^(signedData|publicKey)$/.test(localName!));
   } catch {
     throw new InputError(`${file}: this is not well-formed XML`);
   }
-  return values.slice(0, MAX_RECORDS + 1).flatMap((value) => {
-    const [data, key] = ["signedData", "publicKey"].map((name) => value.getElementsByTagName(name).item(0));
-    const found = fromLines(data?.textContent ?? "", file, data?.lineNumber ?? 1);
-    if (found.length === 0) throw new InputError(`${file}:${value.lineNumber}: this value has no signedData`);
-    return found.map((one) => ({ ...one, key: key?.textContent?.trim() || one.key }));
+  return elements.slice(0, 2 * (MAX_RECORDS + 1)).flatMap(({ localName, parentNode, textContent, lineNumber }, index) => {
+    if (localName !== "signedData") return [];
+    const key = [elements[index + 1], elements[index - 1]]
+      .find((other) => other?.localName === "publicKey" && other.parentNode === parentNode)?.textContent?.trim();
+    const found = fromLines(textContent ?? "", file, lineNumber ?? 1);
+    if (found.length === 0) throw new InputError(`${file}:${lineNumber}: this signedData is empty`);
+    return found.map((one) => ({ ...one, key: key || one.key }));
   });
 }

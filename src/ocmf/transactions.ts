@@ -23,6 +23,7 @@ export interface SignedTransaction {
 
 const isBegin = ({ reason }: Reading): boolean => reason === "B";
 const isEnd = ({ reason = "" }: Reading): boolean => END_REASONS.includes(reason);
+const pageOf = ({ page }: OcmfRecord): number => Number(page.slice(1));
 const beginOf = ({ readings }: OcmfRecord): string => JSON.stringify(readings.filter(isBegin));
 
 /** A meter may sign a transaction in one record or in several, and may repeat its begin in each. */
@@ -31,14 +32,21 @@ export function transactionsIn(records: readonly OcmfRecord[]): SignedTransactio
   const latest = new Map<string | undefined, OcmfRecord[]>();
   for (const record of records.filter(({ page }) => page.startsWith("T"))) {
     const group = latest.get(record.serial);
-    const continues = group !== undefined && (group.some(({ signedText }) => signedText === record.signedText) ||
-      (record.readings.some(isBegin) ? beginOf(record) === beginOf(group[0]) : !group.at(-1)!.readings.some(isEnd)));
-    if (!continues) {
+    if (group?.some(({ signedText }) => signedText === record.signedText)) continue;
+    if (group !== undefined && belongsTo(group, record)) group.push(record);
+    else {
       groups.push([record]);
       latest.set(record.serial, groups.at(-1)!);
-    } else if (group.every(({ signedText }) => signedText !== record.signedText)) group.push(record);
+    }
   }
   return groups.map(judge);
+}
+
+/** A meter whose clock is not set gives two short transactions the same begin, so only the pages tell them apart. */
+function belongsTo(group: readonly OcmfRecord[], record: OcmfRecord): boolean {
+  const ending = group.find(({ readings }) => readings.some(isEnd));
+  if (!record.readings.some(isBegin)) return ending === undefined;
+  return beginOf(record) === beginOf(group[0]) && (ending === undefined || pageOf(record) < pageOf(ending));
 }
 
 function judge(records: readonly OcmfRecord[]): SignedTransaction {
@@ -58,7 +66,7 @@ function judge(records: readonly OcmfRecord[]): SignedTransaction {
     ...records.slice(1).flatMap((record, index) => {
       const { page } = records[index];
       // A record that repeats the begin needs no other.
-      const follows = record.readings.some(isBegin) || Number(record.page.slice(1)) === Number(page.slice(1)) + 1;
+      const follows = record.readings.some(isBegin) || pageOf(record) === pageOf(records[index]) + 1;
       return follows ? [] : [`page ${record.page} does not follow ${page}, so a record is missing`];
     }),
   ];

@@ -39,6 +39,7 @@ Deno.test("a record is read in each wrapping in which people come by it", () => 
     `"${WHOLE.replaceAll('"', '""')}"`,
     `${WHOLE}|${KEY}`,
     `<?xml version="1.0"?><values><value><signedData>${WHOLE.replaceAll('"', "&quot;")}</signedData></value></values>`,
+    `<signedData>${WHOLE}</signedData>\n<publicKey>${KEY}</publicKey>`,
     signed(1, [reading("B", 1)], { indent: 2, TT: 'a | b } " {' }),
   ];
   for (const form of forms) assert.equal(faultOf(form), undefined, form);
@@ -104,6 +105,10 @@ Deno.test("a transaction is put together from one record or several, with fields
     0.001,
     [],
   ]]);
+});
+
+Deno.test("two transactions with the same begin are two, and a record that comes twice is one", () => {
+  assert.equal(judged(WHOLE, WHOLE, signed(2, [reading("B", 10.1), reading("E", 22.4)])).length, 2);
 });
 
 Deno.test("a transaction with good signatures may still be unfit to bill", () => {

@@ -108,8 +108,9 @@ class Driver {
 
   async #tend(): Promise<void> {
     const { transactionIsOnGoing, timeSyncStatusIsOk = true } = this.#status!.status.bits;
-    await this.#transactions.tend(transactionIsOnGoing);
-    if (!transactionIsOnGoing && this.#time.isDue(timeSyncStatusIsOk)) await this.#time.sync();
+    if (this.#turns.waiting > 1) return; // A start or a stop goes first.
+    await this.#transactions.keepRecord();
+    if (await this.#transactions.tidy(transactionIsOnGoing) && this.#time.isDue(timeSyncStatusIsOk)) await this.#time.sync();
   }
 
   async #readStatus(): Promise<Status> {
@@ -129,7 +130,7 @@ class Driver {
     try {
       await this.#command(async () => {
         await this.#transactions.start(transaction);
-        await this.#transactions.tend(true);
+        await this.#transactions.keepRecord();
       });
     } catch (thrown) {
       return { status: "UNEXPECTED_ERROR", error: `The meter has not started a transaction: ${causeOf(thrown)}.` };

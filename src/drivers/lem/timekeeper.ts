@@ -17,9 +17,9 @@ export class Timekeeper {
 
   constructor(private readonly api: DcbmApi, private readonly settings: Settings, private readonly clock: Clock) {}
 
-  /** The meter has appeared, and may have just started. */
+  /** The meter has appeared, and may have just started. A link that flaps must not wear out its memory. */
   met(): void {
-    [this.#dueMs, this.#settledAtMs] = [0, this.clock.now() + SETTLING_MS];
+    [this.#dueMs, this.#settledAtMs] = [this.#triedAtMs + RETRY_MS, this.clock.now() + SETTLING_MS];
   }
 
   isDue(hasTime: boolean): boolean {

@@ -52,17 +52,23 @@ export class Transactions {
     return await this.api.record(id);
   }
 
-  /** Keeps a record at hand, for a meter that dies, and closes what a failed start or stop has left open. */
-  async tend(isOpen: boolean): Promise<void> {
+  /** Keeps a record at hand, for a meter that dies. To go without one is no reason to stop a charge. */
+  async keepRecord(): Promise<void> {
     const ours = this.#ours;
-    if (ours !== undefined) {
-      try {
-        ours.latest = await this.api.record(ours.id);
-        ours.start ??= ours.latest;
-      } catch (thrown) {
-        this.log.debug(causeOf(thrown));
-      }
-    } else if (isOpen && this.#hasOutletSpoken) await this.#closeStray(await this.api.latestTransaction());
+    if (ours === undefined) return;
+    try {
+      ours.latest = await this.api.record(ours.id);
+      ours.start ??= ours.latest;
+    } catch (thrown) {
+      this.log.debug(causeOf(thrown));
+    }
+  }
+
+  /** Closes what a failed start or stop has left open. Tells whether the meter is free now. */
+  async tidy(wasOpen: boolean): Promise<boolean> {
+    if (this.#ours !== undefined || (wasOpen && !this.#hasOutletSpoken)) return false;
+    if (wasOpen) await this.stop("");
+    return true;
   }
 
   async #openId(): Promise<string | undefined> {

@@ -46,14 +46,14 @@ export interface Model {
   readonly warnings: readonly string[];
 }
 
-const FunctionCode = z.literal([Fn.readHolding, Fn.readInput]);
+const FunctionCode = z.int().pipe(z.literal([Fn.readHolding, Fn.readInput]));
 const Register = z.int().min(0);
 
 function entryShape(unit: string) {
   return {
     start_register: Register.optional(),
     function_code_start_reg: FunctionCode.optional(),
-    num_registers: z.literal([0, 1, 2, 4]).optional(),
+    num_registers: z.int().pipe(z.literal([0, 1, 2, 4])).optional(),
     multiplier: z.number().optional(),
     exponent_register: Register.default(0),
     function_code_exp_reg: FunctionCode.optional(),

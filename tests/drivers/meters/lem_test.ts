@@ -38,7 +38,7 @@ async function settle<T>(station: SimulatedStation, promise: Promise<T>) {
 const billOf = (station: SimulatedStation) =>
   station.sessionEvents.find((event) => event.transaction_finished)?.transaction_finished;
 
-Deno.test("the meter gets time, zone and identification type, once more when it has settled, and then daily", async () => {
+Deno.test("the meter gets time, zone and identification type, once more when it has settled, and after a restart", async () => {
   const { station, device } = await started({ IT: 3, meter_timezone: "+01:00" });
   await using _ = station;
   const saved = () => device.saved.splice(0).map((settings) => Object.keys(Object.values(settings)[0] as object)[0]);
