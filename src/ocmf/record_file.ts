@@ -71,16 +71,20 @@ function fromXml(text: string, file: string): FoundRecord[] {
   try {
     const document = `<root>${text.replace(/<\?xml[^>]*>/, "")}</root>`;
     const root = new DOMParser({ onError: onErrorStopParsing }).parseFromString(document, "text/xml");
-    elements = [...root.getElementsByTagName("*")].filter(({ localName }) => /^(signedData|publicKey)$/.test(localName!));
+    elements = [...root.getElementsByTagName("*")].filter(({ localName }) =>
+      /^(signedData|publicKey)$/.test(localName!)
+    );
   } catch {
     throw new InputError(`${file}: this is not well-formed XML`);
   }
-  return elements.slice(0, 2 * (MAX_RECORDS + 1)).flatMap(({ localName, parentNode, textContent, lineNumber }, index) => {
-    if (localName !== "signedData") return [];
-    const key = [elements[index + 1], elements[index - 1]]
-      .find((other) => other?.localName === "publicKey" && other.parentNode === parentNode)?.textContent?.trim();
-    const found = fromLines(textContent ?? "", file, lineNumber ?? 1);
-    if (found.length === 0) throw new InputError(`${file}:${lineNumber}: this signedData is empty`);
-    return found.map((one) => ({ ...one, key: key || one.key }));
-  });
+  return elements.slice(0, 2 * (MAX_RECORDS + 1)).flatMap(
+    ({ localName, parentNode, textContent, lineNumber }, index) => {
+      if (localName !== "signedData") return [];
+      const key = [elements[index + 1], elements[index - 1]]
+        .find((other) => other?.localName === "publicKey" && other.parentNode === parentNode)?.textContent?.trim();
+      const found = fromLines(textContent ?? "", file, lineNumber ?? 1);
+      if (found.length === 0) throw new InputError(`${file}:${lineNumber}: this signedData is empty`);
+      return found.map((one) => ({ ...one, key: key || one.key }));
+    },
+  );
 }

@@ -110,7 +110,9 @@ class Driver {
     const { transactionIsOnGoing, timeSyncStatusIsOk = true } = this.#status!.status.bits;
     if (this.#turns.waiting > 1) return; // A start or a stop goes first.
     await this.#transactions.keepRecord();
-    if (await this.#transactions.tidy(transactionIsOnGoing) && this.#time.isDue(timeSyncStatusIsOk)) await this.#time.sync();
+    if (await this.#transactions.tidy(transactionIsOnGoing) && this.#time.isDue(timeSyncStatusIsOk)) {
+      await this.#time.sync();
+    }
   }
 
   async #readStatus(): Promise<Status> {
