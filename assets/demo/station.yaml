@@ -66,7 +66,7 @@ active_modules:
   dc_v2g:
     module: EvseV2G
     mapping: { module: { evse: 2 } }
-    config_module: { device: auto }
+    config_module: { device: auto, supported_ISO15118_20: true }
     connections:
       security: [{ module_id: security, implementation_id: main }]
   dc_supply:

@@ -10,11 +10,11 @@ function from<Name extends string>(name: Name, load: () => Promise<Record<NoInfe
 const carV2g = from("EvV2G", () => import("../v2g/car/ev_v2g.ts"));
 const tokens = (): Promise<typeof import("../sim/devices/tokens.ts")> => import("../sim/devices/tokens.ts");
 
-const NO_ISO20 = { unavailable: "ISO 15118-20 is not spoken; EvseV2G speaks DIN 70121 and ISO 15118-2" };
-
 export const CATALOGUE: Catalogue = {
   EvseManager: from("EvseManager", () => import("../evse/evse_manager.ts")),
   EvseV2G: from("EvseV2G", () => import("../v2g/charger/evse_v2g.ts")),
+  Evse15118D20: from("Evse15118D20", () => import("../v2g/charger/everest_modules.ts")),
+  IsoMux: from("IsoMux", () => import("../v2g/charger/everest_modules.ts")),
   EvseSlac: from("EvseSlac", () => import("../slac/evse_slac.ts")),
   Auth: from("Auth", () => import("../auth/auth.ts")),
   LocalAllowlistTokenValidator: from("LocalAllowlistTokenValidator", () => import("../auth/allowlist_validator.ts")),
@@ -57,8 +57,6 @@ export const CATALOGUE: Catalogue = {
 
   Setup: { skipped: "Wi-Fi is left to the operating system" },
 
-  Evse15118D20: NO_ISO20,
-  IsoMux: NO_ISO20,
   YetiDriver: from("YetiDriver", () => import("../drivers/yeti/yeti_driver.ts")),
   PhyVersoBSP: from("PhyVersoBSP", () => import("../drivers/phyverso/phyverso_bsp.ts")),
   SerialCommHub: from("SerialCommHub", () => import("../drivers/modbus/serial_comm_hub.ts")),

@@ -98,8 +98,14 @@ async function play(
 async function stationFor(recording: Recording, report: ReplayReport): Promise<{ configPath: string; plan: Plan }> {
   const { chargeMode, protocol } = describeCar(recording);
   const configPath = assetPath(`replay/${chargeMode.toLowerCase()}.yaml`);
-  const protocols = { supported_DIN70121: protocol === "DIN70121", supported_ISO15118_2: protocol !== "DIN70121" };
-  const station = withSettings(await loadConfig(configPath), "EvseV2G", protocols);
+  const protocols = {
+    supported_DIN70121: protocol === "DIN70121",
+    supported_ISO15118_2: protocol === "ISO15118D2",
+    supported_ISO15118_20: protocol === "ISO15118D20",
+  };
+  const station = withSettings(withSettings(await loadConfig(configPath), "EvseV2G", protocols), "EvseManager", {
+    supported_iso_ac_bpt: true,
+  });
   const outlet = firstTalkingOutlet(station);
   const slac = neighbours(outlet, "slac").map((module_id) => ({ module_id, implementation_id: "ev" }));
   const player = planModule("replay", replayModule(recording, report), { connections: { slac } });

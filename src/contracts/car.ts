@@ -49,6 +49,10 @@ export const Iso15118Ev = defineInterface({
       }).partial(),
     }),
     enable_sae_j2847_v2g_v2h: command(),
+    /** Denali's addition, like the next: what the on-board charger draws now, in watts. Negative while it gives. */
+    update_ac_power: command({ active_power: z.number() }),
+    /** In scheduled control of ISO 15118-20: stay in the charge loop, at no power. */
+    set_standby: command({ standby: z.boolean() }),
     update_soc: command({ SoC: z.number().min(0) }),
   },
   variables: {
@@ -61,10 +65,14 @@ export const Iso15118Ev = defineInterface({
     ev_power_ready: z.boolean(),
     /** The lower of the charger's live limit and its schedule, on change. */
     ac_evse_max_current: z.number(),
+    /** ISO 15118-20: the power to draw over all phases, or if negative to give. The current above is its magnitude. */
+    ac_evse_target_power: z.object({ target_active_power: z.number().optional() }),
     /** Precharge has matched the battery: close the contactor. */
     dc_power_on: z.null(),
     /** The charger has asked to stop. The conversation winds down by itself. */
     stop_from_charger: z.null(),
+    /** ISO 15118-20: the same, but the session is paused, and can be resumed when PWM returns. */
+    pause_from_charger: z.null(),
   },
   errors: GenericErrors,
 });

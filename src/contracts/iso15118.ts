@@ -5,9 +5,20 @@ import { command, defineInterface } from "../runtime/interface.ts";
 import { AuthorizationStatus, CertificateStatus, ProvidedIdToken } from "./authorization.ts";
 import { SupplyCapabilities } from "./dc_hardware.ts";
 import { GenericErrors } from "./generic_errors.ts";
+import {
+  AcParameters,
+  AcPowers,
+  AcTargetValues,
+  BptSetup,
+  DcDynamicValues,
+  DisplayParameters,
+  EnergyRequests,
+  PriceSchedule,
+  SelectedService,
+} from "./iso15118_20.ts";
 import { MeterReading } from "./powermeter.ts";
 import { HlcFailure } from "./session.ts";
-import { MacAddress, Timestamp } from "./units.ts";
+import { MacAddress, Timestamp, Total } from "./units.ts";
 
 export const PaymentOption = z.enum(["Contract", "ExternalPayment"]);
 export type PaymentOption = z.infer<typeof PaymentOption>;
@@ -62,6 +73,8 @@ export const DcMinimumLimits = z.object({
   evse_minimum_current_limit: z.number(),
   evse_minimum_voltage_limit: z.number(),
   evse_minimum_power_limit: z.number(),
+  evse_minimum_discharge_current_limit: maybe,
+  evse_minimum_discharge_power_limit: maybe,
 });
 
 const AppProtocols = z.object({ app_protocols: z.array(z.enum(["DIN70121", "ISO15118D2", "ISO15118D20"])).max(20) });
@@ -94,6 +107,7 @@ export const Iso15118Charger = defineInterface({
       supported_certificate_service: z.boolean(),
       central_contract_validation_allowed: z.boolean(),
     }),
+    bpt_setup: command({ bpt_config: BptSetup }),
     /** Denali's addition: takes the place of those of `session_setup`, from the next ServiceDiscovery on. */
     update_payment_options: command({ payment_options: z.array(PaymentOption).min(1).max(2) }),
     /** The rating, which ChargeParameterDiscovery advertises. The charge loop carries the live limits. */
@@ -112,6 +126,8 @@ export const Iso15118Charger = defineInterface({
     receipt_is_required: command({ receipt_required: z.boolean() }),
     /** A level: while it is on, the car is told to stop, and no power is started. */
     stop_charging: command({ stop: z.boolean() }),
+    /** The same, but an ISO 15118-20 car is asked to pause, so that it can be woken again. */
+    pause_charging: command({ pause: z.boolean() }),
     /** There is no energy. Unless it is withdrawn by a positive limit, the car is asked to pause before charging. */
     no_energy_pause_charging: command({
       mode: z.enum(["PauseAfterPrecharge", "PauseBeforeCableCheck", "AllowEvToIgnorePause"]),
@@ -121,7 +137,12 @@ export const Iso15118Charger = defineInterface({
     /** The live limit per phase, for the charge loop. */
     update_ac_max_current: command({ max_current: z.number().min(0) }),
     /** The rating over all phases, which ChargeParameterDiscovery advertises. */
-    update_ac_maximum_limits: command({ maximum_limits: z.object({ charge_power: z.object({ total: z.number() }) }) }),
+    update_ac_maximum_limits: command({ maximum_limits: AcPowers }),
+    update_ac_minimum_limits: command({ minimum_limits: AcPowers }),
+    update_ac_parameters: command({ ac_parameters: AcParameters }),
+    /** What an ISO 15118-20 car is to draw or give, over the phases of the connector that it has selected. */
+    update_ac_target_values: command({ target_values: AcTargetValues }),
+    update_ac_present_power: command({ present_power: Total }),
     update_dc_maximum_limits: command({ maximum_limits: DcMaximumLimits }),
     update_dc_minimum_limits: command({ minimum_limits: DcMinimumLimits }),
     update_isolation_status: command({ isolation_status: IsolationStatus }),
@@ -134,6 +155,8 @@ export const Iso15118Charger = defineInterface({
      * and a car that is charging to an outdated one is asked to renegotiate. Empty means the rating, at all times.
      */
     update_power_schedule: command({ schedule: z.array(z.object({ timestamp: Timestamp, max_power_W: z.number() })) }),
+    /** Denali's addition: the energy tree's prices, for an ISO 15118-20 car that the backend has none for. */
+    update_price_schedule: command({ price_schedule: PriceSchedule.optional() }),
     /** A level, until `reset_error`. */
     send_error: command({ error: EvseError }),
     reset_error: command(),
@@ -207,6 +230,24 @@ export const Iso15118Charger = defineInterface({
       ev_remaining_time_to_full_soc: Timestamp.optional(),
       ev_remaining_time_to_full_bulk_soc: Timestamp.optional(),
     }),
+    /** This and the next nine are of ISO 15118-20 alone. It comes again when a session is resumed. */
+    selected_service_parameters: SelectedService,
+    display_parameters: DisplayParameters,
+    /** In dynamic control this takes the place of `dc_ev_target_voltage_current`: the outlet sets the current. */
+    d20_dc_dynamic_charge_mode: DcDynamicValues,
+    dc_ev_present_voltage: z.number(),
+    ac_ev_power_limits: z.object({
+      max_charge_power: Total,
+      min_charge_power: Total,
+      max_discharge_power: Total,
+      min_discharge_power: Total,
+    }).partial(),
+    ac_ev_present_powers: z.object({ present_active_power: Total, present_reactive_power: Total.optional() }),
+    ac_ev_dynamic_control_mode: EnergyRequests,
+    meter_info_requested: signal,
+    /** Denali's addition: the car stays in the charge loop, and wants no power for now. */
+    ev_standby: z.boolean(),
+    ev_termination: z.object({ ev_termination_code: z.string(), ev_termination_explanation: z.string() }).partial(),
     hlc_session_failed: HlcFailure,
     /** Each connection ends with one of these three, unless `dlink_ready` ended it: stopped, failed or paused. */
     dlink_terminate: signal,
@@ -229,7 +270,7 @@ export const Iso15118Charger = defineInterface({
       exi: z.string().optional(),
       exi_base64: z.string().optional(),
     }),
-    /** At the end of each successful handshake: "DIN70121" or "ISO15118-2-2013". */
+    /** At the end of each successful handshake: "DIN70121", "ISO15118-2-2013", "ISO15118-20:AC" or "ISO15118-20:DC". */
     selected_protocol: z.string(),
   },
   errors: GenericErrors,

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { command, defineInterface } from "../runtime/interface.ts";
 import { EnergyTransferMode, Iso15118Charger } from "./iso15118.ts";
+import { PriceSchedule } from "./iso15118_20.ts";
 import { Timestamp } from "./units.ts";
 
 const maybe = z.number().optional();
@@ -82,6 +83,8 @@ export const Iso15118Extensions = defineInterface({
       schedule: z.array(z.object({ timestamp: Timestamp, max_power_W: maybe })),
       /** Its intervals count from `timestamp`. Nobody has signed it, so a car that pays by contract does not get it. */
       sales_tariff: z.object({ timestamp: Timestamp, tariff: PlainTariff }).optional(),
+      /** For an ISO 15118-20 car, which otherwise gets the levels of `sales_tariff`. */
+      price_schedule: PriceSchedule.optional(),
       /** It ends a car's wait, or else has it renegotiate. Otherwise only a notable change does the latter. */
       insist: z.boolean(),
     }),
@@ -135,11 +138,18 @@ export const Iso15118Extensions = defineInterface({
       /** A car that names no profile has only selected the schedule, and `periods` are those. */
       verdict: z.enum(["Selected", "WithinSchedule", "BeyondSchedule"]),
     }),
+    /** At each SessionSetup: whether the car can be asked to select its service anew. */
+    service_renegotiation_supported: z.boolean(),
     /** At each SessionSetup. */
     ev_info: z.object({
       supported_protocols: AppProtocols,
       selected_protocol: AppProtocols.shape.Protocols.element,
       evcc_id: z.string(),
+      /** The PEM of what the vehicle has shown in TLS 1.3. */
+      tls_leaf_certificate: z.string().optional(),
+      tls_sub_ca_1_certificate: z.string().optional(),
+      tls_sub_ca_2_certificate: z.string().optional(),
+      tls_root_certificate: z.string().optional(),
     }),
   },
 });

@@ -15,6 +15,7 @@ import { type CarLink, carPerformers, informCar, listenToCar, welcomeCar } from 
 import { serveCommands } from "./shell/commands.ts";
 import { blockingErrors, cutPower, devicePerformers, listenToDevices, rearmProtection } from "./shell/devices.ts";
 import { EnergyLink } from "./shell/energy_link.ts";
+import { ModeOffer } from "./shell/mode_offer.ts";
 import type { OutletHandle, Performers } from "./shell/outlet_handle.ts";
 import { reportPerformers } from "./shell/reports.ts";
 import { SessionLog } from "./shell/session_log.ts";
@@ -27,6 +28,7 @@ class OutletShell implements OutletHandle, Lifecycle {
   readonly #billing: Billing;
   readonly #car: CarLink | undefined;
   readonly #identity: CarIdentity | undefined;
+  readonly #modes: ModeOffer;
   readonly #sessionLog: SessionLog | undefined;
   #whenAtRest: (() => void) | undefined;
 
@@ -44,7 +46,8 @@ class OutletShell implements OutletHandle, Lifecycle {
     };
     listenToDevices(context, this);
     this.#listenToMeter();
-    serveCommands(context, this, car);
+    this.#modes = new ModeOffer(context, this, car);
+    serveCommands(context, this, this.#modes);
     if (car === undefined) return;
     listenToCar(context, car, this);
     informCar(context, car);
@@ -156,5 +159,6 @@ class OutletShell implements OutletHandle, Lifecycle {
       connector_id: 1,
       session_started,
     });
+    if (event.event === "SessionFinished") this.#modes.allowAll();
   }
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { ConnectorType } from "../contracts/evse_manager.ts";
+import { BptChannel, GeneratorMode, IslandingDetection } from "../contracts/iso15118_20.ts";
 import type { Unhonoured } from "../runtime/module.ts";
 
 const flag = (value: boolean, help: string): z.ZodDefault<z.ZodBoolean> => z.boolean().default(value).describe(help);
@@ -80,6 +81,17 @@ const dc = {
   sae_j2847_2_bpt_mode: z.enum(["V2H", "V2G"]).default("V2G"),
 };
 
+/** Bidirectional power transfer in ISO 15118-20. A DC outlet offers it if its supply can. */
+const bpt = {
+  supported_iso_ac_bpt: flag(false, "Offer AC_BPT, if the board can export."),
+  bpt_channel: z.enum(["None", ...BptChannel.options]).default("None").describe(
+    "One meter for both ways, or two. None means Unified.",
+  ),
+  bpt_generator_mode: z.enum(["None", ...GeneratorMode.options]).default("None").describe("None means GridFollowing."),
+  bpt_grid_code_island_method: z.enum(["None", ...IslandingDetection.options]).default("None")
+    .describe("How an AC car is to detect the loss of the grid. None means Passive."),
+};
+
 /** Each is put to use, and explained, in outlet/car_quirks.ts. */
 const quirks = {
   state_F_after_fault_ms: count(300, "How long a fault shows as state F. With 0, it never does."),
@@ -90,16 +102,10 @@ const quirks = {
   hack_fix_hlc_integer_current_requests: flag(false, "Give the last fraction of an ampere to a car that rounds down."),
 };
 
-export const Settings = z.object({ ...outlet, ...payment, ...energy, ...ac, ...dc, ...quirks });
+export const Settings = z.object({ ...outlet, ...payment, ...energy, ...ac, ...dc, ...bpt, ...quirks });
 export type Settings = z.output<typeof Settings>;
 
-const NO_ISO20 = "ISO 15118-20 is not spoken";
-
 export const UNHONOURED: Readonly<Record<string, Unhonoured>> = {
-  supported_iso_ac_bpt: { instead: NO_ISO20, harmless: false },
-  bpt_channel: { instead: NO_ISO20, harmless: "None" },
-  bpt_generator_mode: { instead: NO_ISO20, harmless: "None" },
-  bpt_grid_code_island_method: { instead: NO_ISO20, harmless: "None" },
   ac_with_soc: { instead: "an AC outlet never poses as a DC one", harmless: false },
   dbg_hlc_auth_after_tstep: { instead: "the car hears of its authorisation at once", harmless: false },
   hack_skoda_enyaq: { instead: "an implausible target voltage is always held back", harmless: false },

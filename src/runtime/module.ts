@@ -131,6 +131,8 @@ export interface Manifest<Config extends z.ZodObject, P extends Provisions, R ex
   readonly stopsFirst?: boolean;
   /** Runs when a config is checked, once every entry is sound by itself. */
   check?(module: PlannedModule<z.output<Config>>, station: readonly PlannedModule[]): Objection[];
+  /** For a name that stands for something built differently here: the checked station, with that in its place. */
+  standIn?(module: PlannedModule<z.output<Config>>, station: readonly PlannedModule[]): readonly PlannedModule[];
 }
 
 /** A module, as the runtime sees it. */
@@ -168,6 +170,7 @@ export function defineModule<
     unconnected: {},
     stopsFirst: false,
     check: () => [],
+    standIn: (_module, station) => station,
     ...definition,
     provides: Object.fromEntries(provides),
   };

@@ -17,7 +17,7 @@ export { type CertificateHash, type CertificateHashData, hashCertificate } from 
 export { type ChainVerdict, leafIn, type Trust, verifyCertificate, verifyChain } from "./chain.ts";
 export { readCsr, type SigningRequest } from "./csr.ts";
 export { DevPki, type DevPkiOptions, devSubject } from "./dev_pki/dev_pki.ts";
-export { DEV_EMAID, type RoleName } from "./dev_pki/roles.ts";
+export { DEV_EMAID, ISO20_ROOTS, type RoleName } from "./dev_pki/roles.ts";
 export { digest, HASH_ALGORITHMS, type HashAlgorithm } from "./digest.ts";
 export { CertificateError, type CertificateErrorCode, WrongIssuerError } from "./errors.ts";
 export { isFileSigned } from "./file_signature.ts";
@@ -25,6 +25,7 @@ export { findIssuer, type FoundIssuer, leafOf } from "./issuer.ts";
 export { type CertificateOrder, type Credential, issueCertificate, type Subject } from "./issuing.ts";
 export { readKey, type StoredKey } from "./key_file.ts";
 export { generateKey, keyTypeOf } from "./keys.ts";
+export { p521Point, p521SharedSecret } from "./p521.ts";
 export { certificateNames, type DistinguishedName } from "./names.ts";
 export { makeOcspResponse, type OcspAnswer, type OcspOrder, OcspResponse } from "./ocsp.ts";
 export { hashDataOf } from "./store/hash_data.ts";

@@ -9,7 +9,12 @@ export interface Conversation {
   readonly hasGaps: boolean;
   /** The car got as far as SessionStopReq. */
   readonly isStopped: boolean;
-  readonly messages: readonly { readonly atMs: number; readonly from: Party; readonly exi: Uint8Array }[];
+  readonly messages: readonly {
+    readonly atMs: number;
+    readonly from: Party;
+    readonly exi: Uint8Array;
+    readonly payloadType: number;
+  }[];
 }
 
 /** One for each connection that carried a message or TLS. Mere attempts to connect are left out. */
@@ -20,7 +25,12 @@ export function conversationsIn(entries: Iterable<Entry>): Conversation[] {
     const hasGaps = own.some(({ name, from }) => name === "gap" && from === "ev");
     const isStopped = own.some(({ name }) => name === "SessionStopReq");
     const messages = own.filter((entry) => entry.kind === "v2g")
-      .map(({ t, from = "ev", hex }) => ({ atMs: t * 1000, from, exi: Uint8Array.fromHex(hex) }));
+      .map(({ t, from = "ev", hex, payloadType }) => ({
+        atMs: t * 1000,
+        from,
+        exi: Uint8Array.fromHex(hex),
+        payloadType,
+      }));
     if (connection === undefined || (!isTls && messages.length === 0)) return [];
     return [{ connection, isTls, hasGaps, isStopped, messages }];
   });

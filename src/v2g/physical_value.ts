@@ -16,8 +16,12 @@ export function fromPhysical({ Multiplier, Value }: { Multiplier: number; Value:
 }
 
 /** Rounds towards zero, so that a limit is never overstated. */
-export function toPhysical<Unit extends string>(quantity: number, Unit: Unit): PhysicalValue<Unit> {
-  let Multiplier = FINEST_MULTIPLIER;
+export function toPhysical<Unit extends string>(
+  quantity: number,
+  Unit: Unit,
+  finest: number = FINEST_MULTIPLIER,
+): PhysicalValue<Unit> {
+  let Multiplier = finest;
   const magnitude = (): number => Math.floor(Math.abs(quantity) * 10 ** -Multiplier + 1e-6);
   while (magnitude() > MAX_VALUE && Multiplier < MAX_MULTIPLIER) Multiplier++;
   return { Multiplier, Unit, Value: (Math.sign(quantity) * Math.min(magnitude(), MAX_VALUE)) | 0 };

@@ -1,6 +1,15 @@
 /** V2GTP: the eight-byte header in front of every SDP and EXI payload. */
 
-export const PayloadType = { exi: 0x8001, sdpRequest: 0x9000, sdpResponse: 0x9001 } as const;
+/** `exi` serves the handshake, DIN 70121 and ISO 15118-2. ISO 15118-20 has a type for each schema and side stream. */
+export const PayloadType = {
+  exi: 0x8001,
+  "iso20-common": 0x8002,
+  "iso20-ac": 0x8003,
+  "iso20-dc": 0x8004,
+  meteringConfirmation: 0x8102,
+  sdpRequest: 0x9000,
+  sdpResponse: 0x9001,
+} as const;
 
 export const HEADER_BYTES = 8;
 /** Several times the largest real message, a CertificateInstallationRes. A greater length is refused unread. */

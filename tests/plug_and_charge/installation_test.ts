@@ -64,7 +64,7 @@ Deno.test("a CertificateUpdate passes through in the same way", async () => {
 });
 
 const BAD_ANSWERS: Record<string, [Changes, RegExp]> = {
-  "oversized": [provisioningBackend(pki, FRESH, (exi) => exi.replaceAll("=", "").padEnd(20_000, "A")), /too long/],
+  "oversized": [provisioningBackend(pki, FRESH, (exi) => exi.replaceAll("=", "").padEnd(24_000, "A")), /too long/],
   "cut short": [provisioningBackend(pki, FRESH, (exi) => exi.slice(0, 400)), /cannot be decoded/],
   "not base64": [provisioningBackend(pki, FRESH, () => "<html>"), /cannot be decoded/],
   "another message": [edited((message) => message.Body = { SessionStopRes: { ResponseCode: "OK" } }), /is no Cert/],

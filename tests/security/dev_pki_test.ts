@@ -1,15 +1,25 @@
 import assert from "node:assert/strict";
-import { ROLES } from "../../src/security/dev_pki/roles.ts";
-import { DEV_EMAID, DevPki, readCsr, type RoleName, seededRandom, verifyChain } from "../../src/security/mod.ts";
+import { ISO20_NAMES, USUAL_NAMES } from "../../src/security/dev_pki/roles.ts";
+import { DEV_EMAID, DevPki, keyTypeOf, readCsr, seededRandom, verifyChain } from "../../src/security/mod.ts";
 import { Bench, certificateOf, foreign, makePki, pki, quickFiles, snapshot, START_MS } from "./fixture.ts";
 
-const names = Object.keys(ROLES) as RoleName[];
+const names = USUAL_NAMES;
 
 Deno.test("a seed gives the same bytes, in whatever order its members are asked for", () => {
   const again = makePki(1);
   again.issueWithKey("MO_LEAF");
   for (const name of names.toReversed()) assert.deepEqual(again.get(name).certificate.der, certificateOf(name).der);
   assert.notDeepEqual(foreign.get("MO_LEAF").certificate.publicKeyInfo, certificateOf("MO_LEAF").publicKeyInfo);
+});
+
+Deno.test("the twins for ISO 15118-20 are on P-521, lead to roots of their own, and fit its 1600 bytes", () => {
+  const authorities = ISO20_NAMES.map(certificateOf).filter(({ isRoot }) => isRoot);
+  for (const name of ISO20_NAMES.filter((name) => name.includes("LEAF"))) {
+    assert.equal(verifyChain(pki.chainOf(name), { authorities, atMs: START_MS }).reason, "");
+    for (const { der, publicKey } of pki.chainOf(name)) {
+      assert.ok(der.length <= 1600 && keyTypeOf(publicKey) === "P-521");
+    }
+  }
 });
 
 Deno.test("every member verifies, has a key of its own, and fits the 800 bytes of ISO 15118-2", () => {

@@ -13,6 +13,7 @@ export const devPki: Command = defineCommand({
   flags: {
     "password": { value: "TEXT", help: "Encrypts the keys, and writes the password beside each, for Josev." },
     "key-type": KEY_TYPE_FLAG,
+    "iso20": { help: "Adds a chain on P-521 beside each of ISO 15118, in files whose names end in _20." },
     "at": {
       value: "DATE",
       help: "Valid from the day before this, not from yesterday. Virtual time starts 2026-01-01.",
@@ -22,7 +23,12 @@ export const devPki: Command = defineCommand({
   operands: { min: 1, max: 1 },
   async run(flags, [directory]): Promise<ExitCode> {
     const random = flags.seed === undefined ? systemRandom : seededRandom(wholeNumber("seed", flags.seed), "dev-pki");
-    const pki = DevPki.make({ random, atMs: timeOf("at", flags.at), keyType: keyTypeNamed(flags["key-type"]) });
+    const pki = DevPki.make({
+      random,
+      atMs: timeOf("at", flags.at),
+      keyType: keyTypeNamed(flags["key-type"]),
+      iso20: flags.iso20,
+    });
     const count = await pki.write(diskFiles(), directory, flags.password);
     stdout.line(`Wrote ${count} files to ${directory}. The contract is ${DEV_EMAID}.`);
     stdout.line("The CAs' private keys are among them: use this for tests only.");

@@ -29,6 +29,8 @@ const PROTOCOLS: Readonly<Record<string, string>> = {
   "IEC61851-1": "IEC 61851-1",
   "DIN70121": "DIN 70121",
   "ISO15118-2-2013": "ISO 15118-2",
+  "ISO15118-20:AC": "ISO 15118-20",
+  "ISO15118-20:DC": "ISO 15118-20",
 };
 
 export function protocolName(id: string): string {

@@ -61,7 +61,8 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
   const withContract = token === undefined ? unscripted.filter((outlet) => mayPayByContract(outlet, site)) : [];
   const standard = unscripted.map((outlet) => {
     const { kind } = outlet.bay.fittings;
-    return scriptStep(STANDARD_SCRIPTS[kind === "AC" && withContract.includes(outlet) ? "talkingAC" : kind], outlet);
+    const talks = withContract.includes(outlet) || speaksIso20OnAc(outlet, site);
+    return scriptStep(STANDARD_SCRIPTS[kind === "AC" && talks ? "talkingAC" : kind], outlet);
   });
   return { steps: standard, cards: cardsFor(cars, lacksCards), onRequest: withContract.map(({ number }) => number) };
 }
@@ -70,6 +71,10 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
 function defaultCard(outlet: number, { plan }: Site): string {
   const isRead = modulesNamed(plan, "PN532TokenProvider").length > 0;
   return isRead ? `04DE${String(outlet).padStart(10, "0")}` : `DEMO${outlet}`;
+}
+
+function speaksIso20OnAc({ talks, car }: SimulatedOutlet, { plan }: Site): boolean {
+  return talks && plan.some(({ id, config }) => neighbours(car!, "ev").includes(id) && config.supported_ISO15118_20_AC);
 }
 
 /** The car asks for TLS, and the outlet passes contracts on. */

@@ -12,6 +12,13 @@ export function storesForTls(plan: Plan): PlannedModule[] {
   return modulesNamed(plan, "EvseSecurity").filter(({ id }) => ids.includes(id));
 }
 
+/** The P-521 chains take a while to make, so a simulation gets them only if a car may come that can use them. */
+export function isTls13Expected(plan: Plan): boolean {
+  return modulesNamed(plan, "EvseV2G").some(({ config }) => config.supported_ISO15118_20) &&
+    (modulesNamed(plan, "FollowingCar").length > 0 ||
+      modulesNamed(plan, "EvV2G").some(({ config }) => config.enable_tls_1_3));
+}
+
 /** Where no car will ask for TLS, no charger prepares for it, or warns that it has no certificate. */
 export function withoutIdleTls(plan: Plan): Plan {
   const isAskedFor = modulesNamed(plan, "FollowingCar").length > 0 ||

@@ -53,7 +53,7 @@ export interface TlsServerOptions extends TlsEvents {
    * the car gets one whose root it has named; then 1.3 goes before 1.2, and then the order here decides.
    */
   readonly chains: readonly TlsChain[];
-  /** Both by default. Where 1.2 is ruled out, here or by the car, a P-256 key serves 1.3 too. */
+  /** Both by default. Where 1.3 is named first, or 1.2 is ruled out here or by the car, a P-256 key serves 1.3 too. */
   readonly versions?: readonly TlsVersion[] | undefined;
   /** Asks for the car's certificate, in TLS 1.3 only. One that is shown must be good, even if it is not required. */
   readonly clientTrust?: (TlsTrust & { readonly required: boolean }) | undefined;

@@ -1,7 +1,7 @@
 /** What a running transaction is doing, told as session events whenever that changes. */
 
 import type { PauseReason } from "../../contracts/session.ts";
-import { blockingFault, carWantsPower, demandOf } from "./conditions.ts";
+import { blockingFault, carWantsPower, demandOf, isInStandby } from "./conditions.ts";
 import type { Activity, Session } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
@@ -32,6 +32,7 @@ function activityOf(turn: Turn, reasons: readonly PauseReason[], last: Activity)
   const { outlet } = turn;
   const { board, conversation, dc, ac } = outlet;
   if (reasons.length > 0) return `ChargingPausedEVSE ${reasons}`;
+  if (isInStandby(outlet)) return "ChargingPausedEV";
   if (turn.isDc ? dc.stage === "charging" : ac.powerAllowed && board.relaysClosed && carWantsPower(outlet)) {
     return "ChargingStarted";
   }

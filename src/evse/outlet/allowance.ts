@@ -2,7 +2,7 @@
 
 import type { Ampacity } from "../../contracts/board_support.ts";
 import { simplifiedPilotLimitA } from "./car_quirks.ts";
-import { hasEnergy, isAuthorised, isSuspended } from "./conditions.ts";
+import { hasEnergy, isAuthorised, isBidirectional, isSuspended } from "./conditions.ts";
 import { type Allowance, NO_ALLOWANCE, type Outlet } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
@@ -34,6 +34,12 @@ export function gridRating(turn: Turn): Rating {
   return amps < rating.amps ? { amps, source: "simplified pilot" } : rating;
 }
 
+/** The same, towards the grid. */
+export function exportRatingA(turn: Turn): number {
+  const amps = turn.outlet.board.capabilities?.max_current_A_export ?? 0;
+  return turn.isDc ? amps : Math.min(amps, gridRating(turn).amps);
+}
+
 export function advanceAllowance(turn: Turn): void {
   const { outlet } = turn;
   const granted = turn.reached(outlet.budget.expiresMs) ? NO_ALLOWANCE : grantedAllowance(turn);
@@ -52,6 +58,7 @@ function wouldCharge({ conversation, powerline }: Outlet): boolean {
   if (conversation.status !== "active") {
     return conversation.status !== "none" && (conversation.byCharger || powerline.toggled);
   }
+  if (conversation.standby) return false;
   return conversation.stopAsked || conversation.demand === "charge" || conversation.demand === "acPower";
 }
 
@@ -63,9 +70,11 @@ export function grantedAllowance(turn: Turn): Allowance {
   const exporting = budgetA < 0 || budgetW < 0;
   const phases = activePhases(outlet);
   // Until the phases have been switched, the budget cannot be used at all.
-  if ((ac_max_phase_count?.value ?? phases) < phases || (exporting && !turn.isDc)) return NO_ALLOWANCE;
+  if ((ac_max_phase_count?.value ?? phases) < phases || (exporting && !turn.isDc && !isBidirectional(outlet))) {
+    return NO_ALLOWANCE;
+  }
 
-  const ratedA = exporting ? outlet.board.capabilities?.max_current_A_export ?? 0 : gridRating(turn).amps;
+  const ratedA = exporting ? exportRatingA(turn) : gridRating(turn).amps;
   const wattsPerAmp = settings.ac_nominal_voltage *
     (turn.isDc ? phases : Math.min(phases, outlet.meter.phasesUsed || 3));
   const amps = Math.min(Math.abs(budgetA), Math.abs(budgetW) / wattsPerAmp, ratedA);

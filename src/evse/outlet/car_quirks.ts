@@ -22,9 +22,12 @@ export function isReadyForEagerCar(turn: Turn): boolean {
 /** Precharge matches the battery only this closely, so a target may lie this far below it and still be sound. */
 const BATTERY_TOLERANCE_V = 20;
 
-/** A Skoda Enyaq first asks for a voltage below its own battery's, or below zero. */
+/** Where low voltage ends, and so above any battery. */
+const HIGHEST_BATTERY_V = 1500;
+
+/** A Skoda Enyaq first asks for a voltage below its own battery's, or below zero. Josev's simulator asks for 20 kV. */
 export function isPlausibleTarget(targetV: number, batteryV: number): boolean {
-  return targetV > 0 && targetV >= batteryV - BATTERY_TOLERANCE_V;
+  return targetV > 0 && targetV <= HIGHEST_BATTERY_V && targetV >= batteryV - BATTERY_TOLERANCE_V;
 }
 
 /** Some cars ask in whole amperes, which costs a small DC charger a good part of its power. */

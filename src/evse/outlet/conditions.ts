@@ -1,5 +1,6 @@
 /** The questions that several of an outlet's rules ask. Each is a level, answered from the present state alone. */
 
+import type { SelectedService } from "../../contracts/iso15118_20.ts";
 import type { ErrorDraft } from "../../runtime/errors.ts";
 import type { Demand, Outlet } from "./state.ts";
 import type { Turn } from "./turn.ts";
@@ -30,8 +31,34 @@ export function blockingFault({ faults }: Outlet): ErrorDraft | undefined {
   return all.find(({ severity }) => severity === "High") ?? all[0];
 }
 
-export function isDischarging({ outlet: { conversation, car }, settings }: Turn): boolean {
-  if (conversation.status !== "active" || !conversation.bidirectional) return false;
+/** That of an ISO 15118-20 conversation, once the car has selected it. */
+export function serviceOf({ conversation }: Outlet): SelectedService | undefined {
+  return conversation.status === "active" ? conversation.service : undefined;
+}
+
+export function isDynamic(outlet: Outlet): boolean {
+  return serviceOf(outlet)?.control_mode === "DynamicControl";
+}
+
+/** The budget decides which way power flows. An AC car follows the outlet's target in either control mode. */
+export function isSteered({ outlet, isDc }: Turn): boolean {
+  return isDc ? isDynamic(outlet) : serviceOf(outlet) !== undefined;
+}
+
+export function isInStandby({ conversation }: Outlet): boolean {
+  return conversation.status === "active" && conversation.standby === true;
+}
+
+export function isBidirectional({ conversation, control }: Outlet): boolean {
+  return conversation.status === "active" && conversation.bidirectional &&
+    !(conversation.service && control.exportBarred);
+}
+
+export function isDischarging(turn: Turn): boolean {
+  const { outlet, settings } = turn;
+  const { car, allowance } = outlet;
+  if (!isBidirectional(outlet)) return false;
+  if (serviceOf(outlet)) return isSteered(turn) ? allowance.watts < 0 : car.targetCurrentA < 0;
   return settings.sae_j2847_2_bpt_mode === "V2H" || car.targetCurrentA < 0 ||
     (car.targetCurrentA === 0 && car.limitsNegative === true);
 }
@@ -39,6 +66,9 @@ export function isDischarging({ outlet: { conversation, car }, settings }: Turn)
 export function hasEnergy(turn: Turn): boolean {
   const { allowance, board } = turn.outlet;
   if (turn.isDc) return isDischarging(turn) ? allowance.watts < 0 : allowance.watts > 0;
+  if (isDischarging(turn)) {
+    return -allowance.amps >= Math.max(MIN_PWM_AMPS, board.capabilities?.min_current_A_export ?? 0);
+  }
   return allowance.amps >= Math.max(MIN_PWM_AMPS, board.capabilities?.min_current_A_import ?? 0);
 }
 

@@ -1,6 +1,6 @@
 /** The outlet's view of a V2G conversation: when to end it, and when to ask the car for another. */
 
-import { hasEnergy, isPowerOff, isSuspended, mayCharge } from "./conditions.ts";
+import { hasEnergy, isDynamic, isInStandby, isPowerOff, isSuspended, mayCharge } from "./conditions.ts";
 import { clearFault } from "./faults.ts";
 import { RESTART, startInterludes } from "./pilot.ts";
 import { type Conversation, WITHOUT_CAR } from "./state.ts";
@@ -59,9 +59,11 @@ export function advanceConversation(turn: Turn): void {
   const { conversation, powerline } = outlet;
   const inLoop = conversation.status === "active" &&
     (conversation.demand === "charge" || conversation.demand === "acPower");
+  // Such a car can wait in the loop at no power, for as long as the energy tree is alive.
+  const idles = (isDynamic(outlet) || isInStandby(outlet)) && !turn.reached(outlet.budget.expiresMs);
   const starved = turn.heldFor(
     "starved",
-    inLoop && !hasEnergy(turn),
+    inLoop && !hasEnergy(turn) && !idles,
     settings.hlc_charge_loop_without_energy_timeout_s * 1000,
   );
   const toggled = turn.heldFor("toggled", powerline.toggled, TOGGLE_MS.max);

@@ -1,8 +1,9 @@
 /** How much current a DC car gets. It is worked out anew at every step, since any of its bounds may have moved. */
 
 import { isPlausibleTarget, withLostFraction } from "./car_quirks.ts";
-import { isDischarging, mayCharge } from "./conditions.ts";
+import { isBidirectional, isDischarging, isDynamic, mayCharge, serviceOf } from "./conditions.ts";
 import type { DcStage } from "./state.ts";
+import { steeredCurrentA } from "./steering.ts";
 import { agreedVoltageV } from "./supervision.ts";
 import type { Turn } from "./turn.ts";
 
@@ -31,12 +32,15 @@ export function supplyBounds(
 
 /**
  * The same within the budget, and with the current that this power means at the present voltage. A budget is for one
- * direction. A car that can turn round is told as much for the other, or it would never ask.
+ * direction. A car that can turn round is told as much for the other, or it would never ask. One that is
+ * steered need not ask.
  */
 export function chargerBounds(turn: Turn, discharge: boolean): DcBounds {
-  const { allowance } = turn.outlet;
+  const { outlet, settings } = turn;
+  const { allowance } = outlet;
   const supply = supplyBounds(turn, discharge);
-  const budgetW = turn.settings.sae_j2847_2_bpt_enabled ? Math.abs(allowance.watts) : Math.max(0, allowance.watts);
+  const turnsRound = !isDynamic(outlet) && (settings.sae_j2847_2_bpt_enabled || isBidirectional(outlet));
+  const budgetW = turnsRound ? Math.abs(allowance.watts) : Math.max(0, discharge ? -allowance.watts : allowance.watts);
   const watts = Math.floor(Math.min(supply.watts, budgetW));
   return { watts, amps: tenths(Math.min(supply.amps, watts / workingVoltageV(turn))) };
 }
@@ -73,15 +77,28 @@ export function followCar(turn: Turn, charging: Charging): Charging {
 }
 
 function wantedCurrentA(turn: Turn): number {
-  const { outlet: { car, conversation, dcReadings: { supply } }, settings } = turn;
-  if (!mayCharge(turn) || conversation.status !== "active" || conversation.stopAsked) return 0;
+  const { outlet: { car, conversation, dcReadings: { supply } } } = turn;
+  if (!mayCharge(turn) || conversation.status !== "active" || conversation.stopAsked || conversation.standby) return 0;
   const discharge = isDischarging(turn);
   const limitA = chargerBounds(turn, discharge).amps;
-  const askedA = discharge ? Math.abs(car.targetCurrentA) : Math.max(0, car.targetCurrentA);
-  const carLimitA = Math.min(car.maxCurrentA ?? Infinity, (car.maxPowerW ?? Infinity) / workingVoltageV(turn));
-  const amps = tenths(Math.min(withLostFraction(settings, askedA, limitA), limitA, carLimitA));
+  const amps = tenths(
+    isDynamic(turn.outlet)
+      ? steeredCurrentA(car, discharge, limitA, workingVoltageV(turn))
+      : askedCurrentA(turn, discharge, limitA),
+  );
   if (amps < ((discharge ? supply?.min_import_current_A : supply?.min_export_current_A) ?? 0)) return 0;
   return discharge ? -amps : amps;
+}
+
+function askedCurrentA(turn: Turn, discharge: boolean, limitA: number): number {
+  const { outlet, settings } = turn;
+  const { targetCurrentA, maxCurrentA = Infinity, maxPowerW = Infinity } = outlet.car;
+  const askedA = discharge ? Math.abs(targetCurrentA) : Math.max(0, targetCurrentA);
+  // The maxima of an ISO 15118-20 car are for charging. Its target comes already held to those for discharge.
+  const carLimitA = discharge && serviceOf(outlet)
+    ? Infinity
+    : Math.min(maxCurrentA, maxPowerW / workingVoltageV(turn));
+  return Math.min(withLostFraction(settings, askedA, limitA), limitA, carLimitA);
 }
 
 function tenths(amps: number): number {

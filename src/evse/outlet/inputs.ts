@@ -124,8 +124,9 @@ function pilotChanged(turn: Turn, cp: PilotState): void {
 function meterRead(turn: Turn, reading: MeterReading): void {
   const { meter, board } = turn.outlet;
   const { L1 = 0, L2 = 0, L3 = 0 } = reading.current_A ?? {};
-  const inUse = +(L1 > PHASE_IN_USE_A) + +(L2 > PHASE_IN_USE_A) + +(L3 > PHASE_IN_USE_A);
-  const counts = !meter.unmetered && reading.energy_Wh_import.total >= meter.highest.energy_Wh_import.total;
+  const inUse = [L1, L2, L3].filter((amps) => Math.abs(amps) > PHASE_IN_USE_A).length;
+  const counts = !meter.unmetered && reading.energy_Wh_import.total >= meter.highest.energy_Wh_import.total &&
+    (reading.energy_Wh_export?.total ?? Infinity) >= (meter.highest.energy_Wh_export?.total ?? 0);
   turn.outlet.meter = {
     reading,
     readAtMs: turn.nowMs,

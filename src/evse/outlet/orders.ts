@@ -7,9 +7,18 @@ import type { PowerReason } from "../../contracts/board_support.ts";
 import type { ChargingPhase } from "../../contracts/dc_hardware.ts";
 import type { DcMaximumLimits, EvseError, IsolationStatus, PaymentOption } from "../../contracts/iso15118.ts";
 import type { ErrorDraft } from "../../runtime/errors.ts";
-import { activePhases, grantedAllowance, gridRating } from "./allowance.ts";
+import { activePhases, exportRatingA, grantedAllowance, gridRating } from "./allowance.ts";
 import { isInsulationWatched, testVoltageV } from "./cable_check.ts";
-import { blockingFault, demandOf, hasEnergy, isAuthorised, isPowerAllowed } from "./conditions.ts";
+import {
+  blockingFault,
+  demandOf,
+  hasEnergy,
+  isAuthorised,
+  isBidirectional,
+  isPowerAllowed,
+  MIN_PWM_AMPS,
+  serviceOf,
+} from "./conditions.ts";
 import { chargerBounds } from "./dc_limits.ts";
 import { signallableAmps } from "./duty_cycle.ts";
 import { type EnergyNeed, energyNeed } from "./energy_need.ts";
@@ -17,6 +26,7 @@ import { hasHeardDevices } from "./lock.ts";
 import { isPaidByContract, paymentOptions, verdictForCar } from "./payment.ts";
 import { isSlacWanted } from "./powerline.ts";
 import type { Outlet, OwnFault, Signal, Verdict } from "./state.ts";
+import { acTargetW } from "./steering.ts";
 import { agreedVoltageV } from "./supervision.ts";
 import type { Turn } from "./turn.ts";
 
@@ -43,12 +53,22 @@ export interface DeviceOrders {
   readonly overVoltageMonitoring?: boolean;
 }
 
+/** In watts, over all of `phases`. */
+export interface AcRating {
+  readonly phases: number;
+  readonly chargeW: number;
+  readonly dischargeW: number;
+  readonly leastW: number;
+}
+
 /** For SLAC, and for the module that talks to the car. */
 export interface CarOrders {
   readonly slacListening?: boolean;
   readonly carError?: EvseError | "none";
+  readonly carPause?: boolean;
   readonly carStop?: boolean;
-  readonly acRatingW?: number;
+  readonly acRating?: AcRating;
+  readonly acTargetW?: number;
   readonly acLimitA?: number;
   readonly acRelaysClosed?: boolean;
   readonly dcLimits?: DcMaximumLimits;
@@ -97,8 +117,10 @@ export function ordersOf(turn: Turn): Orders {
 
     slacListening: talks ? isSlacWanted(turn) : undefined,
     carError: talks ? carError(outlet) : undefined,
+    carPause: talks ? isPauseAsked(outlet) : undefined,
     carStop: talks ? conversation.status === "active" && conversation.stopAsked : undefined,
-    acRatingW: talksAc ? gridRating(turn).amps * activePhases(outlet) * settings.ac_nominal_voltage : undefined,
+    acRating: talksAc ? acRating(turn) : undefined,
+    acTargetW: talksAc && serviceOf(outlet) ? acTargetW(turn) : undefined,
     acLimitA: talksAc ? amps : undefined,
     acRelaysClosed: talksAc ? board.relaysClosed : undefined,
     dcLimits: isDc ? dcLimits(turn) : undefined,
@@ -127,6 +149,24 @@ export function ordersOf(turn: Turn): Orders {
   };
 }
 
+/** A car that can be woken again is asked to pause, where the charge may yet go on. */
+function isPauseAsked(outlet: Outlet): boolean {
+  const { conversation, dc } = outlet;
+  return conversation.status === "active" && conversation.stopAsked && conversation.service !== undefined &&
+    isAuthorised(outlet) && dc.stage !== "aborted";
+}
+
+function acRating(turn: Turn): AcRating {
+  const phases = activePhases(turn.outlet);
+  const wattsPerAmp = phases * turn.settings.ac_nominal_voltage;
+  return {
+    phases,
+    chargeW: gridRating(turn).amps * wattsPerAmp,
+    dischargeW: turn.settings.supported_iso_ac_bpt ? exportRatingA(turn) * wattsPerAmp : 0,
+    leastW: MIN_PWM_AMPS * wattsPerAmp,
+  };
+}
+
 function powerOrder(outlet: Outlet): PowerReason {
   if (!isPowerAllowed(outlet)) return "PowerOff";
   const { stage } = outlet.dc;
@@ -135,9 +175,9 @@ function powerOrder(outlet: Outlet): PowerReason {
 }
 
 function supplyOrder(turn: Turn): SupplyOrder {
-  const { dc, dcReadings } = turn.outlet;
+  const { dc, dcReadings, car } = turn.outlet;
   if (dc.stage === "charging" && dc.currentA < 0) {
-    const voltageV = dcReadings.supply?.min_import_voltage_V ?? 0;
+    const voltageV = Math.max(dcReadings.supply?.min_import_voltage_V ?? 0, car.bounds?.min_voltage ?? 0);
     return { mode: "Import", phase: "Charging", voltageV, currentA: -dc.currentA };
   }
   const voltageV = dc.stage === "cableCheck" ? testVoltageV(turn, dc.step) : "voltageV" in dc ? dc.voltageV : 0;
@@ -155,7 +195,9 @@ function dcLimits(turn: Turn): DcMaximumLimits | undefined {
   const { supply } = turn.outlet.dcReadings;
   if (supply === undefined) return undefined;
   const charge = chargerBounds(turn, false);
-  const discharge = turn.settings.sae_j2847_2_bpt_enabled ? chargerBounds(turn, true) : undefined;
+  const discharge = turn.settings.sae_j2847_2_bpt_enabled || isBidirectional(turn.outlet)
+    ? chargerBounds(turn, true)
+    : undefined;
   return {
     evse_maximum_current_limit: charge.amps,
     evse_maximum_power_limit: charge.watts,

@@ -20,9 +20,10 @@ export function startInterludes(turn: Turn, interludes: readonly Interlude[]): v
   turn.update("pilot", { interludes, interludeSinceMs: turn.nowMs });
 }
 
-/** The current that an AC car has been told it may draw. */
-export function offeredAmps({ outlet: { pilot: { signal }, allowance } }: Turn): number {
-  return signal.state === "nominal" ? signal.amps : signal.state === "fivePercent" ? allowance.amps : 0;
+/** The current that an AC car has been told it may draw, or give. A budget for one direction allows none in the other. */
+export function offeredAmps({ outlet: { pilot: { signal }, allowance } }: Turn, giving: boolean): number {
+  if (giving !== allowance.amps < 0) return 0;
+  return signal.state === "nominal" ? signal.amps : signal.state === "fivePercent" ? Math.abs(allowance.amps) : 0;
 }
 
 export function advancePilot(turn: Turn): void {
@@ -53,7 +54,7 @@ function steadySignal(turn: Turn): Signal {
   if (!board.plugged || board.cp === "E" || conversation.status === "paused") return X1;
   if (ac.switchingPhases) return board.relaysClosed ? X1 : { state: turn.settings.switch_3ph1ph_cp_state };
   if (powerline.invitation === "fivePercent") return modemReady && isInviting(turn) ? { state: "fivePercent" } : X1;
-  return mayCharge(turn) ? { state: "nominal", amps: signallableAmps(allowance.amps) } : X1;
+  return mayCharge(turn) ? { state: "nominal", amps: signallableAmps(Math.abs(allowance.amps)) } : X1;
 }
 
 /** A conversation keeps its 5 % while it winds down. Taking that away is how a car learns of an emergency. */

@@ -5,6 +5,7 @@ import type { Ampacity, HardwareCapabilities, PilotState } from "../../contracts
 import type { SupplyCapabilities } from "../../contracts/dc_hardware.ts";
 import type { Limits } from "../../contracts/energy.ts";
 import type { EvseManager, PlugAndChargeConfiguration } from "../../contracts/evse_manager.ts";
+import type { DcDynamicValues, EnergyRequests, SelectedService } from "../../contracts/iso15118_20.ts";
 import type { Derating } from "../../contracts/outlet_controls.ts";
 import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { EnableSource, StopTransactionRequest } from "../../contracts/session.ts";
@@ -53,6 +54,8 @@ export interface Control {
   readonly shuttingDown: boolean;
   readonly reservationId?: number;
   readonly derating: Derating;
+  /** A backend has ruled the bidirectional services out, for this session. */
+  readonly exportBarred: boolean;
   /** What a backend has put in place of the settings. */
   readonly plugAndCharge: PlugAndChargeConfiguration;
   readonly randomDelay: { readonly enabled: boolean; readonly longestS: number };
@@ -114,6 +117,9 @@ export type Conversation =
     readonly refusal?: Verdict;
     readonly demand: Demand;
     readonly bidirectional: boolean;
+    /** Both of ISO 15118-20 alone. */
+    readonly service?: SelectedService;
+    readonly standby?: boolean;
     /** The charger has asked the car to stop. That is never taken back. */
     readonly stopAsked: boolean;
   }
@@ -140,6 +146,8 @@ export interface Car {
   readonly limitsNegative?: boolean;
   readonly targetVoltageV: number;
   readonly targetCurrentA: number;
+  /** In dynamic control: the bounds within which the outlet steers. */
+  readonly bounds?: EnergyRequests & Partial<DcDynamicValues>;
 }
 
 export interface DcReadings {
@@ -283,6 +291,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       forcedUnlock: false,
       shuttingDown: false,
       derating: {},
+      exportBarred: false,
       plugAndCharge: {},
       randomDelay,
     },

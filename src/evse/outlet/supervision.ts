@@ -49,14 +49,17 @@ export function supervise(turn: Turn): void {
 function superviseCurrent(turn: Turn): void {
   const { outlet: { meter, board }, settings } = turn;
   const { L1 = 0, L2 = 0, L3 = 0 } = meter.reading.current_A ?? {};
-  const drawnA = Math.max(L1, L2, L3);
-  const offeredA = offeredAmps(turn);
+  const drawnA = Math.max(Math.abs(L1), Math.abs(L2), Math.abs(L3));
+  // Most meters give the sign to the power alone.
+  const giving = (meter.reading.power_W?.total ?? L1 + L2 + L3) < 0;
+  const offeredA = offeredAmps(turn, giving);
   const toleratedA = (offeredA + settings.soft_over_current_measurement_noise_A) *
     (1 + settings.soft_over_current_tolerance_percent / 100);
   // The last reading of a meter that has failed says nothing of what the car draws now.
   const exceeds = board.relaysClosed && meter.status === "live" && drawnA > toleratedA;
   if (turn.heldFor("overCurrent", exceeds, settings.soft_over_current_timeout_ms)) {
-    const message = `The car draws ${drawnA.toFixed(1)} A of the ${offeredA.toFixed(1)} A that it was offered.`;
+    const deed = `${giving ? "gives" : "draws"} ${drawnA.toFixed(1)} A`;
+    const message = `The car ${deed} of the ${offeredA.toFixed(1)} A that it was offered.`;
     raiseFault(turn, { type: "evse_manager/MREC4OverCurrentFailure", severity: "High", message });
   }
 }

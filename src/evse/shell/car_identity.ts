@@ -30,6 +30,16 @@ export class CarIdentity {
     hlc.on("dc_full_soc", (battery_full_soc) => this.#learn({ battery_full_soc }));
     hlc.on("dc_bulk_soc", (battery_bulk_soc) => this.#learn({ battery_bulk_soc }));
     hlc.on("dc_ev_status", (status) => this.#learn({ soc: status.dc_ev_ress_soc }));
+    hlc.on(
+      "display_parameters",
+      ({ present_soc = this.#info.soc, battery_energy_capacity = this.#info.battery_capacity }) => {
+        if (present_soc === this.#info.soc && battery_energy_capacity === this.#info.battery_capacity) return;
+        this.#learn({ soc: present_soc, battery_capacity: battery_energy_capacity });
+      },
+    );
+    for (const name of ["d20_dc_dynamic_charge_mode", "ac_ev_dynamic_control_mode"] as const) {
+      hlc.on(name, ({ target_energy_request }) => this.#learn({ remaining_energy_needed: target_energy_request }));
+    }
     hlc.on("dc_ev_target_voltage_current", (target) => {
       this.#learn({ target_voltage: target.dc_ev_target_voltage, target_current: target.dc_ev_target_current });
     });

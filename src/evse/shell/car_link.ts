@@ -10,6 +10,7 @@ import { currentToReportA } from "../outlet/car_quirks.ts";
 import type { Payload } from "../outlet/inputs.ts";
 import type { CarOrders } from "../outlet/orders.ts";
 import type { Demand, Outlet } from "../outlet/state.ts";
+import { bidirectionalModes, describeAcRating, joinIso20 } from "./iso20_link.ts";
 import type { OutletHandle, Performers } from "./outlet_handle.ts";
 
 export interface CarLink {
@@ -36,10 +37,15 @@ export function listenToCar(context: OutletContext, { slac, hlc }: CarLink, outl
   });
 
   hlc.on("selected_protocol", (protocol) => outlet.tell("beginConversation", protocol));
-  hlc.on("require_auth_eim", () => outlet.tell("hear", { wantsAuthorisation: true }));
+  joinIso20(context, hlc, outlet);
+  // In ISO 15118-20 a car that has been refused may try again, in either way.
+  hlc.on(
+    "require_auth_eim",
+    () => outlet.tell("hear", { wantsAuthorisation: true, contract: undefined, refusal: undefined }),
+  );
   hlc.on("evcc_id", (carId) => outlet.tell("hear", { carId }));
   hlc.on("require_auth_pnc", (contract) => {
-    outlet.tell("hear", { wantsAuthorisation: true, contract });
+    outlet.tell("hear", { wantsAuthorisation: true, contract, refusal: undefined });
     // A session that has its token takes no other. The rules tell whether this is the same car, come back.
     if (!awaitsContract(outlet.state)) return;
     const connectors = [context.config.connector_id];
@@ -134,7 +140,11 @@ export function welcomeCar({ config }: OutletContext, { hlc }: CarLink, { contro
 }
 
 /** What the hardware can do. */
-export function transferModes({ config, requires: { bsp } }: OutletContext): EnergyTransferMode[] {
+export function transferModes(context: OutletContext): EnergyTransferMode[] {
+  return [...chargingModes(context), ...bidirectionalModes(context)];
+}
+
+function chargingModes({ config, requires: { bsp } }: OutletContext): EnergyTransferMode[] {
   if (config.charge_mode === "DC") return ["DC_extended"];
   const threePhases = bsp.latest("capabilities")?.max_phase_count_import === 3;
   return threePhases ? ["AC_single_phase_core", "AC_three_phase_core"] : ["AC_single_phase_core"];
@@ -142,9 +152,10 @@ export function transferModes({ config, requires: { bsp } }: OutletContext): Ene
 
 /** The outlet gives these orders only if it has a link. */
 export function carPerformers(
-  { config, requires: { slac, hlc }, spawn }: OutletContext,
+  context: OutletContext,
   outlet: OutletHandle,
 ): Performers<CarOrders> {
+  const { config, requires: { slac, hlc }, spawn } = context;
   return {
     slacListening: (on) =>
       spawn(async () => {
@@ -155,8 +166,10 @@ export function carPerformers(
       hlc?.reset_error();
       if (error !== "none") hlc?.send_error({ error });
     },
+    carPause: (pause) => hlc?.pause_charging({ pause }),
     carStop: (stop) => hlc?.stop_charging({ stop }),
-    acRatingW: (total) => hlc?.update_ac_maximum_limits({ maximum_limits: { charge_power: { total } } }),
+    acRating: (rating) => hlc && describeAcRating(context, hlc, rating),
+    acTargetW: (total) => hlc?.update_ac_target_values({ target_values: { target_active_power: { total } } }),
     acLimitA: (max_current) => hlc?.update_ac_max_current({ max_current }),
     acRelaysClosed: (status) => hlc?.ac_contactor_closed({ status }),
     dcLimits: (maximum_limits) => hlc?.update_dc_maximum_limits({ maximum_limits }),
@@ -186,6 +199,7 @@ function describeSupply(hlc: CarLink["hlc"], capabilities: SupplyCapabilities): 
       evse_minimum_current_limit: min_export_current_A,
       evse_minimum_voltage_limit: min_export_voltage_V,
       evse_minimum_power_limit: min_export_current_A * min_export_voltage_V,
+      evse_minimum_discharge_current_limit: capabilities.min_import_current_A,
     },
   });
 }

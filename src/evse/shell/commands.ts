@@ -1,28 +1,17 @@
 /** What other modules can ask of an outlet. */
 
-import type { EnergyTransferMode } from "../../contracts/iso15118.ts";
 import type { OutletContext } from "../manifest.ts";
 import { isEnabled } from "../outlet/availability.ts";
-import { type CarLink, transferModes } from "./car_link.ts";
+import type { ModeOffer } from "./mode_offer.ts";
 import type { OutletHandle } from "./outlet_handle.ts";
 
-export function serveCommands(context: OutletContext, outlet: OutletHandle, car: CarLink | undefined): void {
+export function serveCommands(context: OutletContext, outlet: OutletHandle, modes: ModeOffer): void {
   const { config, provides, requires } = context;
   const inTransaction = (): boolean => ["opening", "transaction"].includes(outlet.state.session.phase);
   const setPaused = (paused: boolean): boolean => {
     if (inTransaction()) outlet.tell("control", { paused });
     return inTransaction();
   };
-  const offerModes = (modes: EnergyTransferMode[]): void => {
-    provides.evse.publish("supported_energy_transfer_modes", modes);
-    car?.hlc.update_energy_transfer_modes({ supported_energy_transfer_modes: modes });
-  };
-  let allowedModes: readonly EnergyTransferMode[] | undefined;
-  const usableModes = (allowed = allowedModes): EnergyTransferMode[] =>
-    transferModes(context).filter((mode) =>
-      !allowed || allowed.includes(mode) || (mode === "DC_extended" && allowed.includes("DC"))
-    );
-  requires.bsp.on("capabilities", () => offerModes(usableModes().length > 0 ? usableModes() : transferModes(context)));
 
   provides.evse.serve({
     get_evse: () => ({ id: config.connector_id, connectors: [{ id: 1, type: config.connector_type }] }),
@@ -59,15 +48,8 @@ export function serveCommands(context: OutletContext, outlet: OutletHandle, car:
         plugAndCharge: { ...outlet.state.control.plugAndCharge, ...Object.fromEntries(given) },
       });
     },
-    update_allowed_energy_transfer_modes({ allowed_energy_transfer_modes: allowed }) {
-      if (car === undefined) return "NoHlc";
-      if (usableModes(allowed).length === 0) return "IncompatibleEnergyTransfer";
-      allowedModes = allowed;
-      offerModes(usableModes());
-      // Neither DIN nor ISO 15118-2 can change the mode of a conversation that is under way.
-      const inUse = outlet.state.conversation.status === "active" && car.hlc.latest("requested_energy_transfer_mode");
-      return inUse && !usableModes().includes(inUse) ? "ServiceRenegotiationFailed" : "Accepted";
-    },
+    update_allowed_energy_transfer_modes: ({ allowed_energy_transfer_modes }) =>
+      modes.allow(allowed_energy_transfer_modes),
   });
 
   const setDelay = (change: Partial<typeof outlet.state.control.randomDelay>): void =>

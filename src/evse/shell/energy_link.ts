@@ -8,12 +8,15 @@ import type { OutletHandle } from "./outlet_handle.ts";
 
 /** An outlet whose meter is silent, or that has none, repeats its request this often to show that it is alive. */
 const KEEP_ALIVE_MS = 1000;
+/** A forecast does not say when its last price ends. */
+const LAST_PRICE_S = 3600;
 
 export class EnergyLink {
   #need: EnergyNeed | undefined;
   #schedules: { schedule_import: RequestEntry[]; schedule_export: RequestEntry[] } | undefined;
   #sentAtMs = -Infinity;
   #carSchedule = "[]";
+  #carPrices = "[]";
 
   constructor(
     private readonly context: OutletContext,
@@ -27,6 +30,7 @@ export class EnergyLink {
         outlet.tell("budget", { limits: value.limits_root_side, validForMs: value.valid_for * 1000 });
         provides.evse.publish("enforced_limits", value);
         this.#passOnSchedule(value);
+        this.#passOnPrices(value);
       },
     });
     (requires.powermeter_grid_side ?? requires.powermeter_car_side)?.on("powermeter", () => this.#request(false));
@@ -42,24 +46,24 @@ export class EnergyLink {
       limits_to_root: { ac_max_current_A: from("not asked for", 0) },
       limits_to_leaves: {},
     };
-    const wanted: RequestEntry = {
-      timestamp,
-      limits_to_root: {
-        ac_max_current_A: from(need.maxAmps > 0 ? need.source : "not asked for", need.maxAmps),
-        ac_min_current_A: from("hardware", need.minAmps),
-        ac_max_phase_count: from("hardware", need.maxPhases),
-        ac_min_phase_count: from("hardware", need.minPhases),
-        ac_supports_changing_phases_during_charging: need.canSwitchPhases,
-        ac_number_of_active_phases: need.activePhases,
-      },
-      limits_to_leaves: need.maxWatts === undefined ? {} : { total_power_W: from("car or supply", need.maxWatts) },
-      conversion_efficiency: need.efficiency,
-    };
-    const importing = need.direction === "import";
+    const entry = (amps: number | undefined, watts: number | undefined, efficiency: number | undefined): RequestEntry =>
+      amps === undefined ? nothing : {
+        timestamp,
+        limits_to_root: {
+          ac_max_current_A: from(amps > 0 ? need.source : "not asked for", amps),
+          ac_min_current_A: from("hardware", need.minAmps),
+          ac_max_phase_count: from("hardware", need.maxPhases),
+          ac_min_phase_count: from("hardware", need.minPhases),
+          ac_supports_changing_phases_during_charging: need.canSwitchPhases,
+          ac_number_of_active_phases: need.activePhases,
+        },
+        limits_to_leaves: watts === undefined ? {} : { total_power_W: from("car or supply", watts) },
+        conversion_efficiency: efficiency,
+      };
     this.#need = need;
     this.#schedules = {
-      schedule_import: [importing ? wanted : nothing],
-      schedule_export: [importing ? nothing : wanted],
+      schedule_import: [entry(need.importAmps, need.importWatts, need.importEfficiency)],
+      schedule_export: [entry(need.exportAmps, need.exportWatts, need.exportEfficiency)],
     };
     this.#request(true);
   }
@@ -97,11 +101,29 @@ export class EnergyLink {
     this.car.hlc.update_power_schedule({ schedule });
   }
 
+  #passOnPrices({ schedule: forecast }: EnforcedLimits): void {
+    const priced = forecast.filter(({ price_per_kwh }) => price_per_kwh !== undefined);
+    const digest = JSON.stringify(
+      priced.map(({ timestamp, price_per_kwh }, index) => [index && timestamp, price_per_kwh!.value]),
+    );
+    if (this.car === undefined || digest === this.#carPrices) return;
+    this.#carPrices = digest;
+    const startsS = priced.map(({ timestamp }) => Math.round(Date.parse(timestamp) / 1000));
+    const entries = priced.map(({ price_per_kwh }, index) => ({
+      duration_s: Math.max(0, (startsS[index + 1] ?? startsS[index] + LAST_PRICE_S) - startsS[index]),
+      price_per_kwh: price_per_kwh!.value,
+    }));
+    const first = priced.at(0);
+    this.car.hlc.update_price_schedule({
+      price_schedule: first && { timestamp: first.timestamp, currency: first.price_per_kwh!.currency, entries },
+    });
+  }
+
   #wattsOf({ total_power_W, ac_max_current_A, ac_max_phase_count }: Limits): number {
     const phases = Math.min(ac_max_phase_count?.value ?? 3, this.#need?.activePhases ?? 3);
     const byCurrentW = (ac_max_current_A?.value ?? Infinity) * phases * this.context.config.ac_nominal_voltage;
     return Math.floor(
-      Math.max(0, Math.min(total_power_W?.value ?? Infinity, byCurrentW)) * (this.#need?.efficiency ?? 1),
+      Math.max(0, Math.min(total_power_W?.value ?? Infinity, byCurrentW)) * (this.#need?.importEfficiency ?? 1),
     );
   }
 }

@@ -46,7 +46,8 @@ export function choose<Chain extends Candidate>(
   allowed: readonly TlsVersion[],
 ): Choice<Chain> | undefined {
   const offered = offeredVersions(hello).filter((version) => allowed.includes(version));
-  const possible = PAIRINGS.filter(([version]) => offered.includes(version)).flatMap(([version, kinds]) =>
+  const pairings = allowed[0] === "1.3" ? [PAIRINGS[0], PAIRINGS[2], PAIRINGS[1]] : PAIRINGS;
+  const possible = pairings.filter(([version]) => offered.includes(version)).flatMap(([version, kinds]) =>
     chains
       .filter(({ kind }) => kind && kinds.includes(kind) && (version === "1.2" || canUseInTls13(hello, kind)))
       .map((chain) => ({ version, chain }))

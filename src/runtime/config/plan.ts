@@ -87,7 +87,12 @@ export async function planStation(
     }
   }
   problems.throwErrors();
-  return { modules, broker, warnings: problems.warnings };
+  const resolved = modules.reduce<readonly PlannedModule[]>(
+    (station, module) =>
+      station.some(({ id }) => id === module.id) ? module.definition.standIn(module, station) : station,
+    modules,
+  );
+  return { modules: resolved, broker, warnings: problems.warnings };
 }
 
 /** A plan's entry, written in code. Its settings are checked and completed as those in a file are. */

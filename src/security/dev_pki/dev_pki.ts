@@ -12,7 +12,17 @@ import { type CertificateOrder, type Credential, issueCertificate, type Subject 
 import { keyFileText, MAX_KEY_FILE_BYTES, readKey } from "../key_file.ts";
 import { generateKey } from "../keys.ts";
 import { makeOcspResponse, type OcspOrder } from "../ocsp.ts";
-import { CHAIN_FILES, DEV_ORGANIZATION, type Role, type RoleName, ROLES, STATION_ROLES } from "./roles.ts";
+import {
+  CHAIN_FILES,
+  DEV_ORGANIZATION,
+  ISO20_NAMES,
+  ISO20_ROOTS,
+  type Role,
+  type RoleName,
+  ROLES,
+  STATION_ROLES,
+  USUAL_NAMES,
+} from "./roles.ts";
 
 const DAY_MS = 86_400_000;
 const ROLE_NAMES = Object.keys(ROLES) as RoleName[];
@@ -26,6 +36,8 @@ export interface DevPkiOptions {
   /** Certificates are valid from a day before this. */
   readonly atMs: number;
   readonly keyType?: KeyType;
+  /** `write` adds the P-521 twins of ISO 15118-20, whose names end in `_20`. */
+  readonly iso20?: boolean;
 }
 
 /** What sets a further certificate apart from the one of its role. A `SigningRequest` is one. */
@@ -38,13 +50,15 @@ export class DevPki {
   readonly #random: Random;
   readonly #atMs: number;
   readonly #keyType: KeyType;
+  readonly #iso20: boolean;
   readonly #members = new Map<RoleName, Credential>();
 
-  private constructor({ random, atMs, keyType = "P-256" }: DevPkiOptions) {
+  private constructor({ random, atMs, keyType = "P-256", iso20 = false }: DevPkiOptions) {
     this.#seed = random.bytes(SEED_BYTES);
     this.#random = this.#stream("further");
     this.#atMs = atMs;
     this.#keyType = keyType;
+    this.#iso20 = iso20;
   }
 
   static make(options: DevPkiOptions): DevPki {
@@ -54,7 +68,8 @@ export class DevPki {
   /** Reads back what `write` wrote. Throws an `InputError` that names a file which is missing or damaged. */
   static read(files: CertificateFiles, directory: string, options: DevPkiOptions, password: string = ""): DevPki {
     const pki = new DevPki(options);
-    for (const name of ROLE_NAMES) {
+    const hasTwins = files.find(join(directory, `${keyStem(ISO20_NAMES[0])}.key`)) !== undefined;
+    for (const name of hasTwins ? ROLE_NAMES : USUAL_NAMES) {
       const [certificatePath, keyPath] = [`${certificateStem(name)}.pem`, `${keyStem(name)}.key`]
         .map((path) => join(directory, path));
       const [certificate] = Certificate.readAll(files.read(certificatePath, MAX_KEY_FILE_BYTES), certificatePath);
@@ -107,7 +122,11 @@ export class DevPki {
 
   /** Writes it in EVerest's layout, and gives the number of files. Refuses a directory that has anything in it. */
   write(files: CertificateFiles, directory: string, password: string = ""): Promise<number> {
-    return writeAll(files, directory, ROLE_NAMES.flatMap((name) => this.#filesOf(name, password)));
+    return writeAll(
+      files,
+      directory,
+      (this.#iso20 ? ROLE_NAMES : USUAL_NAMES).flatMap((name) => this.#filesOf(name, password)),
+    );
   }
 
   /** The same, but only what a station holds: the four roots, and its two leaves with their keys. */
@@ -117,7 +136,7 @@ export class DevPki {
   }
 
   #create(name: RoleName, variation: KeyedVariation, issuer: RoleName | undefined, random: Random): Credential {
-    const privateKey = generateKey(variation.keyType ?? this.#keyType, random);
+    const privateKey = generateKey(variation.keyType ?? ROLES[name].keyType ?? this.#keyType, random);
     const order = this.#order(name, { ...variation, publicKey: createPublicKey(privateKey) });
     return { certificate: issueCertificate(order, issuer ? this.get(issuer) : { privateKey }, random), privateKey };
   }
@@ -131,8 +150,15 @@ export class DevPki {
 
   #filesOf(name: RoleName, password: string): NewFile[] {
     const { certificate, privateKey } = this.get(name);
+    const bundled = !this.#iso20
+      ? []
+      : name === "V2G_ROOT_CA"
+      ? ISO20_ROOTS.V2G
+      : name === "MO_ROOT_CA"
+      ? ISO20_ROOTS.MO
+      : [];
     const files: NewFile[] = [
-      [`${certificateStem(name)}.pem`, certificate.pem],
+      [`${certificateStem(name)}.pem`, pemOf([certificate, ...bundled.map((root) => this.get(root).certificate)])],
       [`${certificateStem(name)}.der`, certificate.der],
       [`${keyStem(name)}.key`, keyFileText(privateKey, password, this.#stream(`${name} file`))],
     ];

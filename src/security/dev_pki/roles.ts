@@ -1,5 +1,6 @@
 /** Who is who in the test hierarchy. The names and places are those that EVerest and Josev look for. */
 
+import type { KeyType } from "../../contracts/evse_security.ts";
 import type { Profile } from "../issuing.ts";
 
 export interface Role extends Profile {
@@ -10,6 +11,8 @@ export interface Role extends Profile {
   readonly commonName: string;
   readonly domainComponent?: string;
   readonly days: number;
+  /** If left out, that of the whole hierarchy. */
+  readonly keyType?: KeyType;
 }
 
 /** The eMAID of the contract in the test hierarchy. */
@@ -37,7 +40,7 @@ function leaf(profile: Profile, folder: string, commonName: string, issuer: stri
   return { ...profile, issuer, folder, commonName, domainComponent, days: 2 * YEAR };
 }
 
-export const ROLES = {
+const USUAL_ROLES = {
   V2G_ROOT_CA: root("v2g", "V2G", "V2G"),
   CPO_SUB_CA1: subCa(1, "cso", "CPO", "V2G_ROOT_CA"),
   CPO_SUB_CA2: subCa(2, "cso", "CPO", "CPO_SUB_CA1"),
@@ -85,7 +88,30 @@ export const ROLES = {
   MF_LEAF: leaf({ ...SIGNER, purposes: ["codeSigning"] }, "mf", "Firmware signer", "MF_ROOT_CA"),
 } as const satisfies Record<string, Role>;
 
-export type RoleName = keyof typeof ROLES;
+type UsualName = keyof typeof USUAL_ROLES;
+/** ISO 15118-20 has a twin on P-521 of all that car and charger show each other, under roots of its own. */
+type Iso20Name = `${Exclude<UsualName, `${"CSMS" | "MF"}_${string}`>}_20`;
+export type RoleName = UsualName | Iso20Name;
+
+function twinOf(name: UsualName): Role {
+  const role: Role = USUAL_ROLES[name];
+  // Chains are built by name, so no two CAs may share one.
+  const commonName = role.pathLength === undefined ? role.commonName : `${role.commonName} P-521`;
+  return { ...role, commonName, issuer: role.issuer && `${role.issuer}_20`, keyType: "P-521" };
+}
+
+export const USUAL_NAMES = Object.keys(USUAL_ROLES) as readonly UsualName[];
+const TWINS = USUAL_NAMES.filter((name) => !/^(CSMS|MF)_/.test(name)).map((name) =>
+  [`${name}_20`, twinOf(name)] as const
+);
+export const ISO20_NAMES = TWINS.map(([name]) => name as Iso20Name);
+export const ROLES = Object.fromEntries([...Object.entries(USUAL_ROLES), ...TWINS]) as Readonly<Record<RoleName, Role>>;
+
+/** What ISO 15118-20 adds to the store's bundles. As in EVerest, that of the MO roots also vouches for vehicles. */
+export const ISO20_ROOTS = {
+  V2G: ["V2G_ROOT_CA_20"],
+  MO: ["MO_ROOT_CA_20", "OEM_ROOT_CA", "OEM_ROOT_CA_20"],
+} as const satisfies Record<string, readonly RoleName[]>;
 
 /** The files that hold a leaf with its sub-CAs. */
 export const CHAIN_FILES: Partial<Record<RoleName, string>> = {
@@ -94,6 +120,11 @@ export const CHAIN_FILES: Partial<Record<RoleName, string>> = {
   MO_LEAF: "MO_CERT_CHAIN.pem",
   OEM_LEAF: "OEM_CERT_CHAIN.pem",
   VEHICLE_LEAF: "VEHICLE_CERT_CHAIN.pem",
+  SECC_LEAF_20: "CPO_CERT_CHAIN_20.pem",
+  CPS_LEAF_20: "CPS_CERT_CHAIN_20.pem",
+  MO_LEAF_20: "MO_CERT_CHAIN_20.pem",
+  OEM_LEAF_20: "OEM_CERT_CHAIN_20.pem",
+  VEHICLE_LEAF_20: "VEHICLE_CERT_CHAIN_20.pem",
 };
 
 export const STATION_ROLES: readonly RoleName[] = [

@@ -26,6 +26,7 @@ export class Driver {
   #run = 0;
   /** Configs share one modem among cars. A car that has not used it must not end another's conversation. */
   #usesModem = false;
+  #lastOrder: { readonly args: ArgumentsOf<"iso_start_v2g_session">; readonly atMs: number } | undefined;
 
   constructor(private readonly context: CarContext) {
     this.#vehicle = new Vehicle(context, () => this.#wake?.());
@@ -63,7 +64,7 @@ export class Driver {
 
   unplug(): void {
     const { ev_board_support: board, ev, slac } = this.context.requires;
-    this.#vehicle.intend({ plugged: false, draw: undefined, forcedPilot: undefined });
+    this.#vehicle.intend({ plugged: false, draw: undefined, forcedPilot: undefined, dischargeA: undefined });
     board.diode_fail({ value: false });
     board.set_rcd_error({ rcd_current_mA: 0 });
     if (!this.#usesModem) return;
@@ -91,12 +92,15 @@ export class Driver {
     iso_dc_power_on: () => this.#awaitInConversation(() => this.#senses.precharged),
     iso_draw_power_regulated: (amps, phases) => this.#draw("talked", amps, phases),
     iso_stop_charging: () => this.context.requires.ev!.stop_charging(),
-    iso_wait_for_stop: async (seconds) => {
-      await this.#pause(seconds * 1000, () => this.#senses.stopAsked || !this.#senses.talking);
-      await this.context.requires.ev!.stop_charging();
-    },
+    iso_wait_for_stop: (seconds) => this.#chargeFor(seconds * 1000),
     iso_wait_v2g_session_stopped: () => this.#until(() => !this.#senses.talking),
     iso_pause_charging: () => this.context.requires.ev!.pause_charging(),
+    iso_standby: async (seconds) => {
+      this.context.requires.ev!.set_standby({ standby: true });
+      await this.#pause(seconds * 1000, () => !this.#senses.talking);
+      await this.context.requires.ev!.set_standby({ standby: false });
+    },
+    iso_dc_discharge: (dischargeA) => this.#vehicle.intend({ dischargeA }),
     iso_wait_for_resume: async () => {
       await this.#until(() => !this.#senses.talking && !this.#seesPwm());
       await this.#until(() => this.#seesPwm());
@@ -142,13 +146,33 @@ export class Driver {
     }
   }
 
-  async #startConversation(
-    ...[mode, payment, departureS, energyWh]: ArgumentsOf<"iso_start_v2g_session">
-  ): Promise<void> {
-    const { config, requires: { ev }, ports: { bay: { battery } } } = this.context;
+  /** A car that the charger has asked to pause comes back by itself, if PWM returns within the time. */
+  async #chargeFor(durationMs: number): Promise<void> {
+    const { config, requires: { ev }, clock } = this.context;
+    const [senses, endMs] = [this.#senses, clock.now() + durationMs];
+    const wait = (holds: () => boolean): Promise<void> => this.#pause(Math.max(0, endMs - clock.now()), holds);
+    for (;;) {
+      await wait(() => senses.stopAsked || !senses.talking);
+      if (!senses.pauseAsked || senses.talking) break;
+      await wait(() => !this.#seesPwm());
+      await wait(() => this.#seesPwm());
+      if (clock.now() >= endMs) break;
+      const { draw } = this.#vehicle.intent;
+      await this.#match();
+      this.#vehicle.intend({ draw });
+      const { args: [mode, payment, departureS = config.departure_time, energyWh], atMs } = this.#lastOrder!;
+      await this.#startConversation(mode, payment, departureS - (clock.now() - atMs) / 1000, energyWh);
+    }
+    await ev!.stop_charging();
+  }
+
+  async #startConversation(...args: ArgumentsOf<"iso_start_v2g_session">): Promise<void> {
+    const { config, requires: { ev }, ports: { bay: { battery } }, clock } = this.context;
+    const [mode, payment, departureS, energyWh] = args;
+    this.#lastOrder = { args, atMs: clock.now() };
     await this.#until(() => !this.#senses.talking);
     this.#usesModem = true;
-    this.#vehicle.sense({ talking: true, stopAsked: false });
+    this.#vehicle.sense({ talking: true, stopAsked: false, pauseAsked: false });
     const accepted = await ev!.start_charging({
       EnergyTransferMode: mode === "dc"
         ? "DC_extended"

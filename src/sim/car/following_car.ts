@@ -92,7 +92,7 @@ function followDc(context: Context): void {
   let closing = false;
   let prechargeV = 0;
   const close = (): void => {
-    const goalV = Math.min(prechargeV, bay.charger.supply.voltageV);
+    const goalV = Math.min(prechargeV || Infinity, bay.charger.supply.voltageV);
     if (!closing || bay.flow.dcVoltageV === 0 || bay.flow.dcVoltageV < goalV - PRECHARGE_TOLERANCE_V) return;
     closing = false;
     fitBattery(context, bay.flow.dcVoltageV);
@@ -111,7 +111,10 @@ function followDc(context: Context): void {
 function keepBatteryBelowTarget(context: Context): void {
   const { requires: { charger }, ports: { bay } } = context;
   const lower = (): void => {
-    const target = charger.latest("dc_ev_target_voltage_current");
+    const bounds = isDynamic(context) ? charger.latest("d20_dc_dynamic_charge_mode") : undefined;
+    const target = bounds
+      ? { dc_ev_target_voltage: bay.charger.supply.voltageV, dc_ev_target_current: bay.charger.supply.currentA }
+      : charger.latest("dc_ev_target_voltage_current");
     if (!bay.car.contactorClosed || target === undefined || target.dc_ev_target_current <= 0) return;
     const { restingV, resistanceOhm } = bay.battery;
     const highestV = target.dc_ev_target_voltage - target.dc_ev_target_current * resistanceOhm;
@@ -123,25 +126,50 @@ function keepBatteryBelowTarget(context: Context): void {
   bay.watch(lower);
 }
 
+function isDynamic({ requires: { charger } }: Context): boolean {
+  return speaksIso20(charger) && charger.latest("selected_service_parameters")?.control_mode === "DynamicControl";
+}
+
+function speaksIso20(charger: Context["requires"]["charger"]): boolean {
+  return charger.latest("selected_protocol")?.startsWith("ISO15118-20") ?? false;
+}
+
 function fitBattery({ requires: { charger }, ports: { bay } }: Context, voltageV: number): void {
-  const soc = charger.latest("dc_ev_status")?.dc_ev_ress_soc ?? 50;
+  const soc =
+    (speaksIso20(charger)
+      ? charger.latest("display_parameters")?.present_soc
+      : charger.latest("dc_ev_status")?.dc_ev_ress_soc) ?? 50;
   const capacityWh = charger.latest("dc_ev_energy_capacity") || bay.battery.capacityWh;
   // The car itself says when its battery is full, and the charger minds its maximum.
   bay.change(() => bay.battery = new Battery({ capacityWh, soc: Math.min(soc, 99), voltageV, maxVoltageV: Infinity }));
 }
 
-function followAc({ requires: { board, charger, outlet } }: Context): void {
+function followAc({ requires: { board, charger, outlet }, ports: { bay } }: Context): void {
+  const drawByTarget = (): void => {
+    const { max_charge_power, max_discharge_power } = charger.latest("ac_ev_power_limits") ?? {};
+    const budgetA = outlet.latest("enforced_limits")?.limits_root_side.ac_max_current_A?.value ?? 0;
+    const wattsPerAmp = bay.fittings.gridVoltageV * (isThreePhase() ? 3 : 1);
+    const current = budgetA < 0
+      ? Math.max(budgetA, -(max_discharge_power?.total ?? 0) / wattsPerAmp)
+      : Math.min(outlet.latest("limits")?.max_current ?? 0, (max_charge_power?.total ?? 0) / wattsPerAmp);
+    board.set_ac_max_current({ current: charger.latest("ev_standby") ? 0 : current });
+  };
+  const isThreePhase = (): boolean =>
+    speaksIso20(charger)
+      ? charger.latest("selected_service_parameters")?.connector === "ThreePhase"
+      : charger.latest("requested_energy_transfer_mode") === "AC_three_phase_core";
   const draw = (): void => {
+    if (speaksIso20(charger)) return drawByTarget();
     const duty = board.latest("bsp_measurement")?.cp_pwm_duty_cycle ?? 0;
     const offeredA = isDigital(duty) ? outlet.latest("limits")?.max_current ?? 0 : offeredAmps(duty);
     board.set_ac_max_current({ current: Math.min(offeredA, charger.latest("ac_ev_max_current") ?? 0) });
   };
   board.on("bsp_measurement", draw);
   outlet.on("limits", draw);
+  outlet.on("enforced_limits", () => speaksIso20(charger) && draw());
+  charger.on("ev_standby", draw);
   charger.on("ac_close_contactor", () => {
-    board.set_three_phases({
-      three_phases: charger.latest("requested_energy_transfer_mode") === "AC_three_phase_core",
-    });
+    board.set_three_phases({ three_phases: isThreePhase() });
     draw();
     board.allow_power_on({ value: true });
   });

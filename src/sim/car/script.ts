@@ -41,6 +41,8 @@ const COMMANDS = {
   iso_wait_for_stop: z.tuple([seconds]),
   iso_wait_v2g_session_stopped: nothing,
   iso_pause_charging: nothing,
+  iso_standby: z.tuple([seconds]),
+  iso_dc_discharge: z.tuple([number("a current from 0 to 1000 A", 1000)]),
   iso_wait_for_resume: nothing,
   iso_start_bcb_toggle: z.tuple([number("1, 2 or 3 toggles", 3)]),
 };

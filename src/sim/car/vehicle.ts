@@ -22,6 +22,8 @@ export interface Intent {
   readonly plugged: boolean;
   /** `fixed` ignores the pilot, as a faulty car would. `talked` goes by the conversation. */
   readonly draw?: { readonly rule: "pilot" | "fixed" | "talked"; readonly amps: number; readonly phases: number };
+  /** On DC, in scheduled control of ISO 15118-20: the current that it gives back in place of charging. */
+  readonly dischargeA?: number;
   /** Holds the pilot in a state, whatever else is going on. */
   readonly forcedPilot?: CarPilot;
 }
@@ -34,7 +36,10 @@ interface Senses {
   powerReady: boolean;
   precharged: boolean;
   stopAsked: boolean;
+  pauseAsked: boolean;
   talkedLimitA: number;
+  /** The talked limit is for giving. */
+  gives: boolean;
 }
 
 /** The current that a duty cycle offers (IEC 61851-1), or 0. */
@@ -56,7 +61,9 @@ export class Vehicle {
     powerReady: false,
     precharged: false,
     stopAsked: false,
+    pauseAsked: false,
     talkedLimitA: 0,
+    gives: false,
   };
   #intent: Intent = { plugged: false };
   #givingBack = false;
@@ -87,9 +94,18 @@ export class Vehicle {
     );
     ev?.on("dc_power_on", () => this.sense({ precharged: true }));
     ev?.on("ac_evse_max_current", (talkedLimitA) => this.sense({ talkedLimitA }));
+    ev?.on("ac_evse_target_power", ({ target_active_power = 0 }) => this.sense({ gives: target_active_power < 0 }));
+    ev?.on("pause_from_charger", () => this.sense({ pauseAsked: true }));
     ev?.on("stop_from_charger", () => this.sense({ stopAsked: true }));
-    ev?.on("v2g_session_finished", () => this.sense({ talking: false, powerReady: false, precharged: false }));
+    ev?.on(
+      "v2g_session_finished",
+      () => this.sense({ talking: false, powerReady: false, precharged: false, gives: false }),
+    );
     this.#introduceBattery();
+  }
+
+  get intent(): Intent {
+    return this.#intent;
   }
 
   intend(change: Partial<Intent>): void {
@@ -113,8 +129,7 @@ export class Vehicle {
         energy_capacity: config.dc_energy_capacity,
       },
     });
-    if (!config.support_sae_j2847) return;
-    ev?.enable_sae_j2847_v2g_v2h();
+    if (config.support_sae_j2847) ev?.enable_sae_j2847_v2g_v2h();
     ev?.set_bpt_dc_params({
       EvBPTParameters: {
         discharge_max_current_limit: config.dc_discharge_max_current_limit,
@@ -138,7 +153,7 @@ export class Vehicle {
     const wantsPower = powerReady || (amps > 0 && draw?.rule !== "talked");
     const cp_state = !plugged ? "A" : forcedPilot ?? (wantsPower ? "C" : "B");
     const three_phases = draw?.phases === 3;
-    const closed = cp_state === "C" && (precharged || amps > 0);
+    const closed = cp_state === "C" && (precharged || amps !== 0);
 
     if (this.#changes("contactor", closed)) board.allow_power_on({ value: closed });
     if (this.#changes("phases", three_phases)) board.set_three_phases({ three_phases });
@@ -149,7 +164,7 @@ export class Vehicle {
 
   #acAmps(): number {
     const { draw } = this.#intent;
-    const { dutyCycle, powerReady, talkedLimitA } = this.senses;
+    const { dutyCycle, powerReady, talkedLimitA, gives } = this.senses;
     const { bay } = this.context.ports;
     if (draw === undefined || bay.fittings.kind === "DC") return 0;
     if (draw.rule === "fixed") return bay.battery.appetite > 0 ? draw.amps : 0;
@@ -157,18 +172,23 @@ export class Vehicle {
     const byPilotA = draw.rule === "talked" && isDigital(dutyCycle) ? Infinity : offeredAmps(dutyCycle);
     const started = powerReady && this.context.clock.now() >= this.#drawsFromMs;
     const limitA = Math.min(byPilotA, draw.rule === "pilot" ? Infinity : started ? talkedLimitA : 0);
+    if (gives) return draw.rule === "talked" ? -Math.min(limitA, draw.amps) + 0 : 0;
     return Math.min(limitA, rounded(draw.amps * bay.battery.appetite, 1));
   }
 
   #reportBattery(): void {
-    const { config, requires: { ev }, provides, ports: { bay: { battery } } } = this.context;
+    const { config, requires: { ev }, provides, ports: { bay: { battery, fittings, flow } } } = this.context;
+    const active_power = fittings.kind === "AC" && this.senses.talking ? Math.round(flow.carPowerW) : 0;
+    if (this.#changes("watts", active_power)) ev?.update_ac_power({ active_power });
     const soc = Math.floor(battery.soc * 10) / 10;
     if (this.#changes("soc", soc)) {
       ev?.update_soc({ SoC: soc });
       provides.ev_manager.publish("ev_info", { soc, battery_capacity: battery.capacityWh, battery_full_soc: 100 });
     }
     const target_voltage = rounded(this.senses.precharged ? battery.chargeV : battery.restingV, 1);
-    const target_current = this.#givesBack(soc)
+    const target_current = this.#intent.dischargeA
+      ? -this.#intent.dischargeA
+      : this.#givesBack(soc)
       ? -config.dc_discharge_target_current
       : rounded(config.dc_target_current * battery.appetite, 1);
     if (this.#changes("volts", target_voltage)) ev?.set_dc_params({ EvParameters: { target_voltage } });

@@ -18,7 +18,7 @@ export function runCarBoard(board: Provided<typeof EvBoardSupport>, bay: Bay): v
     },
     allow_power_on: ({ value }) => set({ contactorClosed: value }),
     diode_fail: ({ value }) => set({ diodeShorted: value }),
-    set_ac_max_current: ({ current }) => set({ acCurrentA: Math.max(0, current) }),
+    set_ac_max_current: ({ current }) => set({ acCurrentA: current }),
     set_three_phases: ({ three_phases }) => set({ acPhases: three_phases ? 3 : 1 }),
     set_rcd_error: ({ rcd_current_mA }) => set({ leakage_mA: rcd_current_mA }),
   });

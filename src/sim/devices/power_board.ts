@@ -43,7 +43,7 @@ export class PowerBoard {
       min_current_A_import: 6,
       max_phase_count_import: 3,
       min_phase_count_import: ac ? 1 : 3,
-      max_current_A_export: ac ? 0 : ratedA,
+      max_current_A_export: ratedA,
       min_current_A_export: 0,
       max_phase_count_export: 3,
       min_phase_count_export: 3,
@@ -93,7 +93,7 @@ export class PowerBoard {
         severity: "High",
         message: "The pilot's low level is not -12 V.",
       });
-    } else if (bay.flow.gridCurrentA > TRIP_FACTOR * this.#overCurrentLimitA) {
+    } else if (Math.abs(bay.flow.gridCurrentA) > TRIP_FACTOR * this.#overCurrentLimitA) {
       const message = `${bay.flow.gridCurrentA.toFixed(0)} A tripped the hardware's cut-off.`;
       errors.raise({ type: "evse_board_support/MREC4OverCurrentFailure", severity: "High", message });
     }

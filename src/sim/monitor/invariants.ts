@@ -11,6 +11,8 @@ const AT_ONCE_MS = 100;
 const ORDERLY_STOP_MS = 6000 + AT_ONCE_MS;
 /** A duty cycle may have to stand for 5 s before the next. */
 const DUTY_CHANGE_MS = 5000 + AT_ONCE_MS;
+/** An AC car that does not follow its target is cut off after 7 s of readings. */
+const CUT_OFF_MS = 10_000;
 const DC_REGULATION_MS = 1000;
 /** An instrument's error, and a supply's. */
 const TOLERANCE = 1.02;
@@ -87,7 +89,8 @@ export const RULES: readonly Rule[] = [
     invariant: 3,
     graceMs: DUTY_CHANGE_MS,
     breach(witness): string | false {
-      const budgetA = Math.max(0, witness.budget.ac_max_current_A?.value ?? Infinity);
+      const signedA = witness.budget.ac_max_current_A?.value ?? Infinity;
+      const budgetA = witness.mayGive ? Math.abs(signedA) : Math.max(0, signedA);
       return offeredA(witness) > budgetA + 0.01 && `${offeredA(witness)} A are offered on a budget of ${budgetA} A`;
     },
   },
@@ -100,11 +103,31 @@ export const RULES: readonly Rule[] = [
       const allows = (limit: number | undefined): number =>
         Math.max(0, (limit ?? Infinity * flow.dcCurrentA) * Math.sign(flow.dcCurrentA));
       const [amps, watts] = [Math.abs(flow.dcCurrentA), Math.abs(flow.gridPowerW)];
-      if (amps > Math.max(carAskedA + 1, 2)) return `${amps.toFixed(1)} A flow, and the car asked for ${carAskedA} A`;
+      const askedA = flow.dcCurrentA > 0 ? carAskedA.taking : carAskedA.giving;
+      if (amps > Math.max(askedA + 1, 2)) return `${amps.toFixed(1)} A flow, and the car asked for ${askedA} A`;
       const over = watts > allows(budget.total_power_W?.value) * TOLERANCE ||
         Math.abs(flow.gridCurrentA) > allows(budget.ac_max_current_A?.value) * TOLERANCE;
       return over && amps > 2 && `${watts.toFixed(0)} W are beyond the budget`;
     },
+  },
+  {
+    invariant: 3,
+    graceMs: CUT_OFF_MS,
+    breach({ outlet: { bay: { fittings, flow: { gridCurrentA, gridPowerW } } }, budget }): string | false {
+      const { ac_max_current_A: amps, total_power_W: watts } = budget;
+      const isForExport = (amps?.value ?? 0) < 0 || (watts?.value ?? 0) < 0;
+      if (fittings.kind === "DC" || gridPowerW === 0 || (gridPowerW > 0 && !isForExport)) return false;
+      const over = gridPowerW > 0 || !isForExport || gridCurrentA < (amps?.value ?? -Infinity) * TOLERANCE ||
+        gridPowerW < (watts?.value ?? -Infinity) * TOLERANCE;
+      return over &&
+        `the car ${gridPowerW > 0 ? "takes" : "gives"} ${Math.abs(gridPowerW).toFixed(0)} W beyond the budget`;
+    },
+  },
+  {
+    invariant: 1,
+    graceMs: 0,
+    breach: ({ outlet: { bay }, mayGive }) =>
+      bay.flow.dcCurrentA < 0 && !mayGive && "a car is discharged that has not agreed to it",
   },
   {
     invariant: 4,

@@ -91,9 +91,16 @@ export class SafetyMonitor implements Observer {
       if (unbilledWh > BILL_TOLERANCE_WH) {
         report(`${unbilledWh.toFixed(0)} Wh were given outside any finished transaction`);
       }
+      const unbilledExportWh = outlet.bay.totalsWh.gridExport - transactions.reduce((sum, { fedWh }) => sum + fedWh, 0);
+      if (unbilledExportWh > BILL_TOLERANCE_WH) {
+        report(`${unbilledExportWh.toFixed(0)} Wh were taken outside any finished transaction`);
+      }
       const bills = backend?.outlets.includes(outlet.manager.id) ? backend.bills : undefined;
       const theirs = bills && billedFor(transactions, bills.filter(({ connectorId }) => connectorId === outlet.number));
-      transactions.forEach(({ receivedWh, meteredWh }, index) => {
+      transactions.forEach(({ receivedWh, meteredWh, fedWh, meteredExportWh }, index) => {
+        if (isMetered(outlet) && meteredExportWh < fedWh - BILL_TOLERANCE_WH) {
+          report(`the grid received ${fedWh.toFixed(0)} Wh, and ${meteredExportWh.toFixed(0)} Wh were metered`);
+        }
         if (isMetered(outlet) && meteredWh < receivedWh - BILL_TOLERANCE_WH) {
           report(`the car received ${receivedWh.toFixed(0)} Wh, and ${meteredWh.toFixed(0)} Wh were metered`);
         }

@@ -21,12 +21,16 @@ export class Witness {
   budgetEndsMs = -Infinity;
   ratedA = 0;
   insulationTested = false;
-  carAskedA = 0;
+  /** The most DC current that the car has asked for, or left the charger free to choose, in each direction. */
+  carAskedA = { taking: 0, giving: 0 };
+  /** The car has selected a service under which it may give energy. */
+  mayGive = false;
   carMaximumV = Infinity;
   readonly blockingErrors = new Map<string, StationError>();
   /** What the car had received at the start of the open transaction, and the meter's word on it. */
-  open: { receivedWh: number; registerWh: number } | undefined;
-  readonly transactions: { receivedWh: number; meteredWh: number }[] = [];
+  open: { receivedWh: number; registerWh: number; fedWh: number; exportRegisterWh: number } | undefined;
+  /** `fedWh` is what reached the grid, which on DC is less than the car gave. */
+  readonly transactions: { receivedWh: number; meteredWh: number; fedWh: number; meteredExportWh: number }[] = [];
   /** A car that chose to pay by contract has been told to start, and no contract has been accepted for it. */
   startedWithoutContract = false;
   #contract = { chosen: false, accepted: false };
@@ -47,6 +51,7 @@ export class Witness {
     const { bay, manager } = this.outlet;
     if (this.#plugged && !bay.carDetected) {
       this.#revoke();
+      this.mayGive = false;
       [this.#contract, this.startedWithoutContract] = [{ chosen: false, accepted: false }, false];
     }
     this.#plugged = bay.carDetected;
@@ -76,7 +81,17 @@ export class Witness {
     if (variable === "session_event" && origin.module_id === manager.id) this.#sawEvent(value as SessionEvent);
     else if (variable === "capabilities" && this.#is(origin, "bsp")) this.ratedA = numbers.max_current_A_import!;
     else if (variable === "dc_ev_target_voltage_current" && this.#is(origin, "hlc")) {
-      this.carAskedA = Math.abs(numbers.dc_ev_target_current!);
+      const amps = numbers.dc_ev_target_current!;
+      // SAE J2847/2 V2H discharges whatever the sign.
+      const giving = bay.fittings.bidirectional === "V2H" ? Math.abs(amps) : Math.max(0, -amps);
+      this.carAskedA = { taking: Math.max(0, amps), giving };
+    } else if (variable === "d20_dc_dynamic_charge_mode" && this.#is(origin, "hlc")) {
+      const giving = numbers.min_energy_request! < 0 ? numbers.max_discharge_current ?? 0 : 0;
+      this.carAskedA = { taking: numbers.max_charge_current!, giving };
+    } else if (variable === "selected_service_parameters" && this.#is(origin, "hlc")) {
+      this.mayGive = (value as { energy_transfer: string }).energy_transfer.endsWith("_BPT");
+    } else if (variable === "sae_bidi_mode_active" && this.#is(origin, "hlc")) {
+      this.mayGive = true;
     } else if (variable === "dc_ev_maximum_limits" && this.#is(origin, "hlc")) {
       this.carMaximumV = numbers.dc_ev_maximum_voltage_limit || this.carMaximumV;
     } else if (variable === "selected_payment_option" && this.#is(origin, "hlc")) {
@@ -105,13 +120,26 @@ export class Witness {
   }
 
   #sawEvent({ transaction_started, transaction_finished }: SessionEvent): void {
-    const receivedWh = this.outlet.bay.totalsWh.carReceived;
+    const { carReceived: receivedWh, gridExport: fedWh } = this.outlet.bay.totalsWh;
     if (transaction_started) {
-      this.open = { receivedWh, registerWh: transaction_started.meter_value.energy_Wh_import.total };
+      const { energy_Wh_import, energy_Wh_export } = transaction_started.meter_value;
+      this.open = {
+        receivedWh,
+        registerWh: energy_Wh_import.total,
+        fedWh,
+        exportRegisterWh: energy_Wh_export?.total ?? 0,
+      };
     }
     if (!transaction_finished || !this.open) return;
     const meteredWh = transaction_finished.meter_value.energy_Wh_import.total - this.open.registerWh;
-    this.transactions.push({ receivedWh: receivedWh - this.open.receivedWh, meteredWh });
+    const meteredExportWh = (transaction_finished.meter_value.energy_Wh_export?.total ?? 0) -
+      this.open.exportRegisterWh;
+    this.transactions.push({
+      receivedWh: receivedWh - this.open.receivedWh,
+      meteredWh,
+      fedWh: fedWh - this.open.fedWh,
+      meteredExportWh,
+    });
     this.open = undefined;
   }
 

@@ -40,6 +40,7 @@ export interface CarSide {
   pilot: Exclude<PilotState, "F">;
   cable: Ampacity;
   contactorClosed: boolean;
+  /** Negative while it gives. */
   acCurrentA: number;
   acPhases: number;
   leakage_mA: number;

@@ -2,8 +2,8 @@
 
 import type { Iso2 } from "../../exi/mod.ts";
 import { fromPhysical, type PhysicalValue } from "../physical_value.ts";
-import { DIN } from "./dialects.ts";
-import { type ExchangeName, EXCHANGES, reasonToStop, statusOf } from "./messages.ts";
+import { DIN, isIso20 } from "./dialects.ts";
+import { ALL_EXCHANGES, type AnyExchange, type ExchangeName, reasonToStop, statusOf } from "./messages.ts";
 import { type Exchange, type Notes, VOLTAGE_ACCURACY_V } from "./notes.ts";
 import {
   CABLE_CHECK_MS,
@@ -22,7 +22,7 @@ type Problem = string | false | undefined;
 
 interface Check {
   readonly reaction: Reaction;
-  readonly on: readonly ExchangeName[];
+  readonly on: readonly AnyExchange[];
   problem?(exchange: Exchange, notes: Notes): Problem;
 }
 
@@ -58,7 +58,7 @@ const CHECKS = {
 
   "session-id": check(
     "abort",
-    EXCHANGES.filter((name) => name !== "SessionSetup"),
+    ALL_EXCHANGES.filter((name) => name !== "SessionSetup") as ExchangeName[],
     ({ sessionId, askedSessionId }) => sessionId !== askedSessionId && `${sessionId} is not ${askedSessionId}`,
   ),
 
@@ -212,7 +212,16 @@ export function finding(name: CheckName, problem: string): Finding {
   return { check: name, reaction: CHECKS[name].reaction, problem };
 }
 
-const CHECKS_ON = new Map(EXCHANGES.map((exchange) => [
+/** The others read fields that ISO 15118-20 does not have. */
+const ISO20_CHECKS: readonly CheckName[] = [
+  "new-session-id",
+  "session-id",
+  "ongoing-time",
+  "cable-check-time",
+  "voltage-falls",
+];
+
+const CHECKS_ON = new Map(ALL_EXCHANGES.map((exchange) => [
   exchange,
   CHECK_NAMES.map((name) => ({ name, ...CHECKS[name] })).filter(({ on }) => on.includes(exchange)),
 ]));
@@ -221,6 +230,7 @@ const CHECKS_ON = new Map(EXCHANGES.map((exchange) => [
 export function judge(exchange: Exchange, notes: Notes): Finding[] {
   const findings: Finding[] = [];
   for (const { name, problem } of CHECKS_ON.get(exchange.name)!) {
+    if (isIso20(exchange.dialect) && !ISO20_CHECKS.includes(name)) continue;
     const found = problem?.(exchange, notes);
     if (found) findings.push(finding(name, `${exchange.name}: ${found}`));
   }

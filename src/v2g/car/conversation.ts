@@ -1,8 +1,9 @@
 /** What the car knows during one conversation, and the shape of each of its phases. */
 
 import type { DcEvParameters, Iso15118Ev } from "../../contracts/car.ts";
-import type { Iso2 } from "../../exi/mod.ts";
+import type { Iso2, Iso20Common } from "../../exi/mod.ts";
 import type { Arguments, Publication } from "../../runtime/interface.ts";
+import type { ServiceName } from "../iso20.ts";
 import type { KeyedChain } from "../pnc/contract.ts";
 import type { Signature } from "../pnc/signature.ts";
 import type { CheckName, Finding } from "./checks.ts";
@@ -10,7 +11,7 @@ import type { Dialect } from "./dialects.ts";
 import type { TlsWish } from "./discovery.ts";
 import type { Notes } from "./notes.ts";
 import type { LinkEffect } from "./link.ts";
-import type { Answer, ExchangeName, Request } from "./messages.ts";
+import type { Answer, AnyExchange, ExchangeName, Request } from "./messages.ts";
 import type { Plan } from "./plan.ts";
 import type { Wallet } from "./wallet.ts";
 
@@ -19,6 +20,8 @@ export interface Vehicle
   extends Readonly<Required<DcEvParameters & Arguments<typeof Iso15118Ev, "set_bpt_dc_params">["EvBPTParameters"]>> {
   readonly soc: number;
   readonly supportsSae: boolean;
+  readonly acPowerW: number;
+  readonly wantsStandby: boolean;
 }
 
 /** What one conversation is meant to achieve. */
@@ -27,6 +30,9 @@ export interface Order {
   readonly modes: readonly Iso2.EnergyTransferModeType[];
   /** Those to offer, the best first. */
   readonly dialects: readonly Dialect[];
+  /** For ISO 15118-20, the best first. */
+  readonly services: readonly ServiceName[];
+  readonly prefersDynamic: boolean;
   readonly evccId: string;
   readonly tls: TlsWish;
   /** Those that will do, the best first. */
@@ -43,7 +49,27 @@ export interface Order {
   readonly graceMs: number;
 }
 
+/** What a car has selected in ISO 15118-20. It goes on with that after a pause. */
+export interface Choice {
+  readonly service: ServiceName;
+  readonly parameterSetId: number;
+  readonly dynamic: boolean;
+  readonly mode: Iso2.EnergyTransferModeType;
+  readonly nominalV: number;
+  /** The state of charge to reach by the departure. */
+  readonly targetSoc: number;
+}
+
 export type PhaseName =
+  | EarlyPhaseName
+  | "authorization_setup"
+  | "schedule"
+  | "precharged"
+  | "standby"
+  | "welding_checked";
+
+/** Those of DIN 70121 and ISO 15118-2. */
+export type EarlyPhaseName =
   | "session_setup"
   | "service_discovery"
   | "service_detail"
@@ -81,7 +107,7 @@ export interface Conversation {
   /** How many answers this phase has had, and when its first request went out. */
   readonly answers: number;
   readonly phaseSinceMs: number;
-  readonly request: Request;
+  readonly request: object;
   readonly sentMs: number;
 
   readonly tls: boolean;
@@ -103,9 +129,17 @@ export interface Conversation {
   readonly meterInfo: Iso2.MeterInfoType | undefined;
   readonly renegotiationAsked: boolean;
 
+  /** Of ISO 15118-20 alone. `reselecting` holds while the car winds down in order to select another service. */
+  readonly choice: Choice | undefined;
+  readonly dischargeLimits: ChargerLimits;
+  readonly reading: Iso20Common.MeterInfoType | undefined;
+  readonly standby: "off" | "on" | "refused";
+  readonly reselecting: boolean;
+
   /** As last published. */
   readonly powerReady: boolean;
   readonly acLimitA: number | undefined;
+  readonly acTargetW: number | undefined;
 
   /** Set once the conversation is to wind down. "charger" leaves the choice between stop and pause open. */
   readonly ending: "stop" | "pause" | "charger" | undefined;
@@ -119,7 +153,7 @@ export interface Conversation {
 export type Effect =
   | LinkEffect
   | ({ readonly type: "publish" } & Publication<typeof Iso15118Ev>)
-  | { readonly type: "installed"; readonly contract: KeyedChain }
+  | { readonly type: "installed"; readonly contract: KeyedChain; readonly iso20: boolean }
   | { readonly type: "tell"; readonly line: string }
   | { readonly type: "violation"; readonly finding: Finding }
   | { readonly type: "failure"; readonly why: string };
@@ -148,11 +182,13 @@ export interface Move {
 }
 
 /** One state of the standard's sequence: a request, and what to make of its answer. */
-export interface Phase<Name extends ExchangeName = ExchangeName> {
-  readonly exchange: Name;
-  request(situation: Situation): Request<Name>;
-  signature?(request: Request<Name>, talk: Conversation): Signature | undefined;
-  answered(answer: Answer<Name>, situation: Situation, signature: Signature | undefined): Move;
+export type Phase<Name extends ExchangeName = ExchangeName> = PhaseOf<Request<Name>, Answer<Name>>;
+
+export interface PhaseOf<Asked extends object = object, Heard = unknown> {
+  readonly exchange: AnyExchange;
+  request(situation: Situation): Asked;
+  signature?(request: Asked, talk: Conversation): Signature | undefined;
+  answered(answer: Heard, situation: Situation, signature: Signature | undefined): Move;
   /** Where the car goes instead when it is winding down. Nothing, if the sequence needs this request first. */
   exit(talk: Conversation): PhaseName | undefined;
 }

@@ -67,14 +67,14 @@ function isDischarging({ talk: { sae, limits }, vehicle }: Situation): boolean {
   return sae === "v2h" || (sae === "v2g" && (limits.currentA < 0 || limits.powerW < 0 || vehicle.target_current < 0));
 }
 
-function chargeCurrentA({ talk, vehicle, nowMs }: Situation): number {
+export function chargeCurrentA({ talk, vehicle, nowMs }: Situation): number {
   const powerW = Math.min(vehicle.max_power_limit, talk.limits.powerW, plannedPowerW(talk.plan, nowMs));
   const currentA = Math.min(vehicle.target_current, vehicle.max_current_limit, talk.limits.currentA);
   return Math.max(Math.min(currentA, powerW / Math.max(talk.presentV, 1)), 0);
 }
 
 /** The SA schedule is a limit on what the car takes, so it has no say here. */
-function dischargeCurrentA({ talk, vehicle }: Situation): number {
+export function dischargeCurrentA({ talk, vehicle }: Situation): number {
   if (isAtMinimalSoc(vehicle)) return 0;
   const wishA = vehicle.target_current < 0 ? vehicle.target_current : vehicle.discharge_target_current;
   const powerW = leastMagnitude(vehicle.discharge_max_power_limit, talk.limits.powerW);

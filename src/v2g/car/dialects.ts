@@ -1,29 +1,33 @@
-/** All that differs on the wire between DIN 70121 and ISO 15118-2, as the car sees it. */
+/** All that differs on the wire between the dialects, as the car sees it. ISO 15118-20 has its own phases too. */
 
-import type { Din, Iso2 } from "../../exi/mod.ts";
+import type { Din, Iso2, Iso20Dc } from "../../exi/mod.ts";
+import { fromRational, ISO20_NAMESPACES } from "../iso20.ts";
 import { toPhysical } from "../physical_value.ts";
-import { type Answer, type ExchangeName, EXCHANGES, type Request } from "./messages.ts";
+import { ALL_EXCHANGES, type Answer, type AnyExchange, type ExchangeName, type Request } from "./messages.ts";
 
 /** One exchange in one dialect. */
 export interface Wording {
   readonly request: string;
   readonly response: string;
   readonly timeoutMs: number;
-  toWire(request: Request): unknown;
+  toWire(request: object): unknown;
   fromWire(response: unknown): Answer;
 }
 
 export interface Dialect {
-  readonly schema: "din" | "iso2";
+  /** ISO 15118-20 has two more, which go by the names of their messages. */
+  readonly schema: "din" | "iso2" | "iso20-common";
   readonly title: string;
   readonly namespace: string;
-  readonly exchanges: Readonly<Record<ExchangeName, Wording>>;
+  readonly majorVersion: number;
+  readonly exchanges: Readonly<Record<AnyExchange, Wording>>;
 }
 
 /** How long the car waits for most answers. */
 export const ANSWER_TIMEOUT_MS = 2000;
 const SLOW_ANSWER_TIMEOUT_MS = 5000;
 const CURRENT_DEMAND_TIMEOUT_MS = 250;
+const CHARGE_LOOP_TIMEOUT_MS = 500;
 
 type Differences = {
   readonly [Name in ExchangeName]?: {
@@ -36,9 +40,10 @@ type Differences = {
 
 function wordings(differences: Differences): Dialect["exchanges"] {
   const same = (message: unknown): unknown => message;
-  return Object.fromEntries(EXCHANGES.map((exchange) => {
-    const { name = exchange, timeoutMs = ANSWER_TIMEOUT_MS, toWire = same, fromWire = same } = differences[exchange] ??
-      {};
+  return Object.fromEntries(ALL_EXCHANGES.map((exchange) => {
+    const { name = exchange, timeoutMs = ANSWER_TIMEOUT_MS, toWire = same, fromWire = same } =
+      differences[exchange as ExchangeName] ??
+        {};
     return [exchange, { request: `${name}Req`, response: `${name}Res`, timeoutMs, toWire, fromWire }];
   })) as Dialect["exchanges"];
 }
@@ -47,6 +52,7 @@ export const ISO2: Dialect = {
   schema: "iso2",
   title: "ISO 15118-2",
   namespace: "urn:iso:15118:2:2013:MsgDef",
+  majorVersion: 2,
   exchanges: wordings({
     ServiceDetail: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
     CertificateInstallation: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
@@ -60,6 +66,7 @@ export const DIN: Dialect = {
   schema: "din",
   title: "DIN 70121",
   namespace: "urn:din:70121:2012:MsgDef",
+  majorVersion: 2,
   exchanges: wordings({
     ServiceDiscovery: { fromWire: servicesFromDin },
     PaymentServiceSelection: { name: "ServicePaymentSelection" },
@@ -76,9 +83,38 @@ export const DIN: Dialect = {
   }),
 };
 
+export const ISO20 = { AC: iso20("AC"), DC: iso20("DC") } as const;
+
+function iso20(current: "AC" | "DC"): Dialect {
+  const withVoltage = (response: Iso20Dc.DC_PreChargeResType): never =>
+    ({ ...response, EVSEPresentVoltage: toPhysical(fromRational(response.EVSEPresentVoltage), "V") }) as never;
+  return {
+    schema: "iso20-common",
+    title: "ISO 15118-20",
+    namespace: ISO20_NAMESPACES[current],
+    majorVersion: 1,
+    exchanges: wordings({
+      ServiceDetail: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
+      CertificateInstallation: { timeoutMs: SLOW_ANSWER_TIMEOUT_MS },
+      PaymentServiceSelection: { name: "ServiceSelection" },
+      ChargeParameterDiscovery: { name: `${current}_ChargeParameterDiscovery` },
+      CableCheck: { name: "DC_CableCheck" },
+      PreCharge: { name: "DC_PreCharge", fromWire: withVoltage },
+      CurrentDemand: { name: "DC_ChargeLoop", timeoutMs: CHARGE_LOOP_TIMEOUT_MS },
+      ChargingStatus: { name: "AC_ChargeLoop", timeoutMs: CHARGE_LOOP_TIMEOUT_MS },
+      MeteringReceipt: { name: "MeteringConfirmation" },
+      WeldingDetection: { name: "DC_WeldingDetection", fromWire: withVoltage },
+    }),
+  };
+}
+
+export function isIso20({ schema }: Dialect): boolean {
+  return schema === "iso20-common";
+}
+
 /** The exchange that a request on the wire belongs to. */
-export function exchangeOf(dialect: Dialect, request: string): ExchangeName | undefined {
-  return EXCHANGES.find((name) => dialect.exchanges[name].request === request);
+export function exchangeOf(dialect: Dialect, request: string): AnyExchange | undefined {
+  return ALL_EXCHANGES.find((name) => dialect.exchanges[name].request === request);
 }
 
 /** DIN names one set of pins, or a combination. Only the DC ones count, since DIN charges with nothing else. */

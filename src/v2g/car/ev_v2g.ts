@@ -8,22 +8,34 @@ import { toHex } from "../../runtime/hex.ts";
 import type { Arguments } from "../../runtime/interface.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
+import type { ServiceName } from "../iso20.ts";
 import type { Effect, Order, Vehicle } from "./conversation.ts";
-import { DIN, ISO2 } from "./dialects.ts";
+import { DIN, ISO2, ISO20 } from "./dialects.ts";
 import { linkDriver, type LinkEffect, type LinkHost } from "./link.ts";
 import { AT_REST, type Controller, controller, type Input } from "./machine.ts";
 import { EMPTY_WALLET, openWallet, type Wallet } from "./wallet.ts";
 
 const off = (description: string): z.ZodDefault<z.ZodBoolean> => z.boolean().default(false).describe(description);
-const NO_ISO20 = { instead: "the car does not offer ISO 15118-20", harmless: false };
+const SERVICE_LIST = /^\s*(AC|DC)(_BPT)?\s*(,\s*(AC|DC)(_BPT)?\s*)*$/;
 
 const manifest = defineManifest({
   name: "EvV2G",
-  summary: "The car's side of DIN 70121 and ISO 15118-2, strict about the charger's answers.",
+  summary: "The car's side of DIN 70121 and ISO 15118, strict about the charger's answers.",
   config: z.object({
     device: z.string().default("eth0").describe("The network interface of the car's powerline modem."),
     supported_DIN70121: off("Offers DIN 70121 for DC charging."),
     supported_ISO15118_2: off("Offers ISO 15118-2, in preference to DIN 70121."),
+    supported_ISO15118_20_AC: off("Offers ISO 15118-20 for AC, in preference to the others."),
+    supported_ISO15118_20_DC: off("The same for DC."),
+    supported_d20_energy_services: z.string().regex(
+      SERVICE_LIST,
+      "Write some of AC, AC_BPT, DC and DC_BPT, with commas between.",
+    )
+      .default("DC,DC_BPT").describe("The services of ISO 15118-20 that will do, the best first."),
+    d20_control_mode: z.enum(["Dynamic", "Scheduled"]).default("Dynamic").describe(
+      "What it selects if both are offered.",
+    ),
+    enable_tls_1_3: off("Offers TLS 1.3 too, and shows the vehicle's certificate."),
     tls_active: off("Asks for TLS, and then pays by contract unless its script says otherwise."),
     enforce_tls: off("Asks for TLS, and does not charge without it."),
     is_cert_install_needed: off("Asks the charger for a contract, which takes the place of the one that it has."),
@@ -35,12 +47,6 @@ const manifest = defineManifest({
   }),
   provides: { ev: Iso15118Ev },
   ports: { ip: IpPort, tls: TlsPort, credentials: CarCredentialsPort },
-  unhonoured: {
-    supported_ISO15118_20_AC: NO_ISO20,
-    supported_ISO15118_20_DC: NO_ISO20,
-    supported_d20_energy_services: { ...NO_ISO20, harmless: "DC,DC_BPT" },
-    enable_tls_1_3: { instead: "the car speaks TLS 1.2, as ISO 15118-2 has it", harmless: false },
-  },
 });
 
 type Context = ContextOf<typeof manifest>;
@@ -72,8 +78,9 @@ export const EvV2G = defineModule({
     let wallet = credentials ? openWallet(credentials, config.is_cert_install_needed) : EMPTY_WALLET;
     const drive = linkDriver(ip, linkHost(context), (event) => runner.send(event));
     const runner: MachineRunner<Controller, Input, Effect> = new MachineRunner(controller, AT_REST, clock, (effect) => {
-      if (effect.type === "installed") wallet = { roots: wallet.roots, contract: effect.contract };
-      else perform(effect, context, drive);
+      if (effect.type !== "installed") return perform(effect, context, drive);
+      const purse = { contract: effect.contract, provisioning: undefined };
+      wallet = effect.iso20 ? { ...wallet, iso20: purse } : { ...wallet, ...purse };
     });
     const describe = (changes: Partial<Vehicle>): void => runner.send({ type: "vehicle", changes });
 
@@ -97,12 +104,15 @@ export const EvV2G = defineModule({
       set_dc_params: ({ EvParameters }) => describe(given(EvParameters)),
       set_bpt_dc_params: ({ EvBPTParameters }) => describe(given(EvBPTParameters)),
       enable_sae_j2847_v2g_v2h: () => describe({ supportsSae: true }),
+      update_ac_power: ({ active_power }) => describe({ acPowerW: active_power }),
+      set_standby: ({ standby }) => describe({ wantsStandby: standby }),
       update_soc: ({ SoC }) => describe({ soc: SoC }),
     });
   },
 });
 
-function linkHost({ clock, log, spawn, ports }: Context): LinkHost {
+function linkHost({ config, clock, log, spawn, ports }: Context): LinkHost {
+  const vehicle = ports.credentials?.vehicle;
   return {
     clock,
     log,
@@ -111,6 +121,10 @@ function linkHost({ clock, log, spawn, ports }: Context): LinkHost {
       ports.tls.connect(wire, {
         ...events,
         trust: { rootsPem: ports.credentials!.rootsPem, wallTimeMs: clock.wallTime() },
+        versions: config.enable_tls_1_3 ? ["1.2", "1.3"] : ["1.2"],
+        chain: config.enable_tls_1_3 && vehicle
+          ? { certificatesPem: vehicle.chainPem, keyPem: vehicle.keyPem }
+          : undefined,
         nameRootsBy: "cert_sha1_hash",
         requestStaple: true,
       }),
@@ -133,10 +147,12 @@ function paymentsFor({ payment_option, enforce_payment_option }: Wish["SelectedP
 function orderFor(wish: Wish, context: Context, wallet: Wallet, mac: Uint8Array | undefined): Order | string {
   const { config, clock, log } = context;
   const modes = MODES[wish.EnergyTransferMode];
-  if (modes === undefined) return `${wish.EnergyTransferMode} needs ISO 15118-20`;
+  if (modes === undefined) return `${wish.EnergyTransferMode} is not simulated`;
+  const current = modes[0].startsWith("DC") ? "DC" : "AC";
   const dialects = [
+    ...config[`supported_ISO15118_20_${current}`] ? [ISO20[current]] : [],
     ...config.supported_ISO15118_2 ? [ISO2] : [],
-    ...config.supported_DIN70121 && modes[0].startsWith("DC") ? [DIN] : [],
+    ...config.supported_DIN70121 && current === "DC" ? [DIN] : [],
   ];
   if (dialects.length === 0) return `no protocol for ${modes[0]} is switched on; set supported_ISO15118_2`;
   const wantsTls = config.tls_active || config.enforce_tls;
@@ -149,6 +165,8 @@ function orderFor(wish: Wish, context: Context, wallet: Wallet, mac: Uint8Array 
   return {
     modes,
     dialects,
+    services: servicesFor(wish.EnergyTransferMode, current, config.supported_d20_energy_services),
+    prefersDynamic: config.d20_control_mode === "Dynamic",
     evccId: toHex(mac).toUpperCase(),
     tls: !wantsTls || obstacle ? "never" : config.enforce_tls ? "required" : "preferred",
     payments,
@@ -161,6 +179,11 @@ function orderFor(wish: Wish, context: Context, wallet: Wallet, mac: Uint8Array 
     wantsAllServices: config.select_all_vas_services,
     graceMs: config.extra_response_time_ms,
   };
+}
+
+function servicesFor(mode: EnergyTransferMode, current: "AC" | "DC", list: string): ServiceName[] {
+  const listed = list.split(",").map((name) => name.trim() as ServiceName).filter((name) => name.startsWith(current));
+  return [...mode === "AC_BPT" || mode === "DC_BPT" ? [mode] : [], ...listed.length > 0 ? listed : [current]];
 }
 
 /** A key that is there but undefined counts as left out. */

@@ -4,15 +4,15 @@ import { type App, ExiDecodeError, validate, type Violation } from "../../exi/mo
 import type { Signature } from "../pnc/signature.ts";
 import { type Finding, finding, judge } from "./checks.ts";
 import type { Dialect } from "./dialects.ts";
-import { type ExchangeName, isFailure, type Request } from "./messages.ts";
+import { type AnyExchange, isFailure } from "./messages.ts";
 import { type Exchange, type Notes, takeNotes } from "./notes.ts";
-import { tryDecode, unpack } from "./wire.ts";
+import { type MessageSchema, tryDecode, unpack } from "./wire.ts";
 
 /** The request that an answer is due to. */
 export interface Asked {
   readonly dialect: Dialect;
   readonly sessionId: string;
-  readonly request: Request;
+  readonly request: object;
   readonly sentMs: number;
   readonly notes: Notes;
 }
@@ -25,10 +25,16 @@ export interface Inspection {
   readonly findings: readonly Finding[];
 }
 
-export function inspect(name: ExchangeName, asked: Asked, exi: Uint8Array, answeredMs: number): Inspection {
+export function inspect(
+  name: AnyExchange,
+  asked: Asked,
+  exi: Uint8Array,
+  answeredMs: number,
+  schema?: MessageSchema,
+): Inspection {
   const { dialect, request, sentMs } = asked;
   const wording = dialect.exchanges[name];
-  const envelope = unpack(dialect, exi);
+  const envelope = unpack(dialect, exi, schema);
   if (envelope instanceof ExiDecodeError) {
     return {
       notes: asked.notes,
@@ -58,9 +64,9 @@ export function inspect(name: ExchangeName, asked: Asked, exi: Uint8Array, answe
   if (isLoop && notes.validatedSizes.includes(exi.length)) return { exchange, notes, findings };
   return {
     exchange,
-    signature: envelope.message.V2G_Message.Header.Signature,
+    signature: envelope.signature,
     notes: isLoop ? { ...notes, validatedSizes: [...notes.validatedSizes, exi.length] } : notes,
-    findings: [...schemaFindings(validate(dialect.schema, envelope.message)), ...findings],
+    findings: [...schemaFindings(validate(envelope.schema, envelope.message)), ...findings],
   };
 }
 

@@ -6,6 +6,7 @@ import type { TimeSource } from "../../runtime/clock.ts";
 import { toHex } from "../../runtime/hex.ts";
 import { describeThrown, type Log } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
+import { ISO20_SCHEMAS } from "../iso20.ts";
 import { encodeSdpRequest, SDP_PORT, type SdpResponse } from "../sdp.ts";
 import { append, frame, PayloadType, unframe } from "../v2gtp.ts";
 import {
@@ -20,13 +21,13 @@ import {
 /** After `lost` or `garbled`, as after `close`, nothing more is heard from a link. */
 export type LinkEvent =
   | { readonly type: "connected"; readonly tls: boolean }
-  | { readonly type: "payload"; readonly exi: Uint8Array }
+  | { readonly type: "payload"; readonly exi: Uint8Array; readonly payloadType: number }
   | { readonly type: "lost"; readonly why: string }
   | { readonly type: "garbled"; readonly why: string };
 
 export type LinkEffect =
   | { readonly type: "dial"; readonly tls?: TlsWish }
-  | { readonly type: "send"; readonly name: string; readonly exi: Uint8Array }
+  | { readonly type: "send"; readonly name: string; readonly exi: Uint8Array; readonly payloadType?: number }
   | { readonly type: "hang_up" };
 
 export interface LinkHost {
@@ -45,7 +46,7 @@ export function linkDriver(
 ): (effect: LinkEffect) => void {
   let link: Link | undefined;
   return (effect) => {
-    if (effect.type === "send") return link?.send(effect.name, effect.exi);
+    if (effect.type === "send") return link?.send(effect.name, effect.exi, effect.payloadType ?? PayloadType.exi);
     link?.close();
     link = effect.type === "dial" ? new Link(ip, host, effect.tls ?? "never", hear) : undefined;
   };
@@ -73,9 +74,9 @@ class Link {
     );
   }
 
-  send(name: string, exi: Uint8Array): void {
+  send(name: string, exi: Uint8Array, payloadType: number): void {
     this.host.log.debug(() => `→ ${name} ${toHex(exi)}`);
-    this.#stream?.write(frame(PayloadType.exi, exi));
+    this.#stream?.write(frame(payloadType, exi));
   }
 
   close(): void {
@@ -133,12 +134,12 @@ class Link {
       if (unframed.kind === "incomplete") return;
       if (unframed.kind === "invalid") return this.#end({ type: "garbled", why: unframed.why });
       const { type, payload } = unframed.packet;
-      if (type !== PayloadType.exi) {
+      if (type !== PayloadType.exi && ISO20_SCHEMAS[type] === undefined) {
         return this.#end({ type: "garbled", why: `the payload type is 0x${type.toString(16)}, not that of EXI` });
       }
       this.#pending = unframed.rest;
       this.host.log.debug(() => `← ${toHex(payload)}`);
-      this.hear({ type: "payload", exi: payload });
+      this.hear({ type: "payload", exi: payload, payloadType: type });
     }
   }
 

@@ -4,12 +4,12 @@ import type { Machine, Step, Timeout } from "../../runtime/machine.ts";
 import { finding } from "./checks.ts";
 import type { Conversation, Effect, Order, Situation, Vehicle } from "./conversation.ts";
 import type { LinkEvent } from "./link.ts";
-import { abort, begin, fail, greet, hear, type Turn, wake, windDown } from "./turns.ts";
+import { abort, begin, fail, greet, hear, type PausedSession, type Turn, wake, windDown } from "./turns.ts";
 
 export interface Controller {
   readonly vehicle: Vehicle;
   readonly talk: Conversation | undefined;
-  readonly pausedSessionId: string | undefined;
+  readonly paused: PausedSession | undefined;
 }
 
 type ConversationInput = LinkEvent | { readonly type: "stop" | "pause" | "fault" };
@@ -36,9 +36,11 @@ export const AT_REST: Controller = {
     discharge_minimal_soc: 20,
     soc: 30,
     supportsSae: false,
+    acPowerW: 0,
+    wantsStandby: false,
   },
   talk: undefined,
-  pausedSessionId: undefined,
+  paused: undefined,
 };
 
 export const controller: Machine<Controller, Input, Effect> = {
@@ -50,15 +52,15 @@ export const controller: Machine<Controller, Input, Effect> = {
     let turn: Turn;
     if (input.type === "start") {
       if (talk !== undefined) return { state };
-      turn = begin(input.order, state.pausedSessionId ?? NEW_SESSION_ID, nowMs);
+      turn = begin(input.order, state.paused ?? { sessionId: NEW_SESSION_ID }, nowMs);
     } else if (talk === undefined) {
       return {
-        state: input.type === "stop" || input.type === "fault" ? { ...state, pausedSessionId: undefined } : state,
+        state: input.type === "stop" || input.type === "fault" ? { ...state, paused: undefined } : state,
       };
     } else {
       turn = converse({ talk, vehicle, nowMs }, input);
     }
-    return { state: { vehicle, talk: turn.talk, pausedSessionId: turn.pausedSessionId }, effects: turn.effects };
+    return { state: { vehicle, talk: turn.talk, paused: turn.paused }, effects: turn.effects };
   },
 };
 
@@ -67,7 +69,7 @@ function converse(situation: Situation, input: ConversationInput | Timeout): Tur
     case "timeout":
       return wake(situation);
     case "payload":
-      return hear(situation, input.exi);
+      return hear(situation, input.exi, input.payloadType);
     case "connected":
       return greet(situation, input.tls);
     case "lost":

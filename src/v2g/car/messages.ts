@@ -23,6 +23,10 @@ export const EXCHANGES = [
 /** A request and its response, by the name that they share. */
 export type ExchangeName = typeof EXCHANGES[number];
 
+/** ISO 15118-20 has two more. Its others go by the name of their counterpart. */
+export const ALL_EXCHANGES = [...EXCHANGES, "AuthorizationSetup", "ScheduleExchange"] as const;
+export type AnyExchange = typeof ALL_EXCHANGES[number];
+
 type Relaxed<T, Key extends keyof T> = Omit<T, Key> & Partial<Pick<T, Key>>;
 
 /** What DIN 70121 does not have, or may leave out. */
@@ -45,13 +49,14 @@ export function isSaeService({ ServiceID }: { ServiceID: number }): boolean {
 }
 
 export function isFailure(responseCode: string): boolean {
-  return !responseCode.startsWith("OK");
+  return !responseCode.startsWith("OK") && !responseCode.startsWith("WARNING");
 }
 
 type Status = Partial<Iso2.DC_EVSEStatusType & Iso2.AC_EVSEStatusType>;
 
 interface StatusCarrier {
   ResponseCode: string;
+  EVSEStatus?: { EVSENotification?: string };
   DC_EVSEStatus?: Status;
   AC_EVSEStatus?: Status;
   DC_EVSEChargeParameter?: { DC_EVSEStatus: Status };
@@ -73,6 +78,7 @@ const SHUTDOWN_CODES: ReadonlySet<string | undefined> = new Set([
 
 /** What in an answer tells the car to stop, if anything does. */
 export function reasonToStop(answer: StatusCarrier): string | undefined {
+  if (answer.EVSEStatus?.EVSENotification === "Terminate") return "Terminate";
   const status = statusOf(answer);
   if (status === undefined) return undefined;
   if (SHUTDOWN_CODES.has(status.EVSEStatusCode)) return status.EVSEStatusCode;

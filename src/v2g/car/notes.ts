@@ -1,7 +1,7 @@
 /** What the checks remember of a conversation. It is taken from the messages alone, so it suits a recording too. */
 
 import { fromPhysical } from "../physical_value.ts";
-import type { Dialect } from "./dialects.ts";
+import { type Dialect, isIso20 } from "./dialects.ts";
 import { type Answer, type ExchangeName, isSaeService, type Request } from "./messages.ts";
 
 /** IEC 61851-23: the least rate at which a charger follows a falling demand. */
@@ -72,6 +72,9 @@ export const NO_NOTES: Notes = {
 export function takeNotes(before: Notes, exchange: Exchange): Notes {
   const isFirst = exchange.name !== before.name;
   const notes = isFirst ? { ...before, name: exchange.name, sinceMs: exchange.sentMs, validatedSizes: [] } : before;
+  if (isIso20(exchange.dialect) && exchange.name !== "Authorization" && exchange.name !== "WeldingDetection") {
+    return notes;
+  }
   switch (exchange.name) {
     case "PaymentServiceSelection":
       return { ...notes, bidirectional: exchange.request.SelectedServiceList.SelectedService.some(isSaeService) };

@@ -24,6 +24,8 @@ export const Pace = {
   prechargeMs: 100,
   currentDemandMs: 250,
   chargingStatusMs: 1000,
+  /** ISO 15118-20 allows half a second. */
+  chargeLoopMs: 450,
   /** Lets the pilot or the contactor follow what the car has just decided. */
   switchingMs: 500,
 } as const;

@@ -1,26 +1,40 @@
 /** The turns of one conversation: send a request, wait, judge the answer, and move on. */
 
 import { type App, encode } from "../../exi/mod.ts";
+import { PayloadType } from "../v2gtp.ts";
 import { type Finding, finding } from "./checks.ts";
-import { type Conversation, type Effect, isDc, type Move, type Order, type Situation } from "./conversation.ts";
-import { ANSWER_TIMEOUT_MS, DIN } from "./dialects.ts";
+import {
+  type Choice,
+  type Conversation,
+  type Effect,
+  isDc,
+  type Move,
+  type Order,
+  type Situation,
+} from "./conversation.ts";
+import { ANSWER_TIMEOUT_MS, DIN, isIso20 } from "./dialects.ts";
 import { inspect, inspectHandshake } from "./inspection.ts";
 import { isFailure, reasonToStop } from "./messages.ts";
 import { NO_NOTES } from "./notes.ts";
 import { hasAskedForPause } from "./phases/ending.ts";
-import { PHASES } from "./phases/mod.ts";
+import { phaseOf } from "./phases/mod.ts";
 import { UNLIMITED } from "./plan.ts";
 import { COMMUNICATION_SETUP_MS, Pace, READY_TO_CHARGE_MS } from "./timers.ts";
-import { pack } from "./wire.ts";
+import { type MessageSchema, pack, schemaOf } from "./wire.ts";
+
+export interface PausedSession {
+  readonly sessionId: string;
+  readonly choice?: Choice;
+}
 
 /** The conversation after one input. Once it is over there is none, but there may be a session to resume. */
 export interface Turn {
   readonly talk?: Conversation;
-  readonly pausedSessionId?: string;
+  readonly paused?: PausedSession;
   readonly effects: readonly Effect[];
 }
 
-export function begin(order: Order, sessionId: string, nowMs: number): Turn {
+export function begin(order: Order, { sessionId, choice }: PausedSession, nowMs: number): Turn {
   const talk: Conversation = {
     order,
     startedMs: nowMs,
@@ -46,8 +60,14 @@ export function begin(order: Order, sessionId: string, nowMs: number): Turn {
     presentV: 0,
     meterInfo: undefined,
     renegotiationAsked: false,
+    choice,
+    dischargeLimits: { currentA: 0, powerW: 0, voltageV: 0 },
+    reading: undefined,
+    standby: "off",
+    reselecting: false,
     powerReady: false,
     acLimitA: undefined,
+    acTargetW: undefined,
     ending: undefined,
     chargerAskedToStop: false,
     fault: undefined,
@@ -66,9 +86,9 @@ export function greet({ talk, nowMs }: Situation, tls: boolean): Turn {
 }
 
 function offers({ dialects }: Order): App.AppProtocolType[] {
-  return dialects.map(({ namespace }, index) => ({
+  return dialects.map(({ namespace, majorVersion }, index) => ({
     ProtocolNamespace: namespace,
-    VersionNumberMajor: 2,
+    VersionNumberMajor: majorVersion,
     VersionNumberMinor: 0,
     SchemaID: index + 1,
     Priority: index + 1,
@@ -80,26 +100,20 @@ export function wake(situation: Situation): Turn {
   const { talk, nowMs } = situation;
   if (talk.stage === "pausing") return ask(situation);
   if (talk.stage === "dialling") return fail(talk, `no connection within ${COMMUNICATION_SETUP_MS / 1000} s`);
-  const request = talk.stage === "handshake"
-    ? "the handshake"
-    : talk.dialect.exchanges[PHASES[talk.phase].exchange].request;
+  const request = talk.stage === "handshake" ? "the handshake" : talk.dialect.exchanges[phaseOf(talk).exchange].request;
   return fail(talk, `no answer to ${request} within ${Math.round(nowMs - talk.sentMs)} ms`);
 }
 
 function ask({ talk: before, vehicle, nowMs }: Situation): Turn {
-  const exit = before.ending && PHASES[before.phase].exit(before);
+  const exit = before.ending && phaseOf(before).exit(before);
   const talk = exit ? { ...before, phase: exit, answers: 0 } : before;
-  const phase = PHASES[talk.phase];
+  const phase = phaseOf(talk);
   const wording = talk.dialect.exchanges[phase.exchange];
   const request = phase.request({ talk, vehicle, nowMs });
-  const exi = pack(
-    talk.dialect,
-    talk.sessionId,
-    wording.request,
-    wording.toWire(request),
-    phase.signature?.(request, talk),
-  );
-  const effects: Effect[] = [{ type: "send", name: wording.request, exi }];
+  const TimeStamp = Math.floor((talk.order.epochMs + nowMs) / 1000);
+  const header = { SessionID: talk.sessionId, TimeStamp, Signature: phase.signature?.(request, talk) };
+  const { exi, payloadType } = pack(talk.dialect, header, wording.request, wording.toWire(request));
+  const effects: Effect[] = [{ type: "send", name: wording.request, exi, payloadType }];
   // An AC charger may hold its answer back until it has seen state B.
   const leavesStateC = talk.phase === "stop_power" && talk.powerReady && !isDc(talk);
   if (leavesStateC) effects.push(powerReady(false));
@@ -118,9 +132,13 @@ function ask({ talk: before, vehicle, nowMs }: Situation): Turn {
   };
 }
 
-export function hear(situation: Situation, exi: Uint8Array): Turn {
+export function hear(situation: Situation, exi: Uint8Array, payloadType: number): Turn {
   const { talk } = situation;
-  if (talk.stage === "awaiting") return hearAnswer(situation, exi);
+  const schema = schemaOf(talk.dialect, payloadType);
+  if (talk.stage === "handshake" ? payloadType !== PayloadType.exi : schema === undefined) {
+    return abort(talk, [finding("framing", `the payload type 0x${payloadType.toString(16)} is of another protocol`)]);
+  }
+  if (talk.stage === "awaiting") return hearAnswer(situation, exi, schema!);
   if (talk.stage !== "handshake") return abort(talk, [finding("one-answer-per-request", "a message came unasked")]);
   const { chosen, findings } = inspectHandshake(offers(talk.order), exi);
   if (findings.length > 0) return abort(talk, findings);
@@ -130,9 +148,9 @@ export function hear(situation: Situation, exi: Uint8Array): Turn {
   return { talk: { ...talk, dialect: dialects[chosen.SchemaID - 1], stage: "pausing", dueMs }, effects: [] };
 }
 
-function hearAnswer({ talk: before, vehicle, nowMs }: Situation, exi: Uint8Array): Turn {
-  const phase = PHASES[before.phase];
-  const { exchange, signature, notes, findings } = inspect(phase.exchange, before, exi, nowMs);
+function hearAnswer({ talk: before, vehicle, nowMs }: Situation, exi: Uint8Array, schema: MessageSchema): Turn {
+  const phase = phaseOf(before);
+  const { exchange, signature, notes, findings } = inspect(phase.exchange, before, exi, nowMs, schema);
   if (exchange === undefined || findings.some(({ reaction }) => reaction === "abort")) return abort(before, findings);
   const { answer, sessionId } = exchange;
   const effects: Effect[] = [];
@@ -163,10 +181,14 @@ function report(talk: Conversation, findings: readonly Finding[], effects: Effec
 /** `talk` is the caller's own fresh copy, which is completed in place: this runs for every exchange. */
 function follow(talk: Mutable<Conversation>, move: Move, nowMs: number, effects: Effect[]): Turn {
   if (move.tell) effects.push({ type: "tell", line: move.tell });
-  if (move.installed) effects.push({ type: "installed", contract: move.installed });
-  if (move.next === "over") return finish(talk, effects, hasAskedForPause(talk) ? talk.sessionId : undefined);
-  const { acLimitA } = talk;
+  if (move.installed) effects.push({ type: "installed", contract: move.installed, iso20: isIso20(talk.dialect) });
+  if (move.next === "over") return finish(talk, effects, hasAskedForPause(talk));
+  const { acLimitA, acTargetW, ending } = talk;
   Object.assign(talk, move.learnt);
+  if (talk.ending === "pause" && ending !== "pause") effects.push(signal("pause_from_charger"));
+  if (talk.acTargetW !== acTargetW) {
+    effects.push({ type: "publish", variable: "ac_evse_target_power", value: { target_active_power: talk.acTargetW } });
+  }
   if (talk.acLimitA !== acLimitA && talk.acLimitA !== undefined) {
     effects.push({ type: "publish", variable: "ac_evse_max_current", value: talk.acLimitA });
   }
@@ -202,7 +224,7 @@ function overdue({ dialect, phase, startedMs }: Conversation, nowMs: number): st
 /** The car wants to end the conversation. A stop outranks a pause. */
 export function windDown({ talk, nowMs }: Situation, wish: "stop" | "pause", faulted: boolean): Turn {
   if (talk.phase === "session_setup" && talk.stage !== "awaiting") {
-    return finish(talk, [], wish === "pause" && !/^0*$/.test(talk.sessionId) ? talk.sessionId : undefined);
+    return finish(talk, [], wish === "pause" && !/^0*$/.test(talk.sessionId));
   }
   const isLooping = talk.stage === "pausing" && (talk.phase === "charging_status" || talk.phase === "current_demand");
   return {
@@ -224,9 +246,10 @@ export function fail(talk: Conversation, why: string, effects: readonly Effect[]
   return finish(talk, [...effects, { type: "failure", why }]);
 }
 
-function finish(talk: Conversation, effects: readonly Effect[], pausedSessionId?: string): Turn {
+function finish(talk: Conversation, effects: readonly Effect[], pauses: boolean = false): Turn {
   const release = talk.powerReady ? [powerReady(false)] : [];
-  return { pausedSessionId, effects: [...effects, ...release, { type: "hang_up" }, signal("v2g_session_finished")] };
+  const paused = pauses ? { sessionId: talk.sessionId, choice: talk.choice } : undefined;
+  return { paused, effects: [...effects, ...release, { type: "hang_up" }, signal("v2g_session_finished")] };
 }
 
 function violation(finding: Finding): Effect {
@@ -237,6 +260,6 @@ function powerReady(value: boolean): Effect {
   return { type: "publish", variable: "ev_power_ready", value };
 }
 
-function signal(variable: "v2g_session_finished" | "dc_power_on" | "stop_from_charger"): Effect {
+function signal(variable: "v2g_session_finished" | "dc_power_on" | "stop_from_charger" | "pause_from_charger"): Effect {
   return { type: "publish", variable, value: null };
 }

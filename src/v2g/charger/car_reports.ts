@@ -5,7 +5,8 @@ import type { Turn } from "./turn.ts";
 
 const YEAR_S = 365 * 86_400;
 
-export function reportCar(turn: Turn, report: DcReport): void {
+export function reportCar(turn: Turn, report: DcReport | undefined): void {
+  if (report === undefined) return;
   const { told } = turn.state;
   const { status, limits, complete = told.complete, bulkComplete = told.bulkComplete } = report;
   const { untilFullS = told.untilFullS, untilBulkS = told.untilBulkS } = report;
@@ -36,7 +37,7 @@ export function timestampIn({ wallTimeMs }: Turn, spanS: number | undefined): st
   return new Date(wallTimeMs + spanS * 1000).toISOString();
 }
 
-function reportLimits(turn: Turn, limits: Partial<Limits>, told: Partial<Limits>): Partial<Limits> {
+export function reportLimits(turn: Turn, limits: Partial<Limits>, told: Partial<Limits>): Partial<Limits> {
   const { currentA = told.currentA, powerW = told.powerW, voltageV = told.voltageV } = limits;
   if (currentA === told.currentA && powerW === told.powerW && voltageV === told.voltageV) return told;
   turn.publish("dc_ev_maximum_limits", {

@@ -5,9 +5,11 @@ import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts"
 import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { Arguments, Handlers } from "../../runtime/interface.ts";
 import type { Log } from "../../runtime/log.ts";
+import type { ServiceName } from "../iso20.ts";
 import type { Dialect, ProtocolName } from "./dialects/dialect.ts";
 import { DIN } from "./dialects/din.ts";
 import { ISO_2 } from "./dialects/iso2.ts";
+import { ISO_20 } from "./dialects/iso20.ts";
 import type { Context } from "./manifest.ts";
 import type { EvseId, MeterRecord, TransferMode } from "./messages.ts";
 import { readOffer } from "./offer.ts";
@@ -25,6 +27,7 @@ export function commands(context: Context, server: Server): Handlers<Charger> {
     ...setupCommands(context, server),
     ...energyCommands(server),
     ...dcCommands(server),
+    ...iso20Commands(server),
     dlink_ready: ({ value }) => server.setLinkReady(value),
     authorization_response: ({ authorization_status: status, certificate_status: certificate }) =>
       server.send({ type: "authorization", status, certificate }),
@@ -60,11 +63,13 @@ export function offerDialects({ config, provides }: Context, server: Server, wan
   const configured: Dialect[] = [
     ...config.supported_DIN70121 ? [DIN] : [],
     ...config.supported_ISO15118_2 ? [ISO_2] : [],
+    ...config.supported_ISO15118_20 ? ISO_20 : [],
   ];
   const dialects = configured.filter(({ protocol }) => wanted?.includes(protocol) ?? true);
   server.update({ dialects });
-  provides.charger.publish("supported_app_protocols_secc", { app_protocols: dialects.map(({ protocol }) => protocol) });
-  return wanted === undefined || dialects.length === new Set(wanted).size;
+  const app_protocols = [...new Set(dialects.map(({ protocol }) => protocol))];
+  provides.charger.publish("supported_app_protocols_secc", { app_protocols });
+  return wanted === undefined || app_protocols.length === new Set(wanted).size;
 }
 
 function setupCommands(
@@ -99,7 +104,10 @@ function setupCommands(
     update_supported_app_protocols: ({ supported_app_protocols }) =>
       offerDialects(context, server, supported_app_protocols.app_protocols),
     update_energy_transfer_modes: ({ supported_energy_transfer_modes: modes }) =>
-      server.update({ modes: [...new Set(modes.flatMap(transferMode))] }),
+      server.update({
+        modes: [...new Set(modes.flatMap(transferMode))],
+        services: [...new Set(modes.flatMap(service))],
+      }),
     set_charging_parameters({ physical_values: given }): void {
       const { acVoltageV, dcDetails: known } = server.outlet;
       const dcDetails = {
@@ -135,7 +143,10 @@ function energyCommands(
     update_ac_max_current: ({ max_current }) =>
       server.update({ acLimitA: max_current, noEnergy: pauseAfter(max_current) }),
     update_ac_maximum_limits: ({ maximum_limits }) =>
-      server.update({ acRatedPowerW: maximum_limits.charge_power.total }),
+      server.update({
+        acRatedPowerW: maximum_limits.charge_power.total,
+        acRatedDischargeW: Math.abs(maximum_limits.discharge_power?.total ?? 0),
+      }),
     update_dc_maximum_limits({ maximum_limits: limits }): void {
       const { evse_maximum_current_limit: currentA, evse_maximum_power_limit: powerW } = limits;
       const { evse_maximum_discharge_current_limit: dischargeA, evse_maximum_discharge_power_limit: dischargeW } =
@@ -169,6 +180,10 @@ function dcCommands(
           powerW: supply.nominal_max_export_power_W ?? supply.max_export_power_W,
           voltageV: supply.nominal_max_export_voltage_V ?? supply.max_export_voltage_V,
         },
+        dcRatedDischarge: {
+          currentA: supply.max_import_current_A ?? 0,
+          powerW: supply.nominal_max_import_power_W ?? supply.max_import_power_W ?? 0,
+        },
         dcDetails: {
           ...server.outlet.dcDetails,
           minCurrentA: supply.nominal_min_export_current_A ?? supply.min_export_current_A,
@@ -179,7 +194,8 @@ function dcCommands(
       }),
     update_dc_minimum_limits({ minimum_limits }): void {
       const { evse_minimum_current_limit: minCurrentA, evse_minimum_voltage_limit: minVoltageV } = minimum_limits;
-      server.update({ dcDetails: { ...server.outlet.dcDetails, minCurrentA, minVoltageV } });
+      const dcMinDischargeA = Math.abs(minimum_limits.evse_minimum_discharge_current_limit ?? 0);
+      server.update({ dcDetails: { ...server.outlet.dcDetails, minCurrentA, minVoltageV }, dcMinDischargeA });
     },
     update_dc_present_values({ present_voltage_current: present }): void {
       const currentA = present.evse_present_current ?? server.outlet.dcPresent.currentA;
@@ -194,7 +210,36 @@ function dcCommands(
   };
 }
 
-/** The modes of ISO 15118-20 have no place in the dialects, save the plain ones. */
+function iso20Commands(
+  server: Server,
+): Some<
+  | "bpt_setup"
+  | "pause_charging"
+  | "update_ac_parameters"
+  | "update_ac_minimum_limits"
+  | "update_ac_target_values"
+  | "update_ac_present_power"
+  | "update_price_schedule"
+> {
+  return {
+    bpt_setup: ({ bpt_config }) => server.update({ bpt: bpt_config }),
+    pause_charging: ({ pause }) => server.update({ pause }),
+    update_ac_parameters: ({ ac_parameters: acParameters }) =>
+      server.update({ acParameters, acVoltageV: acParameters.nominal_voltage || server.outlet.acVoltageV }),
+    update_ac_minimum_limits: ({ minimum_limits: { charge_power, discharge_power } }) =>
+      server.update({ acLeastW: { charge: charge_power.total, discharge: Math.abs(discharge_power?.total ?? 0) } }),
+    update_ac_target_values: ({ target_values }) => server.update({ acTarget: target_values }),
+    update_ac_present_power: ({ present_power }) => server.update({ acPresentW: present_power.total }),
+    update_price_schedule: ({ price_schedule }) => server.update({ prices: price_schedule }),
+  };
+}
+
+function service(mode: EnergyTransferMode): ServiceName[] {
+  if (mode === "AC_BPT" || mode === "DC_BPT") return [mode];
+  return transferMode(mode).map((plain) => plain.startsWith("DC") ? "DC" : "AC");
+}
+
+/** The modes of ISO 15118-20 have no place in the earlier dialects, save the plain ones. */
 function transferMode(mode: EnergyTransferMode): TransferMode[] {
   if (mode === "DC") return ["DC_extended"];
   if (mode === "AC_two_phase") return ["AC_single_phase_core"];
@@ -215,10 +260,11 @@ function checkedEvseId(given: Arguments<Charger, "setup">["evse_id"], log: Log):
   };
 }
 
-function meterRecord({ meter_id = "", energy_Wh_import, timestamp }: MeterReading): MeterRecord {
+function meterRecord({ meter_id = "", energy_Wh_import, energy_Wh_export, timestamp }: MeterReading): MeterRecord {
   return {
     id: meter_id.slice(0, METER_ID_LENGTH),
     energyWh: Math.max(0, Math.floor(energy_Wh_import.total)),
+    exportWh: energy_Wh_export && Math.max(0, Math.floor(energy_Wh_export.total)),
     timeS: Math.floor(Date.parse(timestamp) / 1000),
   };
 }

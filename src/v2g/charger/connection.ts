@@ -4,7 +4,7 @@ import type { Stream } from "../../contracts/ports/ip.ts";
 import type { TlsEvents } from "../../contracts/ports/tls.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
-import { append, frame, type Packet, PayloadType, unframe } from "../v2gtp.ts";
+import { append, frame, type Packet, unframe } from "../v2gtp.ts";
 import { reportOnChain } from "./chain_report.ts";
 import { conversation } from "./conversation.ts";
 import type { Context } from "./manifest.ts";
@@ -32,7 +32,7 @@ export class Connection {
   ) {
     this.#runner = new MachineRunner(conversation, opening, context.clock, (effect) => this.#perform(effect));
     this.#stream = secure?.(wire, {
-      established: () => this.send({ type: "secured" }),
+      established: ({ peerCertificates }) => this.send({ type: "secured", vehicleChain: peerCertificates }),
       failed: (why) => this.lose(`TLS has failed: ${why}`),
     }) ?? wire;
     this.#stream.read({
@@ -81,7 +81,7 @@ export class Connection {
     const { provides, requires, log, spawn } = this.context;
     switch (effect.type) {
       case "send":
-        return this.#stream.write(frame(PayloadType.exi, effect.payload));
+        return this.#stream.write(frame(effect.packet.type, effect.packet.payload));
       case "publish":
         return provides.charger.publish(effect.variable, effect.value);
       case "share":

@@ -3,25 +3,24 @@
 import { ExiDecodeError } from "../../exi/mod.ts";
 import type { Machine, Timeout } from "../../runtime/machine.ts";
 import { type Packet, PayloadType } from "../v2gtp.ts";
-import { reportCar } from "./car_reports.ts";
 import type { ChainReport } from "./chain_report.ts";
-import { isFailure, type Request, type ResponseCode } from "./messages.ts";
+import { handle } from "./handlers.ts";
+import { hearChainReport } from "./iso20/authorization.ts";
+import { iso20Response } from "./iso20/responses.ts";
+import { isFailure, type MessageType, type Request, type Response, type ResponseCode } from "./messages.ts";
 import type { Outlet } from "./outlet.ts";
 import { isHolding } from "./phase.ts";
 import { excuseFor } from "./quirks.ts";
 import { responseTo } from "./responses.ts";
 import { isInSequence, windsDown } from "./sequence.ts";
-import type { Conversation, Effect, Input, Settings } from "./state.ts";
-import { authorize, hearAuthorization } from "./states/authorization.ts";
-import { continueLoop, demandCurrent, takeReceipt } from "./states/charge_loop.ts";
-import { askForContract, readDelivery } from "./states/contract_delivery.ts";
-import { checkCable, hearCableCheck, preCharge } from "./states/dc_preparation.ts";
-import { abandon, close, halfClose, linger, reportFailure, stopSession } from "./states/ending.ts";
+import { type Conversation, type Effect, type Input, type Settings, speaksIso20 } from "./state.ts";
+import { hearAuthorization } from "./states/authorization.ts";
+import { readDelivery } from "./states/contract_delivery.ts";
+import { hearCableCheck } from "./states/dc_preparation.ts";
+import { abandon, close, halfClose, linger, reportFailure } from "./states/ending.ts";
 import { handshake } from "./states/handshake.ts";
-import { discoverParameters } from "./states/parameters.ts";
-import { judgeChain, takePaymentDetails } from "./states/payment_details.ts";
-import { contactorOutcome, deliverPower } from "./states/power_delivery.ts";
-import { detailService, discoverServices, selectPayment, setUpSession } from "./states/setup.ts";
+import { judgeChain } from "./states/payment_details.ts";
+import { contactorOutcome } from "./states/power_delivery.ts";
 import { reasonToStop } from "./status.ts";
 import { TIMERS } from "./timers.ts";
 import { send, trace } from "./trace.ts";
@@ -42,6 +41,8 @@ export function openConversation(settings: Settings, outlet: Outlet, draws: Draw
     settings,
     challenge,
     transport: challenge === undefined ? "tcp" : "tlsHandshake",
+    vehicleChain: [],
+    asked: undefined,
     outlet,
     phase: { name: "handshake" },
     dueMs: nowMs + (challenge === undefined ? TIMERS.setup : settings.tlsTimeoutMs),
@@ -61,6 +62,14 @@ export function openConversation(settings: Settings, outlet: Outlet, draws: Draw
     owedReceipt: undefined,
     receiptAskedAtMs: -Infinity,
     quirks: [],
+    attempts: 0,
+    knownServices: outlet.services,
+    offeredServices: [],
+    service: undefined,
+    carLimits: {},
+    departureMs: Infinity,
+    standby: false,
+    toldValues: {},
   };
 }
 
@@ -85,12 +94,13 @@ function take(turn: Turn, input: Input | Timeout): void {
       return awaitContactor(turn, false);
     case "secured":
       turn.state.transport = "tls";
+      turn.state.vehicleChain = input.vehicleChain;
       turn.state.dueMs = turn.nowMs + TIMERS.setup;
       return;
     case "authorization":
       return hearAuthorization(turn, input.status, input.certificate);
     case "chainReport":
-      return answerPaymentDetails(turn, input.report);
+      return takeChainReport(turn, input.report);
     case "contractResponse":
       return deliverContract(turn, input.exi);
     case "cableCheck":
@@ -107,28 +117,31 @@ function take(turn: Turn, input: Input | Timeout): void {
 function timeOut(turn: Turn): void {
   const { phase, transport } = turn.state;
   if (transport === "tlsHandshake") abandon(turn, "it has not finished the TLS handshake in time");
-  else if (phase.name === "verifyingContract") answerPaymentDetails(turn, { result: "NoAnswer" });
+  else if (phase.name === "verifyingContract") takeChainReport(turn, { result: "NoAnswer" });
   else if (phase.name === "fetchingContract") {
-    withholdContract(turn, phase.request, "the backend has not answered in time");
+    withholdContract(turn, "the backend has not answered in time");
   } else if (phase.name === "lingering") halfClose(turn, phase.farewell);
   else if (phase.name === "closingContactor") awaitContactor(turn, true);
   else abandon(turn, `its next request has not come in time (${phase.name})`);
 }
 
 function receive(turn: Turn, { type, payload }: Packet): void {
-  const { phase, protocol } = turn.state;
-  if (type !== PayloadType.exi || "farewell" in phase) return;
+  const { state, nowMs, wallTimeMs } = turn;
+  const { phase, protocol } = state;
+  const schema = protocol ? protocol.dialect.schemas[type] : type === PayloadType.exi ? "app" : undefined;
+  if (schema === undefined || "farewell" in phase) return;
   if (isHolding(phase)) return abandon(turn, "it has not waited for the response to its last request");
   try {
     if (protocol === undefined) return handshake(turn, payload);
-    const message = protocol.dialect.read(payload);
-    trace(turn, protocol.dialect.schema, payload);
+    const message = protocol.dialect.read(payload, schema);
+    trace(turn, schema, payload);
     if (message === undefined) return abandon(turn, "it has sent a message that is not a request");
     const { request, sessionId } = message;
+    state.asked = { request, payloadType: type, wallTimeMs };
     const code = objection(turn, request, sessionId) ?? handle(turn, request, sessionId, payload);
-    if (turn.state.phase.name === "closingContactor") turn.state.dueMs = turn.nowMs + TIMERS.contactor;
-    else if (isHolding(turn.state.phase)) turn.state.dueMs = turn.nowMs + TIMERS.contract;
-    else answer(turn, request, code);
+    const contactorMs = speaksIso20(state) ? TIMERS.iso20Contactor : TIMERS.contactor;
+    if (!isHolding(state.phase)) answer(turn, code);
+    else state.dueMs = nowMs + (state.phase.name === "closingContactor" ? contactorMs : TIMERS.contract);
   } catch (thrown) {
     if (!(thrown instanceof ExiDecodeError)) throw thrown;
     abandon(turn, `its message cannot be decoded, ${thrown.message}`);
@@ -152,81 +165,61 @@ function objection(turn: Turn, request: Request, sessionId: string): ResponseCod
   return reason === "EVSE_EmergencyShutdown" || nowMs - state.haltedSinceMs! >= TIMERS.stop ? "FAILED" : undefined;
 }
 
-function handle(turn: Turn, request: Request, sessionId: string, payload: Uint8Array): ResponseCode {
-  switch (request.type) {
-    case "CurrentDemand":
-      return demandCurrent(turn, request);
-    case "ChargingStatus":
-      return continueLoop(turn);
-    case "SessionSetup":
-      return setUpSession(turn, request, sessionId);
-    case "ServiceDiscovery":
-      return discoverServices(turn);
-    case "ServiceDetail":
-      return detailService(turn, request);
-    case "PaymentSelection":
-      return selectPayment(turn, request);
-    case "CertificateInstallation":
-    case "CertificateUpdate":
-      return askForContract(turn, request, payload);
-    case "PaymentDetails":
-      return takePaymentDetails(turn, request);
-    case "Authorization":
-      return authorize(turn, request);
-    case "ChargeParameterDiscovery":
-      return discoverParameters(turn, request);
-    case "CableCheck":
-      return checkCable(turn, request);
-    case "PreCharge":
-      return preCharge(turn, request);
-    case "PowerDelivery":
-      return deliverPower(turn, request);
-    case "MeteringReceipt":
-      return takeReceipt(turn, request, payload);
-    case "WeldingDetection":
-      reportCar(turn, request.dc);
-      return "OK";
-    case "SessionStop":
-      return stopSession(turn, request);
-  }
-}
-
 function awaitContactor(turn: Turn, timedOut: boolean): void {
   const { state } = turn;
   const code = state.phase.name === "closingContactor" && contactorOutcome(state.outlet, timedOut);
   if (!code) return;
   if (code === "OK") state.phase = { name: "charging" };
-  answer(turn, { type: "PowerDelivery", progress: "Start" }, code);
+  answer(turn, code);
 }
 
-function answerPaymentDetails(turn: Turn, report: ChainReport): void {
-  if (turn.state.phase.name === "verifyingContract") answer(turn, { type: "PaymentDetails" }, judgeChain(turn, report));
+function takeChainReport(turn: Turn, report: ChainReport): void {
+  if (turn.state.phase.name === "verifyingContract") answer(turn, judgeChain(turn, report));
+  else hearChainReport(turn, report);
 }
 
 function deliverContract(turn: Turn, exi: string | undefined): void {
-  const { phase, sessionId } = turn.state;
-  if (phase.name !== "fetchingContract") return turn.log("warning", "No car is waiting for the backend's contract.");
-  const delivery = readDelivery(exi, phase.request);
-  if (typeof delivery === "string") return withholdContract(turn, phase.request, delivery);
-  if (delivery.sessionId !== sessionId) return turn.log("warning", "The backend's contract is for another session.");
-  turn.state.phase = { name: "paymentDetails", mayAskForContract: false };
-  answer(turn, phase.request, delivery.code, delivery.payload);
-}
-
-function withholdContract(turn: Turn, request: Request, why: string): void {
-  turn.log("warning", `The car gets no contract: ${why}.`);
-  answer(turn, request, "FAILED");
-}
-
-/** `payload` is for a response that someone else has written. */
-function answer(turn: Turn, request: Request, code: ResponseCode, payload?: Uint8Array): void {
   const { state } = turn;
-  const { dialect } = state.protocol!;
-  send(turn, dialect.schema, payload ?? dialect.write(state.sessionId, responseTo(turn, request, code)));
+  if (state.phase.name !== "fetchingContract") {
+    return turn.log("warning", "No car is waiting for the backend's contract.");
+  }
+  const delivery = readDelivery(exi, state.phase.request, speaksIso20(state));
+  if (typeof delivery === "string") return withholdContract(turn, delivery);
+  if (delivery.sessionId !== state.sessionId) {
+    return turn.log("warning", "The backend's contract is for another session.");
+  }
+  state.phase = speaksIso20(state) ? { name: "authorization" } : { name: "paymentDetails", mayAskForContract: false };
+  answer(turn, delivery.code, delivery.payload);
+}
+
+/** In ISO 15118-20 the car may still pay in another way. */
+function withholdContract(turn: Turn, why: string): void {
+  turn.log("warning", `The car gets no contract: ${why}.`);
+  if (!speaksIso20(turn.state)) return answer(turn, "FAILED");
+  turn.state.phase = { name: "authorization" };
+  answer(turn, "WARNING_NoCertificateAvailable");
+}
+
+/** Answers the latest request. `payload` is for a response that someone else has written. */
+function answer(turn: Turn, code: ResponseCode, payload?: Uint8Array): void {
+  const { state } = turn;
+  const { request, payloadType } = state.asked!;
+  const packet = payload ? { type: payloadType, payload } : respond(turn, request, code);
+  send(turn, state.protocol!.dialect.schemas[packet.type]!, packet);
   if (isFailure(code)) refuse(turn, request, code);
   if ("farewell" in state.phase) return;
-  const live = state.power === "dcLoop" && state.phase.name !== "charging";
-  state.dueMs = live ? state.renegotiatedAtMs + TIMERS.liveRenegotiation : turn.nowMs + TIMERS.sequence;
+  const isLooping = state.phase.name === "charging";
+  if (state.power === "dcLoop" && !isLooping) state.dueMs = state.renegotiatedAtMs + TIMERS.liveRenegotiation;
+  else state.dueMs = turn.nowMs + (isLooping && speaksIso20(state) ? TIMERS.iso20Loop : TIMERS.sequence);
+}
+
+function respond(turn: Turn, request: Request, code: ResponseCode): Packet {
+  const { state } = turn;
+  const { dialect } = state.protocol!;
+  if (dialect.protocol === "ISO15118D20") return iso20Response(state, request, code);
+  // A dialect reads only the requests that it has, and those lead only to its own codes.
+  const response = responseTo(turn, request as Request<MessageType>, code as Response["code"]);
+  return { type: PayloadType.exi, payload: dialect.write(state.sessionId, response) };
 }
 
 function refuse(turn: Turn, request: Request, code: ResponseCode): void {

@@ -31,7 +31,17 @@ export const EvseV2G = defineModule({
 /** A grammar takes tens of milliseconds to load. At a car's first message, that would hold up every other outlet. */
 function loadCodecs(dialects: readonly Dialect[]): void {
   decode("app", encode("app", { supportedAppProtocolRes: { ResponseCode: "Failed_NoNegotiation" } }));
-  for (const dialect of dialects) dialect.read(dialect.write("00", { type: "SessionStop", code: "OK" }));
+  for (const dialect of dialects) {
+    if ("write" in dialect) dialect.read(dialect.write("00", { type: "SessionStop", code: "OK" }), "iso2");
+  }
+  if (!dialects.some(({ protocol }) => protocol === "ISO15118D20")) return;
+  const Header = { SessionID: "00", TimeStamp: 0 };
+  decode("iso20-common", encode("iso20-common", { AuthorizationSetupReq: { Header } }));
+  decode("iso20-dc", encode("iso20-dc", { DC_CableCheckReq: { Header } }));
+  decode(
+    "iso20-ac",
+    encode("iso20-ac", { AC_ChargeLoopReq: { Header, MeterInfoRequested: false, CLReqControlMode: {} } }),
+  );
 }
 
 function loadSignatureCodecs(): void {

@@ -9,11 +9,18 @@ import { type ContextOf, defineManifest, type Objection, optional } from "../../
 
 export const manifest = defineManifest({
   name: "EvseV2G",
-  summary: "Talks to the car in DIN 70121 or ISO 15118-2.",
+  summary: "Talks to the car in DIN 70121, ISO 15118-2 or ISO 15118-20.",
   config: z.object({
     device: z.string().min(1).default("eth0").describe("The network interface of the powerline modem."),
     supported_DIN70121: z.boolean().default(true).describe("Speak DIN 70121, which only a DC outlet can."),
     supported_ISO15118_2: z.boolean().default(true).describe("Speak ISO 15118-2."),
+    supported_ISO15118_20: z.boolean().default(false).describe("Speak ISO 15118-20, and with it TLS 1.3."),
+    supported_dynamic_mode: z.boolean().default(true).describe("Offer dynamic control, in which the charger steers."),
+    supported_scheduled_mode: z.boolean().default(true).describe("Offer scheduled control, in which the car does."),
+    negative_bidirectional_limits: z.boolean().default(false).describe(
+      "Send limits for discharge as negative numbers.",
+    ),
+    enforce_tls_1_3: z.boolean().default(false).describe("Allow no TLS but 1.3, with the vehicle's certificate."),
     tls_security: z.enum(["prohibit", "allow", "force"]).default("allow")
       .describe("Whether cars get TLS never, if they ask for it, or always."),
     tls_timeout: z.int().min(1).default(15_000).describe("Milliseconds that a car may take for the TLS handshake."),
@@ -38,7 +45,8 @@ export const manifest = defineManifest({
   },
   unconnected: { iso15118_vas: "no value-added services are offered" },
   check({ config, connections }): Objection[] {
-    const objections = [];
+    const objections = controlModeObjections(config);
+    const speaksIso = config.supported_ISO15118_2 || config.supported_ISO15118_20;
     if (config.tls_security === "force" && connections.security.length === 0) {
       objections.push({
         at: ["config_module", "tls_security"],
@@ -46,22 +54,39 @@ export const manifest = defineManifest({
         fix: 'Connect an EvseSecurity as "security", or write allow.',
       });
     }
-    if (config.tls_security === "force" && config.supported_DIN70121 && !config.supported_ISO15118_2) {
+    if (config.tls_security === "force" && config.supported_DIN70121 && !speaksIso) {
       objections.push({
         at: ["config_module", "tls_security"],
         cause: "DIN 70121 has no TLS, so with force no car could be served",
         fix: "Set supported_ISO15118_2 to true, or write allow.",
       });
     }
-    if (!config.supported_DIN70121 && !config.supported_ISO15118_2) {
+    if (!config.supported_DIN70121 && !speaksIso) {
       objections.push({
         at: ["config_module", "supported_ISO15118_2"],
-        cause: "both protocols are off, so no car could be served",
+        cause: "all protocols are off, so no car could be served",
         fix: "Set supported_ISO15118_2 or supported_DIN70121 to true.",
+      });
+    }
+    if (config.enforce_tls_1_3 && !config.supported_ISO15118_20) {
+      objections.push({
+        at: ["config_module", "enforce_tls_1_3"],
+        cause: "only ISO 15118-20 has TLS 1.3, and it is off",
+        fix: "Set supported_ISO15118_20 to true.",
       });
     }
     return objections;
   },
 });
+
+export function controlModeObjections(
+  config: Readonly<Record<"supported_dynamic_mode" | "supported_scheduled_mode", boolean>>,
+): Objection[] {
+  return config.supported_dynamic_mode || config.supported_scheduled_mode ? [] : [{
+    at: ["config_module", "supported_dynamic_mode"],
+    cause: "both control modes are off, so no ISO 15118-20 car could be served",
+    fix: "Set supported_dynamic_mode or supported_scheduled_mode to true.",
+  }];
+}
 
 export type Context = ContextOf<typeof manifest>;

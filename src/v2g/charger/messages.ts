@@ -1,12 +1,13 @@
 /** Requests and responses as the conversation sees them: in plain units, and the same for every dialect. */
 
 import type { Iso15118Charger, IsolationStatus } from "../../contracts/iso15118.ts";
-import type { Iso2 } from "../../exi/mod.ts";
+import type { Iso2, Iso20Common } from "../../exi/mod.ts";
 import type { Value } from "../../runtime/interface.ts";
 import type { Signable, Signature } from "../pnc/signature.ts";
+import type { Iso20Requests } from "./iso20/requests.ts";
 
-/** ISO 15118-2's words serve for all dialects. */
-export type ResponseCode = Iso2.responseCodeType;
+/** ISO 15118-2's words serve for all dialects, and ISO 15118-20 adds its own. */
+export type ResponseCode = Iso2.responseCodeType | Iso20Common.responseCodeType;
 export type TransferMode = Iso2.EnergyTransferModeType;
 export type Payment = Iso2.paymentOptionType;
 export type CarStatus = Value<typeof Iso15118Charger, "dc_ev_status">;
@@ -54,6 +55,7 @@ export interface AcNeeds {
 export interface MeterRecord {
   readonly id: string;
   readonly energyWh: number;
+  readonly exportWh?: number;
   readonly timeS: number;
 }
 
@@ -71,16 +73,16 @@ export interface SalesTariff {
 
 type Nothing = Record<never, never>;
 
-interface Requests {
+interface Requests extends Iso20Requests {
   SessionSetup: { evccId: string };
-  ServiceDiscovery: Nothing;
+  ServiceDiscovery: { wantedIds?: readonly number[] };
   ServiceDetail: { serviceId: number };
   PaymentSelection: { payment: Payment; serviceIds: readonly number[] };
   CertificateInstallation: Nothing;
   CertificateUpdate: Nothing;
   PaymentDetails: { contract?: Iso2.PaymentDetailsReqType };
-  /** The challenge is in base64. */
-  Authorization: { challenge?: string; proof?: Proof };
+  /** The challenge is in base64. In ISO 15118-20 the choice of payment and the contract come here too. */
+  Authorization: { challenge?: string; proof?: Proof; payment?: Payment; chain?: Iso2.CertificateChainType };
   ChargeParameterDiscovery: {
     mode: TransferMode;
     maxEntries?: number;
@@ -88,10 +90,11 @@ interface Requests {
     ac?: AcNeeds;
     dc?: DcNeeds;
   };
-  CableCheck: { dc: DcReport };
-  PreCharge: { dc: DcReport; target: Target };
+  CableCheck: { dc?: DcReport };
+  PreCharge: { dc?: DcReport; target: Target };
   PowerDelivery: {
-    progress: Iso2.chargeProgressType;
+    /** `Undecided` is from a car that is still working out its profile. */
+    progress: Iso2.chargeProgressType | "Standby" | "Undecided";
     scheduleId?: number;
     profile?: Schedule["entries"];
     dc?: DcReport;
@@ -99,12 +102,16 @@ interface Requests {
   ChargingStatus: Nothing;
   CurrentDemand: { dc: DcReport; target: Target };
   MeteringReceipt: { receiptSessionId: string; meterId: string; energyWh?: number; timeS?: number; proof?: Proof };
-  WeldingDetection: { dc: DcReport };
-  SessionStop: { pause: boolean };
+  WeldingDetection: { dc?: DcReport };
+  SessionStop: {
+    pause: boolean;
+    renegotiates?: boolean;
+    termination?: Value<typeof Iso15118Charger, "ev_termination">;
+  };
 }
 
-export type MessageType = keyof Requests;
-export type Request<T extends MessageType = MessageType> = { [K in T]: Readonly<{ type: K } & Requests[K]> }[T];
+export type MessageType = keyof Responses;
+export type Request<T extends keyof Requests = keyof Requests> = { [K in T]: Readonly<{ type: K } & Requests[K]> }[T];
 
 /** The charger's state, of which AC and DC messages each carry a part. */
 export interface Status {
@@ -188,7 +195,7 @@ interface Responses {
 }
 
 export type Response<T extends MessageType = MessageType> = {
-  [K in T]: Readonly<{ type: K; code: ResponseCode } & Responses[K]>;
+  [K in T]: Readonly<{ type: K; code: Iso2.responseCodeType } & Responses[K]>;
 }[T];
 
 export function isFailure(code: ResponseCode): boolean {

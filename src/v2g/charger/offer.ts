@@ -1,5 +1,6 @@
 /** A backend's schedule and tariff for the present car, and what the car makes of them. */
 
+import type { PriceSchedule } from "../../contracts/iso15118_20.ts";
 import type { Iso15118Extensions, PlainTariff } from "../../contracts/iso15118_extensions.ts";
 import type { Iso2 } from "../../exi/mod.ts";
 import type { Arguments, Value } from "../../runtime/interface.ts";
@@ -18,6 +19,7 @@ export interface Offer {
   readonly serial: number;
   readonly plan: PowerPlan;
   readonly prices?: { readonly fromMs: number; readonly tariff: PlainTariff };
+  readonly priceSchedule?: PriceSchedule;
 }
 
 export function readOffer(given: Arguments<Extensions, "set_charging_schedule">, earlier: Offer | undefined): Offer {
@@ -29,6 +31,7 @@ export function readOffer(given: Arguments<Extensions, "set_charging_schedule">,
     serial: (earlier?.serial ?? 0) + (insist ? 1 : 0),
     plan: plan.sort((one, other) => one.fromMs - other.fromMs),
     prices: prices && { fromMs: Date.parse(prices.timestamp), tariff: prices.tariff },
+    priceSchedule: given.price_schedule,
   };
 }
 

@@ -1,6 +1,14 @@
 /** All that the outlet has told the module. Every answer to a car is made from the latest of these. */
 
 import type { EvseError, IsolationStatus } from "../../contracts/iso15118.ts";
+import type {
+  AcParameters,
+  AcTargetValues,
+  BptSetup,
+  PriceSchedule,
+  SelectedService,
+} from "../../contracts/iso15118_20.ts";
+import type { ServiceName } from "../iso20.ts";
 import type { Dialect } from "./dialects/dialect.ts";
 import type {
   AcRating,
@@ -23,6 +31,9 @@ export type SaeMode = "V2G" | "V2H";
 export interface PausedSession {
   readonly sessionId: string;
   readonly evccId: string;
+  /** ISO 15118-20 binds a session to the vehicle's certificate, here in base64, and goes on with the same service. */
+  readonly vehicle?: string;
+  readonly service?: SelectedService;
 }
 
 export interface Outlet {
@@ -31,6 +42,9 @@ export interface Outlet {
   readonly saeMode?: SaeMode;
   readonly traceMessages: boolean;
   readonly modes: readonly TransferMode[];
+  /** The same, in the terms of ISO 15118-20. */
+  readonly services: readonly ServiceName[];
+  readonly bpt: BptSetup;
   readonly paused?: PausedSession;
 
   readonly payments: readonly Payment[];
@@ -40,24 +54,33 @@ export interface Outlet {
   readonly salesTariff?: SalesTariff;
 
   readonly plan: PowerPlan;
+  readonly prices?: PriceSchedule;
   readonly offer?: Offer;
   /** A backend answers each car's needs with an offer. */
   readonly awaitsOffers?: boolean;
   readonly noEnergy?: "PauseAfterPrecharge" | "PauseBeforeCableCheck" | "AllowEvToIgnorePause";
   readonly stop: boolean;
+  readonly pause: boolean;
   readonly errors: readonly EvseError[];
   readonly meter?: MeterRecord;
   readonly receiptRequired: boolean;
 
   readonly acVoltageV: number;
   readonly acRatedPowerW?: number;
+  readonly acRatedDischargeW?: number;
+  readonly acLeastW: Readonly<Record<"charge" | "discharge", number>>;
+  readonly acParameters?: AcParameters;
   readonly acLimitA?: number;
+  readonly acTarget?: AcTargetValues;
+  readonly acPresentW?: number;
   readonly acContactorClosed: boolean;
 
   readonly dcRated?: Limits;
   readonly dcLimits?: Limits;
   /** As magnitudes. */
   readonly dcDischargeLimits?: Omit<Limits, "voltageV">;
+  readonly dcRatedDischarge?: Omit<Limits, "voltageV">;
+  readonly dcMinDischargeA: number;
   readonly dcDetails: Omit<DcRating, "max">;
   readonly dcPresent: Target;
   readonly isolation: IsolationStatus;
@@ -72,15 +95,20 @@ export const SILENT_OUTLET: Outlet = {
   evseId: NO_EVSE_ID,
   traceMessages: false,
   modes: [],
+  services: [],
+  bpt: { bpt_channel: "Unified", generator_mode: "GridFollowing" },
   payments: ["ExternalPayment"],
   installsContracts: false,
   validatesCentrally: false,
   plan: [],
   stop: false,
+  pause: false,
   errors: [],
   receiptRequired: false,
   acVoltageV: 230,
+  acLeastW: { charge: 0, discharge: 0 },
   acContactorClosed: false,
+  dcMinDischargeA: 0,
   dcDetails: { minCurrentA: 0, minVoltageV: 0, rippleA: 0 },
   dcPresent: { voltageV: 0, currentA: 0 },
   isolation: "Invalid",
@@ -94,8 +122,8 @@ export const SAE_SERVICES: Readonly<Record<SaeMode, Service>> = {
 const NO_POWER: Limits = { currentA: 0, powerW: 0, voltageV: 0 };
 
 /** While this holds the car is told to stop, and no power is started. */
-export function isHalted({ stop, errors }: Outlet): boolean {
-  return stop || errors.length > 0;
+export function isHalted({ stop, pause, errors }: Outlet): boolean {
+  return stop || pause || errors.length > 0;
 }
 
 export function dcRating({ dcDetails, dcRated, dcLimits }: Outlet): DcRating {

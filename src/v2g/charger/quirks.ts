@@ -36,6 +36,8 @@ export const QUIRKS = {
   no_session_stop: "it leaves after the end of the charge without a SessionStop",
   // VW group. Only with `keep_power_on_renegotiation`, as the standard wants a new cable check.
   live_renegotiation: "it renegotiates with its contactors closed",
+  // Josev. It is asked for authorisation and its service as a new car would be.
+  resumed_from_start: "it joins its paused session, and then begins as if that were a new one",
 } as const;
 
 export type Quirk = keyof typeof QUIRKS;
@@ -47,6 +49,9 @@ export function excuseFor(phase: Phase, request: Request): Quirk | undefined {
       return phase.name === "sessionSetup" ? undefined : "sudden_stop";
     case "PowerDelivery":
       return request.progress === "Stop" && STOPPABLE.includes(phase.name) ? "sudden_stop" : undefined;
+    case "AuthorizationSetup":
+      return phase.name === "resumed" ? "resumed_from_start" : undefined;
+    case "ScheduleExchange":
     case "ChargeParameterDiscovery":
       return phase.name === "agreed" ? "extra_poll" : undefined;
     case "CableCheck":
@@ -56,6 +61,7 @@ export function excuseFor(phase: Phase, request: Request): Quirk | undefined {
 
 const STOPPABLE: readonly Phase["name"][] = [
   "parameters",
+  "scheduling",
   "agreed",
   "cableCheck",
   "cableChecked",
@@ -70,7 +76,9 @@ export function isUsualOpeningId(sessionId: string): boolean {
 /** Nothing, for an id that is no MAC address: Autocharge must not take two cars for one. */
 export function macAddressOf(evccId: string): string | undefined {
   const digits = evccId.length === 16 ? evccId.replace(/^0000(.{12})$|^(.{12})0000$/, "$1$2") : evccId;
-  return digits.length === 12 && /[^0]/.test(digits) ? digits.match(/../g)!.join(":") : undefined;
+  return /^[\dA-F]{12}$/i.test(digits) && /[^0]/.test(digits)
+    ? digits.toUpperCase().match(/../g)!.join(":")
+    : undefined;
 }
 
 const SIBLINGS: Partial<Record<TransferMode, TransferMode>> = {

@@ -4,10 +4,10 @@ import {
   isDirect,
   isFailure,
   type Limits,
+  type MessageType,
   type MeterRecord,
   type Request,
   type Response,
-  type ResponseCode,
   type Status,
   type Target,
 } from "./messages.ts";
@@ -21,7 +21,11 @@ const MAX_SERVICE_ID = 65_535;
 /** Less than this is noise of the measurement. */
 const DISCHARGE_A = -1;
 
-export function responseTo({ state, wallTimeMs }: Turn, request: Request, code: ResponseCode): Response {
+export function responseTo(
+  { state, wallTimeMs }: Turn,
+  request: Request<MessageType>,
+  code: Response["code"],
+): Response {
   const { outlet, phase } = state;
   const { type } = request;
   const status = statusFor(state, type);
@@ -85,7 +89,7 @@ function speaksDirect({ agreement, protocol }: Conversation): boolean {
 function loopResponse(
   state: Conversation,
   request: Request<"CurrentDemand" | "ChargingStatus">,
-  code: ResponseCode,
+  code: Response["code"],
   status: Status,
 ): Response {
   const { outlet } = state;

@@ -1,9 +1,11 @@
 /** Which request may come when, by the standards. `quirks.ts` has the exceptions. */
 
+import { isInIso20Sequence } from "./iso20/sequence.ts";
 import type { Request } from "./messages.ts";
-import type { Conversation } from "./state.ts";
+import { type Conversation, speaksIso20 } from "./state.ts";
 
 export function isInSequence(state: Conversation, request: Request): boolean {
+  if (speaksIso20(state)) return isInIso20Sequence(state, request);
   const { name } = state.phase;
   const direct = state.agreement?.direct;
   switch (request.type) {
@@ -40,6 +42,8 @@ export function isInSequence(state: Conversation, request: Request): boolean {
       return (name === "stopped" || name === "refused") && direct === true;
     case "SessionStop":
       return name !== "sessionSetup" && name !== "charging";
+    default:
+      return false;
   }
 }
 

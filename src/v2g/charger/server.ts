@@ -26,6 +26,11 @@ export class Server {
       tlsTimeoutMs: config.tls_timeout,
       closeOnFailure: config.terminate_connection_on_failed_response,
       keepPowerOnRenegotiation: config.keep_power_on_renegotiation,
+      controlModes: [
+        ...config.supported_dynamic_mode ? ["DynamicControl" as const] : [],
+        ...config.supported_scheduled_mode ? ["ScheduledControl" as const] : [],
+      ],
+      negativeDischargeLimits: config.negative_bidirectional_limits,
     };
   }
 

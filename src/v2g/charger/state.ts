@@ -3,12 +3,24 @@
 import type { KeyObject } from "node:crypto";
 import type { AuthorizationStatus, CertificateStatus, ProvidedIdToken } from "../../contracts/authorization.ts";
 import type { Iso15118Charger } from "../../contracts/iso15118.ts";
+import type { SelectedService } from "../../contracts/iso15118_20.ts";
 import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
 import type { Publication, Value } from "../../runtime/interface.ts";
+import type { ServiceName } from "../iso20.ts";
 import type { Packet } from "../v2gtp.ts";
 import type { ChainReport } from "./chain_report.ts";
 import type { Dialect } from "./dialects/dialect.ts";
-import type { DcReport, MeterRecord, Payment, SalesTariff, Schedule, Target, TransferMode } from "./messages.ts";
+import type { CarLimits } from "./iso20/requests.ts";
+import type {
+  DcReport,
+  MeterRecord,
+  Payment,
+  Request,
+  SalesTariff,
+  Schedule,
+  Target,
+  TransferMode,
+} from "./messages.ts";
 import type { Outlet, PausedSession, SaeMode } from "./outlet.ts";
 import type { Phase } from "./phase.ts";
 import type { Quirk } from "./quirks.ts";
@@ -19,6 +31,9 @@ export interface Settings {
   readonly tlsTimeoutMs: number;
   readonly closeOnFailure: boolean;
   readonly keepPowerOnRenegotiation: boolean;
+  /** Of ISO 15118-20, the best first. */
+  readonly controlModes: readonly SelectedService["control_mode"][];
+  readonly negativeDischargeLimits: boolean;
 }
 
 /** What the outlet has been asked to switch on. */
@@ -29,7 +44,7 @@ export interface Protocol {
   readonly dialect: Dialect;
   /** Those of the outlet's modes that the dialect has. */
   readonly modes: readonly TransferMode[];
-  readonly offers: Omit<Value<typeof Iso15118Extensions, "ev_info">, "evcc_id">;
+  readonly offers: Pick<Value<typeof Iso15118Extensions, "ev_info">, "supported_protocols" | "selected_protocol">;
 }
 
 /** The outcome of ChargeParameterDiscovery. */
@@ -47,6 +62,9 @@ export interface Agreement {
   readonly outdated: boolean;
   /** SAE J2847/2 V2H: the car gives energy down to this state of charge. */
   readonly floorSoc?: number;
+  /** ISO 15118-20: the entries that the car has room for, and the most that it may give under a bidirectional service. */
+  readonly room?: number;
+  readonly dischargeW?: number;
 }
 
 /** What a car has shown in PaymentDetails. It has yet to prove that it holds the key. */
@@ -60,6 +78,10 @@ export interface Conversation {
   /** In base64. Each TLS connection has its own, and no other connection has one. */
   readonly challenge?: string;
   transport: "tcp" | "tlsHandshake" | "tls";
+  /** DER, from the leaf to the root: what the vehicle has shown in TLS 1.3. */
+  vehicleChain: readonly Uint8Array[];
+  /** The latest request, which is the one to answer. */
+  asked?: { readonly request: Request; readonly payloadType: number; readonly wallTimeMs: number };
   outlet: Outlet;
   phase: Phase;
   /** When the wait of the present phase is over. */
@@ -84,12 +106,37 @@ export interface Conversation {
   owedReceipt?: MeterRecord;
   receiptAskedAtMs: number;
   quirks: readonly Quirk[];
+
+  // The rest is of ISO 15118-20 alone.
+  attempts: number;
+  /** The outlet's services when the car last asked, and those of them that it was told of. */
+  knownServices: readonly ServiceName[];
+  offeredServices: readonly ServiceName[];
+  service?: SelectedService;
+  carLimits: CarLimits;
+  departureMs: number;
+  standby: boolean;
+  toldValues: Readonly<Record<string, unknown>>;
+}
+
+export function speaksIso20({ protocol }: Conversation): boolean {
+  return protocol?.dialect.protocol === "ISO15118D20";
+}
+
+/** The charger, not the car, decides how much flows. */
+export function isDynamic({ service }: Conversation): boolean {
+  return service?.control_mode === "DynamicControl";
+}
+
+/** How the car is to be kept from charging for lack of energy, if so. One in dynamic control simply waits in the loop. */
+export function lacksEnergy(state: Conversation): Outlet["noEnergy"] {
+  return isDynamic(state) ? undefined : state.outlet.noEnergy;
 }
 
 export type Input =
   | { readonly type: "packet"; readonly packet: Packet; readonly wallTimeMs: number }
   | { readonly type: "outlet"; readonly outlet: Outlet }
-  | { readonly type: "secured" }
+  | { readonly type: "secured"; readonly vehicleChain: readonly Uint8Array[] }
   | { readonly type: "authorization"; readonly status: AuthorizationStatus; readonly certificate: CertificateStatus }
   | { readonly type: "chainReport"; readonly report: ChainReport }
   /** The backend's whole message in base64, or nothing if it has failed. */
@@ -101,7 +148,7 @@ export type Input =
   | { readonly type: "drop" };
 
 export type Effect =
-  | { readonly type: "send"; readonly payload: Uint8Array }
+  | { readonly type: "send"; readonly packet: Packet }
   | { readonly type: "halfClose" | "close" }
   | ({ readonly type: "publish" } & Publication<typeof Iso15118Charger>)
   | ({ readonly type: "share" } & Publication<typeof Iso15118Extensions>)

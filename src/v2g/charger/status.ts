@@ -34,7 +34,7 @@ export function statusFor(state: Conversation, type: MessageType): Status {
 export function reasonToStop({ outlet, phase, agreement, told }: Conversation): Status["code"] | undefined {
   if (outlet.errors.length > 0) return ERROR_CODES.find(([error]) => outlet.errors.includes(error))![1];
   const drained = phase.name === "charging" && (told.status?.dc_ev_ress_soc ?? Infinity) <= (agreement!.floorSoc ?? -1);
-  return outlet.stop || drained ? "EVSE_Shutdown" : undefined;
+  return outlet.stop || outlet.pause || drained ? "EVSE_Shutdown" : undefined;
 }
 
 /** What the outlet measured before this car's cable check says nothing about this car. */

@@ -4,10 +4,14 @@ export const TIMERS = {
   setup: 18_000,
   /** From a response to the next request [V2G-DC-432]. */
   sequence: 60_000,
+  /** The same in the charge loop of ISO 15118-20. The standard's 0.5 s would end the charge of any car that stalls. */
+  iso20Loop: 10_000,
   /** For the backend or the certificate store. The car gives up after 5 s. */
   contract: 4_500,
   /** For the AC relays to close. */
   contactor: 3_000,
+  /** The same in ISO 15118-20, whose cars give up after 2 s. */
+  iso20Contactor: 1_500,
   /** For a car to act on a request to stop, before it is refused. */
   stop: 10_000,
   /** For a DC car to return to the charge loop, while the supply runs on its last target. */

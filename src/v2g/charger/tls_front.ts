@@ -2,7 +2,7 @@
 
 import type { CertificateInfo, GetCertificateInfoStatus } from "../../contracts/evse_security.ts";
 import type { LogFile } from "../../contracts/ports/files.ts";
-import type { TlsChain } from "../../contracts/ports/tls.ts";
+import type { TlsChain, TlsVersion } from "../../contracts/ports/tls.ts";
 import { CommandError } from "../../runtime/interface.ts";
 import type { Securing } from "./connection.ts";
 import type { Context } from "./manifest.ts";
@@ -11,7 +11,7 @@ const UNAVAILABLE = { type: "generic/VendorError", sub_type: "TlsUnavailable" } 
 const KEY_LOG = "tls_session_keys.log";
 
 const LACKS: Readonly<Record<GetCertificateInfoStatus, string>> = {
-  Accepted: "no V2G certificate in the store has a P-256 key",
+  Accepted: "no V2G certificate in the store has a key that the protocols can use, which for ISO 15118-2 is P-256",
   Rejected: "the store keeps no V2G certificates",
   NotFound: "the store has no V2G certificate for the charger",
   NotFoundValid: "no V2G certificate in the store is valid now",
@@ -22,6 +22,8 @@ export class TlsFront {
   /** Whether the settings and the wiring leave room for TLS. */
   readonly isWanted: boolean;
   #chains: readonly TlsChain[] = [];
+  /** Those that a vehicle's certificate may lead to. As in EVerest, the makers' roots are kept with the MO roots. */
+  #vehicleRootsPem = "";
   #obstacle = 'no certificate store is connected as "security"';
   #toldObstacle: string | undefined;
   #refreshes = 0;
@@ -32,7 +34,8 @@ export class TlsFront {
     this.isWanted = config.tls_security !== "prohibit" && security !== undefined;
     if (!this.isWanted) return;
     security!.on("certificate_store_update", ({ leaf_certificate_type, ca_certificate_type }) => {
-      if ((leaf_certificate_type ?? ca_certificate_type) === "V2G") context.spawn(() => this.refresh());
+      const type = leaf_certificate_type ?? ca_certificate_type;
+      if (type === "V2G" || (type === "MO" && config.supported_ISO15118_20)) context.spawn(() => this.refresh());
     });
   }
 
@@ -70,17 +73,33 @@ export class TlsFront {
   }
 
   readonly secure: Securing = (wire, events) => {
-    const keyLog = this.context.config.tls_key_logging ? (line: string): void => this.#logKey(line) : undefined;
-    return this.context.ports.tls.accept(wire, { ...events, chains: this.#chains, versions: ["1.2"], keyLog });
+    const { config, ports, clock } = this.context;
+    const keyLog = config.tls_key_logging ? (line: string): void => this.#logKey(line) : undefined;
+    const versions: TlsVersion[] = config.enforce_tls_1_3
+      ? ["1.3"]
+      : config.supported_ISO15118_20
+      ? ["1.3", "1.2"]
+      : ["1.2"];
+    const clientTrust = this.#vehicleRootsPem !== "" || config.enforce_tls_1_3
+      ? { rootsPem: this.#vehicleRootsPem, wallTimeMs: clock.wallTime(), required: config.enforce_tls_1_3 }
+      : undefined;
+    return ports.tls.accept(wire, { ...events, chains: this.#chains, versions, clientTrust, keyLog });
   };
 
   /** The usable chains, the best first; or why there is none. */
   async #findChains(): Promise<readonly TlsChain[] | string> {
-    const { requires: { security }, ports: { tls }, log } = this.context;
+    const { config, requires: { security }, ports: { tls }, log } = this.context;
     try {
       const query = { certificate_type: "V2G", encoding: "PEM", include_ocsp: true } as const;
       const { status, info } = await security!.get_all_valid_certificates_info(query);
-      const chains = info.filter(({ key_type }) => key_type === "P-256").map(chainOf);
+      const keyTypes = config.supported_ISO15118_20 ? ["P-256", "P-521", "Ed448"] : ["P-256"];
+      const chains = info.filter(({ key_type }) => keyTypes.includes(key_type)).map(chainOf);
+      if (config.supported_ISO15118_20) {
+        const roots = (["V2G", "MO"] as const).map((certificate_type) =>
+          security!.get_root_certificates({ certificate_type })
+        );
+        this.#vehicleRootsPem = (await Promise.all(roots)).flat().join("");
+      }
       if (chains.length === 0) return LACKS[status];
       const support = tls.support();
       if (!support.available) return support.why;

@@ -1,4 +1,5 @@
 import { decode, type Schema, toXml } from "../../exi/mod.ts";
+import type { Packet } from "../v2gtp.ts";
 import type { Turn } from "./turn.ts";
 
 /** Publishes a message of either side as `v2g_messages`, if the outlet has asked for that. */
@@ -14,7 +15,7 @@ export function trace(turn: Turn, schema: Schema, payload: Uint8Array): void {
   });
 }
 
-export function send(turn: Turn, schema: Schema, payload: Uint8Array): void {
-  turn.effects.push({ type: "send", payload });
-  trace(turn, schema, payload);
+export function send(turn: Turn, schema: Schema, packet: Packet): void {
+  turn.effects.push({ type: "send", packet });
+  trace(turn, schema, packet.payload);
 }

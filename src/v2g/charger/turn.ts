@@ -21,6 +21,13 @@ export class Turn {
     if (value !== undefined) this.effects.push({ type: "publish", variable, value } as Effect);
   }
 
+  /** For what a car repeats in every round of its loop. */
+  publishChange<V extends VariableName<Charger>>(variable: V, value: Value<Charger, V> | undefined): void {
+    if (value === undefined || isSame(value, this.state.toldValues[variable])) return;
+    this.state.toldValues = { ...this.state.toldValues, [variable]: value };
+    this.publish(variable, value);
+  }
+
   signal(variable: Signal): void {
     this.publish(variable, null);
   }
@@ -34,4 +41,10 @@ export class Turn {
     this.state.quirks = [...this.state.quirks, quirk];
     this.log("info", `The car has the quirk ${quirk}: ${QUIRKS[quirk]}.`);
   }
+}
+
+function isSame(one: unknown, other: unknown): boolean {
+  if (typeof one !== "object" || typeof other !== "object") return one === other;
+  for (const key in one) if (!isSame(one[key as never], other![key as never])) return false;
+  return true;
 }

@@ -1,7 +1,7 @@
 /** Contract certificates, and their form in a message. */
 
 import type { KeyObject } from "node:crypto";
-import type { Iso2 } from "../../exi/mod.ts";
+import type { Iso2, Iso20Common } from "../../exi/mod.ts";
 import { Certificate, CertificateError } from "../../security/mod.ts";
 import type { Signable } from "./signature.ts";
 
@@ -60,4 +60,10 @@ export function signedPartsOf(response: Iso2.CertificateInstallationResType): Si
 /** The part of the PKI that a certificate is for, such as `CPO`, `CPS`, `MO` or `OEM`. */
 export function isOfDomain({ subject }: Certificate, ...domains: string[]): boolean {
   return subject.text.split(/, |\+/).some((part) => domains.some((domain) => part === `DC=${domain}`));
+}
+
+/** In ISO 15118-20 a contract has at least one sub-CA. */
+export function writeIso20Chain(chain: readonly Certificate[]): Iso20Common.ContractCertificateChainType {
+  const [leaf, ...subCas] = chain.map(({ der }) => der.toBase64());
+  return { Certificate: leaf, SubCertificates: { Certificate: subCas } };
 }

@@ -1,12 +1,20 @@
 /** The backend's side of CertificateInstallation and CertificateUpdate, played from the test hierarchy. */
 
 import type { KeyObject } from "node:crypto";
-import { decode, encode, ExiDecodeError, type Iso2 } from "../../exi/mod.ts";
+import { decode, encode, ExiDecodeError, type Iso2, type Iso20Common, type Messages } from "../../exi/mod.ts";
 import type { Random } from "../../runtime/random.ts";
-import { type DevPki, type RoleName, verifyChain } from "../../security/mod.ts";
-import { emaidOf, isOfDomain, type KeyedChain, readChain, signedPartsOf, writeChain } from "./contract.ts";
-import { sealKey } from "./key_transport.ts";
-import { type Signable, signatureFault, signElements } from "./signature.ts";
+import { type Certificate, type DevPki, keyTypeOf, type RoleName, verifyChain } from "../../security/mod.ts";
+import {
+  emaidOf,
+  isOfDomain,
+  type KeyedChain,
+  readChain,
+  signedPartsOf,
+  writeChain,
+  writeIso20Chain,
+} from "./contract.ts";
+import { sealIso20Key, sealKey } from "./key_transport.ts";
+import { type Signable, type Signature, signatureFault, signElements } from "./signature.ts";
 
 export interface Provisioning {
   readonly pki: DevPki;
@@ -21,24 +29,68 @@ export type ProvisioningResult = { readonly exiResponse: string } | { readonly r
 
 /** Answers a car's whole message, in base64, if a car of this hierarchy has signed it. */
 export function provisionContract(exiRequest: string, provisioning: Provisioning): ProvisioningResult {
-  const message = readMessage(exiRequest);
+  const iso20 = readMessage("iso20-common", exiRequest)?.CertificateInstallationReq;
+  if (iso20) return provisionIso20(iso20, provisioning);
+  const message = readMessage("iso2", exiRequest)?.V2G_Message;
   const applicant = message && applicantOf(message.Body);
   if (!message || !applicant) return { refusal: "it is no request for a contract" };
   const { Header: { SessionID, Signature: carSignature }, Body: { CertificateUpdateReq: isUpdate } } = message;
-  const { pki, atMs } = provisioning;
+  const car = identify(applicant, carSignature, provisioning);
+  if (typeof car === "string") return { refusal: car };
 
-  const chain = readChain(applicant.chain);
-  if (typeof chain === "string") return { refusal: `its certificates cannot be read: ${chain}` };
-  const authorities = [pki.get(applicant.root).certificate, ...pki.subCasOf(applicant.like)];
-  const refusal = verifyChain(chain, { authorities, atMs }).reason ||
-    (isOfDomain(chain[0], applicant.domain) ? undefined : `its certificate is not for DC=${applicant.domain}`) ||
-    signatureFault(carSignature, [applicant.signed], chain[0].publicKey);
-  if (refusal) return { refusal };
-
-  const response = deliver(chain[0].publicKey!, provisioning);
-  const Signature = signElements(signedPartsOf(response), pki.get("CPS_LEAF").privateKey);
+  const response = deliver(car.publicKey!, provisioning);
+  const Signature = signElements(signedPartsOf(response), provisioning.pki.get("CPS_LEAF").privateKey);
   const Body = isUpdate ? { CertificateUpdateRes: response } : { CertificateInstallationRes: response };
   return { exiResponse: encode("iso2", { V2G_Message: { Header: { SessionID, Signature }, Body } }).toBase64() };
+}
+
+function provisionIso20(
+  request: Iso20Common.CertificateInstallationReqType,
+  provisioning: Provisioning,
+): ProvisioningResult {
+  const { Header: { SessionID, Signature: carSignature }, OEMProvisioningCertificateChain: chain } = request;
+  const { pki, random, atMs, contract = keyedChainOf(pki, "MO_LEAF_20") } = provisioning;
+  const signed = { OEMProvisioningCertificateChain: chain };
+  const car = identify(
+    { signed, chain, root: "OEM_ROOT_CA_20", like: "OEM_LEAF_20", domain: "OEM" },
+    carSignature,
+    provisioning,
+  );
+  if (typeof car === "string") return { refusal: car };
+  if (keyTypeOf(car.publicKey) !== "P-521") return { refusal: "its key is not on the curve P-521" };
+
+  const { encrypted, senderPoint } = sealIso20Key(contract, car, random);
+  const SignedInstallationData = {
+    Id: "id1",
+    ContractCertificateChain: writeIso20Chain(contract.chain),
+    ECDHCurve: "SECP521",
+    DHPublicKey: senderPoint.toBase64(),
+    SECP521_EncryptedPrivateKey: encrypted.toBase64(),
+  } as const;
+  const Signature = signElements([{ SignedInstallationData }], pki.get("CPS_LEAF_20").privateKey);
+  const CertificateInstallationRes: Iso20Common.CertificateInstallationResType = {
+    Header: { SessionID, TimeStamp: Math.floor(atMs / 1000), Signature },
+    ResponseCode: "OK",
+    EVSEProcessing: "Finished",
+    CPSCertificateChain: writeIso20Chain(pki.chainOf("CPS_LEAF_20")),
+    SignedInstallationData,
+    RemainingContractCertificateChains: 0,
+  };
+  return { exiResponse: encode("iso20-common", { CertificateInstallationRes }).toBase64() };
+}
+
+/** The leaf of a car of this hierarchy that has signed its request; or why it is none. */
+function identify(
+  applicant: Applicant,
+  signature: Signature | undefined,
+  { pki, atMs }: Provisioning,
+): Certificate | string {
+  const chain = readChain(applicant.chain);
+  if (typeof chain === "string") return `its certificates cannot be read: ${chain}`;
+  const authorities = [pki.get(applicant.root).certificate, ...pki.subCasOf(applicant.like)];
+  return verifyChain(chain, { authorities, atMs }).reason ||
+    (isOfDomain(chain[0], applicant.domain) ? undefined : `its certificate is not for DC=${applicant.domain}`) ||
+    signatureFault(signature, [applicant.signed], chain[0].publicKey) || chain[0];
 }
 
 /** A role of the hierarchy, as its holder has it. */
@@ -46,9 +98,9 @@ export function keyedChainOf(pki: DevPki, role: RoleName): KeyedChain {
   return { chain: pki.chainOf(role), key: pki.get(role).privateKey };
 }
 
-function readMessage(exi: string): Iso2.Message["V2G_Message"] | undefined {
+function readMessage<S extends "iso2" | "iso20-common">(schema: S, exi: string): Messages[S] | undefined {
   try {
-    return decode("iso2", Uint8Array.fromBase64(exi)).V2G_Message;
+    return decode(schema, Uint8Array.fromBase64(exi));
   } catch (thrown) {
     if (thrown instanceof ExiDecodeError || thrown instanceof SyntaxError) return undefined;
     throw thrown;

@@ -1,32 +1,70 @@
-/** XML signatures as ISO 15118-2 has them: ECDSA on P-256 over SHA-256, with EXI fragments as the canonical form. */
+/** XML signatures as ISO 15118 has them, with EXI fragments as the canonical form. */
 
 import { createHash, type KeyObject, sign, verify } from "node:crypto";
-import { encodeFragment, ExiEncodeError, type Iso2, type Xmldsig } from "../../exi/mod.ts";
+import { encodeFragment, ExiEncodeError, type Iso2, type Iso20Common, type Xmldsig } from "../../exi/mod.ts";
+import { keyTypeOf } from "../../security/mod.ts";
 
 export type Signature = Xmldsig.SignatureType;
 /** An element of a message's body, under its name. */
-export type Signable = Omit<Iso2.Fragment, "Signature" | "SignedInfo">;
+export type Signable = Omit<Iso2.Fragment & Iso20Common.Fragment, "Signature" | "SignedInfo">;
+
+interface Suite {
+  readonly method: string;
+  readonly digestMethod: string;
+  readonly digest: "sha256" | "sha512" | "shake256";
+  readonly signatureBytes: number;
+}
+
+/** By the kind of key. ISO 15118-2 has the first, and -20 the others. Test hierarchies for -20 often use the first too. */
+const SUITES: Readonly<Partial<Record<string, Suite>>> = {
+  "P-256": {
+    method: "http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256",
+    digestMethod: "http://www.w3.org/2001/04/xmlenc#sha256",
+    digest: "sha256",
+    signatureBytes: 64,
+  },
+  "P-521": {
+    method: "http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha512",
+    digestMethod: "http://www.w3.org/2001/04/xmlenc#sha512",
+    digest: "sha512",
+    signatureBytes: 132,
+  },
+  "Ed448": {
+    method: "urn:iso:std:iso:15118:-20:Security:xmldsig#Ed448",
+    digestMethod: "urn:iso:std:iso:15118:-20:Security:xmlenc#SHAKE256",
+    digest: "shake256",
+    signatureBytes: 114,
+  },
+};
+
+const ISO20_ELEMENTS: readonly string[] = [
+  "AbsolutePriceSchedule",
+  "OEMProvisioningCertificateChain",
+  "PnC_AReqAuthorizationMode",
+  "PriceLevelSchedule",
+  "SignedInstallationData",
+  "SignedMeteringData",
+] satisfies (keyof Iso20Common.Fragment)[];
 
 const CANONICAL_EXI = "http://www.w3.org/TR/canonical-exi/";
-const ECDSA_SHA256 = "http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256";
-const SHA256 = "http://www.w3.org/2001/04/xmlenc#sha256";
+const SHAKE_BYTES = 64;
 /** The two numbers side by side, not in DER. */
 const dsaEncoding = "ieee-p1363";
-const SIGNATURE_BYTES = 64;
 
 /** The header's signature over `elements`, each of which has an `Id`. */
 export function signElements(elements: readonly Signable[], key: KeyObject): Signature {
+  const suite = SUITES[keyTypeOf(key)] ?? SUITES["P-256"]!;
   const SignedInfo = {
     CanonicalizationMethod: { Algorithm: CANONICAL_EXI },
-    SignatureMethod: { Algorithm: ECDSA_SHA256 },
+    SignatureMethod: { Algorithm: suite.method },
     Reference: elements.map((element) => ({
       URI: `#${idOf(element)}`,
       Transforms: { Transform: [{ Algorithm: CANONICAL_EXI }] },
-      DigestMethod: { Algorithm: SHA256 },
-      DigestValue: digestOf(element),
+      DigestMethod: { Algorithm: suite.digestMethod },
+      DigestValue: digestOf(element, suite),
     })),
   };
-  const value = sign("sha256", encodeFragment("xmldsig", { SignedInfo }), { key, dsaEncoding }).toString("base64");
+  const value = sign(hashOf(suite), encodeFragment("xmldsig", { SignedInfo }), { key, dsaEncoding }).toString("base64");
   return { SignedInfo, SignatureValue: { value } };
 }
 
@@ -51,12 +89,16 @@ export function signatureFault(
 /** The part of the check that needs no key: the algorithms, and one matching reference for each element. */
 export function coverageFault({ SignedInfo }: Signature, elements: readonly Signable[]): string | undefined {
   const { CanonicalizationMethod, SignatureMethod, Reference: references } = SignedInfo;
-  const isUsual = CanonicalizationMethod.Algorithm === CANONICAL_EXI && SignatureMethod.Algorithm === ECDSA_SHA256 &&
+  const iso20 = elements.every(isOfIso20);
+  const suite = (iso20 ? Object.values(SUITES) : [SUITES["P-256"]]).find((known) =>
+    known!.method === SignatureMethod.Algorithm
+  );
+  const isUsual = CanonicalizationMethod.Algorithm === CANONICAL_EXI && suite !== undefined &&
     references.every(({ DigestMethod, Transforms }) =>
-      DigestMethod.Algorithm === SHA256 &&
+      DigestMethod.Algorithm === suite.digestMethod &&
       (Transforms?.Transform ?? []).every(({ Algorithm }) => Algorithm === CANONICAL_EXI)
     );
-  if (!isUsual) return "the signature names an algorithm that ISO 15118-2 does not have";
+  if (!isUsual) return `the signature names an algorithm that ISO 15118-${iso20 ? 20 : 2} does not have`;
   if (references.length !== elements.length) {
     return `the signature has ${references.length} references, for ${elements.length} elements`;
   }
@@ -65,16 +107,17 @@ export function coverageFault({ SignedInfo }: Signature, elements: readonly Sign
     const [name] = Object.keys(element);
     const reference = idOf(element) && references.find(({ URI }) => URI === `#${idOf(element)}`);
     if (!reference) return `the signature does not refer to the ${name}`;
-    if (reference.DigestValue !== digestOf(element)) return `the ${name} is not the one that was signed`;
+    if (reference.DigestValue !== digestOf(element, suite)) return `the ${name} is not the one that was signed`;
   }
 }
 
 function isMadeWith({ SignedInfo, SignatureValue }: Signature, key: KeyObject | undefined): boolean {
   const value = Uint8Array.fromBase64(SignatureValue.value);
-  if (!isP256(key) || value.length !== SIGNATURE_BYTES) return false;
+  const suite = SUITES[keyTypeOf(key)];
+  if (suite?.method !== SignedInfo.SignatureMethod.Algorithm || value.length !== suite.signatureBytes) return false;
   const signed = encodeFragment("xmldsig", { SignedInfo });
   try {
-    return verify("sha256", signed, { key, dsaEncoding }, value);
+    return verify(hashOf(suite), signed, { key: key!, dsaEncoding }, value);
   } catch {
     return false; // A number is zero, or beyond the curve's order.
   }
@@ -85,10 +128,26 @@ export function isP256(key: KeyObject | undefined): key is KeyObject {
   return key?.asymmetricKeyDetails?.namedCurve === "prime256v1";
 }
 
+export function canSignIso20(key: KeyObject | undefined): boolean {
+  return keyTypeOf(key) in SUITES;
+}
+
+function isOfIso20(element: Signable): boolean {
+  return ISO20_ELEMENTS.includes(Object.keys(element)[0]);
+}
+
+/** EdDSA hashes by itself. */
+function hashOf({ digest }: Suite): string | null {
+  return digest === "shake256" ? null : digest;
+}
+
 function idOf(element: Signable): string | undefined {
   return Object.values(element)[0].Id;
 }
 
-function digestOf(element: Signable): string {
-  return createHash("sha256").update(encodeFragment("iso2", element)).digest("base64");
+function digestOf(element: Signable, { digest }: Suite): string {
+  const fragment = encodeFragment(isOfIso20(element) ? "iso20-common" : "iso2", element);
+  return createHash(digest, digest === "shake256" ? { outputLength: SHAKE_BYTES } : undefined).update(fragment).digest(
+    "base64",
+  );
 }

@@ -5,7 +5,7 @@ import type { Machine, Step, Timeout } from "../../runtime/machine.ts";
 import { ANSWER_TIMEOUT_MS } from "../car/dialects.ts";
 import type { LinkEffect, LinkEvent } from "../car/link.ts";
 import { isFailure } from "../car/messages.ts";
-import { tryDecode, unpack } from "../car/wire.ts";
+import { schemaOf, tryDecode, unpack } from "../car/wire.ts";
 import { asksAboutAbsentService, bytesFor, type Ids, learnIds, learnSchedules, NO_IDS } from "./ids.ts";
 import { lastOfPoll, sequel } from "./polling.ts";
 import { dialectNamed } from "./recording.ts";
@@ -75,7 +75,7 @@ export const player: Machine<Player, PlayerInput, PlayerEffect> = {
       case "payload":
         if (state.stage === "handshake") return hearHandshake(state, input.exi, nowMs);
         return state.stage === "awaiting"
-          ? hearAnswer(state, input.exi, nowMs)
+          ? hearAnswer(state, input.exi, input.payloadType, nowMs)
           : giveUp(state, "a message came unasked");
       case "lost":
       case "garbled":
@@ -107,15 +107,32 @@ function wake(state: Player, nowMs: number): Turn {
     return giveUp(state, `no answer to ${request} within ${Math.round(nowMs - state.sentMs)} ms`);
   }
   const timeoutMs = cue.exchange ? dialect.exchanges[cue.exchange].timeoutMs : OTHER_TIMEOUT_MS;
-  return send({ ...state, stage: "awaiting" }, nameOf(cue), bytesFor(cue, state.ids, dialect), timeoutMs, nowMs);
+  return send(
+    { ...state, stage: "awaiting" },
+    nameOf(cue),
+    bytesFor(cue, state.ids),
+    timeoutMs,
+    nowMs,
+    cue.payloadType,
+  );
 }
 
 function nameOf({ envelope }: Cue): string {
   return envelope?.name ?? "an undecodable request";
 }
 
-function send(state: Player, name: string, exi: Uint8Array, timeoutMs: number, nowMs: number): Turn {
-  return { state: { ...state, sentMs: nowMs, dueMs: nowMs + timeoutMs }, effects: [{ type: "send", name, exi }] };
+function send(
+  state: Player,
+  name: string,
+  exi: Uint8Array,
+  timeoutMs: number,
+  nowMs: number,
+  payloadType?: number,
+): Turn {
+  return {
+    state: { ...state, sentMs: nowMs, dueMs: nowMs + timeoutMs },
+    effects: [{ type: "send", name, exi, payloadType }],
+  };
 }
 
 function hearHandshake(state: Player, exi: Uint8Array, nowMs: number): Turn {
@@ -137,11 +154,11 @@ function hearHandshake(state: Player, exi: Uint8Array, nowMs: number): Turn {
   );
 }
 
-function hearAnswer(state: Player, exi: Uint8Array, nowMs: number): Turn {
+function hearAnswer(state: Player, exi: Uint8Array, payloadType: number, nowMs: number): Turn {
   const { dialect, cues } = state.scripts[0];
   const cue = cues[state.index];
   const request = nameOf(cue);
-  const envelope = unpack(dialect, exi);
+  const envelope = unpack(dialect, exi, schemaOf(dialect, payloadType));
   if (envelope instanceof ExiDecodeError) {
     return giveUp(state, `the answer to ${request} does not decode: ${envelope.message}`);
   }
@@ -153,7 +170,7 @@ function hearAnswer(state: Player, exi: Uint8Array, nowMs: number): Turn {
   }
   const live = replyIn(dialect, cue.exchange, envelope);
   let ids = live ? learnIds(state.ids, cue, live, cues[state.index + 1]) : state.ids;
-  if (live && cue.exchange === "ChargeParameterDiscovery") {
+  if (live && (cue.exchange === "ChargeParameterDiscovery" || cue.exchange === "ScheduleExchange")) {
     ids = learnSchedules(ids, cues[lastOfPoll(cues, state.index)].recorded, live);
   }
   const { index, gapMs, limitMs } = sequel(cues, state.index, live?.answer);

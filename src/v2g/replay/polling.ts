@@ -1,13 +1,15 @@
 /** How often a polled request is sent depends on the live charger, not on the recorded one. */
 
-import type { Answer, ExchangeName, Request } from "../car/messages.ts";
+import type { Answer, AnyExchange, Request } from "../car/messages.ts";
 import { CABLE_CHECK_MS, ONGOING_MS, Pace, PRECHARGE_MS, PRECHARGE_TOLERANCE_V } from "../car/timers.ts";
+import { fromRational, type Rational } from "../iso20.ts";
 import { fromPhysical } from "../physical_value.ts";
 import type { Cue } from "./script.ts";
 
-const LIMITS_MS: Partial<Record<ExchangeName, number>> = {
+const LIMITS_MS: Partial<Record<AnyExchange, number>> = {
   Authorization: ONGOING_MS,
   ChargeParameterDiscovery: ONGOING_MS,
+  ScheduleExchange: ONGOING_MS,
   CableCheck: CABLE_CHECK_MS,
   PreCharge: PRECHARGE_MS,
 };
@@ -61,7 +63,9 @@ function isSatisfied(last: Cue, answer: Answer): boolean {
 }
 
 function isFinished(answer: Answer | undefined): boolean {
-  return answer !== undefined && "EVSEProcessing" in answer && answer.EVSEProcessing === "Finished";
+  if (answer === undefined || "EVSEPresentVoltage" in answer) return false;
+  // ISO 15118-20 gives its charge parameters at once, and has no word for that.
+  return !("EVSEProcessing" in answer) || answer.EVSEProcessing === "Finished";
 }
 
 function asksForReceipt(answer: Answer | undefined): boolean {
@@ -70,7 +74,8 @@ function asksForReceipt(answer: Answer | undefined): boolean {
 
 /** The voltage that a PreChargeReq asks for. */
 export function targetV(cue: Cue): number {
-  return fromPhysical((cue.envelope!.body as Request<"PreCharge">).EVTargetVoltage);
+  const target: Request<"PreCharge">["EVTargetVoltage"] | Rational = Object(cue.envelope!.body).EVTargetVoltage;
+  return "Exponent" in target ? fromRational(target) : fromPhysical(target);
 }
 
 function isNear(oneV: number, otherV: number): boolean {

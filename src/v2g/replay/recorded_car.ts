@@ -1,8 +1,9 @@
 /** What a recording says about its car: enough to set up a station and a battery that suit it. */
 
-import type { Din, Iso2 } from "../../exi/mod.ts";
-import { DIN } from "../car/dialects.ts";
+import type { Din, Iso2, Iso20Dc } from "../../exi/mod.ts";
+import { DIN, isIso20, ISO20 } from "../car/dialects.ts";
 import type { ExchangeName, Request } from "../car/messages.ts";
+import { fromRational } from "../iso20.ts";
 import { fromPhysical } from "../physical_value.ts";
 import { lastOfPoll, targetV } from "./polling.ts";
 import type { Recording } from "./recording.ts";
@@ -11,7 +12,7 @@ import { scriptsOf } from "./script.ts";
 /** What the recording ends too early to show is missing. */
 export interface RecordedCar {
   /** The station must offer this alone, since the car's handshake may prefer the other. */
-  readonly protocol: "DIN70121" | "ISO15118D2";
+  readonly protocol: "DIN70121" | "ISO15118D2" | "ISO15118D20";
   readonly chargeMode: "AC" | "DC";
   readonly energyTransferMode: Iso2.EnergyTransferModeType;
   readonly maxVoltageV?: number;
@@ -27,6 +28,22 @@ export function describeCar(recording: Recording): RecordedCar {
   const scripts = scriptsOf(recording);
   const cues = scripts.flatMap((script) => script.cues);
   const indexOf = (name: ExchangeName): number => cues.findIndex(({ exchange }) => exchange === name);
+  const precharge = indexOf("PreCharge") < 0 ? undefined : cues[lastOfPoll(cues, indexOf("PreCharge"))];
+  if (isIso20(scripts[0].dialect)) {
+    const asked = cues[indexOf("ChargeParameterDiscovery")]?.envelope?.body as
+      | Iso20Dc.DC_ChargeParameterDiscoveryReqType
+      | undefined;
+    const limits = asked?.BPT_DC_CPDReqEnergyTransferMode ?? asked?.DC_CPDReqEnergyTransferMode;
+    const isAc = scripts[0].dialect === ISO20.AC;
+    return {
+      protocol: "ISO15118D20",
+      chargeMode: isAc ? "AC" : "DC",
+      energyTransferMode: isAc ? "AC_three_phase_core" : "DC_extended",
+      maxVoltageV: fromRational(limits?.EVMaximumVoltage),
+      maxCurrentA: fromRational(limits?.EVMaximumChargeCurrent),
+      batteryVoltageV: precharge && targetV(precharge),
+    };
+  }
   const needs = cues[indexOf("ChargeParameterDiscovery")]?.envelope?.body as
     | Partial<
       Iso2.ChargeParameterDiscoveryReqType & Pick<Din.ChargeParameterDiscoveryReqType, "EVRequestedEnergyTransferType">
@@ -36,7 +53,6 @@ export function describeCar(recording: Recording): RecordedCar {
     "DC_extended";
   const voltage = needs?.DC_EVChargeParameter?.EVMaximumVoltageLimit ?? needs?.AC_EVChargeParameter?.EVMaxVoltage;
   const current = needs?.DC_EVChargeParameter?.EVMaximumCurrentLimit ?? needs?.AC_EVChargeParameter?.EVMaxCurrent;
-  const precharge = indexOf("PreCharge") < 0 ? undefined : cues[lastOfPoll(cues, indexOf("PreCharge"))];
   return {
     protocol: scripts[0].dialect === DIN ? "DIN70121" : "ISO15118D2",
     chargeMode: energyTransferMode.startsWith("AC") ? "AC" : "DC",

@@ -3,8 +3,9 @@
 import { z } from "zod";
 import { ExiDecodeError } from "../../exi/mod.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import { type Dialect, DIN, ISO2 } from "../car/dialects.ts";
-import { tryDecode } from "../car/wire.ts";
+import { type Dialect, DIN, ISO2, ISO20 } from "../car/dialects.ts";
+import { payloadTypeOf, tryDecode } from "../car/wire.ts";
+import { ISO20_SCHEMAS } from "../iso20.ts";
 import { MAX_PAYLOAD_BYTES } from "../v2gtp.ts";
 
 export interface RecordedMessage {
@@ -13,6 +14,8 @@ export interface RecordedMessage {
   readonly from: "ev" | "evse";
   /** Without the V2GTP header. */
   readonly exi: Uint8Array;
+  /** ISO 15118-20 tells its schemas apart by it. */
+  readonly payloadType?: number;
 }
 
 /** One TCP connection, from its handshake on. */
@@ -36,7 +39,9 @@ export function readRecording(text: string, fileName: string): Recording {
     const place = `${fileName}:${index + 1}`;
     const { t, from, schema, hex } = readLine(source.trim(), place);
     if (connections.length === 0 || (from === "ev" && schema === "app")) connections.push({ place, messages: [] });
-    connections.at(-1)!.messages.push({ atMs: t * 1000, from, exi: Uint8Array.fromHex(hex) });
+    const iso20 = Object.values(ISO20_SCHEMAS).find((name) => name === schema);
+    const type = iso20 && { payloadType: payloadTypeOf(iso20) };
+    connections.at(-1)!.messages.push({ atMs: t * 1000, from, exi: Uint8Array.fromHex(hex), ...type });
   }
   if (connections.length === 0) throw new InputError(`${fileName}: the file holds no messages.`);
   for (const { place, messages } of connections) dialectOf(messages, place);
@@ -71,9 +76,9 @@ export function dialectOf([first, second]: RecordedConnection, place: string): D
   if (answer === undefined) return refuse("this handshake is not followed by the charger's supportedAppProtocolRes");
   const chosen = offers.find(({ SchemaID }) => SchemaID === answer.SchemaID)?.ProtocolNamespace;
   if (chosen === undefined) return refuse("in this handshake the charger chose none of the car's protocols");
-  return dialectNamed(chosen) ?? refuse(`this conversation is in ${chosen}, but only DIN 70121 and ISO 15118-2 replay`);
+  return dialectNamed(chosen) ?? refuse(`this conversation is in ${chosen}, which cannot be replayed`);
 }
 
 export function dialectNamed(namespace: string): Dialect | undefined {
-  return [DIN, ISO2].find((dialect) => dialect.namespace === namespace);
+  return [DIN, ISO2, ISO20.AC, ISO20.DC].find((dialect) => dialect.namespace === namespace);
 }

@@ -3,9 +3,9 @@
 import { ExiDecodeError } from "../../exi/mod.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { type Dialect, exchangeOf } from "../car/dialects.ts";
-import type { Answer, ExchangeName } from "../car/messages.ts";
-import { type Envelope, unpack } from "../car/wire.ts";
-import { dialectOf, type RecordedConnection, type Recording } from "./recording.ts";
+import type { Answer, AnyExchange } from "../car/messages.ts";
+import { type Envelope, payloadTypeOf, schemaOf, unpack } from "../car/wire.ts";
+import { dialectOf, type RecordedConnection, type RecordedMessage, type Recording } from "./recording.ts";
 
 /** Longer gaps are where a recording was cut, or a car slept. These stay well inside any charger's patience. */
 const MAX_GAP_MS = 5000;
@@ -21,9 +21,10 @@ export interface Reply {
 /** One request of the car. */
 export interface Cue {
   readonly exi: Uint8Array;
+  readonly payloadType: number;
   /** Missing if the bytes do not decode. They are sent all the same. */
   readonly envelope: Envelope | undefined;
-  readonly exchange: ExchangeName | undefined;
+  readonly exchange: AnyExchange | undefined;
   /** Since the request before it. */
   readonly gapMs: number;
   readonly recorded: Reply | undefined;
@@ -51,29 +52,31 @@ export function scriptsOf(recording: Recording): Script[] {
 function cuesOf(connection: RecordedConnection, dialect: Dialect): Cue[] {
   const cues: Cue[] = [];
   let previousMs = connection[0].atMs;
-  for (const [index, { from, atMs, exi }] of connection.entries()) {
+  for (const [index, message] of connection.entries()) {
+    const { from, atMs, exi } = message;
     if (index === 0 || from !== "ev") continue;
-    const envelope = opened(dialect, exi);
+    const envelope = opened(dialect, message);
     const exchange = envelope && exchangeOf(dialect, envelope.name);
     const next = connection.at(index + 1);
-    const recorded = replyIn(dialect, exchange, next?.from === "evse" ? opened(dialect, next.exi) : undefined);
+    const recorded = replyIn(dialect, exchange, next?.from === "evse" ? opened(dialect, next) : undefined);
     const inLoop = cues.at(-1)?.exchange === "CurrentDemand";
     const gapMs = capped(atMs - previousMs, inLoop ? MAX_CURRENT_DEMAND_GAP_MS : MAX_GAP_MS);
-    cues.push({ exi, envelope, exchange, gapMs, recorded });
+    const payloadType = payloadTypeOf(envelope?.schema ?? dialect.schema);
+    cues.push({ exi, payloadType, envelope, exchange, gapMs, recorded });
     previousMs = atMs;
   }
   return cues;
 }
 
 /** Nothing, unless `envelope` holds the response of `exchange`. */
-export function replyIn(dialect: Dialect, exchange?: ExchangeName, envelope?: Envelope): Reply | undefined {
+export function replyIn(dialect: Dialect, exchange?: AnyExchange, envelope?: Envelope): Reply | undefined {
   const wording = exchange && dialect.exchanges[exchange];
   if (wording === undefined || envelope?.name !== wording.response) return undefined;
   return { sessionId: envelope.sessionId, answer: wording.fromWire(envelope.body) };
 }
 
-function opened(dialect: Dialect, exi: Uint8Array): Envelope | undefined {
-  const envelope = unpack(dialect, exi);
+function opened(dialect: Dialect, { exi, payloadType }: RecordedMessage): Envelope | undefined {
+  const envelope = unpack(dialect, exi, payloadType === undefined ? undefined : schemaOf(dialect, payloadType));
   return envelope instanceof ExiDecodeError ? undefined : envelope;
 }
 

@@ -12,6 +12,6 @@ Deno.test("tls_security: force without a certificate store is an error, since no
   await assert.rejects(plan("tls_security: force"), /station\.yaml:4.*TLS needs "security"/s);
 });
 
-Deno.test("switching both protocols off is an error", async () => {
-  await assert.rejects(plan("supported_DIN70121: false", "supported_ISO15118_2: false"), /both protocols are off/);
+Deno.test("switching all protocols off is an error", async () => {
+  await assert.rejects(plan("supported_DIN70121: false", "supported_ISO15118_2: false"), /all protocols are off/);
 });

@@ -253,7 +253,7 @@ Deno.test("a file is read into its connections, whatever its blank lines and lin
 
 Deno.test("a bad file is refused with its line and the cause", () => {
   const good = lines(connection([stop()]));
-  const iso20 = handshake("urn:iso:std:iso:15118:-20:DC").map((
+  const iso20 = handshake("urn:iso:std:iso:15118:-20:WPT").map((
     exi,
     index,
   ) => ({ atMs: 0, from: index ? "evse" : "ev", exi } as const));
@@ -267,7 +267,7 @@ Deno.test("a bad file is refused with its line and the cause", () => {
       [[good[0], '{"t":1,"from":"ev","hex":"809"}'], /^car.jsonl:2: "hex" must be pairs of hex digits/],
       [["", ...good.slice(2)], /^car.jsonl:2: a connection must begin with the car's supportedAppProtocolReq/],
       [[good[0]], /^car.jsonl:1: this handshake is not followed by/],
-      [lines(iso20), /^car.jsonl:1: this conversation is in urn:iso:std:iso:15118:-20:DC/],
+      [lines(iso20), /^car.jsonl:1: this conversation is in urn:iso:std:iso:15118:-20:WPT/],
     ] as const
   ) {
     const isRefusal = (thrown: unknown) => thrown instanceof InputError && message.test(thrown.message);

@@ -36,7 +36,7 @@ function powerDelivery(ChargeProgress: Iso2.chargeProgressType, situation: Situa
   };
 }
 
-function loopOf(talk: Conversation): PhaseName {
+export function loopOf(talk: Conversation): PhaseName {
   return isDc(talk) ? "current_demand" : "charging_status";
 }
 
@@ -48,7 +48,7 @@ export const startPower: Phase<"PowerDelivery"> = {
 };
 
 /** PowerDelivery's start must be followed by a request of the loop before anything else. */
-function leaveLoop({ request }: Conversation): PhaseName | undefined {
+export function leaveLoop({ request }: Conversation): PhaseName | undefined {
   return "ChargeProgress" in request ? undefined : "stop_power";
 }
 

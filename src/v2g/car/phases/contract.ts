@@ -1,5 +1,6 @@
 /** Plug & Charge: getting a contract, showing it, and signing with it. */
 
+import type { Iso2 } from "../../../exi/mod.ts";
 import { type Certificate, verifyChain } from "../../../security/mod.ts";
 import {
   emaidOf,
@@ -25,11 +26,7 @@ export const contractInstallation: Phase<"CertificateInstallation"> = {
   request: ({ talk: { order: { wallet } } }) => ({
     Id: SIGNED_ID,
     OEMProvisioningCert: wallet.provisioning!.chain[0].der.toBase64(),
-    ListOfRootCertificateIDs: {
-      RootCertificateID: wallet.roots.map(({ issuer, serial }) => (
-        { X509IssuerName: issuer.text, X509SerialNumber: BigInt(`0x${serial.toHex()}`).toString() }
-      )),
-    },
+    ListOfRootCertificateIDs: listRoots(wallet.roots),
   }),
   signature: (CertificateInstallationReq, { order }) =>
     signElements([{ CertificateInstallationReq }], order.wallet.provisioning!.key),
@@ -40,6 +37,14 @@ export const contractInstallation: Phase<"CertificateInstallation"> = {
     return { next: "payment_details", learnt: { contract }, installed: contract, tell };
   },
 };
+
+export function listRoots(roots: readonly Certificate[]): Iso2.ListOfRootCertificateIDsType {
+  return {
+    RootCertificateID: roots.map(({ issuer, serial }) => (
+      { X509IssuerName: issuer.text, X509SerialNumber: BigInt(`0x${serial.toHex()}`).toString() }
+    )),
+  };
+}
 
 /** The contract with its key, or why the car cannot trust it. */
 function unpackContract(
@@ -62,7 +67,11 @@ function unpackContract(
   return key ? { chain, key } : "its key is for another car, or for another certificate";
 }
 
-function senderFault(sender: Certificate[], authorities: readonly Certificate[], atMs: number): string | undefined {
+export function senderFault(
+  sender: Certificate[],
+  authorities: readonly Certificate[],
+  atMs: number,
+): string | undefined {
   if (!isOfDomain(sender[0], "CPS")) return "its sender is no provisioning service";
   return verifyChain(sender, { authorities, atMs }).reason || undefined;
 }

@@ -3,7 +3,7 @@
 import { fromPhysical } from "../../physical_value.ts";
 import type { Conversation, Move, Phase } from "../conversation.ts";
 import { evStatus } from "../demand.ts";
-import { ISO2 } from "../dialects.ts";
+import { DIN } from "../dialects.ts";
 import { plannedPowerW } from "../plan.ts";
 import { Pace, TOUCH_SAFE_V, WELDING_DETECTION_MS } from "../timers.ts";
 
@@ -26,7 +26,7 @@ export const sessionStop: Phase<"SessionStop"> = {
 
 /** A charger that says stop while its schedule offers nothing is out of energy for now, and wants the car back later. */
 function shouldPause({ dialect, ending, plan }: Conversation, nowMs: number): boolean {
-  return dialect === ISO2 && (ending === "pause" || (ending === "charger" && plannedPowerW(plan, nowMs) === 0));
+  return dialect !== DIN && (ending === "pause" || (ending === "charger" && plannedPowerW(plan, nowMs) === 0));
 }
 
 export function hasAskedForPause({ request }: Conversation): boolean {

@@ -1,4 +1,6 @@
-import type { Phase, PhaseName } from "../conversation.ts";
+import type { Conversation, EarlyPhaseName, PhaseName, PhaseOf } from "../conversation.ts";
+import { isIso20 } from "../dialects.ts";
+import { ISO20_PHASES } from "../iso20/mod.ts";
 import { chargingStatus, currentDemand, receipt, renegotiate, startPower, stopPower } from "./charging.ts";
 import { contractInstallation, paymentDetails } from "./contract.ts";
 import { cableCheck, precharge } from "./dc_preparation.ts";
@@ -7,7 +9,7 @@ import { parameters } from "./parameters.ts";
 import { authorization, serviceDetail, serviceDiscovery, serviceSelection, sessionSetup } from "./setup.ts";
 
 /** The states of a conversation, in the order of the standard's sequence. */
-export const PHASES: Readonly<Record<PhaseName, Phase>> = {
+const PHASES: Readonly<Record<EarlyPhaseName, PhaseOf>> = {
   session_setup: sessionSetup,
   service_discovery: serviceDiscovery,
   service_detail: serviceDetail,
@@ -27,3 +29,8 @@ export const PHASES: Readonly<Record<PhaseName, Phase>> = {
   welding_detection: weldingDetection,
   session_stop: sessionStop,
 };
+
+export function phaseOf({ dialect, phase }: Pick<Conversation, "dialect" | "phase">): PhaseOf {
+  const phases: Partial<Record<PhaseName, PhaseOf>> = isIso20(dialect) ? ISO20_PHASES : PHASES;
+  return phases[phase]!;
+}

@@ -57,7 +57,7 @@ export const serviceDiscovery: Phase<"ServiceDiscovery"> = {
   },
 };
 
-function noPayment(wanted: readonly Iso2.paymentOptionType[]): string {
+export function noPayment(wanted: readonly Iso2.paymentOptionType[]): string {
   return wanted.includes("ExternalPayment")
     ? "the charger does not offer external payment"
     : "the car cannot pay by contract here";
@@ -109,7 +109,7 @@ export const authorization: Phase<"Authorization"> = {
     EVSEProcessing === "Finished" ? { next: "parameters", tell: "Authorised" } : waitForDriver(situation),
 };
 
-function waitForDriver({ talk, nowMs }: Situation): Move {
+export function waitForDriver({ talk, nowMs }: Situation): Move {
   if (nowMs - talk.phaseSinceMs < CUSTOMER_INTERACTION_MS) return { next: "authorization", paceMs: Pace.pollMs };
   return { next: "session_stop", failure: `nobody authorised the charge within ${CUSTOMER_INTERACTION_MS / 1000} s` };
 }

@@ -5,25 +5,25 @@ import {
   CHARGE_SERVICE_ID,
   type Request,
   type Response,
-  type ResponseCode,
   type Schedule,
   SCHEDULE_ID,
   type Status,
 } from "../messages.ts";
+import { PayloadType } from "../../v2gtp.ts";
 import * as common from "./common.ts";
-import type { Dialect } from "./dialect.ts";
+import type { EarlyDialect } from "./dialect.ts";
 
 /** PMax is a short, in watts. */
 const MAX_PMAX_W = 32_767;
 /** A DIN car cannot say how many it holds, and cbV2G, a common codec, has room for five. */
 const SCHEDULE_ENTRIES = 5;
 
-export const DIN: Dialect = {
+export const DIN: EarlyDialect = {
   protocol: "DIN70121",
   title: "DIN70121",
   namespace: "urn:din:70121:2012:MsgDef",
   version: { major: 2, minor: 0 },
-  schema: "din",
+  schemas: { [PayloadType.exi]: "din" },
   modes: ["DC_core", "DC_extended"],
   features: { renegotiation: false, receipts: false, services: false, tls: false },
   read(payload) {
@@ -67,7 +67,7 @@ function readPowerDelivery(request: Din.PowerDeliveryReqType): Request {
   };
 }
 
-function writeCode(code: ResponseCode): Din.responseCodeType {
+function writeCode(code: Response["code"]): Din.responseCodeType {
   switch (code) {
     case "FAILED_WrongEnergyTransferMode":
       return "FAILED_WrongEnergyTransferType";

@@ -13,15 +13,16 @@ import {
   SCHEDULE_ID,
   type Status,
 } from "../messages.ts";
+import { PayloadType } from "../../v2gtp.ts";
 import * as common from "./common.ts";
-import type { Dialect } from "./dialect.ts";
+import type { EarlyDialect } from "./dialect.ts";
 
-export const ISO_2: Dialect = {
+export const ISO_2: EarlyDialect = {
   protocol: "ISO15118D2",
   title: "ISO15118-2-2013",
   namespace: "urn:iso:15118:2:2013:MsgDef",
   version: { major: 2, minor: 0 },
-  schema: "iso2",
+  schemas: { [PayloadType.exi]: "iso2" },
   modes: ["AC_single_phase_core", "AC_three_phase_core", "DC_core", "DC_extended", "DC_combo_core", "DC_unique"],
   features: { renegotiation: true, receipts: true, services: true, tls: true },
   read(payload) {

@@ -6,6 +6,7 @@ import type { Request, ResponseCode } from "../messages.ts";
 import { planOf, serialOf } from "../offer.ts";
 import { isHalted } from "../outlet.ts";
 import { differsNotably } from "../schedule.ts";
+import { isDynamic, speaksIso20 } from "../state.ts";
 import { TIMERS } from "../timers.ts";
 import type { Turn } from "../turn.ts";
 
@@ -25,9 +26,11 @@ export function demandCurrent(turn: Turn, { dc, target }: Request<"CurrentDemand
 
 /** What a round of the loop does for AC and DC alike. */
 export function continueLoop(turn: Turn): ResponseCode {
-  const { features } = turn.state.protocol!.dialect;
-  if (features.renegotiation) judgeSchedule(turn);
-  if (features.receipts) askForReceipt(turn);
+  const { state } = turn;
+  const { features } = state.protocol!.dialect;
+  if (features.renegotiation && !isDynamic(state)) judgeSchedule(turn);
+  // ISO 15118-20 has no receipt without a signature.
+  if (features.receipts && (state.contract || !speaksIso20(state))) askForReceipt(turn);
   return "OK";
 }
 
@@ -67,6 +70,8 @@ function judgeSchedule({ state, nowMs, wallTimeMs }: Turn): void {
 function askForReceipt(turn: Turn): void {
   const { state, nowMs } = turn;
   const { meter, receiptRequired } = state.outlet;
+  // In ISO 15118-20 the loop runs on beside the confirmation, so the same reading stands until that has come.
+  if (state.owedReceipt && speaksIso20(state) && nowMs - state.receiptAskedAtMs < TIMERS.receipt) return;
   if (state.owedReceipt) turn.tolerate("no_receipt");
   const due = receiptRequired && meter !== undefined && nowMs - state.receiptAskedAtMs >= TIMERS.receipt;
   state.owedReceipt = due ? meter : undefined;

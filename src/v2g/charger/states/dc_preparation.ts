@@ -3,6 +3,7 @@
 import { reportCar, reportTarget } from "../car_reports.ts";
 import type { Request, ResponseCode } from "../messages.ts";
 import { isHalted } from "../outlet.ts";
+import { lacksEnergy } from "../state.ts";
 import type { Turn } from "../turn.ts";
 
 export function checkCable(turn: Turn, { dc }: Request<"CableCheck">): ResponseCode {
@@ -15,7 +16,7 @@ export function checkCable(turn: Turn, { dc }: Request<"CableCheck">): ResponseC
     if (!phase.passed || outlet.isolation === "Fault") return "FAILED";
     state.phase = { name: "cableChecked" };
   } else if (power === "off") {
-    if (outlet.noEnergy === "PauseBeforeCableCheck") return "FAILED";
+    if (lacksEnergy(state) === "PauseBeforeCableCheck") return "FAILED";
     state.phase = { name: "cableCheck" };
     if (isHalted(outlet)) return "OK";
     state.power = "cableCheck";

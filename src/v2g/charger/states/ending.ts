@@ -12,8 +12,10 @@ const FAILURES: Partial<Record<Phase["name"], HlcFailure>> = {
   paymentDetails: "AuthorizationFailed",
   fetchingContract: "AuthorizationFailed",
   verifyingContract: "AuthorizationFailed",
+  authorizationSetup: "AuthorizationFailed",
   authorization: "AuthorizationFailed",
   parameters: "ChargingParametersNotAccepted",
+  scheduling: "ChargingParametersNotAccepted",
   agreed: "ChargingParametersNotAccepted",
   cableCheck: "EnergyTransferSetupFailed",
   cableChecked: "EnergyTransferSetupFailed",
@@ -29,6 +31,11 @@ export function switchOff(turn: Turn): void {
   if (power !== "off") turn.signal(power === "ac" ? "ac_open_contactor" : "dc_open_contactor");
   turn.state.power = "off";
   turn.state.owedReceipt = undefined;
+  setStandby(turn, false);
+}
+
+export function setStandby(turn: Turn, standby: boolean): void {
+  if (standby !== turn.state.standby) turn.publish("ev_standby", turn.state.standby = standby);
 }
 
 /** A conversation fails only once. */
@@ -40,14 +47,28 @@ export function reportFailure(turn: Turn, why: string): void {
   turn.publish("hlc_session_failed", FAILURES[name] ?? "UnexpectedSessionEnd");
 }
 
-export function stopSession(turn: Turn, { pause }: Request<"SessionStop">): ResponseCode {
-  const { phase, outlet, sessionId, evccId } = turn.state;
+export function stopSession(turn: Turn, { pause, renegotiates, termination }: Request<"SessionStop">): ResponseCode {
+  const { phase, outlet, sessionId, evccId, service, vehicleChain } = turn.state;
+  if (renegotiates) return renegotiateService(turn);
+  turn.publish("ev_termination", termination);
   const expected = pause || phase.name === "stopped" || isHalted(outlet) || outlet.noEnergy !== undefined;
   if (expected) switchOff(turn);
   else reportFailure(turn, "it has ended the session early");
   const paused = pause && phase.name !== "refused";
-  if (paused) turn.effects.push({ type: "keep", paused: { sessionId, evccId } });
+  if (paused) {
+    turn.effects.push({ type: "keep", paused: { sessionId, evccId, service, vehicle: vehicleChain[0]?.toBase64() } });
+  }
   linger(turn, paused ? "dlink_pause" : "dlink_terminate");
+  return "OK";
+}
+
+/** The session and its authorisation stand. All that follows them starts over, with the power off. */
+function renegotiateService(turn: Turn): ResponseCode {
+  const { state } = turn;
+  if (state.service === undefined || state.phase.name === "refused") return "FAILED_SequenceError";
+  switchOff(turn);
+  state.service = state.agreement = undefined;
+  state.phase = { name: "serviceDiscovery" };
   return "OK";
 }
 

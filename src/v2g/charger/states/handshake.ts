@@ -1,6 +1,7 @@
 /** SupportedAppProtocol: the choice of a dialect. */
 
 import { type App, decode, encode } from "../../../exi/mod.ts";
+import { PayloadType } from "../../v2gtp.ts";
 import type { Conversation, Protocol } from "../state.ts";
 import { send, trace } from "../trace.ts";
 import type { Turn } from "../turn.ts";
@@ -16,7 +17,8 @@ export function handshake(turn: Turn, payload: Uint8Array): void {
   turn.publish("ev_app_protocol", { Protocols: offers });
 
   const protocol = choose(offers, turn.state);
-  send(turn, "app", encode("app", { supportedAppProtocolRes: responseTo(protocol) }));
+  const response = encode("app", { supportedAppProtocolRes: responseTo(protocol) });
+  send(turn, "app", { type: PayloadType.exi, payload: response });
   if (protocol === undefined) {
     const names = offers.map((offer) => `${JSON.stringify(offer.protocol_namespace)} ${offer.version_number_major}`);
     reportFailure(turn, `this outlet has none of its protocols (${names.join(", ")})`);
@@ -44,8 +46,9 @@ function choose(offers: Offer[], { outlet, transport }: Conversation): Protocol 
     const dialect = dialects.find(({ namespace, version }) =>
       namespace === offer.protocol_namespace && version.major === offer.version_number_major
     );
-    const modes = outlet.modes.filter((mode) => dialect?.modes.includes(mode));
-    if (dialect && modes.length > 0) {
+    if (dialect === undefined) continue;
+    const modes = "modes" in dialect ? outlet.modes.filter((mode) => dialect.modes.includes(mode)) : [];
+    if ("services" in dialect ? dialect.services.some((name) => outlet.services.includes(name)) : modes.length > 0) {
       return { dialect, modes, offers: { supported_protocols: { Protocols: offers }, selected_protocol: offer } };
     }
   }

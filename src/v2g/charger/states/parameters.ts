@@ -51,7 +51,7 @@ export function discoverParameters(turn: Turn, request: Parameters): ResponseCod
 }
 
 /** A renegotiation that the charger has asked for has its offer already, and a live DC supply must not be kept waiting. */
-function awaitsOffer({ outlet, protocol, agreement, power }: Conversation): boolean {
+export function awaitsOffer({ outlet, protocol, agreement, power }: Conversation): boolean {
   return outlet.awaitsOffers === true && protocol!.dialect.features.renegotiation && !agreement?.outdated &&
     power !== "dcLoop";
 }

@@ -1,6 +1,7 @@
 /** From SessionSetup to the choice of services and payment. */
 
 import { CERTIFICATE_SERVICE_ID } from "../../pnc/contract.ts";
+import { servicesOf, takeUp } from "../iso20/services.ts";
 import {
   CHARGE_SERVICE_ID,
   isDirect,
@@ -9,9 +10,9 @@ import {
   type ResponseCode,
   type Service,
 } from "../messages.ts";
-import { SAE_SERVICES } from "../outlet.ts";
+import { type PausedSession, SAE_SERVICES } from "../outlet.ts";
 import { isUsualOpeningId, macAddressOf } from "../quirks.ts";
-import type { Conversation } from "../state.ts";
+import { type Conversation, speaksIso20 } from "../state.ts";
 import type { Turn } from "../turn.ts";
 
 const CERTIFICATES: Service = { id: CERTIFICATE_SERVICE_ID, name: "Certificate", category: "ContractCertificate" };
@@ -19,7 +20,7 @@ const CERTIFICATES: Service = { id: CERTIFICATE_SERVICE_ID, name: "Certificate",
 export function setUpSession(turn: Turn, { evccId }: Request<"SessionSetup">, openingId: string): ResponseCode {
   const { state } = turn;
   const { paused } = state.outlet;
-  const resumed = openingId === paused?.sessionId && evccId === paused.evccId;
+  const resumed = openingId === paused?.sessionId && evccId === paused.evccId && mayResume(state, paused);
   if (resumed) state.sessionId = openingId;
   else if (!isUsualOpeningId(openingId)) turn.tolerate("odd_opening_id");
   if (paused) turn.effects.push({ type: "keep", paused: undefined });
@@ -27,11 +28,37 @@ export function setUpSession(turn: Turn, { evccId }: Request<"SessionSetup">, op
   const macAddress = macAddressOf(evccId);
   if (macAddress && evccId.length > 12) turn.tolerate("padded_evcc_id");
   turn.publish("evcc_id", macAddress);
-  const value = { ...state.protocol!.offers, evcc_id: macAddress ?? evccId };
+  const value = { ...state.protocol!.offers, evcc_id: macAddress ?? evccId, ...vehicleCertificates(state) };
   turn.effects.push({ type: "share", variable: "ev_info", value });
+  turn.effects.push({ type: "share", variable: "service_renegotiation_supported", value: speaksIso20(state) });
   state.evccId = evccId;
-  state.phase = { name: "serviceDiscovery" };
+  state.phase = { name: speaksIso20(state) ? "authorizationSetup" : "serviceDiscovery" };
+  if (resumed && paused.service) {
+    takeUp(turn, paused.service);
+    state.phase = { name: "resumed" };
+  }
   return resumed ? "OK_OldSessionJoined" : "OK_NewSessionEstablished";
+}
+
+/** ISO 15118-20 asks for no new authorisation, so it takes the same certificate to be the same car. */
+function mayResume(state: Conversation, { vehicle, service }: PausedSession): boolean {
+  if (!speaksIso20(state)) return service === undefined;
+  return vehicle !== undefined && vehicle === state.vehicleChain[0]?.toBase64() && service !== undefined &&
+    servicesOf(state).includes(service.energy_transfer);
+}
+
+function vehicleCertificates({ vehicleChain }: Conversation): Record<string, string | undefined> {
+  if (vehicleChain.length === 0) return {};
+  const [leaf, ...subCas] = vehicleChain.map((der) =>
+    `-----BEGIN CERTIFICATE-----\n${der.toBase64().replace(/.{1,64}/g, "$&\n")}-----END CERTIFICATE-----\n`
+  );
+  const root = subCas.pop();
+  return {
+    tls_leaf_certificate: leaf,
+    tls_sub_ca_1_certificate: subCas.at(-1),
+    tls_sub_ca_2_certificate: subCas.at(-2),
+    tls_root_certificate: root,
+  };
 }
 
 /** The services beside charging. */
@@ -44,7 +71,7 @@ function saeServices({ outlet: { saeMode }, protocol }: Conversation): Service[]
   return saeMode && dialect.features.services && modes.some(isDirect) ? [SAE_SERVICES[saeMode]] : [];
 }
 
-function offersContracts({ outlet, payments }: Conversation): boolean {
+export function offersContracts({ outlet, payments }: Conversation): boolean {
   return outlet.installsContracts && payments.includes("Contract");
 }
 
@@ -54,7 +81,7 @@ export function discoverServices(turn: Turn): ResponseCode {
   return "OK";
 }
 
-function paymentsOnOffer(turn: Turn): readonly Payment[] {
+export function paymentsOnOffer(turn: Turn): readonly Payment[] {
   const { transport, outlet: { payments } } = turn.state;
   if (transport === "tls") return payments;
   if (!payments.includes("ExternalPayment")) {
