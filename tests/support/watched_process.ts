@@ -43,9 +43,13 @@ export class WatchedProcess implements AsyncDisposable {
     return lines.map((line) => line.slice(0, 300)).join("\n");
   }
 
+  signal(signal: Deno.Signal) {
+    if (this.#running) this.#child.kill(signal);
+  }
+
   /** Asks it to end, and gives its exit code. */
   async stop(signal: Deno.Signal = "SIGTERM") {
-    if (this.#running) this.#child.kill(signal);
+    this.signal(signal);
     await this.#ended;
     return this.exitCode;
   }

@@ -29,6 +29,10 @@ interface Thread {
   toldBudget?: number;
 }
 
+function nameOf({ module_id, implementation_id }: Origin): string {
+  return `${module_id}/${implementation_id}`;
+}
+
 export class Timeline implements Observer {
   readonly #threads = new Map<string, Thread>();
   readonly #paint = painter(stdout);
@@ -43,11 +47,13 @@ export class Timeline implements Observer {
         progressDueMs: Infinity,
       };
       for (const id of [manager.id, ...neighbours(manager)]) this.#threads.set(id, thread);
+      for (const target of Object.values(manager.connections).flat()) this.#threads.set(nameOf(target), thread);
     }
   }
 
-  variable({ module_id, implementation_id }: Origin, variable: string, value: unknown): void {
-    const thread = this.#threads.get(module_id);
+  variable(origin: Origin, variable: string, value: unknown): void {
+    const { module_id, implementation_id } = origin;
+    const thread = this.#threadOf(origin);
     if (thread?.id === module_id) this.#followOutlet(thread, variable, value);
     else if (thread && variable === "event") this.#followPlug(thread, (value as { event: string }).event);
     // SlacSimulator speaks for both ends of the cable, and a car's own SLAC for the car alone.
@@ -58,7 +64,7 @@ export class Timeline implements Observer {
   error({ origin, type, sub_type, message, state }: StationError): void {
     if (type === "evse_manager/Inoperative") return;
     const name = sub_type ? `${type}/${sub_type}` : type;
-    const label = this.#threads.get(origin.module_id)?.label ?? origin.module_id;
+    const label = this.#threadOf(origin)?.label ?? origin.module_id;
     if (state === "Active") this.#print(label, `Error ${name}: ${message}`, "red");
     else this.#print(label, `Cleared ${name}`, "green");
   }
@@ -66,6 +72,11 @@ export class Timeline implements Observer {
   /** What the built-in backend does. */
   backend(news: string): void {
     this.#print("backend", news);
+  }
+
+  /** One board may serve several outlets. */
+  #threadOf(origin: Origin): Thread | undefined {
+    return this.#threads.get(nameOf(origin)) ?? this.#threads.get(origin.module_id);
   }
 
   #followPlug(thread: Thread, event: string): void {

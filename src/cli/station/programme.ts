@@ -68,7 +68,7 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
 }
 
 /** An emulated reader can read only what a real card has for an id. */
-function defaultCard(outlet: number, { plan }: Site): string {
+export function defaultCard(outlet: number, { plan }: Site): string {
   const isRead = modulesNamed(plan, "PN532TokenProvider").length > 0;
   return isRead ? `04DE${String(outlet).padStart(10, "0")}` : `DEMO${outlet}`;
 }

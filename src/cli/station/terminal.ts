@@ -8,6 +8,7 @@ import { kilo } from "../output/format.ts";
 import { stdinLines } from "../stdin.ts";
 import type { Director } from "./director.ts";
 import { type Driving, outletNumbered, pick } from "./driving.ts";
+import { defaultCard } from "./programme.ts";
 import type { Simulation } from "./simulation.ts";
 
 /** What may follow each command, and what it does. */
@@ -83,7 +84,7 @@ export class Terminal {
       });
     },
     swipe: (outlet = this.#likeliest((outlet) => this.#awaitsCard(outlet), isPlugged), word) => {
-      this.#driving.swipe(outlet, word ?? this.setup.card ?? `DEMO${outlet.number}`);
+      this.#driving.swipe(outlet, word ?? this.setup.card ?? defaultCard(outlet.number, this.simulation.world.site));
     },
     unplug: (outlet = this.#likeliest(isPlugged)) => this.#driving.unplug(outlet),
     fault: (outlet = this.#likeliest(isPlugged), word = "emergency_stop") => {
