@@ -1,4 +1,4 @@
-/** EVerest's meter models, and its config for a Modbus meter, unchanged. */
+/** EVerest's meter models, and its config for a Modbus meter, unchanged; and the DC charger that Denali ships. */
 
 import assert from "node:assert/strict";
 import { parse } from "yaml";
@@ -6,7 +6,7 @@ import { parseModel } from "../../src/drivers/meter_models/model.ts";
 import { assetPath } from "../../src/platform/files.ts";
 import { denali, temporaryFile } from "../support/cli.ts";
 import { corpusFiles, corpusPath } from "../support/corpus.ts";
-import { assertNear } from "../support/simulated_station.ts";
+import { assertNear, CHARGE_DC } from "../support/simulated_station.ts";
 
 const modelAt = (path: string) => parseModel(Deno.readTextFileSync(path), path, 30_001);
 const configPath = (name: string) => corpusPath("everest/config", `config-${name}.yaml`);
@@ -52,4 +52,17 @@ Deno.test("config-sil-gen-pm passes check, and its meter bills a charge at the o
   const [bill] = run.stdout.trim().split("\n").flatMap((line) => JSON.parse(line).value?.transaction_finished ?? []);
   assert.equal(bill.meter_value.meter_id, "PowerMeter");
   assertNear(bill.meter_value.energy_Wh_import.total, 1840, 1);
+});
+
+Deno.test("the shipped DC charger charges and bills two cars at once, through its real drivers", async () => {
+  const car = `${CHARGE_DC};iso_wait_for_stop 20;iso_wait_v2g_session_stopped;unplug`;
+  const timeline = [1, 2].flatMap((outlet) => [
+    { at: 5 * outlet, outlet, car },
+    { at: 5 * outlet + 1, token: `04DE000${outlet}` },
+  ]);
+  using scenario = temporaryFile(JSON.stringify({ timeline }), ".yaml");
+  const config = assetPath("stations/phyverso_dc.yaml");
+  const { code, stdout, stderr } = await denali(["sil", "--config", config, "--scenario", scenario.path]);
+  assert.equal(code, 0, stderr);
+  assert.equal(stdout.match(/billed +0\.1\d\d kWh over OCPP/g)?.length, 2, stdout);
 });

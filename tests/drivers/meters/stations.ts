@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import type { MeterReading } from "../../../src/contracts/powermeter.ts";
+import type { Mount } from "../../../src/sim/emulators/bench.ts";
 import { loadEmulators } from "../../../src/sim/emulators/table.ts";
 import {
   AC,
@@ -36,6 +37,18 @@ export const REAL_DC = merged(DC, HUAWEI, BENDER, LEM);
 export async function onBench(base: Entries, ...changes: Changes[]) {
   const entries = merged(base, ...changes);
   return SimulatedStation.startIn(undefined, entries, { emulators: await loadEmulators(await planOf(entries)) });
+}
+
+/** The same, with the cable of the module `id` cut from the first instant. */
+export async function onBenchWithout(id: string, entries: Entries) {
+  const emulators = Object.entries(await loadEmulators(await planOf(entries))).map(([name, emulate]) => [
+    name,
+    (mount: Mount) => {
+      mount.bench.conditionOf(id).set("silence", true);
+      return emulate(mount);
+    },
+  ]);
+  return SimulatedStation.startIn(undefined, entries, { emulators: Object.fromEntries(emulators) });
 }
 
 export function deviceOf<Device>(station: SimulatedStation, id: string) {

@@ -3,7 +3,17 @@
 import assert from "node:assert/strict";
 import type { WireFault } from "../../../src/sim/emulators/condition.ts";
 import { CHARGE_AC, CHARGE_DC, DC, merged, type SimulatedStation } from "../../support/simulated_station.ts";
-import { assertAscending, BENDER, errorsOf, HUAWEI, LEM, MODBUS_AC, onBench, readingsOf } from "./stations.ts";
+import {
+  assertAscending,
+  BENDER,
+  errorsOf,
+  HUAWEI,
+  LEM,
+  MODBUS_AC,
+  onBench,
+  onBenchWithout,
+  readingsOf,
+} from "./stations.ts";
 
 const METER = { id: "meter", variable: "meter.main.powermeter" };
 const SUPPLY = { id: "supply", variable: "supply.main.voltage_current", script: CHARGE_DC };
@@ -74,10 +84,10 @@ for (const [name, { id, variable, entries, script, port }] of Object.entries(DEV
   });
 
   Deno.test(`${name}: missing at start, then found, and charging through split and joined frames`, async () => {
-    await using station = await onBench(entries);
-    strike(station, port, "silence");
+    await using station = await onBenchWithout(port, entries);
     await station.until(isLost(station), 10);
     await station.wait(40);
+    assert.deepEqual(station.seen(variable), []);
     assert.equal(station.errors.filter(({ origin }) => origin.module_id === id).length, 1);
     for (const fault of ["split", "join"] as const) strike(station, port, fault);
     strike(station, port, "silence", false);
