@@ -61,5 +61,5 @@ function clear(out: string): void {
 function digestOf(directory: string): string {
   const hash = createHash("sha256");
   for (const path of filesUnder(directory)) hash.update(`${path}\0`).update(Deno.readFileSync(join(directory, path)));
-  return hash.digest("hex");
+  return hash.digest("hex").slice(0, 16);
 }

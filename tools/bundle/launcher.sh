@@ -7,7 +7,7 @@ deno=$root/libexec/deno
 # npm installs Deno as a package of its own.
 [ -e "$deno" ] || deno=$(node "$root/libexec/find_deno.cjs")
 cache=${CACHE_DIRECTORY:-${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/denali}
-export DENO_DIR="$cache" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
+export DENO_DIR="$cache/code-@BUILD@" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
 
 # Takes flags of `deno run`, one to a line, and then Denali's arguments.
 start() {
@@ -35,12 +35,14 @@ done
 
 # The station runs with only the permissions that its config needs. To find them takes a start of its own, so the
 # answer is kept, out of the station's reach, for as long as all that it depends on stays the same.
-question="@BUILD@ $root $PWD $* ${STATE_DIRECTORY:-} ${HOME:-} ${NOTIFY_SOCKET:+supervised} ${SSL_CERT_FILE:-}"
+question="$DENO_DIR $root $PWD $* ${STATE_DIRECTORY:-} ${HOME:-} ${NOTIFY_SOCKET:+supervised} ${SSL_CERT_FILE:-}"
 question=$({ echo "$question ${DENO_CERT:-}" && readlink -f "$config" && cat "$config"; } 2>/dev/null | sha256sum)
 kept=$(cat "$cache/permissions" 2>/dev/null) || kept=''
 case $kept in
   "$question"*"$question") permissions=${kept#"$question"} permissions=${permissions%"$question"} ;;
   *)
+    # What earlier releases have compiled would otherwise pile up.
+    for code in "$cache"/code-*; do [ "$code" = "$DENO_DIR" ] || rm -rf "$code" 2>/dev/null || true; done
     permissions=$(start --allow-all "$@" --permissions)
     { printf '%s\n' "$question" "$permissions" "$question" >"$cache/permissions"; } 2>/dev/null || true
     ;;

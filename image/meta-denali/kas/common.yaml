@@ -6,7 +6,7 @@ target:
   - denali-image
   - denali-update
 
-# Taken from the environment. The keys have no default.
+# Taken from the environment. The first four have no default.
 env:
   RAUC_KEYRING_FILE: null
   RAUC_CERT_FILE: null

@@ -10,7 +10,8 @@ LIC_FILES_CHKSUM = "file://${COMMON_LICENSE_DIR}/Apache-2.0;md5=89aea4e17d99a7ca
 DEPENDS = "polkit"
 
 # The folder that becomes /etc/denali. It holds config.yaml, and what that names.
-DENALI_STATION_DIR ?= "${DENALI_COMMON_DIR}/station"
+DENALI_STATION_DIR ?= ""
+DENALI_FROM_MAKER = "DENALI_STATION_DIR RAUC_KEYRING_FILE"
 
 # nooelint: oelint.vars.fileextrapaths,oelint.vars.outofcontext
 FILESEXTRAPATHS:prepend := "${DENALI_COMMON_DIR}:"
@@ -24,7 +25,7 @@ SRC_URI = "\
 
 S = "${WORKDIR}/rootfs"
 
-inherit denali_keys features_check systemd useradd
+inherit denali_maker features_check systemd useradd
 
 REQUIRED_DISTRO_FEATURES = "polkit rauc systemd usrmerge"
 
@@ -39,6 +40,7 @@ do_configure[noexec] = "1"
 do_compile[noexec] = "1"
 
 do_install() {
+    [ -f ${DENALI_STATION_DIR}/config.yaml ] || bbfatal "${DENALI_STATION_DIR} has no config.yaml"
     cp -R --no-preserve=ownership ${S}/* ${D}
     sed -i 's/@COMPATIBLE@/${DENALI_COMPATIBLE}/' ${D}${sysconfdir}/rauc/system.conf
     install -m 0644 ${RAUC_KEYRING_FILE} ${D}${sysconfdir}/rauc/keyring.pem
@@ -54,6 +56,6 @@ PACKAGE_ARCH = "${MACHINE_ARCH}"
 
 FILES:${PN} += "/data ${datadir} ${nonarch_libdir}"
 
-RDEPENDS:${PN} += "dbus denali e2fsprogs-e2fsck libubootenv-bin polkit rauc rauc-service tzdata-core"
+RDEPENDS:${PN} += "dbus denali e2fsprogs-e2fsck libubootenv-bin polkit rauc rauc-service"
 
 RPROVIDES:${PN} += "virtual-rauc-conf"
