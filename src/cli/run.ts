@@ -30,7 +30,7 @@ import { configFiles, filesBeside, loadStation } from "./station/config.ts";
 import { DataDirectory, defaultDataDirectory } from "./station/data_directory.ts";
 import { devicePorts } from "./station/device_ports.ts";
 import { LogTail } from "./station/log_tail.ts";
-import { permissionsFor } from "./station/permissions.ts";
+import { permissionsOfConfig } from "./station/permissions.ts";
 import { World } from "./station/world.ts";
 
 export const run: Command = defineCommand({
@@ -52,12 +52,13 @@ export const run: Command = defineCommand({
     if (flags.config === undefined) throw new InputError("--config is missing. Usage: denali run --config FILE");
     z.config({ jitless: true }); // Most schemas are used once, which does not repay compiling them.
     const logLevel = logLevelOf(flags["log-level"], "info");
-    const { modules: plan, broker: brokerSettings } = await loadStation(flags.config, { quiet: flags.permissions });
-    using data = new DataDirectory(flags["data-dir"] ?? defaultDataDirectory());
+    const openData = (): DataDirectory => new DataDirectory(flags["data-dir"] ?? defaultDataDirectory());
     if (flags.permissions) {
-      for (const flag of permissionsFor(plan, flags.config, data.path, brokerSettings)) stdout.line(flag);
+      for (const flag of await permissionsOfConfig(flags.config, openData().path)) stdout.line(flag);
       return Exit.success;
     }
+    const { modules: plan, broker: brokerSettings } = await loadStation(flags.config);
+    using data = openData();
     const broker = chooseBroker(flags.mqtt, brokerSettings, filesBeside(flags.config));
     using _claim = claimDirectory(data.path);
     await using _output = outputInBackground();

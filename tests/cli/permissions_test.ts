@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { permissionsFor } from "../../src/cli/station/permissions.ts";
+import { permissionsFor, permissionsOfConfig } from "../../src/cli/station/permissions.ts";
 import { loadModule } from "../../src/cli/catalogue.ts";
+import { temporaryDirectory } from "../../src/platform/files.ts";
 import { defineModule, definePort, InputError, planModule } from "../../src/mod.ts";
 
 const planned = async (name: string, config = {}) => planModule(name, await loadModule(name), { config });
@@ -46,4 +47,21 @@ Deno.test("a maker's module, or a port that is not known, gets every power", asy
 
 Deno.test("a data directory with a comma is refused, since Deno would take it for two", () => {
   assert.throws(() => permissionsFor([], "/station/config.yaml", "/data,/etc"), InputError);
+});
+
+Deno.test("the console may listen, and write beside the config only as its editor", async () => {
+  const viewer = granted(await planned("Console"));
+  assert.deepEqual([viewer.powers, viewer.write], [["net"], ["/station-data"]]);
+  assert.deepEqual(granted(await planned("Console", { config_editor: true })).write, ["/station-data", "/station"]);
+});
+
+Deno.test("the folder of a maker's module may be read, wherever it lies", async () => {
+  using root = temporaryDirectory();
+  for (const folder of ["config", "own"]) Deno.mkdirSync(`${root.path}/${folder}`);
+  const module = `import { defineModule } from "@denali/denali";
+    export const Light = defineModule({ name: "Light", summary: "Shines.", start() {} });`;
+  Deno.writeTextFileSync(`${root.path}/own/light.ts`, module);
+  Deno.writeTextFileSync(`${root.path}/config/station.yaml`, "active_modules: { light: { module: ../own/light.ts } }");
+  const [read] = await permissionsOfConfig(`${root.path}/config/station.yaml`, "/station-data");
+  assert.ok(read.split(",").includes(`${root.path}/own`), read);
 });

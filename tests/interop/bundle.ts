@@ -9,6 +9,7 @@ import { temporaryDirectory } from "../../src/platform/files.ts";
 import { writeArchives } from "../../tools/bundle/archive.ts";
 import { buildBundle } from "../../tools/bundle/bundle.ts";
 import { filesUnder, ROOT } from "../../tools/bundle/project.ts";
+import { measureBundle } from "../bench/bundle.ts";
 import { copyCheckout } from "../support/checkout.ts";
 import { runCommand } from "../support/command.ts";
 import { installDebian } from "../support/install.ts";
@@ -129,6 +130,23 @@ Deno.test("the permissions follow the config, and SIGTERM reaches the station it
   assert.deepEqual(await powersWith(STORE), ["ffi"]);
   assert.deepEqual(await powersWith(STORE), ["ffi"]);
   assert.deepEqual(await powersWith(`${STORE}  system: { module: System }\n`), ["net", "ffi", "run"]);
+});
+
+Deno.test("the drivers of two DC outlets reach their devices, through the serial addon that it carries", async () => {
+  const { statuses, log } = await measureBundle(await bundle(), { starts: 1, idleS: 0 });
+  assert.deepEqual(statuses, ["Available", "Available"], log.join("\n"));
+});
+
+Deno.test("the console serves its pages", async () => {
+  const writable = folderOf();
+  const config = folderOf({ "station.yaml": "active_modules:\n  console: { module: Console }\n" });
+  await using namespace = await Namespace.create();
+  const flags = ["--config", `${config}/station.yaml`, "--data-dir", writable];
+  await using station = new WatchedProcess(namespace, await onReadOnlyRoot(writable, [], "run", ...flags));
+  const [url] = await station.until(() => /(?<=Console: )\S+/.exec(station.stderr.join("\n")));
+  const script = `console.log(await (await fetch(new URL("console.js", "${url}"))).text())`;
+  const served = await namespace.runDeno("eval", script);
+  assert.equal(served.trim(), Deno.readTextFileSync(join(ROOT, "assets/console/console.js")).trim());
 });
 
 Deno.test("a bad config is named once, and ends the launcher with 2", async () => {

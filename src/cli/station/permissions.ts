@@ -1,14 +1,16 @@
 /** What a station needs of Deno's permissions. The bundle's launcher starts `run` with these and no more. */
 
 import { dirname, isAbsolute, resolve } from "node:path";
+import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { assetPath, realPath } from "../../platform/files.ts";
 import { environmentVariable } from "../../platform/process.ts";
 import { isSupervised } from "../../platform/systemd.ts";
 import type { BrokerSettings } from "../../runtime/config/broker_settings.ts";
+import { isModulePath } from "../../runtime/config/plan.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import { CATALOGUE } from "../catalogue.ts";
-import type { Plan } from "./config.ts";
+import { filesBeside, loadStation, type Plan } from "./config.ts";
 
 /** `net` is not narrowed to hosts: a backend can move the station to another, and names where firmware comes from. */
 const POWERS = ["net", "ffi", "run"] as const;
@@ -37,26 +39,46 @@ const POWERS_OF_PORT: Readonly<Record<string, readonly Power[]>> = {
   "transfer": ["net"],
 };
 
+/** Reads the config, and notes what that takes: a maker's modules, and the definitions of external ones. */
+export async function permissionsOfConfig(configPath: string, dataPath: string): Promise<string[]> {
+  const files = filesBeside(configPath);
+  const sources: string[] = [];
+  const noting: ConfigFiles = {
+    ...files,
+    resolve(path): string {
+      if (isModulePath(path)) sources.push(dirname(files.resolve(path))); // A module imports what lies beside it.
+      return files.resolve(path);
+    },
+    readText(path): string {
+      sources.push(files.resolve(path));
+      return files.readText(path);
+    },
+  };
+  const { modules, broker } = await loadStation(configPath, { quiet: true, files: noting });
+  return permissionsFor(modules, configPath, dataPath, { broker, sources });
+}
+
 /** As flags of `deno run`. */
 export function permissionsFor(
   plan: Plan,
   configPath: string,
   dataPath: string,
-  broker: BrokerSettings = {},
+  { broker = {}, sources = [] }: { broker?: BrokerSettings; sources?: readonly string[] } = {},
 ): string[] {
   const beside = dirname(configPath);
   const written = [
     dataPath,
     ...plan.flatMap(certificateFolders),
     ...[broker.mqtt_broker_socket_path ?? []].flat(),
-    ...plan.some(editsConfigs) ? [beside] : [],
+    ...plan.some(({ definition, config }) => definition.name === "Console" && config.config_editor) ? [beside] : [],
   ];
   const read = [
     assetPath(".."),
     beside,
     configPath,
+    ...sources,
     ...written,
-    ...plan.flatMap(settingsOf).flatMap(([, value]) => /^(\/|\.\.\/)./.test(value) ? resolve(beside, value) : []),
+    ...plan.flatMap(settingsOf).flatMap(([, value]) => /^\/.|(^|\/)\.\.\//.test(value) ? resolve(beside, value) : []),
     ...Object.entries(broker).flatMap(([name, path]) => name.endsWith("_file") ? resolve(beside, `${path}`) : []),
     "/etc/ssl/certs",
     ...["SSL_CERT_FILE", "DENO_CERT"].flatMap((name) => environmentVariable(name) ?? []),
@@ -74,6 +96,7 @@ export function permissionsFor(
 /** A maker's own module need not go through ports, so nothing can be told of it. */
 function powersOf({ definition }: PlannedModule): readonly Power[] {
   if (!Object.hasOwn(CATALOGUE, definition.name)) return POWERS;
+  if (definition.name === "Console") return ["net"]; // `run` opens it, so it has no port.
   if (definition.name === "Console") return ["net"];
   return Object.values(definition.ports).flatMap(({ name }) => POWERS_OF_PORT[name] ?? POWERS);
 }
