@@ -10,6 +10,8 @@ import { MotorLock } from "./lock.ts";
 
 /** The outlet takes relays for welded after two seconds. */
 const RELAYS_OPEN_MS = 1000;
+/** In this time one car could leave unseen, and the next would charge on its bill. */
+const CAR_SWAP_MS = 15_000;
 
 /** How one kind of board is given its orders. */
 export interface ConnectorWire {
@@ -43,6 +45,7 @@ export class Connector {
   #reported = IDLE;
   #published: { pilot?: PilotState; relaysClosed?: boolean; ampacity?: Ampacity } = {};
   #sentPower = false;
+  #lostAtMs = Infinity;
   /** Since when the relays should have been open. Infinity once that has been doubted, as they may be welded. */
   #unwantedSinceMs: number | undefined;
 
@@ -111,8 +114,14 @@ export class Connector {
 
   settled(): void {
     this.#link = "settled";
+    const { board, clock, log } = this.parts;
+    if (clock.now() - this.#lostAtMs >= CAR_SWAP_MS && this.#reported.pilot !== "A") {
+      log.warning("The board was away for so long that this may be another car. Any transaction is ended.");
+      board.publish("request_stop_transaction", { reason: "Other" });
+    }
+    this.#lostAtMs = Infinity;
     this.#publish();
-    this.parts.board.errors.clear(LINK_LOST.type, LINK_LOST.sub_type);
+    board.errors.clear(LINK_LOST.type, LINK_LOST.sub_type);
     this.#lock.resume(false);
     this.repeatOrders();
   }
@@ -120,6 +129,7 @@ export class Connector {
   /** Power has to be allowed anew afterwards. */
   lost(message: string): void {
     [this.#link, this.#orders.powerAllowed] = ["lost", false];
+    this.#lostAtMs = this.parts.clock.now();
     this.#sendPower();
     this.parts.board.errors.raise({ ...LINK_LOST, severity: "High", message });
   }

@@ -71,6 +71,19 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
     assert.deepEqual(station.faults, []);
   });
 
+  Deno.test(`${name}: a car that came while the board was away does not charge on the bill of the one before`, async () => {
+    await using station = await charging();
+    station.expectedFailures = UNMETERED;
+    setFault(station, "board", "silence", true);
+    await station.step({ car: `unplug;sleep 15;${CHARGE_AC}` });
+    await station.wait(20);
+    const receivedWh = station.bay.totalsWh.carReceived;
+    setFault(station, "board", "silence", false);
+    await station.wait(30);
+    assert.ok(station.events.includes("TransactionFinished") && !isLost(station));
+    assert.equal(station.bay.totalsWh.carReceived, receivedWh);
+  });
+
   Deno.test(`${name}: a board that is missing at the start is a fault until it is there`, async () => {
     await using station = await startEmulated(entries);
     setFault(station, "board", "silence", true);
