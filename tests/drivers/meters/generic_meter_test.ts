@@ -84,6 +84,17 @@ Deno.test("a model without a frequency is a DC meter's", async () => {
   assertNear(readingsOf(station).at(-1)!.voltage_V!.DC!, station.bay.flow.dcVoltageV, 1);
 });
 
+Deno.test("the model in drivers.md meters a charge", async () => {
+  const page = Deno.readTextFileSync(new URL("../../../docs/drivers.md", import.meta.url));
+  using model = temporaryFile(/## Adding a meter model[^]*?```yaml\n([^]*?)```/.exec(page)![1]);
+  await using station = await onBench(MODBUS_AC, { meter: { main: { model: model.path } } });
+  await station.charge(`${CHARGE_AC};sleep 60`);
+  await station.wait(10);
+  const { energy_Wh_import, current_A } = readingsOf(station).at(-1)!;
+  assertNear(energy_Wh_import.total, 60, 10);
+  assert.deepEqual(current_A, { L1: 32, L2: 32, L3: 32 });
+});
+
 Deno.test("adjacent registers are read together, and singly from a meter that refuses that", async () => {
   const rig = await meterRig("Eastron_SDM630-V2");
   await rig.advance(900);
