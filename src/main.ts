@@ -7,6 +7,10 @@ const denali = commandGroup("", "Denali, the firmware of an EV charging station.
     summary: "Run a simulated station. With no flags, the demo.",
     load: async () => (await import("./cli/sil.ts")).sil,
   },
+  storm: {
+    summary: "Play random cars and faults on random stations.",
+    load: async () => (await import("./cli/storm.ts")).storm,
+  },
   run: {
     summary: "Run a station as its firmware.",
     load: async () => (await import("./cli/run.ts")).run,

@@ -1,80 +1,31 @@
-import type { ConfigFiles } from "../contracts/ports/files.ts";
-import { assetPath, claimDirectory } from "../platform/files.ts";
-import { openSsl } from "../platform/openssl/library.ts";
+import { claimDirectory } from "../platform/files.ts";
 import { onStopRequest, readingWouldSuspend, stderr, stdout } from "../platform/process.ts";
 import { systemRandom } from "../platform/random.ts";
 import { inlineStorage } from "../platform/storage/mod.ts";
 import { systemTime, virtualTime } from "../platform/time.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { describeThrown } from "../runtime/log.ts";
-import { seededRandom } from "../runtime/random.ts";
-import { CardId } from "../sim/devices/tokens.ts";
-import { loadEmulators } from "../sim/emulators/table.ts";
-import { neighbours, Site } from "../sim/site.ts";
-import { choice, type Command, defineCommand, Exit, type ExitCode, type FlagValues, wholeNumber } from "./command.ts";
+import { neighbours } from "../sim/site.ts";
+import { type Command, defineCommand, Exit, type ExitCode, wholeNumber } from "./command.ts";
 import type { SimulatedConsole } from "./console/simulated.ts";
 import { printable } from "./output/format.ts";
 import { jsonLines } from "./output/json_lines.ts";
-import { LOG_LEVEL_FLAG, logLevelOf, logToStderr } from "./output/log_lines.ts";
+import { logLevelOf, logToStderr } from "./output/log_lines.ts";
 import { printSummary } from "./output/summary.ts";
 import { Timeline } from "./output/timeline.ts";
-import { type BrokerChoice, brokerPort, chooseBroker } from "./station/broker.ts";
-import { filesBeside, loadStation, type Plan } from "./station/config.ts";
+import { checkFlags, FLAGS, type Flags, withSettingOfScenario } from "./sil/flags.ts";
+import { prepare, type Prepared } from "./sil/prepare.ts";
+import { brokerPort } from "./station/broker.ts";
+import type { Plan } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
 import { Director } from "./station/director.ts";
-import { withCarsAtRealBoards } from "./station/emulated_cars.ts";
-import { type Programme, programmeOf } from "./station/programme.ts";
-import {
-  firstTalkingOutlet,
-  type OcppVersion,
-  withApi,
-  withBackend,
-  withCardReader,
-  withFollowingCar,
-  withoutLocalContracts,
-  withScreensOn,
-  withSettings,
-  withSpareReader,
-  withStandInOcppConfig,
-} from "./station/refit.ts";
-import { Simulation, type SimulationSetup } from "./station/simulation.ts";
+import { furnishedSimulation } from "./station/furnished.ts";
+import type { Programme } from "./station/programme.ts";
+import { firstTalkingOutlet } from "./station/refit.ts";
+import type { Simulation, SimulationSetup } from "./station/simulation.ts";
 import { Terminal } from "./station/terminal.ts";
-import { storesForTls, withoutIdleTls, withoutTls } from "./station/tls_fitting.ts";
 
 const REBOOT_WAIT_MS = 15_000;
-
-const FLAGS = {
-  "config": { value: "FILE", help: "A station config in EVerest's format. Without it, the demo station." },
-  "car": { value: '"CMDS"', help: "A script for the first car. The run ends with it." },
-  "token": { value: "ID", help: "The card that is presented once a car is plugged in." },
-  "scenario": { value: "FILE", help: "A YAML timeline of cars, cards, limits and faults." },
-  "seed": { value: "N", help: "The same seed gives the same run. 1 if left out, but random with --csms." },
-  "data-dir": { value: "DIR", help: "Keeps the station's files there. Otherwise they are temporary." },
-  "json": { help: "Prints each variable and error as a line of JSON, in place of the timeline." },
-  "log-level": LOG_LEVEL_FLAG,
-  "live": {
-    help: "Runs in real time, with the web console and typed commands, until it is stopped or --car's script ends.",
-  },
-  "csms": { value: "URL", help: "Bills to this backend; the URL ends in the station's id. Implies --live." },
-  "ocpp": { value: "VERSION", help: "1.6, 2.0.1 or 2.1. Without --csms, it is spoken to the built-in backend." },
-  "mqtt": { value: "URL", help: "Connects to this broker: mqtt://host or mqtts://user@host. Implies --live." },
-  "external-ev": { value: "IFACE", help: "Serves a real EVCC on this network interface. Implies --live." },
-  "port": { value: "N", help: "The web console's port, or 0 for any. Otherwise 8849, or any if that is taken." },
-  "listen": { value: "ADDRESS", help: "The console's IP address, in place of 127.0.0.1. It then has a token." },
-  "config-dir": { value: "DIR", help: "Where the console's editor works. Otherwise beside --config, or ./configs." },
-} as const;
-
-type Flags = FlagValues<typeof FLAGS>;
-
-/** A station that is ready to be simulated. */
-interface Prepared {
-  readonly flags: Flags;
-  readonly configPath: string;
-  readonly files: ConfigFiles;
-  readonly plan: Plan;
-  readonly programme: Programme;
-  readonly broker: BrokerChoice | undefined;
-}
 
 /** What outlasts a station. */
 interface Session {
@@ -96,29 +47,11 @@ export const sil: Command = defineCommand({
     }
     await using web = live ? new (await import("./console/simulated.ts")).SimulatedConsole(flags) : undefined;
     const session: Session = { live, web, stopped: false };
-    const first = await prepare(flags, live);
+    const first = await prepare(withSettingOfScenario(flags), live);
     const code = await simulate(first, session);
     return web ? Math.max(code, await simulateSuccessors(first, web, session)) as ExitCode : code;
   },
 });
-
-async function prepare(flags: Flags, live: boolean, files?: ConfigFiles): Promise<Prepared> {
-  const configPath = flags.config ?? assetPath("demo/station.yaml");
-  files ??= filesBeside(configPath);
-  const { modules, broker: brokerSettings } = await loadStation(configPath, { files });
-  const broker = flags.mqtt === undefined ? undefined : chooseBroker(flags.mqtt, brokerSettings, files);
-  const configured = await withStandInOcppConfig(
-    await withCarsAtRealBoards(modules),
-    files,
-    (line) => stderr.line(line),
-  );
-  const fitted = fitTls(await fitStation(configured, flags, live), flags);
-  const programme = programmeOf(flags, new Site(fitted, virtualTime()), live);
-  const needsReader = programme.cards.size > 0 || programme.steps.some(({ token }) => token !== undefined);
-  const lit = flags["log-level"] === undefined ? withScreensOn(fitted) : fitted;
-  const plan = needsReader ? withCardReader(lit) : live ? withSpareReader(lit) : lit;
-  return { flags, configPath, files, plan, programme, broker };
-}
 
 async function simulate(prepared: Prepared, session: Session): Promise<ExitCode> {
   const { flags, configPath, files, plan, programme, broker } = prepared;
@@ -131,36 +64,30 @@ async function simulate(prepared: Prepared, session: Session): Promise<ExitCode>
   const defaultSeed = flags.csms === undefined ? 1 : systemRandom.integer(2, 2 ** 31 - 1);
   const seed = wholeNumber("seed", flags.seed ?? String(defaultSeed));
   // The hierarchy has a root for backends too. With a real one, nobody must be able to guess its key.
-  const random = flags.csms === undefined ? seededRandom(seed, "test hierarchy") : systemRandom;
-  const carCredentials = storesForTls(plan).length === 0
-    ? undefined
-    : await (await import("./station/test_pki.ts")).furnishCertificates({ plan, data, time, random });
+  const random = flags.csms === undefined ? undefined : systemRandom;
   const timeline = flags.json ? undefined : new Timeline(plan, time);
   const [log, logLevel] = [logToStderr(), logLevelOf(flags["log-level"], "warning")];
   await web?.listen(flags.json ? stderr : stdout);
   const storage = inlineStorage(data.place, { durable: !data.isTemporary });
   await using watch = web?.host.watch(plan, configPath, time, storage);
-  const simulation = new Simulation({
-    plan,
-    configPath,
-    files,
-    time,
-    data,
-    ...wires,
-    seed,
-    carCredentials,
-    emulators: await loadEmulators(plan),
-    broker: broker && await brokerPort(broker, time, log, logLevel),
-    log,
-    logLevel,
-    observers: [timeline ?? jsonLines(time), ...watch ? [watch.observer] : []],
-    tap: watch?.trace.tap,
-  });
-  if (simulation.csms && carCredentials) {
-    const { furnishBackend } = await import("./station/backend_pki.ts");
-    const lack = furnishBackend(simulation.csms, { plan, data, time, random });
-    if (lack !== undefined) stderr.line(`warning: the built-in backend does no Plug & Charge: ${lack}`);
-  }
+  const simulation = await furnishedSimulation(
+    {
+      plan,
+      configPath,
+      files,
+      time,
+      data,
+      ...wires,
+      seed,
+      broker: broker && await brokerPort(broker, time, log, logLevel),
+      log,
+      logLevel,
+      observers: [timeline ?? jsonLines(time), ...watch ? [watch.observer] : []],
+      tap: watch?.trace.tap,
+    },
+    (warning) => stderr.line(`warning: ${warning}`),
+    random,
+  );
   const director = new Director(simulation, (news) => timeline?.backend(news));
   // The demo's later cars would drive off with one that a person has plugged in.
   if (watch) web!.attach(watch, simulation, director, () => flags.scenario ?? flags.car ?? director.dropSteps());
@@ -190,40 +117,6 @@ async function simulateSuccessors(sound: Prepared, web: SimulatedConsole, sessio
     }
   }
   return Math.max(...codes) as ExitCode;
-}
-
-function checkFlags({ token, ocpp, port }: Flags): void {
-  if (token !== undefined && !CardId.safeParse(token).success) {
-    throw new InputError("--token takes 1 to 20 characters.");
-  }
-  if (ocpp !== undefined) choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]);
-  if (port !== undefined) wholeNumber("port", port, 65_535);
-}
-
-async function fitStation(plan: Plan, flags: Flags, live: boolean): Promise<Plan> {
-  if ((flags.csms ?? flags.ocpp) !== undefined) plan = await withBackend(plan, flags.csms, flags.ocpp as OcppVersion);
-  if (flags.csms !== undefined && flags.config === undefined) plan = withoutLocalContracts(plan);
-  if (flags["external-ev"] !== undefined) plan = withFollowingCar(plan, firstTalkingOutlet(plan));
-  if (flags.mqtt !== undefined) plan = await withApi(plan);
-  // The flags decide what the cars do, and a run in virtual time has to end.
-  if (flags.car !== undefined || flags.scenario !== undefined) {
-    return withSettings(plan, "EvManager", { auto_exec: false });
-  }
-  return live ? plan : withSettings(plan, "EvManager", { auto_exec_infinite: false });
-}
-
-/** The demo station does without TLS where there is no OpenSSL. Any other says what that means for it. */
-function fitTls(plan: Plan, { config, car, scenario, json, "external-ev": device }: Flags): Plan {
-  if (config !== undefined) return withoutIdleTls(plan);
-  // A script alone moves only the first car, which does not talk.
-  if (car !== undefined && scenario === undefined && device === undefined) return withoutTls(plan);
-  try {
-    openSsl();
-    return plan;
-  } catch (thrown) {
-    (json ? stderr : stdout).line(`note: there is no TLS, and so no Plug & Charge: ${describeThrown(thrown)}`);
-    return withoutTls(plan);
-  }
 }
 
 /** Only a flag makes `sil` touch the host's network. */

@@ -23,6 +23,25 @@ export class Random {
     return min + Math.floor(this.fraction() * (max - min + 1));
   }
 
+  between(min: number, max: number): number {
+    return min + this.fraction() * (max - min);
+  }
+
+  chance(probability: number): boolean {
+    return this.fraction() < probability;
+  }
+
+  pick<const Item>(items: readonly Item[]): Item {
+    return items[this.integer(0, items.length - 1)];
+  }
+
+  /** One of the keys, each as likely as its weight says. */
+  weighted<Key extends string | number>(weights: Readonly<Record<Key, number>>): `${Key}` {
+    const entries = Object.entries<number>(weights);
+    let left = this.between(0, entries.reduce((sum, [, weight]) => sum + weight, 0));
+    return entries.find(([, weight]) => (left -= weight) < 0)![0] as `${Key}`;
+  }
+
   /** A version 4 UUID. */
   uuid(): string {
     const bytes = this.bytes(16);

@@ -32,6 +32,8 @@ export class MemoryLink {
   delayMs = 2;
   /** Asked for each packet; true loses it. */
   drops: (from: LinkEnd, bytes: Uint8Array) => boolean = () => false;
+  /** What becomes of each packet: other bytes, or none, as if it had never been sent. */
+  meddle: (from: LinkEnd, bytes: Uint8Array) => Uint8Array | undefined = (_, bytes) => bytes;
   readonly #hosts: Record<LinkEnd, Host>;
 
   constructor(
@@ -63,7 +65,8 @@ export class MemoryLink {
           send: (datagram: Uint8Array, to: IpEndpoint): void => {
             const addressed = sameAddress(to.address, peer.address) || sameAddress(to.address, ALL_NODES);
             if (!addressed || !this.hasCarrier() || this.drops(end, datagram)) return;
-            this.time.after(this.delayMs, () => peer.datagramPorts.get(to.port)?.(datagram, from));
+            const sent = this.meddle(end, datagram);
+            if (sent) this.time.after(this.delayMs, () => peer.datagramPorts.get(to.port)?.(sent, from));
           },
           close: untilClosed(() => host.datagramPorts.delete(from.port)),
         });
@@ -109,7 +112,10 @@ class MemoryStream {
       read: (reader) => {
         this.#reader = { data: user.guard((bytes) => reader.data(bytes)), ended: user.guard(() => reader.ended()) };
       },
-      write: (bytes) => this.#send(bytes),
+      write: (bytes) => {
+        const sent = this.link.meddle(this.end, bytes);
+        if (sent) this.#send(sent);
+      },
       end: () => this.#send(undefined),
       close: untilClosed(() => {
         this.#reader = undefined;

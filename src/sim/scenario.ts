@@ -13,10 +13,13 @@ import { favouriteOf, payloadSchema, type Repertoire, REPERTOIRES } from "./csms
 import { CardId } from "./devices/tokens.ts";
 import { WIRE_FAULTS } from "./emulators/condition.ts";
 import { isEmulated } from "./emulators/table.ts";
+import { DISK_STATES } from "./faults/disk.ts";
 import { FAULTS } from "./physics/bay.ts";
 import { modulesNamed, type SimulatedOutlet, type Site } from "./site.ts";
 
 const UNIT_MS: Readonly<Record<string, number>> = { "": 1000, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
+/** Enough to take a clock back to the start of 1970. */
+const MOST_CLOCK_ERROR_S = 2 ** 31;
 const LATEST_MS = 366 * 86_400_000;
 
 /** Seconds, or a number with a unit, as milliseconds. */
@@ -35,7 +38,12 @@ const actions = {
   fault: z.enum([...FAULTS, ...WIRE_FAULTS]).optional(),
   mend: z.enum([...FAULTS, ...WIRE_FAULTS]).optional(),
   reboot: z.string().optional(),
-  backend: z.enum(["online", "offline"]).optional(),
+  backend: z.enum(["online", "offline", "flaky"]).optional(),
+  disk: z.enum(DISK_STATES).optional(),
+  clock: z.number().min(-MOST_CLOCK_ERROR_S).max(MOST_CLOCK_ERROR_S).optional(),
+  throw: z.string().optional(),
+  power_cut: Moment.optional(),
+  next_car: CardId.optional(),
   limit: strict({ node: z.string(), amps: z.number().min(0).optional(), watts: z.number().min(0).optional() })
     .optional(),
   command: z.string().optional(),
@@ -51,7 +59,13 @@ const Step = strict({
 });
 export type Step = z.output<typeof Step>;
 
-const ScenarioFile = block({ timeline: z.array(Step) });
+const Setting = z.object({ config: z.string().optional(), seed: z.int().min(0).optional() });
+const ScenarioFile = block({ ...Setting.shape, timeline: z.array(Step) });
+
+/** The station and the seed that a scenario is written for, if it names them. `parseScenario` reports any fault. */
+export function settingOf(text: string, file: string): z.output<typeof Setting> {
+  return Setting.safeParse(parseYaml(text, file).data).data ?? {};
+}
 
 /** Throws a `FileError` for whatever is wrong in the file, or does not fit the station. */
 export function parseScenario(text: string, file: string, site: Site, hasRealBackend: boolean = false): Step[] {
@@ -137,6 +151,10 @@ function checkStep(step: Step, site: Site, at: Path, problems: Problems): void {
       `the station has no simulated outlet ${step.outlet ?? ""}`,
       `It has: ${numbers.join(", ") || "none"}.`,
     );
+  }
+  const ids = site.plan.map(({ id }) => id);
+  if (step.throw !== undefined && !ids.includes(step.throw)) {
+    problems.error([...at, "throw"], `there is no module "${step.throw}"`, suggest(step.throw, ids));
   }
   const nodes = modulesNamed(site.plan, "EnergyNode").map(({ id }) => id);
   if (step.limit && !nodes.includes(step.limit.node)) {

@@ -29,6 +29,8 @@ export interface Charge {
   readonly transactionIds: Set<string>;
   /** The backend has confirmed its end. */
   confirmed: boolean;
+  /** The station ended before the backend had confirmed it, so that only the audit can tell what came of its bill. */
+  isCutOff?: boolean;
 }
 
 export class ChargeBook implements Observer {
@@ -49,6 +51,19 @@ export class ChargeBook implements Observer {
       // The basic protocol is also what is left when a conversation has ended.
       if (open && value !== "Unknown" && value !== "IEC61851-1") open.protocol = value as string;
     }
+  }
+
+  /** A charge that is still open ends where the car's own count says. */
+  stationEnded(): void {
+    for (const charge of this.#open.values()) {
+      const { start, outlet: { bay } } = charge;
+      const receivedWh = bay.totalsWh.carReceived;
+      const importWh = start.importWh + receivedWh - start.receivedWh;
+      charge.end = { ...start, atMs: this.time.now(), importWh, receivedWh, soc: bay.battery.soc };
+      charge.reason = "PowerLoss";
+    }
+    this.#open.clear();
+    for (const charge of this.charges) charge.isCutOff ||= !charge.confirmed;
   }
 
   #sawEvent(id: string, { uuid, transaction_started: started, transaction_finished: finished }: SessionEvent): void {

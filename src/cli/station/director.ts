@@ -14,6 +14,7 @@ import type { Fault } from "../../sim/physics/bay.ts";
 import { outletOf, repertoireOf, type Step } from "../../sim/scenario.ts";
 import { modulesNamed, type SimulatedOutlet } from "../../sim/site.ts";
 import { Driving } from "./driving.ts";
+import { NextCar } from "./next_car.ts";
 import type { Simulation } from "./simulation.ts";
 
 /** Longer than any wait that ends by itself, the UK's random delay included. */
@@ -27,6 +28,7 @@ const SETTLE_MS = 1000;
 
 export class Director {
   readonly driving: Driving;
+  readonly #nextCar: NextCar;
   readonly #planned = new Set<Timer>();
   #stepsLeft = 0;
   #busyAtMs = 0;
@@ -34,6 +36,7 @@ export class Director {
   /** `tell` hears of each call that the built-in backend makes, and of its answer. */
   constructor(private readonly simulation: Simulation, private readonly tell: (news: string) => void = () => {}) {
     this.driving = new Driving(simulation, (step) => this.perform(step));
+    this.#nextCar = new NextCar(simulation, (step) => this.perform(step), (outlet) => this.#hint(outlet, ""));
   }
 
   play(steps: readonly Step[]): void {
@@ -88,8 +91,12 @@ export class Director {
     return !isLive && time.now() - Math.max(waitingSinceMs, this.#busyAtMs) >= STUCK_AFTER_MS;
   };
 
-  /** Why scripts did not reach their end. */
+  /** Why scripts did not reach their end, and which outlets did not charge the next car. */
   get failures(): string[] {
+    return [...this.#strandedCars(), ...this.#nextCar.failures];
+  }
+
+  #strandedCars(): string[] {
     return this.simulation.world.site.outlets.flatMap((outlet) => {
       const { number, bay: { script } } = outlet;
       if (script.state === "failed") return [`The car at outlet ${number} gave up at ${script.why}.`];
@@ -137,8 +144,10 @@ export class Director {
       if (mend) outlet.bay.change(({ faults }) => faults.delete(mend as Fault));
     }
     if (step.reboot !== undefined) bench.devices.get(step.reboot)!.reboot();
-    if (backend) this.simulation.setOnline(backend === "online");
-    if (call) this.#call(call, payloadSchema(repertoireOf(world.site)!, call).parse(step.with ?? {}));
+    if (backend) this.simulation.setOnline(backend !== "offline");
+    this.#inflict(step);
+    if (step.next_car !== undefined) this.#whileBusy(this.#nextCar.prove(step.next_car));
+    if (call) this.#whileBusy(this.#call(call, payloadSchema(repertoireOf(world.site)!, call).parse(step.with ?? {})));
     if (limit) this.#limit(limit);
     if (command) this.simulation.evseOf(outlet)[command as CommandName<typeof EvseManager>]((step.with ?? {}) as never);
     if (token) world.present(card(token, step.outlet));
@@ -148,19 +157,31 @@ export class Director {
     simulator.execute_charging_session({ value: car });
   }
 
+  #inflict({ backend, disk, clock, throw: thrower, power_cut }: Omit<Step, "at">): void {
+    const { mishaps } = this.simulation;
+    if (backend) mishaps.backend.isFlaky = backend === "flaky";
+    if (disk) mishaps.disk.state = disk;
+    if (clock !== undefined) mishaps.clockErrorMs = clock * 1000;
+    if (thrower !== undefined) mishaps.saboteur.aimAt(thrower);
+    if (power_cut !== undefined) mishaps.powerCutMs = power_cut;
+  }
+
+  #whileBusy(work: Promise<void>): void {
+    this.#stepsLeft++;
+    work.finally(() => this.#stepsLeft--);
+  }
+
   /** A call waits for a station that is still dialling. Whatever comes of it is told, and is no failure of the run. */
   async #call(action: string, payload: object): Promise<void> {
     const { time, csms } = this.simulation;
     const sleep = (ms: number): Promise<void> => new Promise((resolve) => time.after(ms, resolve));
     const givenUpAtMs = time.now() + DIAL_WAIT_MS;
-    this.#stepsLeft++;
     while (!csms!.connected && time.now() < givenUpAtMs) await sleep(SETTLE_MS);
     this.tell(`${action} ${JSON.stringify(payload)}`);
     const outcome = await csms!.call(action, payload)
       .then((result) => `answered ${JSON.stringify(result)}`, (thrown) => `failed: ${describeThrown(thrown)}`);
     this.tell(`${action} ${outcome}`);
     await sleep(SETTLE_MS);
-    this.#stepsLeft--;
   }
 
   /** With neither amperes nor watts, the limit is lifted. */

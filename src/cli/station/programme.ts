@@ -2,19 +2,12 @@
 
 import { assetPath, readUserText } from "../../platform/files.ts";
 import { InputError } from "../../runtime/input_error.ts";
+import { standardScript } from "../../sim/car/standard_scripts.ts";
 import { checkScript, parseScenario, type Step } from "../../sim/scenario.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet, type Site } from "../../sim/site.ts";
 import { storesForTls } from "./tls_fitting.ts";
 
-/** Ten minutes' charge. */
-const STANDARD_SCRIPTS = {
-  AC: "sleep 1;iec_wait_pwr_ready;sleep 1;draw_power_regulated 16,3;sleep 600;unplug",
-  talkingAC:
-    "sleep 1;iso_wait_slac_matched;iso_start_v2g_session AC;iso_wait_pwr_ready;iso_draw_power_regulated 16,3;" +
-    "iso_wait_for_stop 600;iso_wait_v2g_session_stopped;unplug",
-  DC: "sleep 1;iso_wait_slac_matched;iso_start_v2g_session DC;iso_wait_pwr_ready;iso_dc_power_on;" +
-    "iso_wait_for_stop 600;iso_wait_v2g_session_stopped;unplug",
-};
+const STANDARD_CHARGE_S = 600;
 
 export interface Programme {
   readonly steps: readonly Step[];
@@ -62,7 +55,7 @@ export function programmeOf(wishes: Wishes, site: Site, live: boolean): Programm
   const standard = unscripted.map((outlet) => {
     const { kind } = outlet.bay.fittings;
     const talks = withContract.includes(outlet) || speaksIso20OnAc(outlet, site);
-    return scriptStep(STANDARD_SCRIPTS[kind === "AC" && talks ? "talkingAC" : kind], outlet);
+    return scriptStep(standardScript(kind === "AC" && talks ? "talkingAC" : kind, STANDARD_CHARGE_S), outlet);
   });
   return { steps: standard, cards: cardsFor(cars, lacksCards), onRequest: withContract.map(({ number }) => number) };
 }

@@ -1,6 +1,5 @@
 /** A station with its simulated world, its backend and the safety monitor, in virtual or in real time. */
 
-import { PROTOCOL_VIOLATION } from "../../contracts/car.ts";
 import { EvseManager } from "../../contracts/evse_manager.ts";
 import { Ocpp } from "../../contracts/ocpp.ts";
 import { type CarCredentials, CarCredentialsPort } from "../../contracts/ports/car_credentials.ts";
@@ -22,9 +21,11 @@ import { favouriteOf } from "../../sim/csms/calls.ts";
 import { SimulatedCsms } from "../../sim/csms/csms.ts";
 import { LinkSwitch } from "../../sim/csms/link_switch.ts";
 import { Bench, type Emulators } from "../../sim/emulators/bench.ts";
+import { Mishaps } from "../../sim/faults/mishaps.ts";
 import { SimulatedFileServer } from "../../sim/file_server.ts";
 import { SimulatedShelf } from "../../sim/shelf.ts";
 import { SimulatedHost } from "../../sim/host.ts";
+import { CarComplaints } from "../../sim/monitor/car_complaints.ts";
 import { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet } from "../../sim/site.ts";
 import { simulatedCertificates } from "../cert/directory.ts";
@@ -76,6 +77,7 @@ export interface SimulationSetup {
 export class Simulation {
   readonly world: World;
   readonly bench: Bench;
+  readonly mishaps: Mishaps;
   /** Another after each reset. */
   station: Station;
   readonly host: SimulatedHost;
@@ -88,7 +90,7 @@ export class Simulation {
   readonly time: TimeSource;
   readonly #link: Pick<LinkSwitch, "binding" | "setOnline"> | undefined;
   #linkIsCut = false;
-  readonly #complaints: string[] = [];
+  readonly #complaints: CarComplaints;
   readonly #billedOutlets: readonly string[];
   readonly #build: () => Station;
   readonly #connectors: (() => void)[] = [];
@@ -96,7 +98,8 @@ export class Simulation {
   readonly #earlierFailures: string[][] = [];
 
   constructor({ plan, time, seed, data, backend, ...setup }: SimulationSetup) {
-    const world = this.world = new World(plan, time);
+    const world = this.world = new World(plan, time, seed);
+    const mishaps = this.mishaps = new Mishaps(time, seed);
     this.time = time;
     this.monitor = new SafetyMonitor(world.site, time);
     const { emulators = {}, files = filesBeside(setup.configPath) } = setup;
@@ -108,17 +111,13 @@ export class Simulation {
       ? new SimulatedCsms(time, { favourite: favouriteOf(plan) })
       : undefined;
     this.#link = backend ? new LinkSwitch(backend, time) : this.csms;
-    const carWatcher: Observer = {
-      error: ({ sub_type, state, message }) => {
-        if (sub_type === PROTOCOL_VIOLATION && state === "Active") this.#complaints.push(message);
-      },
-    };
+    this.#complaints = new CarComplaints(world.site);
     const tail = new LogTail(time, setup.log);
     this.host = new SimulatedHost(time, () => [tail, ...storedLogs(data.path, { inline: true })]);
     this.fileServer = new SimulatedFileServer(time);
     this.#build = () =>
       new Station(setup.hosted ?? plan, {
-        time,
+        time: mishaps.clock,
         // Each start draws other numbers, or its sessions would get the ids of earlier ones.
         random: (id) => seededRandom(seed, id + "+".repeat(this.#earlierFailures.length)),
         ports: [
@@ -127,7 +126,7 @@ export class Simulation {
           ...this.bench.ports,
           bindPort(IpPort, (user) => () => setup.realIp?.(user) ?? world.openIp(user)),
           bindPort(FramePort, (user) => (device) => world.openFrames(device, user)),
-          inlineStorage(data.place, { durable: !data.isTemporary }),
+          mishaps.disk.under(inlineStorage(data.place, { durable: !data.isTemporary })),
           data.logFiles,
           this.host.binding,
           setup.transfers ?? this.fileServer.binding,
@@ -136,11 +135,11 @@ export class Simulation {
           setup.tls ?? openSslTls(),
           bindPort(CarCredentialsPort, () => setup.carCredentials),
           configFiles(setup.configPath, files),
-          ...[this.#link?.binding ?? [], setup.broker ?? []].flat(),
+          ...[this.#link ? mishaps.backend.before(this.#link.binding) : [], setup.broker ?? []].flat(),
         ].map((binding) => setup.tap?.(binding) ?? binding),
         log: tail.sink,
         logLevel: setup.logLevel,
-        observers: [this.monitor, this.book, carWatcher, ...setup.observers],
+        observers: [mishaps.saboteur, this.monitor, this.book, this.#complaints, ...setup.observers],
         checkValues: setup.checkValues,
       });
     this.station = this.#build();
@@ -179,25 +178,40 @@ export class Simulation {
     connect();
   }
 
-  /** Lets time pass until `done` holds, or at most `limitMs`. A station that resets meanwhile is started again. */
+  /** Lets time pass until `done` holds, or at most `limitMs`. A station that resets or loses power meanwhile is started again. */
   async runUntil(done: () => boolean, limitMs: number = Infinity): Promise<void> {
     const endMs = this.time.now() + limitMs;
+    const mustRestart = (): boolean => this.host.restartWanted || this.mishaps.powerCutMs !== undefined;
     for (;;) {
-      await this.#pass(() => this.host.restartWanted || done(), Math.max(0, endMs - this.time.now()));
-      if (!this.host.restartWanted) return;
+      await this.#pass(() => mustRestart() || done(), Math.max(0, endMs - this.time.now()));
+      if (!mustRestart()) return;
       await this.#restart();
     }
   }
 
   /** The cars are modules of the station too, so each leaves and its script ends. */
   async #restart(): Promise<void> {
-    await this.#stop();
-    this.#earlierFailures.push(this.station.failedModules);
+    const { powerCutMs, saboteur } = this.mishaps;
+    this.mishaps.powerCutMs = undefined;
+    await (powerCutMs === undefined ? this.#stop() : this.station.halt());
+    this.#earlierFailures.push(this.#failedModules());
+    saboteur.struck.clear();
+    this.monitor.stationEnded();
+    this.book.stationEnded();
     this.world.clear();
+    if (powerCutMs !== undefined) {
+      for (const device of this.bench.devices.values()) device.reboot();
+      await this.#pass(() => false, powerCutMs);
+    }
     this.host.boot();
     this.station = this.#build();
     for (const connect of this.#connectors) connect();
     await this.station.start();
+  }
+
+  /** Without those that a scenario has made throw. */
+  #failedModules(): string[] {
+    return this.station.failedModules.filter((id) => !this.mishaps.saboteur.struck.has(id));
   }
 
   async #stop(): Promise<void> {
@@ -233,10 +247,12 @@ export class Simulation {
       ...this.monitor.breaches.map(({ atMs, invariant, module, what }) =>
         `Safety invariant ${invariant} is broken at ${module}, ${(atMs / 1000).toFixed(1)} s in: ${what}.`
       ),
-      ...[...this.#earlierFailures.flat(), ...this.station.failedModules].map((id) => `The module ${id} has thrown.`),
-      ...this.#complaints,
+      ...[...this.#earlierFailures.flat(), ...this.#failedModules()].map((id) => `The module ${id} has thrown.`),
+      ...this.#complaints.messages,
       ...(this.csms?.breaches ?? []).map((breach) => `The backend objects: ${breach}`),
-      ...unconfirmed().map(({ outlet }) => `The backend has not confirmed the bill of outlet ${outlet.number}.`),
+      ...unconfirmed().filter(({ isCutOff }) => !isCutOff).map(({ outlet }) =>
+        `The backend has not confirmed the bill of outlet ${outlet.number}.`
+      ),
     ];
   }
 }

@@ -5,8 +5,10 @@ import type { FrameInterface } from "../../contracts/ports/frames.ts";
 import type { IpInterface } from "../../contracts/ports/ip.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts";
+import { seededRandom } from "../../runtime/random.ts";
 import { CardPort } from "../../sim/devices/tokens.ts";
 import type { EmulatedDevice } from "../../sim/emulators/bench.ts";
+import { troubleMedium, troublePilot } from "../../sim/faults/cable.ts";
 import { type LinkEnd, MemoryLink } from "../../sim/memory_link.ts";
 import { type Bay, BayPort } from "../../sim/physics/bay.ts";
 import { Site } from "../../sim/site.ts";
@@ -29,9 +31,10 @@ export class World {
   readonly #cables = new Map<Bay, Cable>();
   #reader: ((token: ProvidedIdToken) => void) | undefined;
 
-  constructor(plan: Plan, private readonly time: TimeSource) {
+  constructor(plan: Plan, private readonly time: TimeSource, private readonly seed: number = 1) {
     this.site = new Site(plan, time);
     this.powerline = new EmulatedPowerline(time);
+    for (const { bay, number } of this.site.outlets) troublePilot(bay, time, seededRandom(seed, `pilot ${number}`));
     this.ports = [
       bindPort(BayPort, ({ id }) => this.site.bayOf(id)),
       bindPort(CardPort, (user) => (listener) => void (this.#reader ??= user.guard(listener))),
@@ -78,6 +81,9 @@ export class World {
     const macs = { charger: Uint8Array.of(2, 0xde, 0, 0, 0, number), car: Uint8Array.of(2, 0xca, 0, 0, 0, number) };
     const powerline = this.powerline.addCable(macs);
     bay.watchForGood(() => powerline.setPlugged(bay.plugged));
-    return { powerline, ip: new MemoryLink(this.time, macs, () => powerline.joined) };
+    const ip = new MemoryLink(this.time, macs, () => powerline.joined);
+    const random = seededRandom(this.seed, `cable ${number}`);
+    for (const medium of [powerline, ip]) troubleMedium(medium, bay, random);
+    return { powerline, ip };
   }
 }

@@ -7,14 +7,13 @@ import type { PlannedModule } from "../../runtime/module.ts";
 import { offeredAmps } from "../car/vehicle.ts";
 import type { Bill } from "../csms/csms.ts";
 import type { Bay } from "../physics/bay.ts";
-import { modulesNamed, neighbours, type SimulatedOutlet, type Site } from "../site.ts";
+import { modulesNamed, type SimulatedOutlet, type Site } from "../site.ts";
+import { auditOutlet } from "./audit.ts";
 import { RULES } from "./invariants.ts";
 import { Witness } from "./witness.ts";
 
 const FUSE_GRACE_MS = { offered: 100, drawn: 10_000 };
 const FUSE_TOLERANCE = 1.01;
-/** Registers go to the backend in whole watt-hours. */
-const BILL_TOLERANCE_WH = 1.01;
 
 /** The commands that can turn a sound state into a breach by themselves. */
 const TELLING_COMMANDS = new Set(["enforce_limits", "stop_transaction"]);
@@ -84,36 +83,16 @@ export class SafetyMonitor implements Observer {
 
   /** Invariant 5, once the station has stopped. `backend` is given if its books can be seen. */
   audit(backend?: { readonly bills: readonly Bill[]; readonly outlets: readonly string[] }): void {
-    for (const { witness: { outlet, transactions } } of this.#posts) {
-      const report = (what: string): void => this.#report(5, outlet.manager.id, what);
-      const unbilledWh = outlet.bay.totalsWh.carReceived -
-        transactions.reduce((sum, { receivedWh }) => sum + receivedWh, 0);
-      if (unbilledWh > BILL_TOLERANCE_WH) {
-        report(`${unbilledWh.toFixed(0)} Wh were given outside any finished transaction`);
-      }
-      const unbilledExportWh = outlet.bay.totalsWh.gridExport - transactions.reduce((sum, { fedWh }) => sum + fedWh, 0);
-      if (unbilledExportWh > BILL_TOLERANCE_WH) {
-        report(`${unbilledExportWh.toFixed(0)} Wh were taken outside any finished transaction`);
-      }
+    for (const { witness: { outlet, account } } of this.#posts) {
       const bills = backend?.outlets.includes(outlet.manager.id) ? backend.bills : undefined;
-      const theirs = bills && billedFor(transactions, bills.filter(({ connectorId }) => connectorId === outlet.number));
-      transactions.forEach(({ receivedWh, meteredWh, fedWh, meteredExportWh }, index) => {
-        if (isMetered(outlet) && meteredExportWh < fedWh - BILL_TOLERANCE_WH) {
-          report(`the grid received ${fedWh.toFixed(0)} Wh, and ${meteredExportWh.toFixed(0)} Wh were metered`);
-        }
-        if (isMetered(outlet) && meteredWh < receivedWh - BILL_TOLERANCE_WH) {
-          report(`the car received ${receivedWh.toFixed(0)} Wh, and ${meteredWh.toFixed(0)} Wh were metered`);
-        }
-        const billedWh = theirs?.[index] ?? NaN;
-        if (theirs && !(Math.abs(billedWh - meteredWh) <= BILL_TOLERANCE_WH)) {
-          report(
-            `${meteredWh.toFixed(0)} Wh were metered, and the backend has ${
-              isNaN(billedWh) ? "no bill" : `${billedWh} Wh`
-            }`,
-          );
-        }
-      });
+      const theirs = bills?.filter(({ connectorId }) => connectorId === outlet.number);
+      for (const what of auditOutlet(outlet, account.transactions, theirs)) this.#report(5, outlet.manager.id, what);
     }
+  }
+
+  /** What a station's modules had raised and granted ends with them. */
+  stationEnded(): void {
+    for (const { witness } of this.#posts) witness.sawEnd();
   }
 
   #post(outlet: SimulatedOutlet): { witness: Witness; look: () => void } {
@@ -160,23 +139,4 @@ export class SafetyMonitor implements Observer {
   #report(invariant: number, module: string, what: string): void {
     this.breaches.push({ atMs: this.time.now(), invariant, module, what });
   }
-}
-
-function isMetered({ manager }: SimulatedOutlet): boolean {
-  return neighbours(manager, "powermeter_car_side", "powermeter_grid_side").length > 0;
-}
-
-/** What the last of `bills` come to for each charge. From OCPP 2.0.1 on, a charge can have several, and a bill no charge. */
-function billedFor(charges: readonly { readonly meteredWh: number }[], bills: readonly Bill[]): number[] {
-  const amountsWh = bills.map(({ meterStartWh, meterStopWh = NaN }) => meterStopWh - meterStartWh);
-  const resumptions = bills.map((bill) => bill.resumptions ?? 0);
-  const canSplit = typeof bills.at(-1)?.transactionId === "string";
-  return charges.toReversed().map(({ meteredWh }) => {
-    let billedWh = amountsWh.pop() ?? NaN;
-    while (canSplit && billedWh < meteredWh - BILL_TOLERANCE_WH && amountsWh.length > 0) billedWh += amountsWh.pop()!;
-    // The rest of a transaction that has been resumed is for the charge before the restart.
-    if (!(billedWh > meteredWh + BILL_TOLERANCE_WH && resumptions[amountsWh.length]-- > 0)) return billedWh;
-    amountsWh.push(billedWh - meteredWh);
-    return meteredWh;
-  }).reverse();
 }

@@ -7,6 +7,7 @@ import type { TimeSource } from "../../runtime/clock.ts";
 import { isModuleFailure, type Origin, type StationError } from "../../runtime/errors.ts";
 import type { Arguments } from "../../runtime/interface.ts";
 import type { SimulatedOutlet } from "../site.ts";
+import { Account } from "./account.ts";
 
 const SOUND_INSULATION_OHM = 100_000;
 const TEST_VOLTAGE_FROM_V = 60;
@@ -27,16 +28,15 @@ export class Witness {
   mayGive = false;
   carMaximumV = Infinity;
   readonly blockingErrors = new Map<string, StationError>();
-  /** What the car had received at the start of the open transaction, and the meter's word on it. */
-  open: { receivedWh: number; registerWh: number; fedWh: number; exportRegisterWh: number } | undefined;
-  /** `fedWh` is what reached the grid, which on DC is less than the car gave. */
-  readonly transactions: { receivedWh: number; meteredWh: number; fedWh: number; meteredExportWh: number }[] = [];
+  readonly account: Account;
   /** A car that chose to pay by contract has been told to start, and no contract has been accepted for it. */
   startedWithoutContract = false;
   #contract = { chosen: false, accepted: false };
   #plugged = false;
 
-  constructor(readonly outlet: SimulatedOutlet, private readonly time: TimeSource) {}
+  constructor(readonly outlet: SimulatedOutlet, private readonly time: TimeSource) {
+    this.account = new Account(outlet.bay);
+  }
 
   /** Whether `origin` is one of the implementations that the outlet requires by these names. */
   #is(origin: Origin, ...requirements: string[]): boolean {
@@ -72,13 +72,14 @@ export class Witness {
     } else if (command === "enforce_limits") {
       const { uuid, valid_for, limits_root_side } = (args as { value: EnforcedLimits }).value;
       if (uuid === module_id) [this.budget, this.budgetEndsMs] = [limits_root_side, this.time.now() + valid_for * 1000];
-    } else if (command === "stop_transaction" && this.open) this.#revoke();
+    } else if (command === "stop_transaction" && this.account.isOpen) this.#revoke();
   }
 
   sawVariable(origin: Origin, variable: string, value: unknown): void {
     const { bay, manager } = this.outlet;
     const numbers = value as Record<string, number | undefined>;
-    if (variable === "session_event" && origin.module_id === manager.id) this.#sawEvent(value as SessionEvent);
+    if (variable === "session_event" && origin.module_id === manager.id) this.account.sawEvent(value as SessionEvent);
+    else if (variable === "powermeter" && this.#is(origin, ...METERS)) this.account.sawReading();
     else if (variable === "capabilities" && this.#is(origin, "bsp")) this.ratedA = numbers.max_current_A_import!;
     else if (variable === "dc_ev_target_voltage_current" && this.#is(origin, "hlc")) {
       const amps = numbers.dc_ev_target_current!;
@@ -111,6 +112,7 @@ export class Witness {
   sawError(error: StationError): void {
     const { manager } = this.outlet;
     const { origin } = error;
+    if (this.#is(origin, ...METERS)) this.account.sawMeterError(error.uuid, error.state === "Active");
     const concerns = origin.module_id === manager.id || this.#is(origin, ...GUARDS) ||
       (manager.config.fail_on_powermeter_errors === true && this.#is(origin, ...METERS)) ||
       (isModuleFailure(error) && this.outlet.talks && this.#is(origin, "slac", "hlc"));
@@ -119,28 +121,10 @@ export class Witness {
     else this.blockingErrors.delete(error.uuid);
   }
 
-  #sawEvent({ transaction_started, transaction_finished }: SessionEvent): void {
-    const { carReceived: receivedWh, gridExport: fedWh } = this.outlet.bay.totalsWh;
-    if (transaction_started) {
-      const { energy_Wh_import, energy_Wh_export } = transaction_started.meter_value;
-      this.open = {
-        receivedWh,
-        registerWh: energy_Wh_import.total,
-        fedWh,
-        exportRegisterWh: energy_Wh_export?.total ?? 0,
-      };
-    }
-    if (!transaction_finished || !this.open) return;
-    const meteredWh = transaction_finished.meter_value.energy_Wh_import.total - this.open.registerWh;
-    const meteredExportWh = (transaction_finished.meter_value.energy_Wh_export?.total ?? 0) -
-      this.open.exportRegisterWh;
-    this.transactions.push({
-      receivedWh: receivedWh - this.open.receivedWh,
-      meteredWh,
-      fedWh: fedWh - this.open.fedWh,
-      meteredExportWh,
-    });
-    this.open = undefined;
+  sawEnd(): void {
+    this.account.sawEnd();
+    this.blockingErrors.clear();
+    this.budgetEndsMs = -Infinity;
   }
 
   #revoke(): void {

@@ -14,7 +14,17 @@ const STEP_MS = 1000;
 const SLEW_STEP_MS = 100;
 const MS_PER_HOUR = 3_600_000;
 
-export const FAULTS = ["insulation", "welded_relays", "stuck_lock", "dead_meter", "emergency_stop"] as const;
+/** Of the powerline between charger and car. */
+export const LINK_FAULTS = ["lost_frames", "late_frames", "corrupt_frames", "silent_car", "disordered_car"] as const;
+export const FAULTS = [
+  "insulation",
+  "welded_relays",
+  "stuck_lock",
+  "dead_meter",
+  "emergency_stop",
+  "pilot_noise",
+  ...LINK_FAULTS,
+] as const;
 export type Fault = typeof FAULTS[number];
 
 /** How the config has fitted the bay out. */
@@ -76,6 +86,8 @@ export class Bay {
   flow: Flow = NO_FLOW;
   /** What a charger can know of the plug. States E and F hide a car's coming and going. */
   carDetected = false;
+  /** What noise makes of the car's state, for a moment. */
+  pilotGlitch: CarSide["pilot"] | undefined;
 
   readonly #totalsWh = { gridImport: 0, gridExport: 0, carReceived: 0, carGave: 0 };
   #listeners: (() => void)[] = [];
@@ -95,7 +107,7 @@ export class Bay {
   /** As an instrument on the cable would read it. */
   get pilotState(): PilotState {
     const { charger, car } = this;
-    return charger.pilot === "E" || charger.pilot === "F" ? charger.pilot : car.pilot;
+    return charger.pilot === "E" || charger.pilot === "F" ? charger.pilot : this.pilotGlitch ?? car.pilot;
   }
 
   /** Since the station started, up to this instant. */

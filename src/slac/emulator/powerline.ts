@@ -32,6 +32,8 @@ export class EmulatedCable {
   attenuationDb = 22;
   /** Asked for each frame that goes onto the wire; true loses it. What a host tells its own modem is never lost. */
   drops: (from: CableEnd, frame: Uint8Array) => boolean = () => false;
+  /** What becomes of each such frame: other bytes, or none. */
+  meddle: (from: CableEnd, frame: Uint8Array) => Uint8Array | undefined = (_, frame) => frame;
   readonly modems: Readonly<Record<CableEnd, EmulatedModem>>;
   /** The cables that hear this one, itself among them, each with its added loss in dB. */
   readonly overhearers: Map<EmulatedCable, number> = new Map([[this, 0]]);
@@ -59,9 +61,9 @@ export class EmulatedCable {
     return this.modems[end].open(user);
   }
 
-  #transmit(from: CableEnd, frame: Uint8Array): void {
-    const receivers = this.#inReachOf(from);
-    if (this.drops(from, frame) || receivers.length === 0) return;
+  #transmit(from: CableEnd, meant: Uint8Array): void {
+    const [receivers, frame] = [this.#inReachOf(from), this.meddle(from, meant)];
+    if (frame === undefined || this.drops(from, frame) || receivers.length === 0) return;
     this.time.after(this.delayMs, () => {
       for (const { modem, attenuationDb } of receivers) modem.receive(frame, attenuationDb);
     });

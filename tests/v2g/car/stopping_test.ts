@@ -210,5 +210,8 @@ Deno.test("start_charging is refused, with the reason, when it cannot lead to a 
   const results = [await rig.time.resolve(byContract)];
   for (const mode of ["AC_three_phase_core", "MCS", "DC", "DC"] as const) results.push(await start(mode));
   assert.deepEqual(results, [false, false, false, true, false]);
-  assert.match(rig.logs.map(({ message }) => message).join(), /needs TLS.*no protocol.*MCS is not simulated.*still going on/);
+  assert.match(
+    rig.logs.map(({ message }) => message).join(),
+    /needs TLS.*no protocol.*MCS is not simulated.*still going on/,
+  );
 });

@@ -1,0 +1,83 @@
+/** Invariant 5: what a car received is what was metered, and what the backend has. */
+
+import type { Bill } from "../csms/csms.ts";
+import { neighbours, type SimulatedOutlet } from "../site.ts";
+import type { Transaction } from "./account.ts";
+
+/** Registers go to the backend in whole watt-hours. */
+const BILL_TOLERANCE_WH = 1.01;
+
+/** All that does not add up. `bills` are given if the outlet has a backend whose books can be seen. */
+export function* auditOutlet(
+  { bay, manager }: SimulatedOutlet,
+  transactions: readonly Transaction[],
+  bills: readonly Bill[] | undefined,
+): Generator<string> {
+  const givenWh = bay.totalsWh.carReceived - sum(transactions, ({ receivedWh }) => receivedWh);
+  const takenWh = bay.totalsWh.gridExport - sum(transactions, ({ fedWh }) => fedWh);
+  if (givenWh > BILL_TOLERANCE_WH) yield `${givenWh.toFixed(0)} Wh were given outside any finished transaction`;
+  if (takenWh > BILL_TOLERANCE_WH) yield `${takenWh.toFixed(0)} Wh were taken outside any finished transaction`;
+  const isMetered = neighbours(manager, "powermeter_car_side", "powermeter_grid_side").length > 0;
+  for (const { receivedWh, fedWh, metered, unseenWh } of isMetered ? transactions : []) {
+    if (metered && metered.importWh < receivedWh - unseenWh - BILL_TOLERANCE_WH) {
+      yield `the car received ${receivedWh.toFixed(0)} Wh, and ${metered.importWh.toFixed(0)} Wh were metered`;
+    }
+    if (metered && metered.exportWh < fedWh - unseenWh - BILL_TOLERANCE_WH) {
+      yield `the grid received ${fedWh.toFixed(0)} Wh, and ${metered.exportWh.toFixed(0)} Wh were metered`;
+    }
+  }
+  if (bills === undefined) return;
+  if (transactions.every(({ metered }) => metered)) yield* compareEach(transactions, bills);
+  else yield* compareSums(transactions, bills, isMetered);
+}
+
+function* compareEach(transactions: readonly Transaction[], bills: readonly Bill[]): Generator<string> {
+  const charges = transactions.map(({ metered }) => ({ meteredWh: metered!.importWh }));
+  for (const [index, billedWh] of billedFor(charges, bills).entries()) {
+    const { meteredWh } = charges[index];
+    if (Math.abs(billedWh - meteredWh) <= BILL_TOLERANCE_WH) continue;
+    yield `${meteredWh.toFixed(0)} Wh were metered, and the backend has ${
+      isNaN(billedWh) ? "no bill" : `${billedWh} Wh`
+    }`;
+  }
+}
+
+/** A transaction that was cut off has no last reading, and no bill if nothing had flowed. Physics bounds its bill. */
+function* compareSums(
+  transactions: readonly Transaction[],
+  bills: readonly Bill[],
+  isMetered: boolean,
+): Generator<string> {
+  const toleranceWh = BILL_TOLERANCE_WH * Math.max(transactions.length, bills.length);
+  const leastWh = sum(
+    transactions,
+    (it) => it.metered?.importWh ?? (isMetered ? Math.max(0, it.receivedWh - it.unseenWh) : 0),
+  );
+  const mostWh = sum(transactions, (it) => Math.max(it.metered?.importWh ?? 0, it.drawnWh));
+  const billedWh = sum(bills, ({ meterStartWh, meterStopWh = NaN }) => meterStopWh - meterStartWh);
+  if (isNaN(billedWh)) yield "the backend has a transaction that never ends";
+  else if (billedWh < leastWh - toleranceWh) {
+    yield `${leastWh.toFixed(0)} Wh were given, and the backend has only ${billedWh} Wh`;
+  } else if (billedWh > mostWh + toleranceWh) {
+    yield `${mostWh.toFixed(0)} Wh were drawn, and the backend has all of ${billedWh} Wh`;
+  }
+}
+
+function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
+  return items.reduce((total, item) => total + amountOf(item), 0);
+}
+
+/** What the last of `bills` come to for each charge. From OCPP 2.0.1 on, a charge can have several, and a bill no charge. */
+function billedFor(charges: readonly { readonly meteredWh: number }[], bills: readonly Bill[]): number[] {
+  const amountsWh = bills.map(({ meterStartWh, meterStopWh = NaN }) => meterStopWh - meterStartWh);
+  const resumptions = bills.map((bill) => bill.resumptions ?? 0);
+  const canSplit = typeof bills.at(-1)?.transactionId === "string";
+  return charges.toReversed().map(({ meteredWh }) => {
+    let billedWh = amountsWh.pop() ?? NaN;
+    while (canSplit && billedWh < meteredWh - BILL_TOLERANCE_WH && amountsWh.length > 0) billedWh += amountsWh.pop()!;
+    // The rest of a transaction that has been resumed is for the charge before the restart.
+    if (!(billedWh > meteredWh + BILL_TOLERANCE_WH && resumptions[amountsWh.length]-- > 0)) return billedWh;
+    amountsWh.push(billedWh - meteredWh);
+    return meteredWh;
+  }).reverse();
+}

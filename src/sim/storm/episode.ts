@@ -1,0 +1,21 @@
+import type { Step } from "../scenario.ts";
+
+/** A step as a file has it, with `at` in seconds. */
+export type WrittenStep = Step;
+
+/** Steps that belong together, such as a fault and its mending. A scenario shrinks by whole episodes. */
+export interface Episode {
+  /** What the report counts it as. */
+  readonly kind: string;
+  readonly steps: readonly WrittenStep[];
+}
+
+/** All episodes begin within this time, and are over by `CALM_S`. */
+export const STORM_S = 150;
+export const LONGEST_FAULT_S = 45;
+export const CALM_S = STORM_S + LONGEST_FAULT_S + 5;
+
+/** To the millisecond, so that a file gives back the same instant. */
+export function instant(seconds: number): number {
+  return Math.round(seconds * 1000) / 1000;
+}

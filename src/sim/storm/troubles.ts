@@ -1,0 +1,155 @@
+/** The faults of a storm, and what operators and backends do meanwhile. */
+
+import type { Random } from "../../runtime/random.ts";
+import { favouriteOf } from "../csms/calls.ts";
+import { WIRE_FAULTS } from "../emulators/condition.ts";
+import { isEmulated } from "../emulators/table.ts";
+import { FAULTS, LINK_FAULTS } from "../physics/bay.ts";
+import type { Step } from "../scenario.ts";
+import { modulesNamed, neighbours, type SimulatedOutlet, type Site } from "../site.ts";
+import { type Episode, instant, LONGEST_FAULT_S, STORM_S } from "./episode.ts";
+
+type Action = Omit<Step, "at">;
+
+/** What begins, and what ends it later. */
+type Trouble = readonly [kind: string, begin: Action, end?: Action];
+
+const WEIGHTS = {
+  bay: 12,
+  device: 5,
+  backend: 4,
+  disk: 3,
+  clock: 2,
+  throw: 1,
+  powerCut: 2,
+  limit: 3,
+  operator: 3,
+  call: 4,
+};
+const CLOCK_STEPS_S = [-1_700_000_000, -86_400, -3600, -20, 20, 3600, 365 * 86_400];
+/** A simulator's throw would be the simulation's fault. */
+const SIMULATORS = /Simulat|^Ev[A-Z]|^Dummy/;
+
+export class Troubles {
+  readonly #version: string | undefined;
+
+  constructor(
+    private readonly site: Site,
+    private readonly random: Random,
+    private readonly card: () => string,
+  ) {
+    this.#version = favouriteOf(site.plan);
+  }
+
+  /** Half of them strike within moments of a step in `visits`, where the races are. */
+  draw(visits: readonly Episode[]): Episode {
+    const { random } = this;
+    const near = random.pick(random.pick(visits).steps);
+    const outlet = this.site.outlets.find(({ number }) => number === near.outlet)!;
+    const trouble = this[random.weighted(WEIGHTS)](outlet);
+    if (trouble === undefined) return this.draw(visits);
+    const [kind, begin, end] = trouble;
+    const soonS = near.at + random.between(0, random.pick([0.3, 3, 20]));
+    const at = soonS < STORM_S && random.chance(0.5) ? soonS : random.between(0, STORM_S);
+    const endsAt = at + random.between(0.002, random.pick([0.5, 8, LONGEST_FAULT_S]));
+    return { kind, steps: [{ at: instant(at), ...begin }, ...end ? [{ at: instant(endsAt), ...end }] : []] };
+  }
+
+  private bay({ number: outlet, talks, bay, manager }: SimulatedOutlet): Trouble | undefined {
+    const fault = this.random.pick(FAULTS);
+    const applies = LINK_FAULTS.some((other) => other === fault)
+      ? talks
+      : fault === "insulation"
+      ? neighbours(manager, "imd").length > 0
+      : fault !== "stuck_lock" || bay.fittings.lock;
+    return applies ? [fault, { outlet, fault }, { outlet, mend: fault }] : undefined;
+  }
+
+  private device(): Trouble | undefined {
+    const device = this.random.pick(this.site.plan.filter(isEmulated))?.id;
+    if (device === undefined) return undefined;
+    if (this.random.chance(0.2)) return ["a device's reboot", { reboot: device }];
+    const fault = this.random.pick(WIRE_FAULTS);
+    return [`a wire's ${fault}`, { device, fault }, { device, mend: fault }];
+  }
+
+  private backend(): Trouble | undefined {
+    const backend = this.random.pick(["offline", "flaky"]);
+    return this.#version ? [`backend ${backend}`, { backend }, { backend: "online" }] : undefined;
+  }
+
+  private disk(): Trouble {
+    const disk = this.random.pick(["slow", "full"]);
+    return [`disk ${disk}`, { disk }, { disk: "sound" }];
+  }
+
+  private clock(): Trouble {
+    return ["clock jump", { clock: this.random.pick(CLOCK_STEPS_S) }, { clock: 0 }];
+  }
+
+  private throw(): Trouble {
+    const modules = this.site.plan.filter(({ definition }) => !SIMULATORS.test(definition.name));
+    return ["a module's throw", { throw: this.random.pick(modules).id }];
+  }
+
+  private powerCut(): Trouble {
+    return ["power cut", { power_cut: instant(this.random.between(0.1, 4)) }];
+  }
+
+  private limit(): Trouble | undefined {
+    const node = this.random.pick(modulesNamed(this.site.plan, "EnergyNode"))?.id;
+    if (node === undefined) return undefined;
+    const limit = this.random.pick([{ amps: 0 }, { amps: 5 }, { amps: 8 }, { amps: 14 }, { watts: 3000 }, {
+      watts: 9000,
+    }]);
+    return ["an external limit", { limit: { node, ...limit } }, { limit: { node } }];
+  }
+
+  private operator({ number: outlet }: SimulatedOutlet): Trouble {
+    const command = (command: string, args?: Action["with"]): Action => ({ outlet, command, with: args });
+    const enable = (enable_state: string): Action =>
+      command("enable_disable", {
+        connector_id: 0,
+        cmd_source: { enable_source: "LocalAPI", enable_state, enable_priority: 100 },
+      });
+    return this.random.pick<Trouble>([
+      ["an operator's pause", command("pause_charging"), command("resume_charging")],
+      ["an operator's stop", command("stop_transaction", { request: { reason: "Local" } })],
+      ["an operator's unlock", command("force_unlock", { connector_id: 1 })],
+      ["an operator's disabling", enable("Disable"), enable("Unassigned")],
+    ]);
+  }
+
+  private call({ number }: SimulatedOutlet): Trouble | undefined {
+    if (this.#version === undefined) return undefined;
+    const call = (in16: [string, Action["with"]], in2: [string, Action["with"]]): Action => {
+      const [call, payload] = this.#version === "ocpp1.6" ? in16 : in2;
+      return { call, with: payload };
+    };
+    const [token, isHard] = [this.card(), this.random.chance(0.5)];
+    return this.random.pick<Trouble>([
+      [
+        "a remote start",
+        call(
+          ["RemoteStartTransaction", { connectorId: number, idTag: token }],
+          ["RequestStartTransaction", {
+            evseId: number,
+            remoteStartId: 1,
+            idToken: { idToken: token, type: "Central" },
+          }],
+        ),
+      ],
+      [
+        "a remote unlock",
+        call(
+          ["UnlockConnector", { connectorId: number }],
+          ["UnlockConnector", { evseId: number, connectorId: 1 }],
+        ),
+      ],
+      [
+        "a reset",
+        call(["Reset", { type: isHard ? "Hard" : "Soft" }], ["Reset", { type: isHard ? "Immediate" : "OnIdle" }]),
+      ],
+    ]);
+  }
+}
