@@ -175,7 +175,10 @@ export class Bench {
   constructor(private readonly options: BenchOptions = {}) {
     const { time } = this;
     const wallTime = () => time.wallTime() + this.clockLagMs;
-    this.csms = new SimulatedCsms({ now: () => time.now(), after: time.after.bind(time), wallTime }, options);
+    this.csms = new SimulatedCsms({ now: () => time.now(), after: time.after.bind(time), wallTime }, {
+      favourite: `ocpp${options.version}`,
+      ...options,
+    });
   }
 
   /** Starts the station, or starts it again. Each outlet is enabled as soon as it is released. */

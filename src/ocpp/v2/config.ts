@@ -7,6 +7,7 @@ import type { Configuration, FileValues } from "../core/configuration.ts";
 import { type Key, splitList } from "../core/key.ts";
 import { KEYS } from "../core/keys.ts";
 import type { Speaker } from "../module_life.ts";
+import { AFTERMATH } from "../v16/aftermath.ts";
 import { ConfigFile } from "../v16/config_file.ts";
 import { SPEAKER_16 } from "../v16/speaker.ts";
 import { OCPP_21 } from "../v21/dialect.ts";
@@ -60,7 +61,13 @@ export function readConfig(settings: Context["config"], files: ConfigFiles, hasS
   const { stationId } = located;
   const speakers = [...new Set(splitList(versions))].map((subprotocol): Speaker =>
     subprotocol === "ocpp1.6"
-      ? { ...SPEAKER_16, stationId, values: withOneAddress(values), customKeys: file.customKeys }
+      ? {
+        ...SPEAKER_16,
+        features: [...SPEAKER_16.features, AFTERMATH],
+        stationId,
+        values: withOneAddress(values),
+        customKeys: file.customKeys,
+      }
       : {
         dialect: TONGUES[subprotocol].dialect,
         features: TONGUES[subprotocol].features.map((feature) => feature === DEVICE_MODEL ? described : feature),

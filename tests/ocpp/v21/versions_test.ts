@@ -2,11 +2,11 @@
 
 import assert from "node:assert/strict";
 import type { ExternalLimits } from "../../../src/contracts/energy.ts";
-import { AC, merged, planOf } from "../../support/simulated_station.ts";
+import { AC, CHARGE_DC, DC, merged, planOf } from "../../support/simulated_station.ts";
 import { type Bench, card, MINUTE, SECOND } from "../bench.ts";
 import { ProfileBench } from "../smart_charging/support.ts";
 import { get, set } from "../v2/device_model_support.ts";
-import { DEFAULT, profileOf } from "../v2/smart_charging/support.ts";
+import { DEFAULT, profileOf, station201 } from "../v2/smart_charging/support.ts";
 import { eventsOf, limitNext } from "./support.ts";
 
 async function station(first: string, settleMs = 5 * SECOND) {
@@ -111,6 +111,15 @@ Deno.test("2.0.1 and 2.1 share their settings, the password goes along to 1.6, a
   assert.deepEqual([limited(), bench.csms.statuses.get(2)], [true, "Unavailable"]);
   const entries = () => get(bench, "SmartChargingCtrlr.Entries[ChargingProfiles]");
   assert.deepEqual([await entries(), await bench.reconnect("ocpp2.1").then(entries)], ["1", "2"]);
+});
+
+Deno.test("once the backend has chosen 1.6, no car waits for a schedule", async () => {
+  const ocpp = { config: { SupportedOcppVersions: "ocpp1.6,ocpp2.0.1" } };
+  await using station = await station201(DC, {}, { ocpp });
+  const beganMs = station.time.now();
+  await station.charge(`${CHARGE_DC};iso_wait_for_stop 60`);
+  assert.ok(station.time.now() - beganMs < 40 * SECOND);
+  assert.equal(station.csms.payloads("StartTransaction").length, 1);
 });
 
 Deno.test("a version that is not spoken is named in the config's error", async () => {

@@ -39,9 +39,9 @@ const BACKEND: Changes = {
 };
 
 /** A whole station with OCPP 2.0.1, under the safety monitor. */
-export async function station201(base: Entries, variables: Record<string, string> = {}) {
+export async function station201(base: Entries, variables: Record<string, string> = {}, changes: Changes = {}) {
   const cars = base.v2g ? { ocpp: { connections: { extensions_15118: "v2g.extensions" } } } : {};
-  const station = await SimulatedStation.start(base, BACKEND, cars as Changes);
+  const station = await SimulatedStation.start(base, BACKEND, cars as Changes, changes);
   const csms = station.simulation.csms!;
   await station.until(() => csms.statuses.size > 0);
   const ask = (action: string, payload: object) => station.time.resolve(csms.call(action, payload));
