@@ -35,7 +35,6 @@ export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment
       conversations: requires.extensions_15118,
       configure: (outlet, plug_and_charge_configuration) =>
         bank.evse(outlet)?.set_plug_and_charge_configuration({ plug_and_charge_configuration }),
-      transferModes: (outlet) => bank.evse(outlet)?.latest("supported_energy_transfer_modes") ?? [],
       allowTransfer: async (outlet, allowed_energy_transfer_modes) =>
         await bank.evse(outlet)?.update_allowed_energy_transfer_modes({ allowed_energy_transfer_modes }),
     },

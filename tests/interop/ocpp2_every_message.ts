@@ -126,7 +126,6 @@ async function drivers({ ask, desk, station }: Tour) {
 }
 
 async function charge({ ask, hears, outlet, sink, car }: Tour) {
-  outlet.evse.publish("supported_energy_transfer_modes", ["DC", "DC_BPT"]);
   outlet.start();
   await hears("TransactionEvent");
   const timestamp = new Date().toISOString();

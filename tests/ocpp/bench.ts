@@ -200,6 +200,7 @@ export class Bench {
         enable_disable: ({ cmd_source }) => outlet.enable(cmd_source.enable_state !== "Disable"),
         force_unlock: () => outlet.unlock(),
         pause_charging: () => (outlet.emit("ChargingPausedEVSE"), true),
+        update_allowed_energy_transfer_modes: () => "NoHlc",
         resume_charging: () => (outlet.emit("ChargingStarted"), true),
       });
     }

@@ -23,6 +23,7 @@ export function printSummary(charges: readonly Charge[], bills: readonly Bill[] 
       "metered": `${kilo(end.importWh - start.importWh, "Wh")}, at up to ${kilo(peakW, "W")}`,
       "given back": exportedWh > 0 && kilo(exportedWh, "Wh"),
       "car received": `${kilo(end.receivedWh - start.receivedWh, "Wh")}${battery}`,
+      "car gave": exportedWh > 0 && kilo(end.gaveWh - start.gaveWh, "Wh"),
       "billed": charge.confirmed && billLine(charge, bills),
       "credited": creditedWh > 0 && kilo(creditedWh, "Wh"),
       "cost": bill?.cost && `${bill.cost.amount.toFixed(2)} ${printable(bill.cost.currency)}, by the station's tariff`,

@@ -23,6 +23,7 @@ interface Thread {
   readonly label: string;
   plugged: boolean;
   startWh?: number;
+  startExportWh?: number;
   progressDueMs: number;
   soc?: number;
   budget?: EnforcedLimits;
@@ -96,7 +97,8 @@ export class Timeline implements Observer {
       const event = value as SessionEvent;
       this.#print(thread.label, sessionLine(event), event.event === "ChargingStarted" ? "green" : undefined);
       thread.progressDueMs = event.event === "ChargingStarted" ? this.time.now() + FIRST_PROGRESS_MS : Infinity;
-      if (event.transaction_started) thread.startWh = event.transaction_started.meter_value.energy_Wh_import.total;
+      const first = event.transaction_started?.meter_value;
+      if (first) [thread.startWh, thread.startExportWh] = [first.energy_Wh_import.total, first.energy_Wh_export?.total];
       if (event.event === "StoppingCharging") thread.startWh = thread.toldBudget = undefined;
       if (event.event === "ChargingStarted") this.#tellBudget(thread);
     }
@@ -114,12 +116,14 @@ export class Timeline implements Observer {
     this.#print(thread.label, budgetLine(budget), "dim");
   }
 
-  #tellProgress(thread: Thread, { power_W, energy_Wh_import }: MeterReading): void {
+  #tellProgress(thread: Thread, { power_W, energy_Wh_import, energy_Wh_export }: MeterReading): void {
     if (this.time.now() < thread.progressDueMs) return;
     thread.progressDueMs = this.time.now() + PROGRESS_INTERVAL_MS;
+    const givenWh = (energy_Wh_export?.total ?? 0) - (thread.startExportWh ?? 0);
     const parts = [
       power_W && kilo(power_W.total, "W"),
       `${kilo(energy_Wh_import.total - (thread.startWh ?? 0), "Wh")} so far`,
+      givenWh > 0 && `${kilo(givenWh, "Wh")} given back`,
       thread.soc !== undefined && `battery at ${thread.soc} %`,
     ];
     this.#print(thread.label, parts.filter(Boolean).join(", "), "dim");

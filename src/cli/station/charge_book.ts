@@ -13,6 +13,7 @@ export interface Snapshot {
   readonly importWh: number;
   readonly exportWh: number;
   readonly receivedWh: number;
+  readonly gaveWh: number;
   readonly soc: number;
 }
 
@@ -107,6 +108,7 @@ export class ChargeBook implements Observer {
       importWh: reading.energy_Wh_import.total,
       exportWh: reading.energy_Wh_export?.total ?? 0,
       receivedWh: bay.totalsWh.carReceived,
+      gaveWh: bay.totalsWh.carGave,
       soc: bay.battery.soc,
     };
   }

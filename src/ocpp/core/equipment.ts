@@ -73,9 +73,7 @@ export type CertificateStore = Connection<typeof EvseSecurity>;
 export interface Cars {
   readonly conversations: readonly Connection<typeof Iso15118Extensions>[];
   configure(outlet: number, configuration: PlugAndChargeConfiguration): unknown;
-  /** The ways in which the outlet can transfer energy. */
-  transferModes(outlet: number): readonly EnergyTransferMode[];
-  /** Narrows those for the present car. Resolves to the outlet's answer. */
+  /** Says in which ways the present car may transfer energy. Resolves to the outlet's answer. */
   allowTransfer(outlet: number, modes: EnergyTransferMode[]): Promise<string | undefined>;
 }
 

@@ -1,7 +1,7 @@
 /** Q01, Q02: the backend says whether a driver's car may discharge. */
 
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
-import type { EnergyTransferMode } from "../../contracts/iso15118.ts";
+import { EnergyTransferMode } from "../../contracts/iso15118.ts";
 import type { Feature, FeatureHost } from "../core/feature.ts";
 import type { Transaction } from "../core/transaction.ts";
 import { transferName } from "../v2/smart_charging/needs.ts";
@@ -21,20 +21,23 @@ export const ENERGY_TRANSFER: Feature = {
     const cars = host.equipment.cars!;
     const granted = new DriverTerms<Allowed>(host, (answer) => answer.allowedEnergyTransfer);
     const inForce = new Map<number, Allowed | undefined>();
-    /** Without the backend's word, a car may only charge. */
-    const permitted = (outlet: number, allowed: Allowed | undefined): EnergyTransferMode[] =>
-      cars.transferModes(outlet).filter((mode) =>
+    /** Without the backend's word, a car may only charge. Resolves to why the outlet cannot keep to it, if it cannot. */
+    const allow = async (outlet: number, allowed: Allowed | undefined): Promise<string | undefined> => {
+      const modes = EnergyTransferMode.options.filter((mode) =>
         (config.get(V2X_KEYS.V2XChargingCtrlrEnabled) || !discharges(mode)) &&
         (allowed?.includes(transferName(mode)) ?? !discharges(mode))
       );
-    const narrow = ({ outlet, token }: Transaction): void => {
-      if (token === undefined) return;
-      const allowed = inForce.getOrInsert(outlet, granted.of(token));
-      const modes = permitted(outlet, allowed);
-      if (modes.length === cars.transferModes(outlet).length) return;
-      if (modes.length === 0) host.sessions.stop(outlet, "ReqEnergyTransferRejected");
-      else spawn(() => cars.allowTransfer(outlet, modes));
+      const answer = modes.length > 0 ? await cars.allowTransfer(outlet, modes) : "IncompatibleEnergyTransfer";
+      return answer === "Accepted" ? undefined : answer;
     };
+    const narrow = ({ outlet, token, key }: Transaction): void =>
+      token && spawn(async () => {
+        const obstacle = await allow(outlet, inForce.getOrInsert(outlet, granted.of(token)));
+        // A car that does not talk can only charge.
+        if (obstacle === undefined || obstacle === "NoHlc" || transactions.at(outlet)?.key !== key) return;
+        host.sessions.stop(outlet, "ReqEnergyTransferRejected");
+      });
+    config.onChange(V2X_KEYS.V2XChargingCtrlrEnabled, () => transactions.all.forEach(narrow));
     transactions.accompany({ name: NAME, memo: ({ outlet }) => inForce.get(outlet) });
     news.on("transactionStarted", narrow);
     news.on("transactionAuthorized", narrow);
@@ -43,9 +46,8 @@ export const ENERGY_TRANSFER: Feature = {
     calls.on("NotifyAllowedEnergyTransfer", async (request: V21.NotifyAllowedEnergyTransferRequest) => {
       const outlet = transactions.named(request.transactionId)?.outlet;
       if (outlet === undefined) return rejected("TxNotFound");
-      const modes = permitted(outlet, request.allowedEnergyTransfer);
-      const answer = modes.length > 0 ? await cars.allowTransfer(outlet, modes) : "IncompatibleEnergyTransfer";
-      if (answer !== "Accepted") return rejected("UnsupportedRequest", answer);
+      const obstacle = await allow(outlet, request.allowedEnergyTransfer);
+      if (obstacle !== undefined) return rejected("UnsupportedRequest", obstacle);
       if (transactions.named(request.transactionId)) inForce.set(outlet, request.allowedEnergyTransfer);
       return { status: "Accepted" };
     });

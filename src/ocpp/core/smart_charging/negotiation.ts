@@ -118,7 +118,10 @@ export class Negotiation {
       return;
     }
     const heading = { id: 0, outlet, stackLevel: 0, source: "Other" };
-    const profile: Profile = { ...heading, purpose: "ExternalConstraints", kind: "Absolute", schedules: [schedule] };
+    // While a car means to discharge, it draws nothing.
+    const periods = schedule.periods.map((period) => ({ ...period, limit: Math.max(0, period.limit!) }));
+    const schedules = [{ ...schedule, periods }];
+    const profile: Profile = { ...heading, purpose: "ExternalConstraints", kind: "Absolute", schedules };
     this.charging.noteIntent(outlet, profile); // K15.FR.14
   }
 
@@ -150,11 +153,12 @@ export class Negotiation {
     const { steps } = stepsOf(powers, nowS, nowS + HORIZON_S, MAX_SPANS);
     const limited = steps.some(({ value }) => value.max_power_W !== undefined);
     const profile = bounds(nowS).value.find(({ profile }) => profile?.purpose.startsWith("Tx"))?.profile;
-    const { id, salesTariff: tariff } = profile?.schedules[0] ?? {};
+    const { id, salesTariff: tariff, prices } = profile?.schedules[0] ?? {};
     this.#scheduleId = id;
     return {
       schedule: limited ? steps.map(({ fromS, value }) => ({ timestamp: timestampOf(fromS), ...value })) : [],
       sales_tariff: profile && tariff && { timestamp: timestampOf(beginningOf(profile, nowS, startedS)), tariff },
+      ...(prices && { price_schedule: { ...prices, timestamp: timestampOf(Date.parse(prices.timestamp) / 1000) } }),
     };
   }
 }

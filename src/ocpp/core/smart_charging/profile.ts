@@ -1,5 +1,6 @@
 /** Charging profiles in no version's words. They are stored as JSON that earlier releases must read: only add to them. */
 
+import type { PriceSchedule } from "../../../contracts/iso15118_20.ts";
 import type { PlainTariff } from "../../../contracts/iso15118_extensions.ts";
 
 /** The number that stands for the whole station, where an outlet's is expected. */
@@ -35,6 +36,8 @@ export interface Schedule {
   readonly periods: readonly Period[];
   /** For a car that talks ISO 15118. */
   readonly salesTariff?: PlainTariff;
+  /** For one that talks ISO 15118-20. */
+  readonly prices?: PriceSchedule;
 }
 
 export interface Profile {

@@ -2,10 +2,12 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
+import { PriceSchedule } from "../../../contracts/iso15118_20.ts";
 import type { Composite } from "../../core/smart_charging/composite.ts";
 import type { Period, Profile, Purpose } from "../../core/smart_charging/profile.ts";
 import { firstBroken, type Refusal, type Rule } from "../../core/smart_charging/rules.ts";
 import * as v201 from "../../v2/smart_charging/profiles.ts";
+import { pricesOf } from "./prices.ts";
 
 export type Wire = V21.ChargingProfileType;
 type WirePeriod = V21.ChargingSchedulePeriodType;
@@ -52,6 +54,11 @@ export function objectionTo(wire: Wire, mayDischarge: boolean): Refusal | undefi
       "it is not dynamic",
     ],
     [Math.min(dynUpdateInterval ?? 0, maxOfflineDuration) < 0, "InvalidProfile", "a duration is negative"],
+    [
+      !schedules.every((one) => PriceSchedule.optional().safeParse(pricesOf(one)).success),
+      "InvalidSchedule",
+      "a price is absurd",
+    ],
     ...schedules.flatMap(({ useLocalTime, randomizedDelay, duration, limitAtSoC }): Rule[] => [
       [useLocalTime === true, "InvalidSchedule", "local time is not supported"], // K01.FR.123
       [Boolean(randomizedDelay), "InvalidSchedule", "a randomized delay is not supported"], // K01.FR.124
@@ -98,6 +105,7 @@ export function readProfile(wire: Wire, outlet: number, nowMs: number): Profile 
   const [purpose, dynamic] = [PURPOSES[wire.chargingProfilePurpose], wire.chargingProfileKind === "Dynamic"];
   const schedules = plain.schedules.map((schedule, index) => ({
     ...schedule,
+    prices: pricesOf(wire.chargingSchedule[index]),
     startMs: dynamic ? nowMs : schedule.startMs,
     periods: wire.chargingSchedule[index].chargingSchedulePeriod.map((period) => readPeriod(period, purpose)),
   }));
