@@ -121,7 +121,10 @@ export interface BayView {
   readonly plugged: boolean;
   readonly carPaused: boolean;
   readonly relaysClosed: boolean;
-  readonly locked: boolean;
+  /** Missing where there is no lock. */
+  readonly locked?: boolean;
+  /** What was last chosen for it. */
+  readonly visit?: { readonly car: string; readonly protocol: string; readonly soc: number; readonly byContract: boolean };
   readonly soc: number;
   readonly faults: readonly string[];
   /** Why the car has given up. */

@@ -7,13 +7,14 @@ import { denali } from "../support/cli.ts";
 import { runCommand } from "../support/command.ts";
 import { installDebian } from "../support/install.ts";
 import { LiveConsole } from "../support/live_console.ts";
-import { downloadBy, lookAt, openConsole, region, show } from "./console/browser.ts";
+import { downloadBy, lookAt, openConsole, region, show, until } from "./console/browser.ts";
 
 const MARKUP_CARD = "=1+1<img src=x>";
 const TOKEN = "a-token-of-some-length";
 
 const press = (scope: Page | Locator, name: string) => scope.getByRole("button", { name, exact: true }).click();
-const reaches = (outlet: Locator, state: string) => outlet.getByRole("status").getByText(state, { exact: true }).waitFor();
+const reaches = (outlet: Locator, state: string) =>
+  outlet.getByRole("status").getByText(state, { exact: true }).waitFor();
 const draws = (outlet: Locator, kW: RegExp) => outlet.locator(".readings dd").first().filter({ hasText: kW }).waitFor();
 const row = (page: Page, name: string | RegExp) => page.getByRole("option", { name }).first();
 
@@ -65,7 +66,7 @@ Deno.test("an AC and a DC car charge from the page, a fault stops one, and the t
     await backend.getByRole("switch").click();
     await page.getByText("OCPP 1.6").waitFor();
     await backend.getByLabel("Command").selectOption("UnlockConnector");
-    await page.waitForFunction("!document.querySelector('textarea').value.includes('idTag')");
+    await until(page, "!document.querySelector('textarea').value.includes('idTag')");
     await press(backend, "Send");
     await reaches(ac, "Finished");
     await press(ac, "Unplug");
@@ -81,7 +82,9 @@ Deno.test("an AC and a DC car charge from the page, a fault stops one, and the t
 
   await t.step("the trace has every layer, decoded, and is read by keyboard", async () => {
     await show(page, "Trace");
-    for (const name of ["State C", "CM_SLAC_MATCH.CNF", "TLS 1.2", /more × CurrentDemand/, /StatusNotification.*Faulted/]) {
+    for (
+      const name of ["State C", "CM_SLAC_MATCH.CNF", "TLS 1.2", /more × CurrentDemand/, /StatusNotification.*Faulted/]
+    ) {
       await row(page, name).waitFor();
     }
     await row(page, "CM_SLAC_MATCH.CNF").click();

@@ -1,6 +1,6 @@
 /** Does to a simulation what the Simulator page asks for. */
 
-import type { SimulatorView } from "../../console/protocol.ts";
+import type { BayView, SimulatorView } from "../../console/protocol.ts";
 import type { Simulator, SimulatorAction } from "../../console/simulator.ts";
 import { conform } from "../../runtime/config/schema_problems.ts";
 import { parseYaml } from "../../runtime/config/yaml_file.ts";
@@ -22,6 +22,7 @@ const CALL_WAIT_MS = 20_000;
 export class SimulatorDesk implements Simulator {
   readonly #driving: Driving;
   readonly #garages: ReadonlyMap<SimulatedOutlet, Garage>;
+  readonly #visits = new Map<SimulatedOutlet, BayView["visit"]>();
   readonly #nodes: readonly string[];
   readonly #repertoire: Repertoire | undefined;
   readonly #hasBackend: boolean;
@@ -50,7 +51,8 @@ export class SimulatorDesk implements Simulator {
         plugged,
         carPaused: this.#driving.isPaused(outlet),
         relaysClosed,
-        locked,
+        locked: outlet.bay.fittings.lock ? locked : undefined,
+        visit: this.#visits.get(outlet),
         soc: battery.soc,
         faults: [...faults],
         trouble: script.state === "failed" ? script.why : undefined,
@@ -96,10 +98,11 @@ export class SimulatorDesk implements Simulator {
     switch (action.do) {
       case "plug":
         this.#driving.expectVacant(outlet);
-        return this.#driving.plug(outlet, {
+        this.#driving.plug(outlet, {
           ...this.#garages.get(outlet)!.bring(action.car, action.protocol, action.soc),
           byContract: action.byContract,
         });
+        return void this.#visits.set(outlet, action);
       case "swipe":
         return this.#driving.swipe(outlet, action.card);
       case "unplug":

@@ -45,7 +45,8 @@ export class Editor {
   async catalogue(): Promise<ModuleDescription[]> {
     const described = Object.entries(await this.#describe(Object.keys(this.setup.catalogue)));
     // Another name for the same module is for reading old configs.
-    return described.flatMap(([name, description]) => description.name === name ? [description] : []);
+    return described.flatMap(([name, description]) => description.name === name ? [description] : [])
+      .sort((a, b) => a.name.localeCompare(b.name, "en"));
   }
 
   async open(name: string): Promise<OpenedConfig> {

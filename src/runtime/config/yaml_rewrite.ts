@@ -16,8 +16,12 @@ export function rewriteYaml(text: string, data: unknown): string {
 
   // The library writes in a style of its own. Wherever the edit has made no difference to that, the author's is kept.
   const original = piecesOf(text);
-  const spliced = [...piecesOf(after)]
-    .map(([path, piece]) => before.get(path) === piece ? original.get(path) ?? piece : piece).join("");
+  const formerPaths = new Map([...before].map(([path, piece]) => [piece, path]));
+  const isTight = text.includes("[{");
+  const spliced = [...piecesOf(after)].map(([path, piece]) => {
+    const authors = original.get(before.get(path) === piece ? path : formerPaths.get(piece)!);
+    return authors ?? (isTight ? piece.replace(/^([^#\n]*)\[ (\{.*\}) \]/gm, "$1[$2]") : piece);
+  }).join("");
   const result = parseSyntax(spliced);
   return result.errors.length === 0 && says(result, result.contents, data) ? spliced : after;
 }

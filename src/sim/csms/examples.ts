@@ -6,7 +6,7 @@ import { type JsonSchema, jsonSchemaOf } from "../../runtime/describe.ts";
 const HOUR_MS = 3_600_000;
 
 /** What a field of that name is most likely wanted to be. */
-const USUAL: Readonly<Record<string, unknown>> = {
+const USUAL: Readonly<Record<string, string | number>> = {
   idTag: "REMOTE1",
   idToken: "REMOTE1",
   key: "HeartbeatInterval",
@@ -14,6 +14,7 @@ const USUAL: Readonly<Record<string, unknown>> = {
   stackLevel: 0,
   startPeriod: 0,
   limit: 10,
+  currency: "EUR",
   duration: 3600,
 };
 /** Optional, but the call does little without them. */
@@ -27,7 +28,8 @@ export function examplePayload(schema: z.ZodType, nowMs: number): unknown {
     if (part.format === "uri") return "https://backend.example/file";
     if (part.type === "array") return [example(name, part.items as JsonSchema)];
     if (part.type === "boolean") return false;
-    if (part.type !== "object") return USUAL[name] ?? (part.type === "integer" || part.type === "number" ? 1 : "text");
+    if (part.type === "integer" || part.type === "number") return Number(USUAL[name] ?? 1);
+    if (part.type !== "object") return String(USUAL[name] ?? "text").slice(0, part.maxLength);
     const shown = Object.entries(part.properties ?? {})
       .filter(([field]) => part.required?.includes(field) || WORTH_SHOWING.includes(field));
     return Object.fromEntries(shown.map(([field, inner]) => [field, example(field, inner as JsonSchema)]));

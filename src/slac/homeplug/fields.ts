@@ -62,6 +62,11 @@ export function filler(size: number): Field<undefined> {
   return { size: () => size, read: () => undefined, write: () => new Uint8Array(size) };
 }
 
+/** The rest of a message, which is not read and so may be missing. It is sent, for those who do read it. */
+export function remainder(size: number): Field<undefined> {
+  return { ...filler(size), size: (bytes) => Math.min(size, bytes.length) };
+}
+
 /** A count, `gap` reserved bytes, and then one attenuation in dB for each group of carriers. */
 export function groups(gap: number): Field<readonly number[]> {
   return {

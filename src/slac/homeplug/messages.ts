@@ -1,6 +1,6 @@
 /** The management messages that matching needs: those of ISO 15118-3 Annex A, and a few of two modem makers. */
 
-import { byte, filler, groups, hex, type Layout, mac, text, unsigned, type Values } from "./fields.ts";
+import { byte, filler, groups, hex, type Layout, mac, remainder, text, unsigned, type Values } from "./fields.ts";
 
 export const QUALCOMM_OUI = "00b052";
 export const LUMISSIL_OUI = "0016e8";
@@ -67,6 +67,7 @@ export const FORMATS = {
       software: filler(16),
       major: unsigned(4),
       minor: unsigned(4),
+      buildAndLine: remainder(44),
     },
   },
   "VS_PL_LINK_STATUS.REQ": { type: 0xa0b8, oui: QUALCOMM_OUI, layout: {} },

@@ -30,6 +30,14 @@ export async function openConsole(url: string) {
 export const region = (page: Page, name: string) => page.getByRole("region", { name, exact: true });
 export const show = (page: Page, view: string) => page.getByRole("link", { name: view }).click();
 
+/** Playwright's own way to wait for an expression needs `eval`, which the console's policy forbids. */
+export async function until(page: Page, expression: string) {
+  for (let tries = 0; !await page.evaluate(expression); tries++) {
+    assert.ok(tries < 600, `Not in time: ${expression}`);
+    await page.waitForTimeout(50);
+  }
+}
+
 /** Checks that the view fits a phone and that each control has a name. */
 export async function lookAt(page: Page, name: string) {
   const directory = Deno.env.get("DENALI_SCREENSHOTS");
@@ -42,7 +50,7 @@ export async function lookAt(page: Page, name: string) {
   await shoot("dark", "dark");
   await shoot("light", "light");
   await page.setViewportSize(PHONE);
-  await page.waitForFunction("document.documentElement.scrollWidth <= innerWidth", null, { timeout: 10_000 });
+  await until(page, "document.documentElement.scrollWidth <= innerWidth");
   await shoot("phone", "light");
   await page.setViewportSize(DESKTOP);
   const tree = await page.locator("body").ariaSnapshot();
@@ -51,6 +59,9 @@ export async function lookAt(page: Page, name: string) {
 
 /** Clicks `button`, and saves what that downloads at `path`. */
 export async function downloadBy(page: Page, button: string, path: string) {
-  const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: button }).click()]);
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name: button }).click(),
+  ]);
   await download.saveAs(path);
 }

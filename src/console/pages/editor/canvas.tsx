@@ -43,7 +43,7 @@ export function Canvas({ desk, chosen, onChoose }: Props): JSX.Element {
     ),
   ]));
   const fitAll = (): void => camera.fit([...boxes.values()]);
-  useLayoutEffect(fitAll, [serial, boxes.size]);
+  useLayoutEffect(fitAll, [serial, boxes.size, innerWidth]);
   useEffect(() => void (boxes.has(chosen!) && camera.reveal(boxes.get(chosen!)!)), [chosen]);
 
   const place = (id: string, to: (from: Position) => Position): Promise<unknown> =>
@@ -82,7 +82,7 @@ export function Canvas({ desk, chosen, onChoose }: Props): JSX.Element {
       (connections[name]?.length ?? 0) < draft.descriptions[module].requires[name].min;
     return (
       <button
-        key={name}
+        key={side}
         type="button"
         class={`terminal ${side} ${isMissing ? "missing" : ""} ${fits(terminal) ? "fits" : ""}`}
         title={`${name}: ${side} ${terminal.interface}`}
@@ -121,10 +121,14 @@ export function Canvas({ desk, chosen, onChoose }: Props): JSX.Element {
           <span>{module}</span>
           {isFaulty && <Icon name="alert" />}
         </button>
-        <div class="sides">
-          <div>{box.requires.map((terminal) => terminalButton(terminal, box))}</div>
-          <div>{box.provides.map((terminal) => terminalButton(terminal, box))}</div>
-        </div>
+        {Array.from(
+          { length: Math.max(box.requires.length, box.provides.length) },
+          (_, row) => (
+            <div key={row} class="sides">
+              {[box.requires[row], box.provides[row]].map((terminal) => terminal && terminalButton(terminal, box))}
+            </div>
+          ),
+        )}
       </div>
     );
   };

@@ -49,8 +49,9 @@ export function Inspector({ desk, module, onChoose }: Props & { onChoose(id?: st
   );
 }
 
-export function wording({ cause, fix }: Draft["problems"][number]): string {
-  return `${sentence(cause)}${cause.endsWith(".") ? "" : "."} ${fix ?? ""}`;
+export function wording({ cause, fix = "" }: Draft["problems"][number]): string {
+  const short = fix.replace(/\{ module_id: (\S+), implementation_id: (\S+) \}/g, "$1.$2");
+  return `${sentence(cause)}${cause.endsWith(".") ? "" : "."} ${short}`;
 }
 
 function problemAt({ problems }: Draft, ...within: string[]): string | undefined {

@@ -1,10 +1,10 @@
 /** Where modules and their terminals lie on the canvas. */
 
 import type { Draft, DraftModule, ModuleDescription, Position, Target } from "../../protocol.ts";
+import { COLUMN_CELLS, inColumns } from "./columns.ts";
 
 /** In pixels. style/editor.css has the same. */
 export const [CELL, NODE_WIDTH, HEAD_HEIGHT, ROW_HEIGHT] = [24, 264, 48, 24];
-const COLUMN_CELLS = 14;
 
 export type Positions = Readonly<Record<string, Position>>;
 
@@ -94,7 +94,7 @@ export function pointOf(box: Box, side: Terminal["side"], name: string): Positio
   return { x: box.x + (side === "provides" ? NODE_WIDTH : 0), y: box.y + HEAD_HEIGHT + ROW_HEIGHT * (row + 0.5) };
 }
 
-/** A place for every module. Those that have none stand in columns below the others, each left of its users. */
+/** A place for every module. Those that have none stand in columns below the others. */
 export function arranged(draft: Draft, known: Positions = {}): Positions {
   const positions: Record<string, Position> = {};
   for (const { id, position = known[id] } of draft.modules) if (position) positions[id] = position;
@@ -104,27 +104,9 @@ export function arranged(draft: Draft, known: Positions = {}): Positions {
     ...draft.modules.flatMap((module) => positions[module.id] ? positions[module.id].y + cellsOf(module) : []),
   );
 
-  const depths = new Map<string, number>();
-  const order: DraftModule[] = [];
-  const depthOf = (module: DraftModule): number => {
-    if (depths.has(module.id)) return depths.get(module.id)!;
-    depths.set(module.id, -1); // Connections form cycles.
-    const providers = draft.modules.filter(({ id }) => wiresOf([module]).some(({ target }) => target.module_id === id));
-    depths.set(module.id, Math.max(-1, ...providers.map(depthOf)) + 1);
-    order.push(module);
-    return depths.get(module.id)!;
-  };
-  draft.modules.forEach(depthOf);
-
-  // A column that has grown long spills into the next, which keeps the whole about as wide as a screen is.
-  const loose = order.filter(({ id }) => !positions[id]);
-  const longest = Math.sqrt(COLUMN_CELLS * loose.reduce((sum, module) => sum + cellsOf(module), 0) / 1.4);
-  let [x, y] = [0, 0];
-  for (const module of loose.sort((a, b) => depths.get(a.id)! - depths.get(b.id)!)) {
-    if (y > 0 && y + cellsOf(module) / 2 > longest) [x, y] = [x + COLUMN_CELLS, 0];
-    positions[module.id] = { x, y: top + y };
-    y += cellsOf(module);
-  }
+  const loose = draft.modules.filter(({ id }) => !positions[id]);
+  const columns = inColumns(new Map(loose.map((module) => [module.id, cellsOf(module)])), wiresOf(loose));
+  for (const [id, { x, y }] of columns) positions[id] = { x, y: top + y };
   return positions;
 }
 

@@ -19,7 +19,7 @@ export function Bay({ bay, outlet, faults }: Props & { faults: readonly string[]
     Protocol: protocolName(outlet.protocol),
     Pilot: pilotText(outlet),
     Relays: bay.relaysClosed ? "Closed" : "Open",
-    Lock: bay.locked ? "Locked" : "Open",
+    Lock: bay.locked === undefined ? "None" : bay.locked ? "Locked" : "Open",
   };
   return (
     <>
@@ -39,7 +39,7 @@ export function Bay({ bay, outlet, faults }: Props & { faults: readonly string[]
 }
 
 function Car({ bay }: Props): JSX.Element {
-  const { outlet, plugged, carPaused, trouble } = bay;
+  const { outlet, plugged, carPaused, trouble, visit } = bay;
   const plug = submitting(({ car, protocol, soc, payment }) =>
     act(
       plugged
@@ -54,12 +54,18 @@ function Car({ bay }: Props): JSX.Element {
   return (
     <form class="stack" onSubmit={plug}>
       <fieldset class="pairs" disabled={plugged}>
-        <Field label="Model">{select("car", bay.cars)}</Field>
-        <Field label="Battery, %">
-          <input name="soc" type="number" min="0" max="100" defaultValue="40" required />
+        <Field label="Model">
+          <Select name="car" choices={bay.cars} first={visit?.car} />
         </Field>
-        <Field label="Protocol">{select("protocol", bay.protocols)}</Field>
-        <Field label="Pays by">{select("payment", payments)}</Field>
+        <Field label="Battery, %">
+          <input name="soc" type="number" min="0" max="100" defaultValue={String(visit?.soc ?? 40)} required />
+        </Field>
+        <Field label="Protocol">
+          <Select name="protocol" choices={bay.protocols} first={visit?.protocol} />
+        </Field>
+        <Field label="Pays by">
+          <Select name="payment" choices={payments} first={visit?.byContract ? "contract" : "card"} />
+        </Field>
       </fieldset>
       <div class="buttons">
         <button type="submit" class={plugged ? undefined : "primary"}>
@@ -79,8 +85,15 @@ function Car({ bay }: Props): JSX.Element {
   );
 }
 
-function select(name: string, choices: readonly Choice[]): JSX.Element {
-  return <select name={name}>{choices.map(({ id, label }) => <option key={id} value={id}>{label}</option>)}</select>;
+function Select(
+  { choices, first, ...rest }: { name: string; choices: readonly Choice[]; first?: string },
+): JSX.Element {
+  const [value, setValue] = useState(first ?? choices[0].id);
+  return (
+    <select {...rest} value={value} onChange={(event) => setValue(event.currentTarget.value)}>
+      {choices.map(({ id, label }) => <option key={id} value={id}>{label}</option>)}
+    </select>
+  );
 }
 
 function Reader({ bay: { outlet }, outlet: { phase, charge } }: Props): JSX.Element {

@@ -89,8 +89,12 @@ function Plot({ measure, outlets, history, spanS }: Props & { measure: Measure; 
 function options({ quantity }: Measure, lines: number, onPoint: (index?: number | null) => void): uPlot.Options {
   const range: uPlot.Range.Function = (_, min, max) =>
     quantity === "soc" ? [0, 100] : [Math.min(0, 1.15 * min), Math.max(10, 1.15 * max)];
-  const times: uPlot.Axis.Values = (_, splits, _axis, _space, stepS) =>
-    splits.map((seconds) => timeOfDay(seconds * 1000).slice(0, stepS < 60 ? 8 : 5));
+  // A label at the edge would be cut off.
+  const times: uPlot.Axis.Values = (plot, splits, _axis, _space, stepS) =>
+    splits.map((seconds) => {
+      const isCut = plot.valToPos(plot.scales.x.max!, "x") - plot.valToPos(seconds, "x") < 24;
+      return isCut ? null : timeOfDay(seconds * 1000).slice(0, stepS < 60 ? 8 : 5);
+    });
   const line = (index: number): uPlot.Series => {
     const stroke = outletColour(index);
     return { stroke, fill: `${stroke}14`, width: 2, points: { show: false } };
@@ -103,7 +107,7 @@ function options({ quantity }: Measure, lines: number, onPoint: (index?: number 
     cursor: { y: false, drag: { x: false, y: false }, sync: { key: "station" } },
     scales: { y: { range } },
     axes: [
-      { ...AXIS, grid: { show: false }, size: 24, space: 90, values: times },
+      { ...AXIS, grid: { show: false }, size: 24, space: 64, values: times },
       { ...AXIS, grid: GRID, size: 36, space: 26 },
     ],
     series: [{}, ...Array.from({ length: lines }, (_, index) => line(index))],

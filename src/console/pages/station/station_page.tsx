@@ -96,7 +96,7 @@ function Errors({ errors, now }: StationView): JSX.Element {
   );
 }
 
-export function ErrorList(
+function ErrorList(
   { label, errors, now }: { label: string; errors: readonly ErrorView[]; now: number },
 ): JSX.Element {
   return (
