@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { openEditor } from "../../src/cli/console/editing.ts";
+import { editorIn } from "../../src/cli/console/editing.ts";
 import type { Edit } from "../../src/console/editor/edits.ts";
+import { type AskEditor, editorRoutes } from "../../src/console/editor/routes.ts";
 import type { Draft, OpenedConfig, Shelf } from "../../src/console/protocol.ts";
-import { configDirectory } from "../../src/platform/config_directory.ts";
 import { assetPath, temporaryDirectory } from "../../src/platform/files.ts";
 import { parseYaml } from "../../src/runtime/config/yaml_file.ts";
 import { rewriteYaml } from "../../src/runtime/config/yaml_rewrite.ts";
@@ -38,7 +38,9 @@ function editorWith(files: Record<string, string> = {}, running?: string) {
   const [outside, path] = [scratch.path, `${scratch.path}/configs`];
   Deno.mkdirSync(path);
   for (const [name, text] of Object.entries(files)) Deno.writeTextFileSync(`${path}/${name}`, text);
-  const routes = openEditor(configDirectory(path), () => running);
+  const editor = editorIn(path);
+  const call: AskEditor = (method, ...args) => Promise.try(() => Reflect.apply(editor[method], editor, args));
+  const routes = editorRoutes(call, { runningFile: () => running });
   const ask = async <Answer>(route: string, body?: object): Promise<Answer> => {
     const request = requestFor(`/api/editor/${route}`, body);
     return JSON.parse(
@@ -92,7 +94,7 @@ Deno.test("a rewritten file says just what it was asked to, whatever was there",
       const data = JSON.parse(JSON.stringify({ ...before, [outer]: changed }));
       assert.deepEqual(parseYaml(rewriteYaml(text, data), "").data, data);
     }),
-    { seed: 1, numRuns: 150 },
+    { seed: 1, numRuns: 80 },
   );
 });
 

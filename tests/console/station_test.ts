@@ -19,10 +19,10 @@ const WITH_BACKEND = merged(AC, {
 
 for (const [kind, entries] of Object.entries({ AC: AC_HLC, DC })) {
   Deno.test(`a car charges, pauses and resumes by each protocol that the page offers for ${kind}`, async () => {
-    await using bench = await consoleAt(entries);
+    await using bench = await consoleAt(merged(entries, { v2g: { config: { supported_ISO15118_20: true } } }));
     const [negotiated, ...protocols] = (await bench.view()).simulator!.bays[0].protocols;
     assert.equal(negotiated.label, "Negotiated");
-    assert.ok(protocols.length >= 2);
+    assert.ok(protocols.length >= 3);
     for (const { id, label } of protocols) {
       const { protocol, powerW } = await bench.charge({ protocol: id });
       assert.ok(protocol!.startsWith(label.split(",")[0].replace(" ", "")), `${protocol} is not ${label}`);

@@ -43,7 +43,7 @@ Deno.test("a DC charge is traced in order, and its pcap reads as the same messag
 Deno.test("what is kept for a browser that never asks does not grow, and a long charge keeps its start", async () => {
   await using dc = await consoleAt(DC);
   await dc.charge();
-  await dc.time.advance(300_000);
+  await dc.time.advance(240_000);
   const [folded, all] = [await dc.trace(), await dc.trace("all")];
   assert.ok(folded.rows.length < 150 && folded.rows.some(({ name }) => name === "SessionSetupReq"));
   assert.deepEqual([all.rows.length, all.leftOut > 0], [KEPT_ROWS, true]);

@@ -51,20 +51,24 @@ export class Garage {
 
   constructor(private readonly outlet: SimulatedOutlet, private readonly simulation: Simulation) {
     const { bay: { fittings: { kind } } } = outlet;
+    const { plan } = simulation.world.site;
     const car = outlet.car?.definition.name === "EvManager" ? outlet.car : undefined;
-    const talker = car && converses(outlet)
-      ? simulation.world.site.plan.find(({ id }) => neighbours(car, "ev").includes(id))
-      : undefined;
+    const talker = car && converses(outlet) ? plan.find(({ id }) => neighbours(car, "ev").includes(id)) : undefined;
     const shape = talker?.definition.config.shape ?? {};
     this.#talker = talker;
     this.#configured = new Map([car ?? [], talker ?? []].flat().map((module) => [module, { ...module.config }]));
     this.#protocolSettings = Object.keys(shape)
       .filter((name) => PROTOCOL_SETTING.test(name) && z.safeParse(shape[name], true).success);
     const suits = (name: string): boolean => !(kind === "AC" ? /DIN|_DC$/ : /_AC$/).test(name);
+    const charger = plan.find(({ id }) => neighbours(outlet.manager, "hlc").includes(id));
+    const isRefused = (name: string): boolean => charger?.config[name.replace(/_[AD]C$/, "")] === false;
     this.cars = car ? MODELS.map(({ id, label }) => ({ id, label })) : [];
     this.protocols = [
       ...talker ? [{ id: AS_CONFIGURED, label: "Negotiated" }] : [],
-      ...this.#protocolSettings.filter(suits).map((id) => ({ id, label: protocolLabel(id) })),
+      ...this.#protocolSettings.filter(suits).map((id) => ({
+        id,
+        label: protocolLabel(id) + (isRefused(id) ? ", which the station has off" : ""),
+      })),
       ...kind === "AC" ? [{ id: BASIC, label: "IEC 61851-1, pilot only" }] : [],
     ];
     this.takesContracts = talker?.config.tls_active === true || talker?.config.enforce_tls === true;

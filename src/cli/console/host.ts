@@ -1,7 +1,9 @@
 /** Puts the web console together. Nothing imports this unless the console is on. */
 
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { ConsoleSettings } from "../../console/console_module.ts";
+import type { AskEditor } from "../../console/editor/routes.ts";
+import type { Routes } from "../../console/http.ts";
 import { HTTP_LIMITS } from "../../console/limits.ts";
 import { StationWatch } from "../../console/station/station_watch.ts";
 import { WebConsole } from "../../console/web_console.ts";
@@ -12,6 +14,7 @@ import { configDirectory } from "../../platform/config_directory.ts";
 import { readAsset } from "../../platform/files.ts";
 import { serveHttp } from "../../platform/http_server.ts";
 import { systemRandom } from "../../platform/random.ts";
+import { callsTo } from "../../platform/thread.ts";
 import { systemTime } from "../../platform/time.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import { Log, type LogSink } from "../../runtime/log.ts";
@@ -36,19 +39,15 @@ export class ConsoleHost implements AsyncDisposable {
   #configPath = "";
 
   constructor(private readonly setup: HostSetup) {
-    const { settings, run } = setup;
-    const directory = this.directory = configDirectory(setup.directory);
+    const { settings } = setup;
+    this.directory = configDirectory(setup.directory);
     const { clock, log } = this.#sandbox = this.#sandboxOn(systemTime());
-    const runningFile = (): string | undefined =>
-      dirname(this.#configPath) === directory.path ? basename(this.#configPath) : undefined;
     this.#console = new WebConsole({
       settings,
       clock,
       log,
       readPage: (file) => readAsset(`console/${file}`),
-      editor: settings.config_editor
-        ? async () => (await import("./editing.ts")).openEditor(directory, runningFile, run)
-        : undefined,
+      editor: settings.config_editor ? () => this.#openEditor() : undefined,
     });
   }
 
@@ -81,6 +80,17 @@ export class ConsoleHost implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#server?.close();
     await this.#sandbox.close();
+  }
+
+  async #openEditor(): Promise<Routes> {
+    const [{ path }, { run }] = [this.directory, this.setup];
+    const worker = new Worker(new URL("./editor_thread.ts", import.meta.url), { type: "module", name: path });
+    this.#sandbox.onStop(() => worker.terminate());
+    const ask = callsTo(worker) as AskEditor;
+    return (await import("../../console/editor/routes.ts")).editorRoutes(ask, {
+      runningFile: () => dirname(this.#configPath) === path ? basename(this.#configPath) : undefined,
+      run: run && ((name) => run(join(path, name))),
+    });
   }
 
   #sandboxOn(time: TimeSource): Sandbox {

@@ -24,9 +24,6 @@ export interface EditorSetup {
   readonly salt: Uint8Array;
   /** What a new config can start from, by name. */
   readonly templates: Readonly<Record<string, () => string>>;
-  runningFile(): string | undefined;
-  /** In a simulation: puts that config's station in the place of the present one. Rejects with an `InputError`. */
-  readonly run?: ((name: string) => Promise<void>) | undefined;
 }
 
 export class Editor {
@@ -37,9 +34,8 @@ export class Editor {
     this.#vault = new Vault(setup.salt);
   }
 
-  shelf(): Shelf {
-    const { directory, runningFile, run } = this.setup;
-    return { directory: directory.path, files: directory.list(), running: runningFile(), canRun: run !== undefined };
+  shelf(): Pick<Shelf, "directory" | "files"> {
+    return { directory: this.setup.directory.path, files: this.setup.directory.list() };
   }
 
   async catalogue(): Promise<ModuleDescription[]> {
@@ -77,13 +73,12 @@ export class Editor {
   }
 
   /** `revision` is that of the file as it was opened, and missing for a new one. Gives the next. */
-  async save(name: string, text: string, revision: string | undefined): Promise<string> {
-    const { directory, runningFile, run } = this.setup;
+  async save(name: string, text: string, { revision, mustStart }: { revision?: string; mustStart: boolean }): Promise<string> {
+    const { directory } = this.setup;
     if (valueAt(parseYaml(limited(text), DRAFT).data, "active_modules") === undefined) {
       throw new InputError("this is not a station config: it has no active_modules.");
     }
-    const isFirmwares = run === undefined && name === runningFile();
-    if (isFirmwares && (await this.#check(text)).some(({ severity }) => severity === "error")) {
+    if (mustStart && (await this.#check(text)).some(({ severity }) => severity === "error")) {
       throw new InputError(`the station could not start from ${name} with these errors. Mend them, or save a copy.`);
     }
     const present = directory.read(name, MAX_CONFIG_BYTES);
@@ -96,14 +91,14 @@ export class Editor {
     return this.#revisionOf(whole);
   }
 
-  async run(name: string): Promise<void> {
-    if (this.setup.run === undefined) throw new InputError("only a simulation can be given another config.");
-    const { draft } = await this.open(name);
-    const error = draft.problems.find(({ severity }) => severity === "error");
+  async expectSound(name: string): Promise<void> {
+    const error = (await this.open(name)).draft.problems.find(({ severity }) => severity === "error");
     if (error) throw new InputError(`${name}:${error.line}: ${error.cause}`);
-    await this.setup.run(name).catch((thrown) => {
-      throw thrown instanceof InputError ? new InputError(this.#vault.scrub(thrown.message)) : thrown;
-    });
+  }
+
+  /** Without the secrets that it may quote. */
+  scrub(message: string): string {
+    return this.#vault.scrub(message);
   }
 
   async #check(text: string): Promise<readonly Problem[]> {

@@ -53,14 +53,7 @@ export class LiveTrace {
     for (const { definition, config, connections } of plan) {
       if (definition.name !== "EvseManager" || (config.charge_mode !== "DC" && !config.ac_hlc_enabled)) continue;
       const link = this.#openLink(config.connector_id as number);
-      const claim = (id: string): void => {
-        this.#linkOfModule.set(id, link);
-        // A multiplexer stands between an outlet and the modules that speak for it.
-        const module = plan.find((candidate) => candidate.id === id);
-        if (module?.definition.name !== "IsoMux") return;
-        for (const { module_id } of Object.values(module.connections).flat()) this.#linkOfModule.set(module_id, link);
-      };
-      for (const { module_id } of [...connections.slac ?? [], ...connections.hlc ?? []]) claim(module_id);
+      for (const { module_id } of [...connections.slac ?? [], ...connections.hlc ?? []]) this.#linkOfModule.set(module_id, link);
     }
   }
 

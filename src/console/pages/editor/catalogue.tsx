@@ -8,14 +8,11 @@ import { Empty } from "../shared/parts.tsx";
 import { vacancy } from "./layout.ts";
 import type { Desk } from "./desk.ts";
 
-/** Loading every module may take a small board a while. */
-const PATIENCE_MS = 30_000;
-
 export function Catalogue({ desk, onAdded }: { desk: Desk; onAdded(id: string): void }): JSX.Element {
   const [kinds, setKinds] = useState<readonly ModuleDescription[]>();
   const [search, setSearch] = useState("");
   useEffect(
-    () => void attempt(get<ModuleDescription[]>("editor/catalogue", PATIENCE_MS)).then((all) => setKinds(all ?? [])),
+    () => void attempt(get<ModuleDescription[]>("editor/catalogue")).then((all) => setKinds(all ?? [])),
     [],
   );
 

@@ -98,7 +98,8 @@ export function pointOf(box: Box, side: Terminal["side"], name: string): Positio
 export function arranged(draft: Draft, known: Positions = {}): Positions {
   const positions: Record<string, Position> = {};
   for (const { id, position = known[id] } of draft.modules) if (position) positions[id] = position;
-  const cellsOf = (module: DraftModule): number => Math.ceil(boxOf(module, draft, { x: 0, y: 0 }).height / CELL) + 1;
+  const cellsOf = (module: DraftModule): number =>
+    Math.ceil(boxOf(module, draft, { x: 0, y: 0 }, () => true).height / CELL) + 1;
   const top = Math.max(
     0,
     ...draft.modules.flatMap((module) => positions[module.id] ? positions[module.id].y + cellsOf(module) : []),

@@ -2,7 +2,7 @@
 
 import { useEffect } from "preact/hooks";
 
-const POLL_PATIENCE_MS = 5000;
+const PATIENCE_MS = 30_000;
 
 export class ApiError extends Error {
   /** `status` is 0 if there was no answer. */
@@ -34,7 +34,7 @@ async function request(path: string, init: RequestInit = {}): Promise<Response> 
   throw new ApiError(response.status, error);
 }
 
-export async function get<Answer>(path: string, patienceMs: number = POLL_PATIENCE_MS): Promise<Answer> {
+export async function get<Answer>(path: string, patienceMs: number = PATIENCE_MS): Promise<Answer> {
   return (await request(path, { signal: AbortSignal.timeout(patienceMs) })).json();
 }
 

@@ -36,7 +36,7 @@ export function words(name: string): string {
 
 /** `ISO15118-2-2013` is ISO 15118-2. */
 export function protocolName(id: string | undefined): string {
-  return id ? id.replace(/^[A-Z]+(?=\d)/, "$& ").replace(/-20\d\d$/, "") : "–";
+  return id ? id.replace(/^[A-Z]+(?=\d)/, "$& ").replace(/-20\d\d$|:.*/, "") : "–";
 }
 
 /** Each stands out on both themes. */
