@@ -37,7 +37,10 @@ export function agreedVoltageV({ outlet: { car, dcReadings } }: Turn): number {
 export function supervise(turn: Turn): void {
   const { outlet, settings } = turn;
   const { board } = outlet;
-  holdFault(turn, WELDED, turn.heldFor("welded", board.relaysClosed && !isPowerAllowed(outlet), WELDED_AFTER_MS));
+  // A board that cannot be heard cannot say that its relays have opened.
+  const isHeard = !outlet.faults.devices.some(({ type }) => type === "evse_board_support/CommunicationFault");
+  const staysClosed = isHeard && board.relaysClosed && !isPowerAllowed(outlet);
+  holdFault(turn, WELDED, turn.heldFor("welded", staysClosed, WELDED_AFTER_MS));
   // State F hides the car, and says nothing of what it wants.
   if (board.cp !== "F") holdFault(turn, NO_VENTILATION, board.cp === "D" && !settings.has_ventilation);
   watchForSilence(turn);

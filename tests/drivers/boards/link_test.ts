@@ -41,7 +41,7 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
         await station.wait(8);
         setFault(station, "board", fault, false);
       }
-      assert.ok(station.bay.charger.locked);
+      assert.ok(station.bay.charger.locked && !station.faults.includes("RelaysWelded"));
       await station.until(() => flows(station) && !isLost(station), 20);
       assert.deepEqual(station.events.filter((event) => /^(Session|Transaction)/.test(event)), [
         "SessionStarted",
