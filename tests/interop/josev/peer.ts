@@ -63,8 +63,9 @@ export class Josev extends WatchedProcess {
   /** What its codec made of the other side's messages, after the handshake. */
   get heard() {
     return this.stdout.flatMap((line) => {
-      const json = /Decoded message \(.*?\): (\{"V2G_Message".*)/.exec(line)?.[1];
-      const bodies = json ? Object.entries<Record<string, unknown>>(JSON.parse(json).V2G_Message.Body) : [];
+      const json = /Decoded message \(.*?\): (\{"(?!supportedApp).*)/.exec(line)?.[1];
+      const message = json ? JSON.parse(json) : {};
+      const bodies = Object.entries<Record<string, unknown>>(message.V2G_Message?.Body ?? message);
       return bodies.map(([name, body]) => ({ name, body }));
     });
   }
