@@ -1,5 +1,6 @@
 /**
- * CurrentDemand, timed at the car's socket: from just ahead of the write of a request until the whole response is read.
+ * CurrentDemand and DC_ChargeLoop, timed at the car's socket: from just ahead of the write of a request until the
+ * whole response is read.
  *
  * The charger is the demo station, whole and under its safety monitor, in a process of its own: `sil --external-ev`.
  * The car is another process, in another network namespace, at the far end of a veth pair. So this needs root. Each
@@ -12,13 +13,16 @@
 
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { fromRational, toRational } from "../../src/v2g/iso20.ts";
 import { fromPhysical } from "../../src/v2g/physical_value.ts";
+import { DYNAMIC_DC } from "../iso20/requests.ts";
+import { prepareIso20 } from "../iso20/socket_car.ts";
 import { chargerSideOf, LiveSil } from "../support/live_sil.ts";
 import { Namespace } from "../support/namespace.ts";
 import { findCharger, SocketCar } from "../support/socket_car.ts";
 import { WatchedProcess } from "../support/watched_process.ts";
 import { amperes } from "../v2g/charger/requests.ts";
-import { type Protocol, PROTOCOLS } from "../v2g/charger/scripted_car.ts";
+import { PROTOCOLS } from "../v2g/charger/scripted_car.ts";
 
 const BLOCKS = 100;
 const ROUNDS_PER_BLOCK = 500;
@@ -28,6 +32,8 @@ const CAR_DEVICE = "inlet";
 const ECHO_PORT = 7;
 const THIS_FILE = [Deno.execPath(), "run", "-A", "--quiet", fileURLToPath(import.meta.url)];
 
+const ALL_PROTOCOLS = [...PROTOCOLS, "iso20"] as const;
+type Protocol = typeof ALL_PROTOCOLS[number];
 type Figures = ReturnType<typeof figuresOf>;
 
 function figuresOf(timesMs: Float64Array) {
@@ -36,13 +42,33 @@ function figuresOf(timesMs: Float64Array) {
   return { first: timesMs[0], p50: at(0.5), p99: at(0.99), max: at(1) };
 }
 
+async function earlyLoop(car: SocketCar) {
+  await car.prepare();
+  return {
+    packets: TARGETS_A.map((amps) => car.packet("CurrentDemand", { EVTargetCurrent: amperes(amps) })),
+    presentA: (answer: Uint8Array) => fromPhysical(car.read("CurrentDemand", answer).EVSEPresentCurrent),
+    finish: () => car.finish(),
+  };
+}
+
+/** In dynamic control, the car's bound on the current takes the place of its target. */
+async function iso20Loop(car: SocketCar) {
+  const { packet, read, ask } = await prepareIso20(car);
+  const bounded = (amps: number) => ({ ...DYNAMIC_DC, EVMaximumChargeCurrent: toRational(amps) });
+  return {
+    packets: TARGETS_A.map((amps) => packet("DC_ChargeLoop", { Dynamic_DC_CLReqControlMode: bounded(amps) })),
+    presentA: (answer: Uint8Array) => fromRational(read("DC_ChargeLoop", answer).EVSEPresentCurrent),
+    finish: () => ask("PowerDelivery", { ChargeProgress: "Stop" }).then(() => ask("SessionStop")),
+  };
+}
+
 /** The car's process. */
 async function timeRounds(protocol: Protocol) {
   const charger = await findCharger(CAR_DEVICE);
-  using car = await SocketCar.connect(charger, protocol);
-  using echo = await SocketCar.connect({ ...charger, port: ECHO_PORT }, protocol);
-  await car.prepare();
-  const packets = TARGETS_A.map((amps) => car.packet("CurrentDemand", { EVTargetCurrent: amperes(amps) }));
+  using car = await SocketCar.connect(charger, protocol === "din" ? "din" : "iso2");
+  using echo = await SocketCar.connect({ ...charger, port: ECHO_PORT }, car.protocol);
+  const loop = await (protocol === "iso20" ? iso20Loop : earlyLoop)(car);
+  const { packets } = loop;
   const [stationMs, echoMs] = [0, 0].map(() => new Float64Array(BLOCKS * ROUNDS_PER_BLOCK));
   const timeBlock = async (peer: SocketCar, timesMs: Float64Array, block: number) => {
     let answer!: Uint8Array;
@@ -56,10 +82,10 @@ async function timeRounds(protocol: Protocol) {
   let presentA = 0;
   for (let block = 0; block < BLOCKS; block++) {
     await timeBlock(echo, echoMs, block);
-    presentA = fromPhysical(car.read("CurrentDemand", await timeBlock(car, stationMs, block)).EVSEPresentCurrent);
+    presentA = loop.presentA(await timeBlock(car, stationMs, block));
   }
   assert.ok(presentA > 0, "No current flowed.");
-  await car.finish();
+  await loop.finish();
   return { station: figuresOf(stationMs), echo: figuresOf(echoMs) };
 }
 
@@ -95,7 +121,7 @@ export async function benchCurrentDemand(): Promise<void> {
   if (Deno.uid() !== 0) return console.log("CurrentDemand is not measured: its network namespaces need root.");
   console.log(`CurrentDemand at the car's socket, in ms, over ${BLOCKS * ROUNDS_PER_BLOCK} rounds with no pacing`);
   printRow("", ["first", "p50", "p99", "max", "target"]);
-  for (const protocol of PROTOCOLS) {
+  for (const protocol of ALL_PROTOCOLS) {
     const { station, echo } = await measure(protocol);
     const isMet = station.p99 < TARGET_MS.p99 && station.max <= TARGET_MS.max;
     printRow(`${protocol} station`, [...Object.values(station), isMet ? "met" : "MISSED"]);

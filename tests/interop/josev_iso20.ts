@@ -88,7 +88,7 @@ for (const { service, control, pays, changes } of VISITS) {
     assert.deepEqual(
       [...josev.errors, ...sil.everything.errors, ...sil.everything.values("hlc_session_failed")],
       [],
-      josev.stdout.slice(-25).join("\n") + sil.stderr.join("\n"),
+      josev.stdout.slice(-5).join("\n") + sil.stderr.join("\n"),
     );
 
     assert.deepEqual(josev.heard.filter(({ body }) => !/^OK/.test(body.ResponseCode as string)), []);

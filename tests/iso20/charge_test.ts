@@ -79,7 +79,7 @@ for (const [kind, base, script] of KINDS) {
     assert.deepEqual(services(station), [`${kind}_BPT DynamicControl`, `${kind} DynamicControl`]);
     assert.equal(station.seen("v2g.charger.require_auth_eim").length, 1);
     await leave(station);
-    assert.ok(station.seen<string[]>("outlet.evse.supported_energy_transfer_modes").at(-1)!.includes(`${kind}_BPT`));
+    assert.ok(JSON.stringify(station.seen("v2g.charger.update_energy_transfer_modes").at(-1)).includes(`${kind}_BPT`));
   });
 
   Deno.test(`${kind}: a scheduled car stands by with the relays closed, even with no energy`, async () => {

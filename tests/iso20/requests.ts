@@ -75,8 +75,8 @@ export const DC_HANDSHAKE = frame(
 );
 
 /** With its V2GTP header, and with `changes` laid over it. */
-export function packetOf(name: Name, SessionID: string, changes: object = {}) {
+export function packetOf(name: Name, SessionID: string, changes: object = {}, sound: object = REQUESTS[name]) {
   const schema = schemaOfMessage(name);
-  const request = { Header: { SessionID, TimeStamp: 1 }, ...REQUESTS[name], ...changes };
+  const request = { Header: { SessionID, TimeStamp: 1 }, ...sound, ...changes };
   return frame(PayloadType[schema], encode(schema, { [`${name}Req`]: request }));
 }

@@ -23,9 +23,9 @@ export async function iso20Stand({ config, modes = ["DC_extended", "DC_BPT"] }: 
       wire,
       sessionId,
       /** Every response is held to the schema. */
-      async ask<N extends Name>(name: N, changes: object = {}) {
+      async ask<N extends Name>(name: N, changes: object = {}, sound?: object) {
         const schema = schemaOfMessage(name);
-        const message = decode(schema, await exchange(packetOf(name, car.sessionId, changes)));
+        const message = decode(schema, await exchange(packetOf(name, car.sessionId, changes, sound)));
         assert.deepEqual([Object.keys(message), validate(schema, message)], [[`${name}Res`], []]);
         const response = Object.values(message)[0] as Responses[`${N}Res`];
         if (name === "SessionSetup") car.sessionId = response.Header.SessionID;

@@ -10,6 +10,7 @@ type Verdict = "Accepted" | "NoHlc" | "IncompatibleEnergyTransfer" | "ServiceRen
 
 export class ModeOffer {
   #allowed: readonly EnergyTransferMode[] | undefined;
+  #possible = "";
   #offered = "";
 
   constructor(
@@ -52,9 +53,12 @@ export class ModeOffer {
     if (requires.bsp.latest("capabilities") === undefined) return;
     const usable = this.#usable(this.#allowed);
     const modes = usable.length > 0 ? usable : this.#usable(undefined);
+    // A backend chooses from what the outlet can do, so that list is never narrowed.
+    const possible = this.#usable(undefined);
+    if (possible.join() !== this.#possible) provides.evse.publish("supported_energy_transfer_modes", possible);
+    this.#possible = possible.join();
     if (modes.join() === this.#offered) return;
     this.#offered = modes.join();
-    provides.evse.publish("supported_energy_transfer_modes", modes);
     this.car?.hlc.update_energy_transfer_modes({ supported_energy_transfer_modes: modes });
     // A car that is slow to select anew must not go on discharging meanwhile.
     this.outlet.tell("control", { exportBarred: !modes.some((mode) => mode.endsWith("_BPT")) });

@@ -32,8 +32,12 @@ function levelsOf(
 }
 
 /** The part that lies within `frame`, as far as the car has room and each entry has its price. */
-export function pricesWithin(prices: PriceSchedule | undefined, { wallTimeMs, endS }: Frame, room: number): Prices {
-  if (prices === undefined) return {};
+export function pricesWithin(
+  prices: PriceSchedule | undefined,
+  { wallTimeMs, endS }: Frame,
+  room: number,
+): Prices | undefined {
+  if (prices === undefined) return undefined;
   const { currency } = prices;
   let atS = Math.round((Date.parse(prices.timestamp) - wallTimeMs) / 1000);
   const heading = { TimeAnchor: Math.floor(wallTimeMs / 1000) + Math.max(0, atS), PriceScheduleID: 1 };
@@ -45,7 +49,7 @@ export function pricesWithin(prices: PriceSchedule | undefined, { wallTimeMs, en
     if (Duration > 0) steps.push({ Duration, price });
     atS += entry.duration_s;
   }
-  if (steps.length === 0) return {};
+  if (steps.length === 0) return undefined;
   if (currency) {
     const PriceRuleStack = steps.map(({ Duration, price }) => (
       { Duration, PriceRule: [{ EnergyFee: toRational(price, PRICE_EXPONENT), PowerRangeStart: toRational(0) }] }
@@ -58,4 +62,10 @@ export function pricesWithin(prices: PriceSchedule | undefined, { wallTimeMs, en
   return {
     PriceLevelSchedule: { ...heading, NumberOfPriceLevels, PriceLevelScheduleEntries: { PriceLevelScheduleEntry } },
   };
+}
+
+/** One level throughout, which says nothing. [V2G20-2176] wants prices with each schedule, and Josev gives up without. */
+export function flatPrices(TimeAnchor: number, Duration: number): Prices {
+  const PriceLevelScheduleEntries = { PriceLevelScheduleEntry: [{ Duration, PriceLevel: 0 }] };
+  return { PriceLevelSchedule: { TimeAnchor, PriceScheduleID: 1, NumberOfPriceLevels: 1, PriceLevelScheduleEntries } };
 }

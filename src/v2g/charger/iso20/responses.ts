@@ -8,10 +8,11 @@ import { isFailure, type Request, type ResponseCode, type Schedule, SCHEDULE_ID 
 import { type Conversation, isDynamic, lacksEnergy } from "../state.ts";
 import { offersContracts } from "../states/setup.ts";
 import { acLimits, acLoop, type Body, dcLimits, dcLoop, statusOf } from "./power_responses.ts";
-import { pricesOf, pricesWithin } from "./prices.ts";
+import { flatPrices, pricesOf, pricesWithin } from "./prices.ts";
 import { offeredService, parameterSets } from "./services.ts";
 
 const MAX_SERVICE_ID = 65_535;
+const NO_POWER: Schedule = { entries: [{ startS: 0, powerW: 0 }], endS: 1 };
 
 /** A response must fill every mandatory field, at its lawful length, even when it brings no contract. */
 const NO_CONTRACT = {
@@ -132,26 +133,30 @@ function parametersOf({ outlet }: Conversation, set: SelectedService): Iso20Comm
   return Object.entries(values).flatMap(([Name, intValue]) => intValue === undefined ? [] : { Name, intValue });
 }
 
-/** One of the two forms is mandatory, and that of dynamic control is the one that may be empty. */
+/** One of the two forms is mandatory. Until there is a schedule, that of scheduled control offers nothing. */
 function schedules(state: Conversation, refused: boolean): Body<Iso20Common.ScheduleExchangeResType> {
-  if (refused || state.phase.name !== "agreed") return { ...processing(refused), Dynamic_SEResControlMode: {} };
-  const { schedule, frame, room, dischargeW } = state.agreement!;
-  const prices = pricesWithin(pricesOf(state.outlet), frame, room!);
-  if (isDynamic(state)) return { ...processing(true), Dynamic_SEResControlMode: prices };
-  const TimeAnchor = Math.floor(frame.wallTimeMs / 1000);
-  const powers = ({ entries, endS }: Schedule): Iso20Common.PowerScheduleType => {
-    const PowerScheduleEntry = entries.map(({ startS, powerW }, index) => (
-      { Duration: (entries[index + 1]?.startS ?? endS) - startS, Power: toRational(powerW) }
-    ));
-    return { TimeAnchor, PowerScheduleEntries: { PowerScheduleEntry } };
-  };
+  const agreement = refused || state.phase.name !== "agreed" ? undefined : state.agreement!;
+  const progress = processing(refused || agreement !== undefined);
+  const prices = agreement && pricesWithin(pricesOf(state.outlet), agreement.frame, agreement.room!);
+  if (isDynamic(state)) return { ...progress, Dynamic_SEResControlMode: prices ?? {} };
+  const { schedule = NO_POWER, dischargeW, frame: { wallTimeMs } = state.asked! } = agreement ?? {};
+  const TimeAnchor = Math.max(0, Math.floor(wallTimeMs / 1000));
+  const { endS } = schedule;
+  const flat = flatPrices(TimeAnchor, endS);
   const tuple = {
     ScheduleTupleID: SCHEDULE_ID,
-    ChargingSchedule: { PowerSchedule: powers(schedule), ...prices },
+    ChargingSchedule: { PowerSchedule: powers(schedule, TimeAnchor), ...prices ?? flat },
     DischargingSchedule: dischargeW === undefined
       ? undefined
-      : { PowerSchedule: powers({ entries: [{ startS: 0, powerW: -dischargeW }], endS: schedule.endS }) },
+      : { PowerSchedule: powers({ entries: [{ startS: 0, powerW: -dischargeW }], endS }, TimeAnchor), ...flat },
   };
-  const GoToPause = lacksEnergy(state) !== undefined || undefined;
-  return { ...processing(true), GoToPause, Scheduled_SEResControlMode: { ScheduleTuple: [tuple] } };
+  const GoToPause = (agreement && lacksEnergy(state) !== undefined) || undefined;
+  return { ...progress, GoToPause, Scheduled_SEResControlMode: { ScheduleTuple: [tuple] } };
+}
+
+function powers({ entries, endS }: Schedule, TimeAnchor: number): Iso20Common.PowerScheduleType {
+  const PowerScheduleEntry = entries.map(({ startS, powerW }, index) => (
+    { Duration: (entries[index + 1]?.startS ?? endS) - startS, Power: toRational(powerW) }
+  ));
+  return { TimeAnchor, PowerScheduleEntries: { PowerScheduleEntry } };
 }
