@@ -16,6 +16,7 @@ export { MAX_CERTIFICATE_FILE_BYTES, readCertificates } from "./certificate_file
 export { type CertificateHash, type CertificateHashData, hashCertificate } from "./certificate_hash.ts";
 export { type ChainVerdict, leafIn, type Trust, verifyCertificate, verifyChain } from "./chain.ts";
 export { readCsr, type SigningRequest } from "./csr.ts";
+export { toPem } from "./der.ts";
 export { DevPki, type DevPkiOptions, devSubject } from "./dev_pki/dev_pki.ts";
 export { DEV_EMAID, ISO20_ROOTS, type RoleName } from "./dev_pki/roles.ts";
 export { digest, HASH_ALGORITHMS, type HashAlgorithm } from "./digest.ts";

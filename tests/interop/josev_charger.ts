@@ -29,7 +29,7 @@ const LOOP_ROUNDS = 3;
 const SMALL_BATTERY = { target_voltage: 20, target_current: 25, max_voltage_limit: 40 };
 
 interface Visit {
-  protocol: "supported_DIN70121" | "supported_ISO15118_2";
+  protocol: "supported_DIN70121" | "supported_ISO15118_2" | "supported_ISO15118_20_DC";
   mode: EnergyTransferMode;
   battery?: typeof SMALL_BATTERY;
 }
@@ -55,7 +55,7 @@ async function visit(josev: Josev, { protocol, mode, battery = SMALL_BATTERY }: 
   await using _stop = { [Symbol.asyncDispose]: () => station.stop() };
   await station.start();
 
-  const rounds = () => josev.heard.filter(({ name }) => name === "CurrentDemandReq" || name === "ChargingStatusReq");
+  const rounds = () => josev.heard.filter(({ name }) => /(CurrentDemand|ChargingStatus|ChargeLoop)Req/.test(name));
   const car = station.connect({ module_id: "car", implementation_id: "ev" }, Iso15118Ev);
   car.set_dc_params({ EvParameters: battery });
   const wish = { EnergyTransferMode: mode, SelectedPaymentOption: {}, DepartureTime: 7200, EAmount: 20_000 };
@@ -101,6 +101,13 @@ chargerTest("the car charges AC by ISO 15118-2 at Josev's SECC, within its sched
   assert.deepEqual(published.ev_power_ready, [true, false]);
   // Its schedule of 11 kW binds ahead of its 32 A, on three phases of the 400 V that it names as nominal.
   assert.deepEqual(published.ac_evse_max_current, [9.1]);
+});
+
+chargerTest("the car charges DC_BPT by ISO 15118-20 at Josev's SECC", async (josev) => {
+  const { published, complaints, heard } = await visit(josev, { protocol: "supported_ISO15118_20_DC", mode: "DC_BPT" });
+  assert.deepEqual([...complaints, ...josev.errors], []);
+  assert.deepEqual(outline(heard), OUTLINES.iso20DC);
+  assert.deepEqual([published.ev_power_ready, published.dc_power_on], [[true, false], [null]]);
 });
 
 chargerTest("a 400 V car keeps its contactor open at Josev's SECC, which cannot precharge it", async (josev) => {

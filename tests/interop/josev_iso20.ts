@@ -13,30 +13,9 @@ import { PLUG_AND_CHARGE } from "../support/plug_and_charge.ts";
 import { type Changes, configOf, merged } from "../support/simulated_station.ts";
 import { AC_20, DC_20 } from "../iso20/station.ts";
 import { handToJosev, linked } from "./josev/contract.ts";
-import { installJosev, Josev, outline } from "./josev/peer.ts";
+import { installJosev, Josev, outline, OUTLINES } from "./josev/peer.ts";
 
 const CAR_DEVICE = "inlet";
-const SETUP = [
-  "SessionSetup",
-  "AuthorizationSetup",
-  "Authorization",
-  "ServiceDiscovery",
-  "ServiceDetail",
-  "ServiceSelection",
-];
-const CHARGES = {
-  AC: ["AC_ChargeParameterDiscovery", "ScheduleExchange", "PowerDelivery", "AC_ChargeLoop", "PowerDelivery"],
-  DC: [
-    "DC_ChargeParameterDiscovery",
-    "ScheduleExchange",
-    "DC_CableCheck",
-    "DC_PreCharge",
-    "PowerDelivery",
-    "DC_ChargeLoop",
-    "PowerDelivery",
-    "DC_WeldingDetection",
-  ],
-};
 const BY_CARD: Changes = { outlet: { config: { payment_enable_contract: false } } };
 const SCHEDULED: Changes = { v2g: { config: { supported_dynamic_mode: false } } };
 
@@ -92,7 +71,7 @@ for (const { service, control, pays, changes } of VISITS) {
     );
 
     assert.deepEqual(josev.heard.filter(({ body }) => !/^OK/.test(body.ResponseCode as string)), []);
-    assert.deepEqual(outline(josev.heard), [...SETUP, ...CHARGES[current], "SessionStop"]);
+    assert.deepEqual(outline(josev.heard), OUTLINES[`iso20${current}`]);
     assert.partialDeepStrictEqual(sil.everything.values("selected_service_parameters"), [{
       energy_transfer: service,
       control_mode: control,

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { ExternalEnergyLimits } from "../../src/contracts/energy.ts";
 import { assertNear, CHARGE_AC_HLC, CHARGE_DC, SimulatedStation } from "../support/simulated_station.ts";
 import { AC_20, DC_20, KINDS, SCHEDULED, steer, warnings } from "./station.ts";
 
@@ -165,4 +166,35 @@ Deno.test("one port serves a car of each protocol", async () => {
     await station.charge(CHARGE_DC);
     assert.deepEqual(station.seen("v2g.charger.selected_protocol"), [protocol]);
   }
+});
+
+Deno.test("AC_BPT turns round on nominal PWM too, whose duty cycle then bounds the export", async () => {
+  await using station = await SimulatedStation.start(AC_20, { outlet: { config: { ac_hlc_use_5percent: false } } });
+  await station.charge(CHARGE_AC_HLC);
+  for (const setpointW of [-6900, 0, 13_800, -13_800]) {
+    await steer(station, { setpointW });
+    await station.wait(20);
+    assertNear(gridW(station), setpointW, 100);
+  }
+  await leave(station);
+});
+
+Deno.test("the energy tree's prices reach the car", async () => {
+  await using station = await SimulatedStation.start(DC_20, { outlet: { config: { session_logging: true } } });
+  const schedule_import = [0.31, 0.12].map((value, index) => {
+    const timestamp = new Date(station.time.wallTime() + index * 1_800_000).toISOString();
+    return {
+      timestamp,
+      limits_to_root: {},
+      limits_to_leaves: {},
+      price_per_kwh: { timestamp, value, currency: "EUR" },
+    };
+  });
+  await station.connect("fuse.external_limits", ExternalEnergyLimits)
+    .set_external_limits({ value: { schedule_import, schedule_export: [], schedule_setpoints: [] }, source: "prices" });
+  await station.charge(CHARGE_DC);
+  const { xml } = station.seen<{ id: string; xml: string }>("v2g.charger.v2g_messages").find(({ id }) =>
+    id === "ScheduleExchangeRes"
+  )!;
+  assert.match(xml, /Currency>EUR<.*>3100<.*>1200</);
 });

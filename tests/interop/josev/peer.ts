@@ -92,9 +92,19 @@ function conversation(payment: string[], charge: string[]) {
   return ["SessionSetup", "ServiceDiscovery", ...payment, "ChargeParameterDiscovery", ...charge, "SessionStop"];
 }
 
+function iso20Conversation(current: string, before: string[], after: string[]) {
+  return [
+    ...["SessionSetup", "AuthorizationSetup", "Authorization", "ServiceDiscovery", "ServiceDetail", "ServiceSelection"],
+    ...[`${current}_ChargeParameterDiscovery`, "ScheduleExchange", ...before],
+    ...["PowerDelivery", `${current}_ChargeLoop`, "PowerDelivery", ...after, "SessionStop"],
+  ];
+}
+
 /** The outline of each whole conversation. */
 export const OUTLINES = {
   din: conversation(["ServicePaymentSelection", "ContractAuthentication"], DC_STEPS),
   isoDc: conversation(["PaymentServiceSelection", "Authorization"], DC_STEPS),
   isoAc: conversation(["PaymentServiceSelection", "Authorization"], AC_STEPS),
+  iso20AC: iso20Conversation("AC", [], []),
+  iso20DC: iso20Conversation("DC", ["DC_CableCheck", "DC_PreCharge"], ["DC_WeldingDetection"]),
 };

@@ -1,5 +1,6 @@
 /** From SessionSetup to the choice of services and payment. */
 
+import { toPem } from "../../../security/mod.ts";
 import { CERTIFICATE_SERVICE_ID } from "../../pnc/contract.ts";
 import { servicesOf, takeUp } from "../iso20/services.ts";
 import {
@@ -49,9 +50,7 @@ function mayResume(state: Conversation, { vehicle, service }: PausedSession): bo
 
 function vehicleCertificates({ vehicleChain }: Conversation): Record<string, string | undefined> {
   if (vehicleChain.length === 0) return {};
-  const [leaf, ...subCas] = vehicleChain.map((der) =>
-    `-----BEGIN CERTIFICATE-----\n${der.toBase64().replace(/.{1,64}/g, "$&\n")}-----END CERTIFICATE-----\n`
-  );
+  const [leaf, ...subCas] = vehicleChain.map((der) => toPem(der, "CERTIFICATE"));
   const root = subCas.pop();
   return {
     tls_leaf_certificate: leaf,
