@@ -194,18 +194,20 @@ Deno.test("the bill of materials is CycloneDX, and each part's licence is there"
   }
 });
 
-Deno.test("the arm64 bundle charges a DC car, on the processor of a Raspberry Pi CM4 in qemu-user", async () => {
+Deno.test("the arm64 bundle charges a car and opens a serial port, on a CM4's processor in qemu-user", async () => {
   await installDebian("qemu-user", "libc6-arm64-cross", "libstdc++6-arm64-cross");
   const root = join(folderOf(), "denali");
   await runCommand(["cp", "-al", await bundle("arm64"), root]);
   Deno.renameSync(join(root, "libexec/deno"), join(root, "libexec/deno.arm64"));
   const emulated = '#!/bin/sh\nexec qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu "$0.arm64" "$@"\n';
   Deno.writeTextFileSync(join(root, "libexec/deno"), emulated, { mode: 0o755 });
-  const car = "iso_wait_slac_matched; iso_start_v2g_session DC; iso_wait_pwr_ready; iso_dc_power_on; " +
-    "iso_wait_for_stop 10; iso_wait_v2g_session_stopped; unplug";
-  const timeline = [{ at: 1, outlet: 2, car }, { at: 2, outlet: 2, token: "CARD" }];
-  const folder = folderOf({ "scenario.yaml": JSON.stringify({ timeline }) });
-  const command = [join(root, "bin/denali"), "sil", "--scenario", join(folder, "scenario.yaml")];
-  const printed = await runCommand(command, { env: { CACHE_DIRECTORY: join(folder, "cache") } });
-  assert.match(printed, /\(DC, ISO 15118-2\)[^]*billed +0\.(?!000)\d+ kWh over OCPP[^]*no breach/);
+  const car = "iec_wait_pwr_ready; draw_power_regulated 32,3; sleep 30; unplug";
+  const env = { CACHE_DIRECTORY: folderOf() };
+  const printed = await runCommand([join(root, "bin/denali"), "sil", "--token", "CARD", "--car", car], { env });
+  assert.match(printed, /billed +0\.18\d kWh over OCPP[^]*no breach/);
+
+  const opensPort = `const { LinuxBinding } = (await import("${root}/lib/js/serialport-bindings-cpp.cjs")).default;`;
+  const script =
+    `${opensPort} console.log(process.arch, (await LinuxBinding.open({ path: "/dev/ptmx", baudRate: 9600 })).isOpen)`;
+  assert.match(await runCommand([join(root, "libexec/deno"), "eval", "--no-config", script]), /arm64.*true/);
 });
