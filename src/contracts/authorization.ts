@@ -93,12 +93,14 @@ export type ValidationResult = z.infer<typeof ValidationResult>;
 
 export const AuthTokenProvider = defineInterface({
   name: "auth_token_provider",
+  summary: "A source of tokens, such as a card reader or a car that names itself.",
   variables: { provided_token: ProvidedIdToken },
   errors: GenericErrors,
 });
 
 export const AuthTokenValidator = defineInterface({
   name: "auth_token_validator",
+  summary: "Judges whether a token may charge.",
   commands: {
     // A backend may be slow, and the dummy validator can be told to take two minutes.
     validate_token: command({ provided_token: ProvidedIdToken }, { result: ValidationResult, deadlineMs: 125_000 }),
@@ -109,6 +111,7 @@ export const AuthTokenValidator = defineInterface({
 
 export const Auth = defineInterface({
   name: "auth",
+  summary: "Gives accepted tokens to outlets, and tells what becomes of each token.",
   commands: {
     set_connection_timeout: command({ connection_timeout: z.int().min(10).max(300) }),
     set_master_pass_group_id: command({ master_pass_group_id: z.string().max(36) }),

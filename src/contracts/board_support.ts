@@ -83,6 +83,7 @@ const BoardErrors = defineErrors("evse_board_support", {
 
 export const EvseBoardSupport = defineInterface({
   name: "evse_board_support",
+  summary: "An outlet's power board: the pilot, the cable's rating and the relays.",
   commands: {
     /** While disabled, the board remembers the pilot commands and applies the last one when it is enabled. */
     enable: command({ value: z.boolean() }),
@@ -109,6 +110,7 @@ export const EvseBoardSupport = defineInterface({
 
 export const AcRcd = defineInterface({
   name: "ac_rcd",
+  summary: "An AC outlet's residual current device.",
   commands: { self_test: command(), reset: command({}, { result: z.boolean() }) },
   variables: { rcd_current_mA: z.number() },
   errors: RcdErrors,
@@ -116,6 +118,7 @@ export const AcRcd = defineInterface({
 
 export const ConnectorLock = defineInterface({
   name: "connector_lock",
+  summary: "The lock that holds a plug in its socket.",
   commands: { lock: command(), unlock: command() },
   errors: defineErrors("connector_lock", {
     ConnectorLockCapNotCharged: "The reserve that opens the lock in a power cut is not charged.",
@@ -130,6 +133,7 @@ export const ConnectorLock = defineInterface({
 
 export const EvBoardSupport = defineInterface({
   name: "ev_board_support",
+  summary: "A test car's board: its side of the pilot, its contactor and the current that it draws.",
   commands: {
     enable: command({ value: z.boolean() }),
     set_cp_state: command({ cp_state: PilotState.exclude(["F"]) }),

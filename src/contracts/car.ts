@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { command, defineInterface } from "../runtime/interface.ts";
 import { BspEvent } from "./board_support.ts";
+import { EvseManagerErrors } from "./evse_manager.ts";
 import { GenericErrors } from "./generic_errors.ts";
 import { EnergyTransferMode, PaymentOption } from "./iso15118.ts";
 import { EvInfo } from "./session.ts";
@@ -23,6 +24,7 @@ export const PROTOCOL_VIOLATION = "ProtocolViolation";
 /** A conversation that fails, by a FAILED answer or by silence, raises `generic/CommunicationFault` until the next. */
 export const Iso15118Ev = defineInterface({
   name: "ISO15118_ev",
+  summary: "The car's side of the conversation with a charger.",
   commands: {
     /** Begins a conversation, or resumes a paused one. `DepartureTime` is in seconds from now, `EAmount` in Wh. */
     start_charging: command({
@@ -79,11 +81,14 @@ export const Iso15118Ev = defineInterface({
 
 export const CarSimulator = defineInterface({
   name: "car_simulator",
+  summary: "Gives a simulated car its script.",
   commands: { enable: command({ value: z.boolean() }), execute_charging_session: command({ value: z.string() }) },
   variables: { enabled: z.boolean() },
 });
 
 export const EvManager = defineInterface({
   name: "ev_manager",
+  summary: "What a simulated car tells of its pilot and its battery.",
   variables: { bsp_event: BspEvent, ev_info: EvInfo },
+  errors: EvseManagerErrors,
 });

@@ -19,8 +19,8 @@ export const ChargerDescription = z.object({
 });
 export type ChargerDescription = z.infer<typeof ChargerDescription>;
 
-/** What this very station is, as its maker has recorded it. */
 export const ChargerInformation = defineInterface({
   name: "charger_information",
+  summary: "What this very station is, as its maker has recorded it.",
   commands: { get_charger_information: command({}, { result: ChargerDescription }) },
 });

@@ -34,6 +34,10 @@ export const SupplyCapabilities = z.object({
   max_import_current_A: maybe,
   min_import_current_A: maybe,
   max_import_power_W: maybe,
+  nominal_max_import_voltage_V: maybe,
+  nominal_min_import_voltage_V: maybe,
+  nominal_max_import_current_A: maybe,
+  nominal_min_import_current_A: maybe,
   nominal_max_import_power_W: maybe,
   conversion_efficiency_import: z.number().min(0).max(1).optional(),
   conversion_efficiency_export: z.number().min(0).max(1).optional(),
@@ -44,6 +48,7 @@ const setpoint = { voltage: z.number(), current: z.number() };
 
 export const PowerSupplyDc = defineInterface({
   name: "power_supply_DC",
+  summary: "The converter that feeds a DC car, and perhaps takes power from it.",
   commands: {
     setMode: command({ mode: SupplyMode, phase: ChargingPhase }),
     /** Upper bounds: the supply holds whichever it reaches first. */
@@ -75,6 +80,7 @@ const MONITOR_ERRORS = { DeviceFault: "The monitor itself is faulty.", ...DEVICE
 
 export const IsolationMonitor = defineInterface({
   name: "isolation_monitor",
+  summary: "Measures a DC output's insulation from earth.",
   commands: { start: command(), stop: command(), start_self_test: command({ test_voltage_V: z.number() }) },
   variables: {
     isolation_measurement: z.object({
@@ -90,6 +96,7 @@ export const IsolationMonitor = defineInterface({
 
 export const OverVoltageMonitor = defineInterface({
   name: "over_voltage_monitor",
+  summary: "Watches a DC output's voltage, independently of the supply.",
   commands: {
     set_limits: command({ emergency_over_voltage_limit_V: z.number(), error_over_voltage_limit_V: z.number() }),
     start: command(),

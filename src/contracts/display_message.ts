@@ -1,5 +1,3 @@
-/** Messages for the driver, on whatever screen the station has. */
-
 import { z } from "zod";
 import { command, defineInterface } from "../runtime/interface.ts";
 import { MessageContent } from "./authorization.ts";
@@ -34,6 +32,7 @@ const status_info = z.string().optional();
 
 export const DisplayMessage = defineInterface({
   name: "display_message",
+  summary: "A screen that shows messages to the driver.",
   commands: {
     /** Takes all of the messages, or none. */
     set_display_message: command({ request: z.array(Message) }, {

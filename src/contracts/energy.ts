@@ -9,20 +9,22 @@ import { PhaseCount, Timestamp } from "./units.ts";
 export const Sourced = z.object({ value: z.number(), source: z.string() });
 export type Sourced = z.infer<typeof Sourced>;
 
+const SourcedCount = Sourced.extend({ value: z.int() });
+
 export const PricePerKwh = z.object({ timestamp: Timestamp, value: z.number(), currency: z.string().length(3) });
 
 /** What is left out is not limited. In a budget, a negative power or current allows export instead of import. */
 export const Limits = z.object({
   total_power_W: Sourced.optional(),
   ac_max_current_A: Sourced.optional(),
-  ac_max_phase_count: Sourced.optional(),
+  ac_max_phase_count: SourcedCount.optional(),
 });
 export type Limits = z.infer<typeof Limits>;
 
 /** In a request every value is positive, also in the export schedule. */
 export const RequestedLimits = Limits.extend({
   ac_min_current_A: Sourced.optional(),
-  ac_min_phase_count: Sourced.optional(),
+  ac_min_phase_count: SourcedCount.optional(),
   ac_supports_changing_phases_during_charging: z.boolean().optional(),
   ac_number_of_active_phases: PhaseCount.optional(),
 });
@@ -108,12 +110,14 @@ export type EnforcedLimits = z.infer<typeof EnforcedLimits>;
 
 export const Energy = defineInterface({
   name: "energy",
+  summary: "A node of the energy tree: it asks for energy, and is given budgets.",
   commands: { enforce_limits: command({ value: EnforcedLimits }) },
   variables: { energy_flow_request: EnergyFlowRequest },
 });
 
 export const ExternalEnergyLimits = defineInterface({
   name: "external_energy_limits",
+  summary: "Takes limits for a node of the energy tree from outside, such as from a backend.",
   commands: {
     /**
      * Replaces what the same source set before; the lowest of all sources holds. The source is the one named inside
@@ -127,4 +131,7 @@ export const ExternalEnergyLimits = defineInterface({
   },
 });
 
-export const EnergyManager = defineInterface({ name: "energy_manager" });
+export const EnergyManager = defineInterface({
+  name: "energy_manager",
+  summary: "Marks the root of the energy tree, and has no members.",
+});

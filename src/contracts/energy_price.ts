@@ -11,5 +11,6 @@ export type EnergyPriceSchedule = z.infer<typeof EnergyPriceSchedule>;
 
 export const EnergyPriceInformation = defineInterface({
   name: "energy_price_information",
+  summary: "The prices of energy over time, for a node of the energy tree.",
   variables: { energy_pricing: EnergyPriceSchedule },
 });

@@ -21,7 +21,7 @@ export type ErrorFilters = z.infer<typeof ErrorFilters>;
 
 export const RecordedError = z.object({
   type: z.string(),
-  sub_type: z.string(),
+  sub_type: z.string().optional(),
   description: z.string(),
   message: z.string(),
   severity: z.enum(["High", "Medium", "Low"]),
@@ -32,9 +32,9 @@ export const RecordedError = z.object({
 });
 export type RecordedError = z.infer<typeof RecordedError>;
 
-/** The errors that the station has had, across restarts. */
 export const ErrorHistory = defineInterface({
   name: "error_history",
+  summary: "The errors that the station has had, across restarts.",
   commands: {
     /** Oldest first. */
     get_errors: command({ filters: ErrorFilters }, { result: z.array(RecordedError) }),

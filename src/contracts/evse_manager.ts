@@ -59,9 +59,10 @@ export type PlugAndChargeConfiguration = z.infer<typeof PlugAndChargeConfigurati
 
 const done = { result: z.boolean() };
 
-/** One outlet. It raises `Inoperative` for as long as any error, its own or a device's, keeps it from charging. */
+/** It raises `Inoperative` for as long as any error, its own or a device's, keeps it from charging. */
 export const EvseManager = defineInterface({
   name: "evse_manager",
+  summary: "One outlet: its sessions, its readings and its controls.",
   commands: {
     get_evse: command({}, {
       result: z.object({

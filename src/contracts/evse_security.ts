@@ -149,6 +149,7 @@ const SLOW_DEADLINE_MS = 120_000;
 /** A command that changes the store answers once the change is durable. The cause of each refusal is logged. */
 export const EvseSecurity = defineInterface({
   name: "evse_security",
+  summary: "The store of certificates and keys.",
   commands: {
     /** Adds to the CAs of that type. Only a root becomes an anchor. */
     install_ca_certificate: command({ certificate: z.string(), certificate_type: CaCertificateType }, {

@@ -86,6 +86,7 @@ const AppProtocols = z.object({ app_protocols: z.array(z.enum(["DIN70121", "ISO1
  */
 export const Iso15118Charger = defineInterface({
   name: "ISO15118_charger",
+  summary: "The charger's side of the conversation with a car, in DIN 70121 or ISO 15118.",
   commands: {
     /** With `debug_mode`, every message is published as `v2g_messages`. */
     setup: command({
@@ -262,7 +263,7 @@ export const Iso15118Charger = defineInterface({
         priority: z.int(),
       })),
     }),
-    /** `id` is the message's name, and `exi` is hex. */
+    /** `id` is the message's name as EVerest spells it, such as DcCableCheckReq, and `exi` is hex. */
     v2g_messages: z.object({
       id: z.string(),
       xml: z.string().optional(),

@@ -1,5 +1,3 @@
-/** What OCPP passes on to the backend of a car's conversation. */
-
 import { z } from "zod";
 import { command, defineInterface } from "../runtime/interface.ts";
 import { EnergyTransferMode, Iso15118Charger } from "./iso15118.ts";
@@ -52,12 +50,13 @@ export const V2xChargingParameters = z.object({
   ev_max_energy_request: z.number(),
   ev_min_v2xenergy_request: z.number(),
   ev_max_v2xenergy_request: z.number(),
-  target_soc: z.number(),
+  target_soc: z.int(),
 }).partial();
 export type V2xChargingParameters = z.infer<typeof V2xChargingParameters>;
 
 export const Iso15118Extensions = defineInterface({
   name: "iso15118_extensions",
+  summary: "What passes between a car's conversation and the backend: contracts, needs and schedules.",
   commands: {
     /** Answers `iso15118_certificate_request`. After 4.5 s the car has been told FAILED, and an answer is dropped. */
     set_get_certificate_response: command({
@@ -119,9 +118,9 @@ export const Iso15118Extensions = defineInterface({
         ev_max_power: maybe,
         ev_energy_capacity: maybe,
         energy_amount: maybe,
-        state_of_charge: maybe,
-        full_soc: maybe,
-        bulk_soc: maybe,
+        state_of_charge: z.int().optional(),
+        full_soc: z.int().optional(),
+        bulk_soc: z.int().optional(),
       }).optional(),
       /** ISO 15118-20 gives these four in place of the two above. */
       v2x_charging_parameters: V2xChargingParameters.optional(),

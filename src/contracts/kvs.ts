@@ -3,9 +3,10 @@ import { command, defineInterface } from "../runtime/interface.ts";
 
 const key = z.string().regex(/^[A-Za-z0-9_.]+$/);
 
-/** JSON values by key. A persistent store answers `store` and `delete` only once the change is durable. */
+/** A persistent store answers `store` and `delete` only once the change is durable. */
 export const Kvs = defineInterface({
   name: "kvs",
+  summary: "JSON values by key.",
   commands: {
     store: command({ key, value: z.unknown() }),
     /** Null for a key that has no value. */

@@ -57,9 +57,10 @@ export type ChargingSchedule = z.infer<typeof ChargingSchedule>;
 export const ChargingSchedules = z.object({ schedules: z.array(ChargingSchedule) });
 export type ChargingSchedules = z.infer<typeof ChargingSchedules>;
 
-/** A vendor's own messages: provided by OCPP towards the backend, and by a vendor's module towards OCPP. */
+/** Provided by OCPP towards the backend, and by a vendor's module towards OCPP. */
 export const OcppDataTransfer = defineInterface({
   name: "ocpp_data_transfer",
+  summary: "A vendor's own OCPP messages, to the backend or from it.",
   commands: {
     // Covers the call that is in flight and then this one.
     data_transfer: command({ request: DataTransferRequest }, { result: DataTransferResponse, deadlineMs: 125_000 }),
@@ -106,9 +107,9 @@ const EventData = z.object({
   ]),
 });
 
-/** What a station's OCPP side shows to other modules, whatever its version. */
 export const Ocpp = defineInterface({
   name: "ocpp",
+  summary: "What a station's OCPP side shows to other modules, whatever its version.",
   commands: {
     /** Hangs up and stays offline, as in an outage: charges go on, and their bills wait. False if already stopped. */
     stop: command({}, { result: z.boolean() }),

@@ -6,9 +6,10 @@ import { SecurityEvent } from "./ocpp.ts";
 export const KeyValue = z.object({ key: z.string(), read_only: z.boolean(), value: z.string().optional() });
 export type KeyValue = z.infer<typeof KeyValue>;
 
-/** The station's OCPP side in the terms of 1.6. `stop`, `restart` and `security_event` are as in `Ocpp`. */
+/** `stop`, `restart` and `security_event` are as in `Ocpp`. */
 export const Ocpp16ChargePoint = defineInterface({
   name: "ocpp_1_6_charge_point",
+  summary: "The station's OCPP side in the terms of 1.6, with its configuration keys.",
   commands: {
     stop: command({}, { result: z.boolean() }),
     restart: command({}, { result: z.boolean() }),

@@ -4,9 +4,9 @@ import { z } from "zod";
 import { command, defineInterface } from "../runtime/interface.ts";
 import { Timestamp } from "./units.ts";
 
-/** The random delay of the UK's smart charging rules, which keeps a whole street from starting in the same second. */
 export const UkRandomDelay = defineInterface({
   name: "uk_random_delay",
+  summary: "The UK's random delay, which keeps a whole street from starting to charge in the same second.",
   commands: {
     enable: command(),
     disable: command(),
@@ -35,6 +35,7 @@ export type Derating = z.infer<typeof Derating>;
 
 export const DcExternalDerate = defineInterface({
   name: "dc_external_derate",
+  summary: "Lowers a DC outlet's limits from outside, as for a hot plug.",
   commands: { set_external_derating: command({ derate: Derating }) },
   variables: { plug_temperature_C: z.number() },
 });

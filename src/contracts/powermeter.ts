@@ -12,6 +12,9 @@ export const SignedMeterValue = z.object({
 });
 export type SignedMeterValue = z.infer<typeof SignedMeterValue>;
 
+const signedPhases = z.object({ L1: SignedMeterValue, L2: SignedMeterValue, L3: SignedMeterValue });
+const signedTotal = signedPhases.extend({ total: SignedMeterValue }).partial().optional();
+
 /** Import is towards the car. Power and current are negative while the car gives energy back. */
 export const MeterReading = z.object({
   timestamp: Timestamp,
@@ -25,6 +28,17 @@ export const MeterReading = z.object({
   current_A: Current.optional(),
   frequency_Hz: Frequency.optional(),
   signed_meter_value: SignedMeterValue.optional(),
+  /** The rest is only passed on, from a meter's driver to whoever shows or keeps its readings. */
+  energy_Wh_import_signed: signedTotal,
+  energy_Wh_export_signed: signedTotal,
+  power_W_signed: signedTotal,
+  voltage_V_signed: signedPhases.extend({ DC: SignedMeterValue }).partial().optional(),
+  VAR_signed: signedTotal,
+  current_A_signed: signedPhases.extend({ DC: SignedMeterValue, N: SignedMeterValue }).partial().optional(),
+  frequency_Hz_signed: signedPhases.partial().optional(),
+  temperatures: z.array(
+    z.object({ temperature: z.number(), identification: z.string().optional(), location: z.string().optional() }),
+  ).optional(),
 });
 export type MeterReading = z.infer<typeof MeterReading>;
 
@@ -93,6 +107,7 @@ const outcome = { status: z.enum(["OK", "NOT_SUPPORTED", "UNEXPECTED_ERROR"]), e
 
 export const Powermeter = defineInterface({
   name: "powermeter",
+  summary: "An energy meter, which may sign its transactions.",
   commands: {
     start_transaction: command({ value: MeterTransaction }, {
       result: z.object({

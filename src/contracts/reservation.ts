@@ -1,5 +1,3 @@
-/** Outlets that are kept for one token, or one group of tokens, until a set time. */
-
 import { z } from "zod";
 import { command, defineInterface } from "../runtime/interface.ts";
 import { ConnectorType } from "./evse_manager.ts";
@@ -47,6 +45,7 @@ const deadlineMs = 25_000;
 
 export const Reservation = defineInterface({
   name: "reservation",
+  summary: "Keeps an outlet for one token, or one group of tokens, until a set time.",
   commands: {
     /** A request under an id in use replaces that reservation, if it is accepted. */
     reserve_now: command({ request: ReservationRequest }, { result: ReservationResult, deadlineMs }),

@@ -1,5 +1,3 @@
-/** Prices, and what each charge has cost. */
-
 import { z } from "zod";
 import { defineInterface } from "../runtime/interface.ts";
 import { MessageContent, ProvidedIdToken } from "./authorization.ts";
@@ -56,6 +54,7 @@ export type TariffMessage = z.infer<typeof TariffMessage>;
 
 export const SessionCost = defineInterface({
   name: "session_cost",
+  summary: "The prices to show to a driver, and what each charge has cost.",
   variables: {
     /** For whoever has not shown a token yet. The station's own language comes first. */
     default_price: z.object({ messages: z.array(MessageContent) }),

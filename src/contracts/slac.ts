@@ -12,6 +12,7 @@ const link = { state: SlacState, dlink_ready: z.boolean(), ev_mac_address: MacAd
 
 export const Slac = defineInterface({
   name: "slac",
+  summary: "Pairs an outlet's powerline modem with that of the car.",
   commands: {
     /** Forgets the match and takes a fresh key. With `enable` off, no car is answered until the next `enter_bcd`. */
     reset: command({ enable: z.boolean() }),
@@ -36,6 +37,7 @@ export const Slac = defineInterface({
 
 export const EvSlac = defineInterface({
   name: "ev_slac",
+  summary: "Pairs a car's powerline modem with that of the charger.",
   commands: { reset: command(), trigger_matching: command({}, { result: z.boolean() }) },
   /** `state` goes back to UNMATCHED when matching has failed for good, or the link is lost. */
   variables: link,

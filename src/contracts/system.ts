@@ -1,5 +1,3 @@
-/** The machine that the station runs on: its firmware, its logs, its clock and its reset. */
-
 import { z } from "zod";
 import { defineErrors } from "../runtime/errors.ts";
 import { command, defineInterface } from "../runtime/interface.ts";
@@ -129,6 +127,7 @@ export type BootReason = z.infer<typeof BootReason>;
 
 export const System = defineInterface({
   name: "system",
+  summary: "The machine that the station runs on: its firmware, its logs, its clock and its reset.",
   commands: {
     /** Answers at once. The progress follows as `firmware_update_status`. */
     update_firmware: command({ firmware_update_request: FirmwareUpdateRequest }, { result: UpdateFirmwareResponse }),

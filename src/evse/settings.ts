@@ -14,7 +14,7 @@ const outlet = {
   evse_id: z.string().min(1).default("DE*PNX*E1234567*1").describe("The id that cars and meters are told."),
   evse_id_din: z.string().regex(/^([0-9a-fA-F]{2}){0,32}$/, "Write up to 32 bytes in hex.").default("49A80737A45678")
     .describe("The same id, packed for DIN 70121."),
-  charge_mode: z.enum(["AC", "DC"]).default("AC"),
+  charge_mode: z.enum(["AC", "DC"]).default("AC").describe("DC needs slac, hlc and powersupply_DC connected."),
   disable_authentication: flag(false, "Charge every car without asking for a token."),
   enable_autocharge: flag(false, "Offer the car's MAC address as a token."),
   autocharge_use_slac_instead_of_hlc: flag(false, "Take that address from SLAC, not from the conversation."),
@@ -78,7 +78,9 @@ const dc = {
   voltage_plausibility_fault_duration_ms: count(30_000, "How long they may do so."),
   dc_ramp_ampere_per_second: z.int().min(1).default(25).describe("How fast the current rises. It falls at once."),
   sae_j2847_2_bpt_enabled: flag(false, "Offer discharging by SAE J2847/2."),
-  sae_j2847_2_bpt_mode: z.enum(["V2H", "V2G"]).default("V2G"),
+  sae_j2847_2_bpt_mode: z.enum(["V2H", "V2G"]).default("V2G").describe(
+    "Whether a car that discharges so feeds a home or the grid.",
+  ),
 };
 
 /** Bidirectional power transfer in ISO 15118-20. A DC outlet offers it if its supply can. */

@@ -26,7 +26,7 @@ const Settings = z.object({
   auto_enable: off("The car takes scripts from the start."),
   auto_exec: off("It plays auto_exec_commands at the start."),
   auto_exec_infinite: off("It plays them over and over."),
-  auto_exec_commands: z.string().default(""),
+  auto_exec_commands: z.string().default("").describe("A script: commands with semicolons between."),
   plugin_commands: z.string().default("").describe("What the command plugin stands for."),
   soc: percent(30, "The battery's charge at the start."),
   dc_energy_capacity: amount(60_000, "The battery's size in watt-hours, for AC too."),

@@ -54,8 +54,8 @@ export const DummyTokenProvider = defineModule({
     main: configured(
       AuthTokenProvider,
       z.object({
-        token: CardId.default("DEADBEEF"),
-        type: AuthorizationType.default("RFID"),
+        token: CardId.default("DEADBEEF").describe("The id that it presents."),
+        type: AuthorizationType.default("RFID").describe("How the token is said to have come."),
         connector_id: z.int().min(0).default(0).describe(
           "The only outlet at which the token may be used, or 0 for any.",
         ),
@@ -81,7 +81,9 @@ export const DummyTokenValidator = defineModule({
     main: configured(
       AuthTokenValidator,
       z.object({
-        validation_result: z.enum(["Accepted", "Blocked", "Expired", "Invalid"]).default("Accepted"),
+        validation_result: z.enum(["Accepted", "Blocked", "Expired", "Invalid"]).default("Accepted").describe(
+          "The verdict.",
+        ),
         validation_reason: z.string().min(5).default("Token valid").describe("Logged with the verdict."),
         sleep: z.number().min(0).max(120).default(0.5).describe("Seconds that it takes to answer."),
       }),

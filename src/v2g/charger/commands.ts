@@ -181,7 +181,7 @@ function dcCommands(
           voltageV: supply.nominal_max_export_voltage_V ?? supply.max_export_voltage_V,
         },
         dcRatedDischarge: {
-          currentA: supply.max_import_current_A ?? 0,
+          currentA: supply.nominal_max_import_current_A ?? supply.max_import_current_A ?? 0,
           powerW: supply.nominal_max_import_power_W ?? supply.max_import_power_W ?? 0,
         },
         dcDetails: {

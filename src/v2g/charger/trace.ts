@@ -6,9 +6,9 @@ import type { Turn } from "./turn.ts";
 export function trace(turn: Turn, schema: Schema, payload: Uint8Array): void {
   if (!turn.state.outlet.traceMessages) return;
   const message = decode(schema, payload);
-  const [id = "UnknownMessage"] = Object.keys("V2G_Message" in message ? message.V2G_Message.Body : message);
+  const [name = "UnknownMessage"] = Object.keys("V2G_Message" in message ? message.V2G_Message.Body : message);
   turn.publish("v2g_messages", {
-    id,
+    id: name.replace(/^([AD])C_/, "$1c").replace(/^supported/, "Supported"),
     xml: toXml(schema, message),
     exi: payload.toHex(),
     exi_base64: payload.toBase64(),

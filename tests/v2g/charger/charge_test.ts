@@ -222,7 +222,7 @@ Deno.test("in debug mode every message of both sides is published", async () => 
   const { carAt, seen } = await testStand({ debug: true });
   await carAt("SessionSetup");
   const messages = seen<{ id: string; xml: string; exi: string }>("v2g_messages");
-  const ids = ["supportedAppProtocolReq", "supportedAppProtocolRes", "SessionSetupReq", "SessionSetupRes"];
+  const ids = ["SupportedAppProtocolReq", "SupportedAppProtocolRes", "SessionSetupReq", "SessionSetupRes"];
   assert.deepEqual(messages.map(({ id }) => id), ids);
   assert.match(messages[3].xml, /EVSEID>DE\*PNX\*E12345\*1</);
   assert.match(messages[3].exi, /^80[\da-f]+$/);
