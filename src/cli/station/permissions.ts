@@ -70,7 +70,7 @@ export function permissionsFor(
     dataPath,
     ...plan.flatMap(certificateFolders),
     ...[broker.mqtt_broker_socket_path ?? []].flat(),
-    ...plan.some(({ definition, config }) => definition.name === "Console" && config.config_editor) ? [beside] : [],
+    ...plan.some(editsConfigs) ? [beside] : [],
   ];
   const read = [
     assetPath(".."),
@@ -97,7 +97,6 @@ export function permissionsFor(
 function powersOf({ definition }: PlannedModule): readonly Power[] {
   if (!Object.hasOwn(CATALOGUE, definition.name)) return POWERS;
   if (definition.name === "Console") return ["net"]; // `run` opens it, so it has no port.
-  if (definition.name === "Console") return ["net"];
   return Object.values(definition.ports).flatMap(({ name }) => POWERS_OF_PORT[name] ?? POWERS);
 }
 
