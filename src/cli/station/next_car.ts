@@ -6,7 +6,7 @@ import { neighbours, type SimulatedOutlet } from "../../sim/site.ts";
 import type { Simulation } from "./simulation.ts";
 
 /** Longer than the back-off of any link, and than a reset that a backend has asked for. */
-const RECOVERY_MS = 120_000;
+const RECOVERY_MS = 60_000;
 /** Longer than the UK's random delay. */
 const PATIENCE_MS = 15 * 60_000;
 const LOOK_MS = 1000;

@@ -34,7 +34,8 @@ export const RULES: readonly Rule[] = [
   {
     invariant: 1,
     graceMs: AT_ONCE_MS,
-    breach({ outlet: { bay: { car, charger }, manager } }): string | false {
+    breach({ outlet: { bay: { car, charger, faults }, manager } }): string | false {
+      if (faults.has("welded_relays")) return false; // Nothing opens them. The rules on what flows still hold.
       const asks = car.pilot === "C" || (car.pilot === "D" && manager.config.has_ventilation === true);
       return charger.relaysClosed && !asks && `the relays are closed with the car in state ${car.pilot}`;
     },

@@ -112,9 +112,10 @@ export class Witness {
   sawError(error: StationError): void {
     const { manager } = this.outlet;
     const { origin } = error;
-    if (this.#is(origin, ...METERS)) this.account.sawMeterError(error.uuid, error.state === "Active");
+    const isOfMeter = manager.config.fail_on_powermeter_errors === true && this.#is(origin, ...METERS);
+    if (isOfMeter) this.account.sawMeterError(error.uuid, error.state === "Active");
     const concerns = origin.module_id === manager.id || this.#is(origin, ...GUARDS) ||
-      (manager.config.fail_on_powermeter_errors === true && this.#is(origin, ...METERS)) ||
+      isOfMeter ||
       (isModuleFailure(error) && this.outlet.talks && this.#is(origin, "slac", "hlc"));
     if (!concerns || NOT_BLOCKING.test(error.type)) return;
     if (error.state === "Active") this.blockingErrors.set(error.uuid, error);

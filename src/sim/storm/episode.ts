@@ -1,6 +1,6 @@
 import type { Step } from "../scenario.ts";
 
-/** A step as a file has it, with `at` in seconds. */
+/** A step as a file has it, with its times in seconds. */
 export type WrittenStep = Step;
 
 /** Steps that belong together, such as a fault and its mending. A scenario shrinks by whole episodes. */
@@ -11,8 +11,8 @@ export interface Episode {
 }
 
 /** All episodes begin within this time, and are over by `CALM_S`. */
-export const STORM_S = 150;
-export const LONGEST_FAULT_S = 45;
+export const STORM_S = 100;
+export const LONGEST_FAULT_S = 35;
 export const CALM_S = STORM_S + LONGEST_FAULT_S + 5;
 
 /** To the millisecond, so that a file gives back the same instant. */

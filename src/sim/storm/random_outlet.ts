@@ -156,9 +156,12 @@ export class OutletSketcher {
   /** Both ends of it, and the car. Returns what the outlet needs of it. */
   #powerline(mode: "AC" | "DC", car: Equipment["settings"]): Needs {
     const { random, wishes: { hasTls } } = this;
-    const protocol = random.pick(mode === "DC" ? ["DIN70121", "ISO15118_2"] : ["ISO15118_2"]);
+    const protocol = random.pick(mode === "DC" ? ["DIN70121", "ISO15118_2", "ISO15118_20_DC"] : ["ISO15118_2", "ISO15118_20_AC"]);
     const slac = this.#add("slac", "SlacSimulator");
-    const v2g = this.#add("v2g", "EvseV2G", { needs: { security: hasTls && "security" } });
+    const v2g = this.#add("v2g", "EvseV2G", {
+      settings: protocol.startsWith("ISO15118_20") ? { supported_ISO15118_20: true, supported_dynamic_mode: random.chance(0.5) } : {},
+      needs: { security: hasTls && "security" },
+    });
     const carV2g = this.#add("car_v2g", "EvV2G", {
       settings: { [`supported_${protocol}`]: true, tls_active: hasTls && protocol !== "DIN70121" },
     });

@@ -22,7 +22,7 @@ export class StationSketch {
       `  ${id}:`,
       `    module: ${module}`,
       ...evse === undefined ? [] : [`    mapping: ${flow({ module: { evse } })}`],
-      ...settings ? [`    config_module: ${flow(settings)}`] : [],
+      ...settings && Object.keys(settings).length > 0 ? [`    config_module: ${flow(settings)}`] : [],
       ...main ? [`    config_implementation: ${flow({ main })}`] : [],
       ...connections.length > 0 ? ["    connections:", ...connections] : [],
     );

@@ -8,6 +8,7 @@ import { FAULTS, LINK_FAULTS } from "../physics/bay.ts";
 import type { Step } from "../scenario.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet, type Site } from "../site.ts";
 import { type Episode, instant, LONGEST_FAULT_S, STORM_S } from "./episode.ts";
+import { DEFIANT } from "./visits.ts";
 
 type Action = Omit<Step, "at">;
 
@@ -47,7 +48,8 @@ export class Troubles {
     const near = random.pick(random.pick(visits).steps);
     const outlet = this.site.outlets.find(({ number }) => number === near.outlet)!;
     const trouble = this[random.weighted(WEIGHTS)](outlet);
-    if (trouble === undefined) return this.draw(visits);
+    const isDefied = visits.some(({ kind, steps }) => kind === DEFIANT && steps[0].outlet === outlet.number);
+    if (trouble === undefined || (trouble[0] === "welded_relays" && isDefied)) return this.draw(visits);
     const [kind, begin, end] = trouble;
     const soonS = near.at + random.between(0, random.pick([0.3, 3, 20]));
     const at = soonS < STORM_S && random.chance(0.5) ? soonS : random.between(0, STORM_S);

@@ -24,11 +24,14 @@ const TALKED: Manners = {
   "shorts the pilot": (seconds, start) => `${start};sleep ${seconds};error_e;sleep 5;unplug`,
 };
 
+/** With such a car on a welded relay, no firmware can stop the current. */
+export const DEFIANT = "a car that ignores the pilot";
+
 /** One car after another. Each is unplugged at a random instant, if it has not left by then. */
 export function randomVisits(outlet: SimulatedOutlet, random: Random, card: () => string): Episode[] {
   const visits: Episode[] = [];
   for (let at = random.between(0, 20); at < STORM_S - 20;) {
-    const leavesAt = Math.min(CALM_S - 1, at + (random.chance(0.2) ? random.between(0, 15) : random.between(15, 110)));
+    const leavesAt = Math.min(CALM_S - 1, at + (random.chance(0.2) ? random.between(0, 15) : random.between(15, 80)));
     const { manner, script } = randomScript(outlet, random);
     const swipes = [
       ...random.chance(0.95) ? [Math.max(0, at + random.between(-2, 6))] : [],
@@ -51,7 +54,7 @@ function randomScript({ bay, car, talks }: SimulatedOutlet, random: Random): { m
   const talking = talks && neighbours(car!, "ev").length > 0 && (isDc || random.chance(0.8));
   const manners = talking ? TALKED : BASIC;
   const manner = random.chance(0.6) ? "charges" : random.pick(Object.keys(manners));
-  const [seconds, draw] = [random.integer(2, 50), `${random.pick([6, 10, 16, 32])},${random.pick([1, 3, 3])}`];
+  const [seconds, draw] = [random.integer(2, 40), `${random.pick([6, 10, 16, 32])},${random.pick([1, 3, 3])}`];
   const soc = `set_soc ${random.pick([10, 50, 50, 90, 99.9])}`;
   if (!talking) return { manner, script: `${soc};iec_wait_pwr_ready;${manners[manner](seconds, draw)}` };
   const start = isDc
