@@ -29,6 +29,16 @@ export function* auditOutlet(
   if (bills === undefined) return;
   if (transactions.every(({ metered }) => metered)) yield* compareEach(transactions, bills);
   else yield* compareSums(transactions, bills, isMetered);
+  yield* compareExport(transactions, bills);
+}
+
+/** Only where the backend has been told the export register, which takes a setting of OCPP's. */
+function* compareExport(transactions: readonly Transaction[], bills: readonly Bill[]): Generator<string> {
+  const meteredWh = sum(transactions, ({ metered }) => metered?.exportWh ?? NaN);
+  const creditedWh = sum(bills, ({ exportStartWh = NaN, exportStopWh = NaN }) => exportStopWh - exportStartWh);
+  if (Math.abs(creditedWh - meteredWh) > BILL_TOLERANCE_WH * Math.max(transactions.length, bills.length)) {
+    yield `${meteredWh.toFixed(0)} Wh of export were metered, and the backend has ${creditedWh} Wh`;
+  }
 }
 
 function* compareEach(transactions: readonly Transaction[], bills: readonly Bill[]): Generator<string> {

@@ -6,6 +6,7 @@ import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { Arguments, Handlers } from "../../runtime/interface.ts";
 import type { Log } from "../../runtime/log.ts";
 import type { ServiceName } from "../iso20.ts";
+import { loadCodecs } from "./codecs.ts";
 import type { Dialect, ProtocolName } from "./dialects/dialect.ts";
 import { DIN } from "./dialects/din.ts";
 import { ISO_2 } from "./dialects/iso2.ts";
@@ -103,11 +104,13 @@ function setupCommands(
     update_payment_options: ({ payment_options }) => server.update({ payments: [...new Set(payment_options)] }),
     update_supported_app_protocols: ({ supported_app_protocols }) =>
       offerDialects(context, server, supported_app_protocols.app_protocols),
-    update_energy_transfer_modes: ({ supported_energy_transfer_modes: modes }) =>
+    update_energy_transfer_modes({ supported_energy_transfer_modes: modes }): void {
       server.update({
         modes: [...new Set(modes.flatMap(transferMode))],
         services: [...new Set(modes.flatMap(service))],
-      }),
+      });
+      loadCodecs(server.outlet);
+    },
     set_charging_parameters({ physical_values: given }): void {
       const { acVoltageV, dcDetails: known } = server.outlet;
       const dcDetails = {

@@ -1,7 +1,6 @@
-import { decode, encode, encodeFragment } from "../../exi/mod.ts";
 import { defineModule, type Lifecycle } from "../../runtime/module.ts";
+import { loadCodecs, loadSignatureCodecs } from "./codecs.ts";
 import { commands, extensionCommands, offerDialects } from "./commands.ts";
-import type { Dialect } from "./dialects/dialect.ts";
 import { manifest } from "./manifest.ts";
 import { Network } from "./network.ts";
 import { Server } from "./server.ts";
@@ -17,7 +16,7 @@ export const EvseV2G = defineModule({
     context.provides.charger.serve(commands(context, server));
     context.provides.extensions.serve(extensionCommands(context, server));
     offerDialects(context, server);
-    loadCodecs(server.outlet.dialects);
+    loadCodecs(server.outlet);
     const hangUp = (): void => server.setLinkReady(false);
     const ready = async (): Promise<void> => {
       await tls.refresh();
@@ -27,28 +26,3 @@ export const EvseV2G = defineModule({
     return { ready, failed: hangUp, stop: hangUp };
   },
 });
-
-/** A grammar takes tens of milliseconds to load. At a car's first message, that would hold up every other outlet. */
-function loadCodecs(dialects: readonly Dialect[]): void {
-  decode("app", encode("app", { supportedAppProtocolRes: { ResponseCode: "Failed_NoNegotiation" } }));
-  for (const dialect of dialects) {
-    if ("write" in dialect) dialect.read(dialect.write("00", { type: "SessionStop", code: "OK" }), "iso2");
-  }
-  if (!dialects.some(({ protocol }) => protocol === "ISO15118D20")) return;
-  const Header = { SessionID: "00", TimeStamp: 0 };
-  decode("iso20-common", encode("iso20-common", { AuthorizationSetupReq: { Header } }));
-  decode("iso20-dc", encode("iso20-dc", { DC_CableCheckReq: { Header } }));
-  decode(
-    "iso20-ac",
-    encode("iso20-ac", { AC_ChargeLoopReq: { Header, MeterInfoRequested: false, CLReqControlMode: {} } }),
-  );
-}
-
-function loadSignatureCodecs(): void {
-  const Algorithm = "";
-  const Reference = [{ DigestMethod: { Algorithm }, DigestValue: "" }];
-  encodeFragment("iso2", { AuthorizationReq: {} });
-  encodeFragment("xmldsig", {
-    SignedInfo: { CanonicalizationMethod: { Algorithm }, SignatureMethod: { Algorithm }, Reference },
-  });
-}
