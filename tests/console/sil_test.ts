@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { DEFAULT_PORT } from "../../src/console/console_module.ts";
 import { HTTP_LIMITS } from "../../src/console/limits.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { denali } from "../support/cli.ts";
@@ -49,8 +50,15 @@ Deno.test("a live station charges past browsers that read nothing, and comes bac
   assert.equal(await sil.stop(), 0, sil.lastWords);
 });
 
-Deno.test("a port that was asked for and is taken stops sil, with its cause", async () => {
+Deno.test("a taken port stops sil only if it was asked for", async () => {
   using taken = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   const { code, stderr } = await denali(["sil", "--live", "--car", "unplug", "--port", String(taken.addr.port)]);
   assert.deepEqual([code, /the port is taken/.test(stderr)], [2, true]);
+
+  using holder = new DisposableStack();
+  try {
+    holder.use(Deno.listen({ hostname: "127.0.0.1", port: DEFAULT_PORT }));
+  } catch { /* Another test's station has it, which will do as well. */ }
+  const other = await denali(["sil", "--live", "--car", "unplug"]);
+  assert.deepEqual([other.code, /^Console: http:\/\/127.0.0.1:\d+\/$/m.test(other.stdout)], [0, true]);
 });

@@ -56,7 +56,7 @@ export function Catalogue({ desk, onAdded }: { desk: Desk; onAdded(id: string): 
           >
             <strong>{kind.name}</strong>
             <Icon name="plus" />
-            <span class="help">{kind.summary}</span>
+            <span class="help">{kind.summary.replaceAll("`", "")}</span>
           </button>
         ))}
         {!found?.length && <Empty>{found ? "No module fits." : "Loading…"}</Empty>}

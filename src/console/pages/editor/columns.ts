@@ -5,7 +5,7 @@ import type { Position, Target } from "../../protocol.ts";
 export const COLUMN_CELLS = 14;
 /** How many changes of order are tried. Each takes a pass over all modules and wires. */
 const TRIALS = 6000;
-const WIDTH_TO_HEIGHT = 1.3;
+const WIDTH_TO_HEIGHT = 0.95;
 
 /** Fills columns with boxes of these heights, in an order that keeps the wires short and running from left to right. */
 export function inColumns(

@@ -37,7 +37,7 @@ export function Inspector({ desk, module, onChoose }: Props & { onChoose(id?: st
         </div>
       </header>
       <div class="scrolls stack" key={id}>
-        <p class="muted">{draft.descriptions[module.module]?.summary}</p>
+        <p class="muted">{draft.descriptions[module.module]?.summary.replaceAll("`", "")}</p>
         {problem && <p class="problem">{problem}</p>}
         <Field label="Name">
           <TextInput value={id} onCommit={(to) => to.trim() !== id && rename(to.trim())} />
