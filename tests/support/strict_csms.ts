@@ -15,8 +15,8 @@ export interface Client {
 }
 
 /** An enum's `additionalProperties` has no effect, but for a warning each. */
-function mended(field: string, value: string & { enum?: unknown }) {
-  if (field === "$id") return value.replace(/Request$/, ".req").replace(/Response$/, ".conf");
+function mended(field: string, value: { enum?: unknown }) {
+  if (field === "$id") return String(value).replace(/Request$/, ".req").replace(/Response$/, ".conf");
   return value?.enum ? { ...value, additionalProperties: undefined } : value;
 }
 

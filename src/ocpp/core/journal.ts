@@ -108,6 +108,12 @@ export class Journal {
         Math.round(epoch - this.time.epoch),
         key,
       ],
+      // The meter's signed end of the charge before must not be taken for that of the transaction.
+      [
+        `UPDATE kept_readings SET body = json_set(body, '$.context', 'Interruption.Begin')
+         WHERE transaction_key = ? AND body ->> 'context' = 'Transaction.End'`,
+        key,
+      ],
     );
     return { key, sessionId, outlet, meterId, registerWh, run, atMs };
   }
@@ -206,7 +212,8 @@ export class Journal {
       `SELECT body, at_ms AS atMs FROM (
          SELECT body, at_ms, row_number() OVER (ORDER BY at_ms, rowid) AS place, sum(length(body)) OVER () AS size
          FROM kept_readings WHERE transaction_key = ?
-       ) WHERE place % (1 + size / CAST(? AS INTEGER)) = 0 OR body ->> 'context' LIKE 'Transaction.%' ORDER BY place`,
+       ) WHERE place % (1 + size / CAST(? AS INTEGER)) = 0 OR body ->> 'context' LIKE 'Transaction.%'
+         OR body ->> 'context' LIKE 'Interruption.%' ORDER BY place`,
       ...[key, MAX_KEPT_CHARACTERS],
     );
     return rows.map(({ body, atMs }) => ({ ...JSON.parse(body), timestamp: new Date(epoch + atMs).toISOString() }));

@@ -21,6 +21,7 @@ export interface Sample {
 export type ReadingContext =
   | "Sample.Periodic"
   | "Sample.Clock"
+  | "Interruption.Begin"
   | "Transaction.Begin"
   | "Transaction.End"
   | "Trigger"

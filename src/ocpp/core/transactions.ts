@@ -232,7 +232,9 @@ export class Transactions {
   /** The outlet has closed a session of an earlier run. If the journal has closed it already, nothing changes. */
   finishInterrupted({ outlet, sessionId, meter, signed }: Moment): void {
     const interrupted = this.#interrupted.at(outlet);
-    if (interrupted?.sessionId === sessionId) this.#keep(interrupted, "Transaction.End", [], signed);
+    if (interrupted?.sessionId === sessionId && signed !== undefined) {
+      this.#keep({ ...interrupted, registerWh: this.#registerOf(interrupted, meter) }, "Transaction.End", [], signed);
+    }
     if (meter !== undefined) this.core.outlets.measure(outlet, { meter });
   }
 

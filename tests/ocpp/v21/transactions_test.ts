@@ -124,6 +124,24 @@ Deno.test("E17: after a short outage a transaction goes on, with its id, its lim
   assert.equal(Math.round((Date.parse(stopTime!) - Date.parse(startTime)) / MINUTE), 5);
 });
 
+Deno.test("E17: the meter's signed end of the charge before the outage is kept, and is not the transaction's", async () => {
+  const bench = await cutOff(60);
+  const signed_meter_value = { signed_meter_data: "OCMF|cut", signing_method: "", encoding_method: "OCMF" };
+  const transaction_finished = { meter_value: bench.outlet.reading, reason: "PowerLoss", signed_meter_value } as const;
+  bench.outlet.emit("SessionResumed");
+  bench.outlet.emit("TransactionFinished", { transaction_finished });
+  bench.outlet.emit("SessionFinished");
+  await carIsBack(bench);
+  await bench.draw(1);
+  bench.outlet.finish();
+  await bench.advance(SECOND);
+  const told = eventsOf(bench.csms).at(-1)!.meterValue!
+    .map((
+      { sampledValue: [{ context, value, signedMeterValue }] },
+    ) => [context, value, signedMeterValue !== undefined]);
+  assert.deepEqual(told, [["Interruption.Begin", 1200, true], ["Transaction.End", 1300, false]]);
+});
+
 Deno.test("E17: unless it is allowed, no energy flows in a resumed transaction", async () => {
   const bench = await cutOff(60, false);
   await carIsBack(bench);
