@@ -14,7 +14,7 @@ const Settings = z.object({
   host_names: z.string().default("")
     .describe("The names by which browsers reach the station, with commas between. An IP address always works."),
   config_editor: z.boolean().default(false)
-    .describe("Lets the console change the configs in this one's directory, and so what the station runs next."),
+    .describe("Lets the console change the configs in this one's directory. It needs a token."),
 });
 export type ConsoleSettings = z.output<typeof Settings>;
 
@@ -27,12 +27,13 @@ export const Console = defineModule({
   name: "Console",
   summary: "Turns the web console on in `run`.",
   config: Settings,
-  check({ id, config: { address, access_token: token } }, station): Objection[] {
+  check({ id, config: { address, access_token: token, config_editor } }, station): Objection[] {
     const at = ["config_module", "access_token"];
     const fix = `Set access_token to ${MIN_TOKEN_CHARACTERS} or more random letters, digits, _ and -.`;
     if (station.find(({ definition }) => definition.name === "Console")!.id !== id) {
       return [{ at: ["module"], cause: "a station has only one console", fix: `Remove "${id}".` }];
     }
+    if (token === "" && config_editor) return [{ at, cause: "a console with config_editor needs a token", fix }];
     if (token === "") return isLoopback(address) ? [] : [{ at, cause: `a console on ${address} needs a token`, fix }];
     if (token.length < MIN_TOKEN_CHARACTERS) return [{ at, cause: "the token is too short", fix }];
     return /^[\w-]+$/.test(token) ? [] : [{ at, cause: "the token has a character that cannot stand in a link", fix }];

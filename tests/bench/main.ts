@@ -5,6 +5,7 @@ import { exit } from "../../src/platform/process.ts";
 import { InputError } from "../../src/runtime/input_error.ts";
 import { benchBundle } from "./bundle.ts";
 import { benchCertificateHash } from "./certificate_hash.ts";
+import { benchConsole } from "./console.ts";
 import { benchCurrentDemand } from "./current_demand.ts";
 import { benchEnergy } from "./energy.ts";
 import { benchExiMemory, benchExiSpeed } from "./exi.ts";
@@ -20,6 +21,7 @@ const BENCHMARKS = {
   "virtual-time": benchVirtualTime,
   "energy": benchEnergy,
   "current-demand": benchCurrentDemand,
+  "console": benchConsole,
   "tls": benchTls,
   "ocpp-drain": benchOcppDrain,
   "ocpp-delay": benchOcppDelay,

@@ -68,12 +68,13 @@ Deno.test("a request that is too large, too deep, too frequent or for nothing kn
   assert.equal(await status(), LET_IN);
 });
 
-Deno.test("a config that opens the console beyond loopback must give it a good token", async () => {
+Deno.test("a config that opens the console beyond loopback, or its editor, must give it a good token", async () => {
   const plan = (config: Record<string, unknown>) => planOf({ console: { module: "Console", config } });
   assert.equal((await plan({}))[0].config.address, "127.0.0.1");
   await plan({ address: "::", access_token: TOKEN });
   await assert.rejects(plan({ address: "0.0.0.0" }), /needs a token/);
   await assert.rejects(plan({ address: "0.0.0.0", access_token: "short" }), /too short/);
+  await assert.rejects(plan({ config_editor: true }), /needs a token/);
   await assert.rejects(plan({ address: "localhost" }), /Write an IP address/);
   await assert.rejects(plan({ access_token: 1234567890123456 }), ({ message }) => !message.includes("12345"));
 });

@@ -22,7 +22,10 @@ export function App(): JSX.Element {
     .filter((name) => name === "simulator" ? station?.simulator : name !== "config" || station?.hasEditor);
   const wanted = useFragment();
   const view = views.find((name) => name === wanted) ?? "station";
-  useEffect(() => void (document.title = `${TITLES[view]} · Denali`), [view]);
+  useEffect(() => {
+    document.title = `${TITLES[view]} · Denali`;
+    scrollTo(0, 0);
+  }, [view]);
   const isLocked = failure?.status === 401;
 
   return (
