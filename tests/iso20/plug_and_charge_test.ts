@@ -44,7 +44,7 @@ async function start(contract: KeyedChain, changes: Changes[] = [], credentials:
     station,
     flows: () => station.bay.flow.carPowerW > 1000,
     payer: () =>
-      station.sessionEvents.find((event) => event.transaction_started)?.transaction_started!.id_tag.id_token.value,
+      station.sessionEvents.find((event) => event.transaction_started)?.transaction_started?.id_tag.id_token.value,
     said: (words: RegExp) => station.logs.some(({ message }) => words.test(message)),
     async [Symbol.asyncDispose]() {
       using _directory = directory;
