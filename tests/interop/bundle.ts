@@ -54,6 +54,19 @@ Deno.test("the demo runs as in a checkout, with TLS, Plug & Charge and billing",
   assert.match(printed, /DEDNLC12345678[^]*no breach/);
 });
 
+Deno.test("every file of the code loads, with nothing but the bundle", async () => {
+  const root = await bundle();
+  const files = filesUnder(join(root, "lib/js")).filter((name) => /\.c?js$/.test(name) && name !== "main.js");
+  const script =
+    `for (const name of Deno.args) await import("${root}/lib/js/" + name); console.log("loaded"); Deno.exit()`;
+  const folder = folderOf({ "load.js": script });
+  const deno = [join(root, "libexec/deno"), "run", "-A", "--no-config", "--no-npm", "--no-remote"];
+  assert.equal(
+    await runCommand([...deno, join(folder, "load.js"), ...files], { env: { DENO_DIR: folder } }),
+    "loaded\n",
+  );
+});
+
 const MAKERS_MODULE = `
   import { defineModule, Kvs, one, z } from "@denali/denali";
   export const Prober = defineModule({
