@@ -124,7 +124,12 @@ export interface BayView {
   /** Missing where there is no lock. */
   readonly locked?: boolean;
   /** What was last chosen for it. */
-  readonly visit?: { readonly car: string; readonly protocol: string; readonly soc: number; readonly byContract: boolean };
+  readonly visit?: {
+    readonly car: string;
+    readonly protocol: string;
+    readonly soc: number;
+    readonly byContract: boolean;
+  };
   readonly soc: number;
   readonly faults: readonly string[];
   /** Why the car has given up. */

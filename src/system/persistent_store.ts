@@ -24,10 +24,12 @@ export const PersistentStore = defineModule({
       throw new CommandError(describeThrown(thrown));
     };
     const find = async (key: string): Promise<string | undefined> =>
-      (await database.read<{ json: string }>("SELECT json FROM stored_values WHERE key = ?", key).catch(refuse))[0]?.json;
+      (await database.read<{ json: string }>("SELECT json FROM stored_values WHERE key = ?", key).catch(refuse))[0]
+        ?.json;
     main.serve({
       store: ({ key, value }) =>
-        database.write(["REPLACE INTO stored_values (key, json) VALUES (?, ?)", key, JSON.stringify(value ?? null)]).catch(refuse),
+        database.write(["REPLACE INTO stored_values (key, json) VALUES (?, ?)", key, JSON.stringify(value ?? null)])
+          .catch(refuse),
       load: async ({ key }) => JSON.parse(await find(key) ?? "null"),
       delete: ({ key }) => database.write(["DELETE FROM stored_values WHERE key = ?", key]).catch(refuse),
       exists: async ({ key }) => await find(key) !== undefined,

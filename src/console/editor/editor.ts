@@ -73,7 +73,11 @@ export class Editor {
   }
 
   /** `revision` is that of the file as it was opened, and missing for a new one. Gives the next. */
-  async save(name: string, text: string, { revision, mustStart }: { revision?: string; mustStart: boolean }): Promise<string> {
+  async save(
+    name: string,
+    text: string,
+    { revision, mustStart }: { revision?: string; mustStart: boolean },
+  ): Promise<string> {
     const { directory } = this.setup;
     if (valueAt(parseYaml(limited(text), DRAFT).data, "active_modules") === undefined) {
       throw new InputError("this is not a station config: it has no active_modules.");

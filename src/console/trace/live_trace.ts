@@ -53,7 +53,9 @@ export class LiveTrace {
     for (const { definition, config, connections } of plan) {
       if (definition.name !== "EvseManager" || (config.charge_mode !== "DC" && !config.ac_hlc_enabled)) continue;
       const link = this.#openLink(config.connector_id as number);
-      for (const { module_id } of [...connections.slac ?? [], ...connections.hlc ?? []]) this.#linkOfModule.set(module_id, link);
+      for (const { module_id } of [...connections.slac ?? [], ...connections.hlc ?? []]) {
+        this.#linkOfModule.set(module_id, link);
+      }
     }
   }
 

@@ -34,7 +34,7 @@ export function runRcd(rcd: Provided<typeof AcRcd>, board: Provided<typeof EvseB
 }
 
 export function runLock(lock: Provided<typeof ConnectorLock>, bay: Bay): void {
-  let wanted = false;
+  let wanted = bay.charger.locked;
   const follow = (): void => {
     if (wanted === bay.charger.locked) {
       lock.errors.clear("connector_lock/ConnectorLockFailedLock");

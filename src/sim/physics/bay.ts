@@ -127,13 +127,13 @@ export class Bay {
     this.watch(listener);
   }
 
-  /** The station has stopped, and with it the modules of its devices and its car. The meter's totals stay. */
+  /** The station has stopped, and with it the modules of its devices and its car. The lock and the totals stay. */
   vacate(): void {
     this.#listeners = [...this.#lastingListeners];
     if (this.script.state === "running" || this.script.state === "waiting") this.script = { state: "done" };
     this.change(({ car, charger }) => {
       Object.assign(car, { pilot: "A", contactorClosed: false, acCurrentA: 0 });
-      Object.assign(charger, { pilot: "X1", relaysClosed: false, locked: false });
+      Object.assign(charger, { pilot: "X1", relaysClosed: false });
       charger.supply.mode = "Off";
     });
   }

@@ -91,7 +91,7 @@ export class OutletSketcher {
         bsp: `${board}.board_support`,
         ac_rcd: `${board}.rcd`,
         connector_lock: `${board}.connector_lock`,
-        powermeter_grid_side: this.random.chance(0.5) ? `${board}.powermeter` : this.#modbusMeter(),
+        powermeter_grid_side: this.#modbusMeter(), // The board's own meter forgets its register, and is unfit to bill by.
       },
       settings: {},
       ratedA: 16,
@@ -156,10 +156,14 @@ export class OutletSketcher {
   /** Both ends of it, and the car. Returns what the outlet needs of it. */
   #powerline(mode: "AC" | "DC", car: Equipment["settings"]): Needs {
     const { random, wishes: { hasTls } } = this;
-    const protocol = random.pick(mode === "DC" ? ["DIN70121", "ISO15118_2", "ISO15118_20_DC"] : ["ISO15118_2", "ISO15118_20_AC"]);
+    const protocol = random.pick(
+      mode === "DC" ? ["DIN70121", "ISO15118_2", "ISO15118_20_DC"] : ["ISO15118_2", "ISO15118_20_AC"],
+    );
     const slac = this.#add("slac", "SlacSimulator");
     const v2g = this.#add("v2g", "EvseV2G", {
-      settings: protocol.startsWith("ISO15118_20") ? { supported_ISO15118_20: true, supported_dynamic_mode: random.chance(0.5) } : {},
+      settings: protocol.startsWith("ISO15118_20")
+        ? { supported_ISO15118_20: true, supported_dynamic_mode: random.chance(0.5) }
+        : {},
       needs: { security: hasTls && "security" },
     });
     const carV2g = this.#add("car_v2g", "EvV2G", {

@@ -1,0 +1,101 @@
+/** Each fault that a storm injects has its effect, and the station gets over it. */
+
+import assert from "node:assert/strict";
+import { Director } from "../../src/cli/station/director.ts";
+import { Kvs } from "../../src/contracts/kvs.ts";
+import {
+  AC,
+  assertNear,
+  type Changes,
+  CHARGE_AC,
+  CHARGE_DC,
+  DC,
+  SimulatedStation,
+} from "../support/simulated_station.ts";
+
+const BILLED: Changes = {
+  board: { config: { reset_powermeter_on_session_start: false } },
+  store: { module: "PersistentStore" },
+  outlet: { config: { external_ready_to_start_charging: true }, connections: { store: "store" } },
+  ocpp: {
+    module: "OCPP",
+    config: { CentralSystemUrl: "ws://csms.invalid/cp1" },
+    connections: { evse_manager: "outlet.evse" },
+  },
+};
+
+async function nextCarFailures({ simulation, time }: SimulatedStation) {
+  const director = new Director(simulation);
+  director.play([{ at: time.now(), next_car: "NEXT" }]);
+  await simulation.runUntil(director.isOver);
+  return director.failures;
+}
+
+Deno.test("a power cut under load is billed in full after the restart", async () => {
+  await using station = await SimulatedStation.start(AC, BILLED);
+  await station.charge(CHARGE_AC);
+  await station.wait(30);
+  await station.step({ power_cut: 2000 });
+  assert.deepEqual(await nextCarFailures(station), []);
+  const [bill] = station.simulation.csms!.bills;
+  assert.equal(bill.reason, "PowerLoss");
+  assertNear(bill.meterStopWh! - bill.meterStartWh, 32 * 3 * 230 * 30 / 3600, 1);
+});
+
+Deno.test("a store whose disk is full fails its commands, and serves again once there is room", async () => {
+  await using station = await SimulatedStation.start(AC, BILLED);
+  const store = station.connect("store", Kvs);
+  await station.step({ disk: "full" });
+  await assert.rejects(station.time.resolve(store.store({ key: "k", value: 1 })), /disk is full/);
+  await station.step({ disk: "slow" });
+  const startMs = station.time.now();
+  await station.time.resolve(Promise.all([1, 2].map((value) => store.store({ key: "k", value }))));
+  assert.equal(station.time.now() - startMs, 1400);
+  assert.deepEqual([await station.time.resolve(store.load({ key: "k" })), store.errors.active()], [2, []]);
+});
+
+Deno.test("a flaky backend and a clock that jumps cost no bill", async () => {
+  await using station = await SimulatedStation.start(AC, BILLED);
+  await station.wait(1);
+  await station.step({ backend: "flaky" });
+  await station.charge(CHARGE_AC);
+  await station.step({ clock: -86_400 });
+  await station.wait(300);
+  assert.match(station.seen<{ timestamp: string }>("board.powermeter.powermeter").at(-1)!.timestamp, /^2025-12-31/);
+  assert.ok(station.logs.some(({ message }) => message.includes("The backend is flaky")));
+});
+
+Deno.test("an outlet whose module has thrown goes dead, and charges again after a restart", async () => {
+  await using station = await SimulatedStation.start(AC, BILLED);
+  await station.charge(CHARGE_AC);
+  await station.step({ throw: "outlet" });
+  await station.wait(2);
+  assert.deepEqual([station.bay.flow.carPowerW, station.faults.includes("ModuleFailed")], [0, true]);
+  assert.deepEqual(await nextCarFailures(station), []);
+});
+
+Deno.test("an outlet that does not charge the next car is named, with the likely cause", async () => {
+  await using station = await SimulatedStation.start(AC);
+  await station.step({ fault: "emergency_stop" });
+  assert.match((await nextCarFailures(station)).join(), /^Outlet 1 does not charge the next car. .*Inoperative/);
+});
+
+for (
+  const fault of [
+    "pilot_noise",
+    "lost_frames",
+    "late_frames",
+    "corrupt_frames",
+    "silent_car",
+    "disordered_car",
+  ] as const
+) {
+  Deno.test(`${fault} ends a DC charge, and no more than that`, async () => {
+    await using station = await SimulatedStation.start(DC);
+    await station.charge(`${CHARGE_DC};iso_wait_for_stop 600`);
+    await station.step({ fault });
+    await station.until(() => station.bay.flow.carPowerW === 0, 120);
+    await station.step({ mend: fault });
+    assert.deepEqual(await nextCarFailures(station), []);
+  });
+}
