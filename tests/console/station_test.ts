@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
+import { z } from "zod";
 import type { EnergyBranch } from "../../src/console/protocol.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
+import { configured } from "../../src/runtime/module.ts";
 import { payloadSchema, REPERTOIRES } from "../../src/sim/csms/calls.ts";
 import { examplePayload } from "../../src/sim/csms/examples.ts";
+import { ErrorHistory } from "../../src/system/error_history.ts";
 import { AC, AC_HLC, assertNear, DC, merged } from "../support/simulated_station.ts";
 import { consoleAt } from "./bench.ts";
 
@@ -117,6 +120,26 @@ Deno.test("the backend's commands are checked, sent and traced, with no password
   const { id, summary } = rows.find(({ name }) => name === "ChangeConfiguration")!;
   assert.doesNotMatch(summary, /secret/);
   assert.deepEqual(await bench.ask(`trace/detail?id=${id}`), { message: { key: "AuthorizationKey", value: "***" } });
+});
+
+Deno.test("after a reset in a charge the outlet is free, and the station's error history is shown", async () => {
+  using directory = temporaryDirectory();
+  const { interface: contract, config } = ErrorHistory.provides.error_history;
+  const error_history = configured(contract, config.extend({ database_path: z.string().default("errors.db") }));
+  const history = { module: { ...ErrorHistory, provides: { error_history } } };
+  {
+    await using bench = await consoleAt({ ...WITH_BACKEND, history }, directory.path);
+    await bench.charge();
+    await bench.act({ do: "call", call: "Reset", payload: "type: Soft" });
+    await bench.simulation.runUntil(() => false, 60_000);
+    const { outlets: [{ phase }], charges } = await bench.view();
+    assert.deepEqual([phase, charges.map(({ reason }) => reason)], ["available", ["SoftReset"]]);
+    await bench.act({ do: "fault", outlet: 1, fault: "emergency_stop", on: true });
+    await bench.reaches("faulted");
+  }
+  await using bench = await consoleAt({ ...AC, history }, directory.path);
+  const errors = (await bench.view()).errors.map(({ type, active }) => [type, active]);
+  assert.deepEqual(errors, [["evse_board_support/MREC8EmergencyStop", false]]);
 });
 
 Deno.test("every command's example is one that its schema takes", () => {

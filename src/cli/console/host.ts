@@ -55,7 +55,8 @@ export class ConsoleHost implements AsyncDisposable {
   async listen(port: number = this.setup.settings.port): Promise<string> {
     const { address } = this.setup.settings;
     this.#server = await serveHttp({ address, port, ...HTTP_LIMITS }, this.#console.answer);
-    return `http://${address.includes(":") ? `[${address}]` : address}:${this.#server.port}/`;
+    const host = ["0.0.0.0", "::"].includes(address) ? "localhost" : address.includes(":") ? `[${address}]` : address;
+    return `http://${host}:${this.#server.port}/`;
   }
 
   /** Shows a station, until disposal. `time` is the station's own. */

@@ -48,6 +48,13 @@ export class OutletWatch {
     this.number = module.config.connector_id as number;
   }
 
+  /** The station is starting again, and knows nothing of the session before. */
+  restart(): void {
+    this.#idle = "starting";
+    this.#session = this.#charge = this.#soc = undefined;
+    this.#reserved = this.inoperative = false;
+  }
+
   hear(variable: string, value: unknown): void {
     if (variable === "session_event") this.#hearEvent(value as SessionEvent);
     else if (variable === "ev_info") this.#soc = (value as EvInfo).soc;

@@ -70,10 +70,12 @@ export class StationWatch {
   follow(station: Station): void {
     const { sandbox } = this.setup;
     this.#errors.clearAll(sandbox.clock.wallTime());
-    for (const outlet of this.#outlets) outlet.inoperative = false;
+    for (const outlet of this.#outlets) outlet.restart();
     for (const { id } of this.#named("ErrorHistory")) {
       const history = station.connect({ module_id: id, implementation_id: "error_history" }, ErrorHistory);
-      sandbox.run(async () => this.#errors.recall(await history.get_errors({ filters: {} })));
+      sandbox.run(async () => {
+        this.#errors.recall((await history.get_errors({ filters: {} })).filter(({ type }) => type !== INOPERATIVE));
+      });
     }
   }
 

@@ -96,8 +96,7 @@ export function pointOf(box: Box, side: Terminal["side"], name: string): Positio
 
 /** A place for every module. Those that have none stand in columns below the others. */
 export function arranged(draft: Draft, known: Positions = {}): Positions {
-  const positions: Record<string, Position> = {};
-  for (const { id, position = known[id] } of draft.modules) if (position) positions[id] = position;
+  const positions = apart(draft, known);
   const cellsOf = (module: DraftModule): number =>
     Math.ceil(boxOf(module, draft, { x: 0, y: 0 }, () => true).height / CELL) + 1;
   const top = Math.max(
@@ -109,6 +108,20 @@ export function arranged(draft: Draft, known: Positions = {}): Positions {
   const columns = inColumns(new Map(loose.map((module) => [module.id, cellsOf(module)])), wiresOf(loose));
   for (const [id, { x, y }] of columns) positions[id] = { x, y: top + y };
   return positions;
+}
+
+/** The places that modules have, each moved down off any box above it. Other editors draw boxes of other sizes. */
+function apart(draft: Draft, known: Positions): Record<string, Position> {
+  const wanted = draft.modules.flatMap((module) => {
+    const at = module.position ?? known[module.id];
+    return at ? boxOf(module, draft, at) : [];
+  });
+  const placed: Box[] = [];
+  for (const box of wanted.sort((a, b) => a.y - b.y)) {
+    const above = placed.filter(({ x }) => Math.abs(x - box.x) < NODE_WIDTH);
+    placed.push({ ...box, y: Math.max(box.y, ...above.map(({ y, height }) => y + CELL * Math.ceil(height / CELL))) });
+  }
+  return Object.fromEntries(placed.map(({ module, x, y }) => [module.id, { x: x / CELL, y: y / CELL }]));
 }
 
 /** The free place that is nearest to `wanted`, for a module of `rows` terminals. */
