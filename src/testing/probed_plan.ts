@@ -1,6 +1,7 @@
 /** A station's plan, in which a probe fulfils each requirement that its config leaves unmet. */
 
-import { type Catalogue, type PathLoader, planModule, planStation } from "../runtime/config/plan.ts";
+import { ExternalEnergyLimits } from "../contracts/energy.ts";
+import { type Catalogue, type PathLoader, planModule, planStation, withStandIns } from "../runtime/config/plan.ts";
 import { ModuleEntry, StationFile } from "../runtime/config/station_file.ts";
 import { parseYaml } from "../runtime/config/yaml_file.ts";
 import { InputError } from "../runtime/input_error.ts";
@@ -14,18 +15,20 @@ const PROBE_MODULE = "ProbeModule";
 
 export class ProbedPlan {
   readonly probes: Map<string, Probe> = new Map();
+  readonly #plannedProbes: PlannedModule[] = [];
   readonly #modules: PlannedModule[] = [];
 
   constructor(private readonly strict: boolean) {}
 
   /** The probes come first, so that they serve before anything asks. Throws if a module objects to its entry. */
-  get modules(): PlannedModule[] {
-    const plan = [...this.probes.values().map(({ name, module }) => planModule(idOf(name), module)), ...this.#modules];
+  get modules(): readonly PlannedModule[] {
+    const plan = [...this.#plannedProbes, ...this.#modules];
     for (const module of this.#modules) {
-      const [objection] = module.definition.check(module, plan);
+      // That nothing uses a module is no fault here: the test does.
+      const objection = module.definition.check(module, plan).find(({ at }) => at[0] !== "module");
       if (objection) throw new InputError(`${module.id}: ${objection.cause}. ${objection.fix}`);
     }
-    return plan;
+    return withStandIns(plan);
   }
 
   /** `counts` says how many probes a requirement gets. Otherwise it gets as many as it needs, and at least one. */
@@ -47,7 +50,7 @@ export class ProbedPlan {
     const lenient = (module: Module): Module => {
       const requires = mapValues(module.requires, (requirement) => ({ ...requirement, min: 0 }));
       originals.set(requires, module);
-      return { ...module, requires, check: () => [] };
+      return { ...module, requires, check: () => [], standIn: (_module, station) => station };
     };
     const lenientCatalogue: Catalogue = {
       ...mapValues(catalogue, (entry) => "load" in entry ? { load: async () => lenient(await entry.load()) } : entry),
@@ -59,11 +62,15 @@ export class ProbedPlan {
       (it) => ModuleEntry.parse(it),
     );
     for (const module of modules) {
-      const definition = { ...originals.get(module.definition.requires)!, name: module.definition.name };
+      const original = originals.get(module.definition.requires)!;
+      // A built-in module is recognised by its identity, and a user's own goes by its path.
+      const definition = original.name === module.definition.name
+        ? original
+        : { ...original, name: module.definition.name };
       const connections = mapValues(definition.requires, ({ interface: contract, min }, name) => {
-        const written = (entries[module.id].connections[name] ?? []).flatMap((target) => {
+        const written = (entries[module.id].connections[name] ?? []).flatMap((target, index) => {
           if (entries[target.module_id].module === PROBE_MODULE) {
-            return this.#target(target.implementation_id, contract);
+            return this.#target(target.implementation_id, contract, index);
           }
           return modules.some(({ id }) => id === target.module_id) ? target : [];
         });
@@ -74,15 +81,23 @@ export class ProbedPlan {
   }
 
   #targets(name: string, contract: Interface, count: number): Target[] {
-    return Array.from({ length: count }, (_, index) => this.#target(count > 1 ? `${name}[${index}]` : name, contract));
+    return Array.from(
+      { length: count },
+      (_, index) => this.#target(count > 1 ? `${name}[${index}]` : name, contract, index),
+    );
   }
 
-  #target(name: string, contract: Interface): Target {
-    const probe = this.probes.get(name) ?? new Probe(name, contract, this.strict);
-    if (probe.contract.name !== contract.name) {
-      throw new InputError(`the probe ${name} cannot be both ${probe.contract.name} and ${contract.name}.`);
+  /** `index` is its place among the connections of one requirement. Probes that take limits stand for outlets 1, 2, … */
+  #target(name: string, contract: Interface, index: number): Target {
+    const known = this.probes.get(name);
+    if (known === undefined) {
+      const probe = new Probe(name, contract, this.strict);
+      const mapping = contract === ExternalEnergyLimits ? { module: { evse: index + 1 } } : undefined;
+      this.probes.set(name, probe);
+      this.#plannedProbes.push(planModule(idOf(name), probe.module, { mapping }));
+    } else if (known.contract.name !== contract.name) {
+      throw new InputError(`the probe ${name} cannot be both ${known.contract.name} and ${contract.name}.`);
     }
-    this.probes.set(name, probe);
     return { module_id: idOf(name), implementation_id: "main" };
   }
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { loadModule } from "../../src/cli/catalogue.ts";
 import * as interfaces from "../../src/contracts/interfaces.ts";
 import { command, defineInterface, defineModule, EvseManager, Kvs, many, one, optional, z } from "../../src/mod.ts";
 import type { Interface } from "../../src/runtime/interface.ts";
@@ -118,4 +119,37 @@ active_modules:
   outlet.publish("session_event", { event: "Enabled" });
   await station.step({ call: "Reset", with: { type: "Immediate" } });
   await station.until(() => station.probe("computer", interfaces.System).calls("reset").length > 0);
+});
+
+Deno.test("an energy node runs with nothing above it, and passes the test's budget on", async () => {
+  await using station = await testModule(await loadModule("EnergyNode"), { config: { fuse_limit_A: 32 } });
+  await station.start();
+  const outlet = station.probe("energy_consumer", interfaces.Energy);
+  outlet.publish("energy_flow_request", { uuid: "outlet", node_type: "Evse" });
+  await station.wait(1000);
+  const budget = sample(interfaces.Energy.commands.enforce_limits.args, { value: { uuid: "outlet" } });
+  await station.connect("energy_grid", interfaces.Energy).enforce_limits(budget);
+  assert.deepEqual(outlet.calls("enforce_limits"), [budget]);
+});
+
+Deno.test("probes that take limits are mapped to outlets, as API demands", async () => {
+  await using station = await testModule(await loadModule("API"), { probes: { evse_energy_sink: 2 } });
+  await station.start();
+  assert.equal(station.probes(interfaces.ExternalEnergyLimits).length, 2);
+});
+
+Deno.test("a wrong setting is refused by its name", async () => {
+  const wrong = testModule(await loadModule("EnergyNode"), { config: { fuse_limit_A: "32" } });
+  await assert.rejects(wrong, /settings of EnergyNode are not valid[^]*fuse_limit_A/);
+});
+
+Deno.test("EVerest's module for ISO 15118-20 runs among probes, as an EvseV2G", async () => {
+  using config = temporaryFile(`
+active_modules:
+  v2g: { module: Evse15118D20, config_module: { tls_negotiation_strategy: ENFORCE_NO_TLS } }
+`);
+  await using station = await testStation(config.path);
+  await station.start();
+  const offered = station.connect("v2g.charger", interfaces.Iso15118Charger).values("supported_app_protocols_secc");
+  assert.deepEqual(offered, [{ app_protocols: ["ISO15118D20"] }]);
 });

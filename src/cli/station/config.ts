@@ -1,9 +1,9 @@
-import { dirname, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { type ConfigFiles, ConfigFilesPort } from "../../contracts/ports/files.ts";
 import { fileExists, listUserDirectory, readUserText } from "../../platform/files.ts";
 import { stderr } from "../../platform/process.ts";
 import { isManifestPath, type PathLoader, planStation, type StationPlan } from "../../runtime/config/plan.ts";
-import { formatProblem } from "../../runtime/config/problems.ts";
+import { formatProblem, type Problem } from "../../runtime/config/problems.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 import { CATALOGUE } from "../catalogue.ts";
@@ -17,8 +17,17 @@ export async function loadStation(
   { quiet = false, files = filesBeside(path) }: { quiet?: boolean; files?: ConfigFiles } = {},
 ): Promise<StationPlan> {
   const station = await planStation(readUserText(path), path, CATALOGUE, modulesBeside(path, files));
-  for (const warning of quiet ? [] : station.warnings) stderr.line(formatProblem(warning));
-  return station;
+  const warnings = [...station.warnings, ...overlayWarnings(path)];
+  for (const warning of quiet ? [] : warnings) stderr.line(formatProblem(warning));
+  return { ...station, warnings };
+}
+
+/** EVerest lays this file over the config without being asked, so a lower limit may stand in it. */
+function overlayWarnings(configPath: string): Problem[] {
+  const file = join(dirname(configPath), "user-config", basename(configPath));
+  if (!fileExists(file)) return [];
+  const cause = "EVerest lays this file over the config, and Denali does not read it";
+  return [{ severity: "warning", file, line: 1, cause, fix: `Move its settings into ${configPath}, and remove it.` }];
 }
 
 export async function loadConfig(path: string, options?: { quiet?: boolean }): Promise<Plan> {

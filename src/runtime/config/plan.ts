@@ -1,5 +1,6 @@
 /** From the text of a station config to a plan that `Station` can start. */
 
+import { z } from "zod";
 import { InputError } from "../input_error.ts";
 import type { Module, PlannedModule } from "../module.ts";
 import { suggest } from "../suggest.ts";
@@ -87,12 +88,16 @@ export async function planStation(
     }
   }
   problems.throwErrors();
-  const resolved = modules.reduce<readonly PlannedModule[]>(
+  return { modules: withStandIns(modules), broker, warnings: problems.warnings };
+}
+
+/** The checked station, with each name that stands for something built differently replaced by that. */
+export function withStandIns(modules: readonly PlannedModule[]): readonly PlannedModule[] {
+  return modules.reduce<readonly PlannedModule[]>(
     (station, module) =>
       station.some(({ id }) => id === module.id) ? module.definition.standIn(module, station) : station,
     modules,
   );
-  return { modules: resolved, broker, warnings: problems.warnings };
 }
 
 /** A plan's entry, written in code. Its settings are checked and completed as those in a file are. */
@@ -101,14 +106,21 @@ export function planModule(
   definition: Module,
   entry: Partial<Omit<PlannedModule, "id" | "definition">> = {},
 ): PlannedModule {
+  const checked = (schema: z.ZodObject, given: unknown, owner: string): Record<string, unknown> => {
+    const { data, error } = schema.strict().safeParse(given ?? {});
+    if (error) throw new InputError(`the settings of ${owner} are not valid.\n${z.prettifyError(error)}`);
+    return data;
+  };
   const implementationConfig = Object.entries(definition.provides)
-    .map(([name, { config }]) => [name, config.strict().parse(entry.implementationConfig?.[name] ?? {})]);
+    .map((
+      [name, { config }],
+    ) => [name, checked(config, entry.implementationConfig?.[name], `${definition.name}.${name}`)]);
   return {
     connections: {},
     ...entry,
     id,
     definition,
-    config: definition.config.strict().parse(entry.config ?? {}),
+    config: checked(definition.config, entry.config, definition.name),
     implementationConfig: Object.fromEntries(implementationConfig),
   };
 }
