@@ -25,7 +25,10 @@ Deno.test("the tutorial's station lights its lamp, and its tests pass", async ()
   const tests = [Deno.execPath(), "test", "-A", "--no-check", "--config", `${root}deno.json`, folder.path];
   assert.match(await runCommand(tests, { env: { NO_COLOR: "1" } }), /ok \| 2 passed/);
   const described = await denali(["modules", `${folder.path}/charge_light.ts`]);
-  assert.match(described.stdout, /lamp: lamp, 1\n[^]*linger_s: number from 0, default 30\n +How long it stays green/);
+  assert.match(
+    described.stdout,
+    /lamp: lamp; exactly 1\n[^]*linger_s: number from 0; default 30\n +How long it stays green/,
+  );
 });
 
 Deno.test("a module's file that cannot serve is refused at its line, with the cause", async () => {
