@@ -17,7 +17,8 @@ const SOUND = `active_modules:
     config_module: { connector_id: 1 }
 `;
 
-const plan = (text: string) => planStation(text, "station.yaml", CATALOGUE);
+const catalogue = { ...CATALOGUE, Flux: { unavailable: "it has no driver" } };
+const plan = (text: string) => planStation(text, "station.yaml", catalogue);
 const edited = (from: string, to: string) => (assert.ok(SOUND.includes(from), from), SOUND.replace(from, to));
 const setting = (line: string) => edited("      connector_id: 1\n", `      connector_id: 1\n      ${line}\n`);
 const BOMB = "a: &a [1,1,1,1,1,1,1,1,1]\n" +
@@ -40,9 +41,9 @@ const BAD: [what: string, text: string, line: number, cause: RegExp, fix: RegExp
   ],
   [
     "a module that cannot be done without",
-    `${SOUND}  x:\n    module: IsoMux\n`,
+    `${SOUND}  x:\n    module: Flux\n`,
     14,
-    /IsoMux is not available/,
+    /Flux is not available/,
     /Remove "x"/,
   ],
   ["an unknown setting", setting("charge_mod: DC"), 6, /unknown setting "charge_mod"/, /"charge_mode"/],
