@@ -54,7 +54,7 @@ active_modules:
   card_reader:
     module: PN532TokenProvider
     config_implementation:
-      main: { serial_port: /dev/ttyS0 }
+      main: { serial_port: /dev/ttyAMA5 }
   cards:
     module: LocalAllowlistTokenValidator
     config_module: { allowlist_file: cards.txt }

@@ -1,17 +1,18 @@
 /** One outlet of a board: the orders that stand for it, and what the board has said of it. */
 
 import type { Ampacity, ConnectorLock, EvseBoardSupport, PilotState } from "../../contracts/board_support.ts";
-import type { Clock } from "../../runtime/clock.ts";
+import type { Clock, Timer } from "../../runtime/clock.ts";
 import type { Provided } from "../../runtime/interface.ts";
 import type { Log } from "../../runtime/log.ts";
 import { CABLES, DUTY, type Flags, LOCK_STATES, type OutletReport, PILOT_STATES } from "../framing/board_messages.ts";
 import { type BoardFault, FAULTS, LINK_LOST } from "./faults.ts";
+import { Gaps } from "./gaps.ts";
 import { MotorLock } from "./lock.ts";
 
 /** The outlet takes relays for welded after two seconds. */
 const RELAYS_OPEN_MS = 1000;
-/** In this time one car could leave unseen, and the next would charge on its bill. */
-const CAR_SWAP_MS = 15_000;
+/** The order to open may be damaged on its way, and cannot wait for the next second. */
+const INSISTENCE = { everyMs: 20, times: 10 };
 
 /** How one kind of board is given its orders. */
 export interface ConnectorWire {
@@ -45,7 +46,8 @@ export class Connector {
   #reported = IDLE;
   #published: { pilot?: PilotState; relaysClosed?: boolean; ampacity?: Ampacity } = {};
   #sentPower = false;
-  #lostAtMs = Infinity;
+  readonly #gaps = new Gaps();
+  #insistence: Timer | undefined;
   /** Since when the relays should have been open. Infinity once that has been doubted, as they may be welded. */
   #unwantedSinceMs: number | undefined;
 
@@ -84,7 +86,8 @@ export class Connector {
     return this.#link === "settled";
   }
 
-  hear({ pilot, cable, lock, flags }: OutletReport, relaysClosed: boolean | undefined): void {
+  hear(report: OutletReport, relaysClosed: boolean | undefined): void {
+    const { pilot, cable, lock, flags } = report;
     if (lock !== undefined) this.#lock.hear(LOCK_STATES[lock] ?? "unknown");
     if ((pilot ?? cable ?? flags ?? relaysClosed) === undefined) return;
     if (pilot !== undefined && !(pilot in PILOT_STATES)) return this.wire.doubt(`There is no pilot state ${pilot}.`);
@@ -95,15 +98,20 @@ export class Connector {
       flags: flags ?? before.flags,
       relaysClosed: relaysClosed ?? before.relaysClosed,
     };
+    const gap = this.#gaps.hear(report, relaysClosed);
+    if (gap !== undefined) this.wire.doubt(gap);
+    const hasOpened = before.relaysClosed && relaysClosed === false;
+    if (hasOpened && this.#sentPower && /[CD]/.test(before.pilot)) this.#gaps.dropped(this.parts.clock.now());
     if (this.#link === "settled") this.#publish();
     else if (this.#link === "lost") this.#publishWhileLost(relaysClosed);
-    if (before.relaysClosed && relaysClosed === false) this.#lock.resume(false);
+    if (hasOpened) this.#lock.resume(false);
   }
 
   /** Nothing is published until it has settled: its idle state would be taken for a car that has left. */
   booted(): void {
     [this.#link, this.#reported] = ["booted", IDLE];
     this.#lock.hear("unknown");
+    this.#gaps.booted();
   }
 
   woke(): void {
@@ -114,14 +122,9 @@ export class Connector {
 
   settled(): void {
     this.#link = "settled";
-    const { board, clock, log } = this.parts;
-    if (clock.now() - this.#lostAtMs >= CAR_SWAP_MS && this.#reported.pilot !== "A") {
-      log.warning("The board was away for so long that this may be another car. Any transaction is ended.");
-      board.publish("request_stop_transaction", { reason: "Other" });
-    }
-    this.#lostAtMs = Infinity;
+    if ((this.#published.pilot ?? "A") !== "A" && this.#reported.pilot !== "A") this.#disownCar();
     this.#publish();
-    board.errors.clear(LINK_LOST.type, LINK_LOST.sub_type);
+    this.parts.board.errors.clear(LINK_LOST.type, LINK_LOST.sub_type);
     this.#lock.resume(false);
     this.repeatOrders();
   }
@@ -129,7 +132,6 @@ export class Connector {
   /** Power has to be allowed anew afterwards. */
   lost(message: string): void {
     [this.#link, this.#orders.powerAllowed] = ["lost", false];
-    this.#lostAtMs = this.parts.clock.now();
     this.#sendPower();
     this.parts.board.errors.raise({ ...LINK_LOST, severity: "High", message });
   }
@@ -138,6 +140,8 @@ export class Connector {
     this.#sendPilot();
     this.#sendPower();
     const nowMs = this.parts.clock.now();
+    const gap = this.#gaps.overdue(nowMs);
+    if (gap !== undefined) return this.wire.doubt(gap);
     if (!this.#reported.relaysClosed || nowMs - (this.#unwantedSinceMs ?? nowMs) < RELAYS_OPEN_MS) return;
     this.#unwantedSinceMs = Infinity;
     this.wire.doubt("The board has not said that its relays are open.");
@@ -150,20 +154,43 @@ export class Connector {
     this.#sendPilot();
   }
 
+  /** Nobody has watched the pilot meanwhile, and the next car must not charge on the bill of the one before. */
+  #disownCar(): void {
+    const { board, log } = this.parts;
+    log.warning("The board was away, so this may be another car. It has to be authorised anew.");
+    board.publish("request_stop_transaction", { reason: "Other" });
+    board.publish("event", { event: "Disconnected" });
+    this.#published.pilot = "A";
+  }
+
   #sendPilot(): void {
     this.wire.duty(this.#orders.enabled ? this.#orders.duty : DUTY.F);
   }
 
-  /** Not every firmware opens its relays on a fault of its own, so the driver does not wait for the outlet. */
+  /**
+   * Not every firmware opens its relays on a fault of its own, so the driver does not wait for the outlet. Power that
+   * was taken away comes back only once they are reported open: that report may have been lost with a car's leaving.
+   */
   #isPowerDue(): boolean {
     return this.#orders.powerAllowed && this.isSettled && this.parts.board.errors.active().length === 0 &&
-      (this.#sentPower || !this.#lock.isMoving);
+      (this.#sentPower || !(this.#lock.isMoving || this.#reported.relaysClosed));
   }
 
   #sendPower(): void {
+    const wasSent = this.#sentPower;
     this.wire.allowPower(this.#sentPower = this.#isPowerDue());
+    if (wasSent && !this.#sentPower) this.#insist(INSISTENCE.times);
     if (this.#sentPower) this.#unwantedSinceMs = undefined;
     else this.#unwantedSinceMs ??= this.parts.clock.now();
+  }
+
+  #insist(times: number): void {
+    this.#insistence?.cancel();
+    this.#insistence = this.parts.clock.after(INSISTENCE.everyMs, () => {
+      if (this.#sentPower || !this.#reported.relaysClosed) return;
+      this.wire.allowPower(false);
+      if (times > 1) this.#insist(times - 1);
+    });
   }
 
   #followPower(): void {

@@ -9,7 +9,7 @@ import type { Clock, Timer } from "../../runtime/clock.ts";
 import { toHex } from "../../runtime/hex.ts";
 import type { Log } from "../../runtime/log.ts";
 import type { Codec } from "../framing/board_messages.ts";
-import { FrameReader, toFrame } from "../framing/cobs.ts";
+import { FrameReader, mend, toFrame } from "../framing/cobs.ts";
 
 const KEEP_ALIVE_MS = 1000;
 const BOOT_MS = 3000;
@@ -22,6 +22,8 @@ const RETRY_MS = 2000;
 const SILENCE = { beats: 2.5, leastMs: 1200, mostMs: 5000, beatsToLearn: 6 };
 /** After a stall of this process, bytes may be waiting behind the timer. */
 const SECOND_LOOK_MS = 100;
+/** A line that damages more frames than this is no longer believed. */
+const MENDED = { most: 3, withinMs: 10_000 };
 
 export interface Protocol<In, Out> {
   readonly incoming: Codec<In>;
@@ -67,6 +69,7 @@ export class BoardLink<In, Out> {
   #pin: OutputPin | undefined;
   #deadline: Timer | undefined;
   #beats = { count: 0, lastMs: 0, longestMs: 0 };
+  #mendedAtMs: number[] = [];
 
   constructor(
     private readonly protocol: Protocol<In, Out>,
@@ -85,7 +88,7 @@ export class BoardLink<In, Out> {
     });
     line.listen({
       up: () => {
-        this.#reader = new FrameReader();
+        this.#reader = new FrameReader((damaged) => this.#rescue(damaged));
         this.#reset();
       },
       down: (cause) => {
@@ -129,6 +132,16 @@ export class BoardLink<In, Out> {
     if (cause !== undefined) this.#booted(cause);
     this.user.hear(message);
     if (this.protocol.isBeat(message)) this.#beat();
+  }
+
+  #rescue(damaged: Uint8Array): Uint8Array | undefined {
+    const { clock, log } = this.parts;
+    this.#mendedAtMs = this.#mendedAtMs.filter((atMs) => clock.now() - atMs < MENDED.withinMs);
+    if (this.#phase !== "settled" || this.#mendedAtMs.length >= MENDED.most) return undefined;
+    this.#mendedAtMs.push(clock.now());
+    const payload = mend(damaged);
+    if (payload !== undefined) log.warning("A frame from the board was damaged, and has been mended by its CRC.");
+    return payload;
   }
 
   #booted(cause: string): void {

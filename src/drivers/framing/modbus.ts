@@ -2,6 +2,7 @@
 
 export const Fn = {
   readCoils: 1,
+  readDiscreteInputs: 2,
   readHolding: 3,
   readInput: 4,
   writeCoil: 5,
@@ -34,6 +35,8 @@ export interface Request {
   readonly operand: number;
   /** Of a write of several registers. */
   readonly words?: readonly number[];
+  /** How a device bends the function code: it answers with registers, or not at all. */
+  readonly quirk?: "registers" | "unanswered";
 }
 
 export type Outcome =
@@ -43,8 +46,12 @@ export type Outcome =
 /** Carries one request at a time to a device, and repeats it as often as is configured. */
 export type Master = (request: Request) => Promise<Outcome>;
 
-export function isRead({ fn }: Request): boolean {
-  return fn <= Fn.readInput;
+export function isRead({ fn, quirk }: Request): boolean {
+  return fn <= Fn.readInput && quirk !== "unanswered";
+}
+
+export function isUnanswered({ unit, quirk }: Request): boolean {
+  return unit === BROADCAST || quirk === "unanswered";
 }
 
 export function bytesOf(words: readonly number[]): Uint8Array {
@@ -66,10 +73,10 @@ export function encodeRequest({ fn, address, operand, words }: Request): Uint8Ar
 
 /** How long an answer to `request` is that begins with `first`. Nothing, if none begins so. */
 export function answerLength(request: Request, first: number): number | undefined {
-  const { fn, operand } = request;
+  const { fn, operand, quirk } = request;
   if (first === (fn | EXCEPTION_FLAG)) return 2;
   if (first !== fn) return undefined;
-  return !isRead(request) ? 5 : 2 + (fn === Fn.readCoils ? Math.ceil(operand / 8) : 2 * operand);
+  return !isRead(request) ? 5 : 2 + (fn === Fn.readCoils && quirk === undefined ? Math.ceil(operand / 8) : 2 * operand);
 }
 
 /** Nothing, if `pdu` is not an answer to this request. */

@@ -20,6 +20,9 @@ const LATEST_ANSWER_MS = 1000;
 /** A module that was found, not configured, is given up after this long, and the others go on without it. */
 export const FORGOTTEN_AFTER_MS = 30_000;
 
+/** Assumed, at full load. Fuses and budgets are on the grid's side, and carry the modules' loss as well. */
+const EFFICIENCY = 0.95;
+
 /** The totals that the station's cables and fuses allow. */
 export interface Ceiling {
   readonly currentA: number;
@@ -65,6 +68,7 @@ export class Rack {
     const [now, nominal] = [total(this.#fit.length), total(this.#members.size)];
     return {
       bidirectional: false,
+      conversion_efficiency_export: EFFICIENCY,
       current_regulation_tolerance_A: 1,
       peak_current_ripple_A: 0.5,
       min_export_voltage_V: RATING.minVoltageV,

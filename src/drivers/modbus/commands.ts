@@ -66,6 +66,13 @@ export function hubCommands(master: Master, packetBytes: number, log: Log): Hand
       write({ unit, fn: Fn.writeRegister, address, operand }),
     modbus_write_single_coil: ({ target_device_id: unit, coil_address: address, data }) =>
       write({ unit, fn: Fn.writeCoil, address, operand: data ? COIL_ON : 0 }),
+    nonstd_read: ({ target_device_id: unit, first_register_address: address, num_registers_to_read: operand }) =>
+      readRegisters({ unit, fn: Fn.readCoils, address, operand, quirk: "registers" }),
+    async nonstd_write({ target_device_id: unit, first_register_address: address, num_registers_to_read: operand }) {
+      const request: Request = { unit, fn: Fn.readDiscreteInputs, address, operand, quirk: "unanswered" };
+      const { cause } = await transfer(request, [request], () => []);
+      if (cause !== undefined) log.warning(`A write to device ${unit} was not sent: ${cause}.`);
+    },
   };
 }
 

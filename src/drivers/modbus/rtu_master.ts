@@ -2,7 +2,7 @@
 
 import { byteTimeMs, type SerialLine, type SerialSettings } from "../../contracts/ports/serial.ts";
 import type { Clock, Timer } from "../../runtime/clock.ts";
-import { BROADCAST, isRead, type Outcome, type Request } from "../framing/modbus.ts";
+import { isRead, isUnanswered, type Outcome, type Request } from "../framing/modbus.ts";
 import { AnswerReader } from "../framing/modbus_rtu.ts";
 
 /** Between frames the line rests for 3.5 characters, and at any speed for this long. */
@@ -66,7 +66,7 @@ export class RtuMaster {
       if (obstacle !== undefined) return { status: "Error", cause: obstacle };
       await this.#awaitRest();
       const reader = new AnswerReader(request, this.options.echoes);
-      const outcome = await this.#attempt(reader, request.unit === BROADCAST);
+      const outcome = await this.#attempt(reader, isUnanswered(request));
       const isAnswer = outcome.status === "Success" || outcome.exception !== undefined;
       // What has come while one answer was owed may have been that one, and then this request's is owed.
       if (isOwing() || (isRead(request) && !isAnswer && !reader.hasHeardAnswer)) {
@@ -90,7 +90,7 @@ export class RtuMaster {
     }
   }
 
-  #attempt(reader: AnswerReader, isBroadcast: boolean): Promise<Outcome> {
+  #attempt(reader: AnswerReader, getsNoAnswer: boolean): Promise<Outcome> {
     const { clock, options: { firstByteMs, nextByteMs, transmit } } = this;
     return new Promise((resolve) => {
       let timer: Timer | undefined;
@@ -107,7 +107,7 @@ export class RtuMaster {
         else finish(reader.failure);
       };
       this.#hear = (bytes) => {
-        answer ??= isBroadcast ? undefined : reader.push(bytes);
+        answer ??= getsNoAnswer ? undefined : reader.push(bytes);
         if (answer !== undefined && isSent) finish(answer);
       };
       transmit(true);
@@ -116,7 +116,7 @@ export class RtuMaster {
         [isSent, this.#busyAtMs] = [true, clock.now()];
         const lastMs = clock.now() + firstByteMs + LONGEST_FRAME_BYTES * this.#byteMs + nextByteMs;
         if (answer !== undefined) finish(answer);
-        else if (isBroadcast) clock.after(TURNAROUND_MS, () => finish({ status: "Success", data: new Uint8Array() }));
+        else if (getsNoAnswer) clock.after(TURNAROUND_MS, () => finish({ status: "Success", data: new Uint8Array() }));
         else timer = clock.after(firstByteMs, () => expire(lastMs));
       });
     });

@@ -22,7 +22,7 @@ export function tcpMaster(lan: Lan, to: LanAddress, clock: Clock, timeoutMs: num
         const frames = reader.push(bytes);
         if (frames === undefined) return drop("Error", "the answer is not Modbus TCP");
         const answer = frames.find((frame) => frame.transaction === transaction);
-        if (answer === undefined || pending === undefined) return;
+        if (answer === undefined || pending === undefined || pending.request.quirk === "unanswered") return;
         const outcome = decodeAnswer(pending.request, answer.pdu);
         if (outcome === undefined) drop("Error", "the answer does not fit the request");
         else pending.settle(outcome);
@@ -32,7 +32,10 @@ export function tcpMaster(lan: Lan, to: LanAddress, clock: Clock, timeoutMs: num
   };
   const attempt = (request: Request): Promise<Outcome> =>
     new Promise((resolve) => {
-      const timer = clock.after(timeoutMs, () => drop("Timeout", `device ${request.unit} does not answer`));
+      const timer = clock.after(timeoutMs, () => {
+        if (request.quirk === "unanswered") pending?.settle({ status: "Success", data: new Uint8Array() });
+        else drop("Timeout", `device ${request.unit} does not answer`);
+      });
       pending = {
         request,
         settle(outcome): void {

@@ -8,6 +8,8 @@ import type { YetiReading } from "../framing/yeti_messages.ts";
 /** The board reads five times a second, so this makes it once. */
 const PUBLISH_AFTER_MS = 900;
 const SILENCE_MS = 3000;
+const IDLE_W = 50;
+const NOISE_WH = 0.1;
 const FAULT = "generic/CommunicationFault";
 const UNSIGNED = { status: "NOT_SUPPORTED", error: "The Yeti's meter does not sign." } as const;
 const REGISTERS = ["wattHours", "wattHours1", "wattHours2", "wattHours3"] as const;
@@ -18,14 +20,23 @@ export class YetiMeter {
   /** Until the first boot, the register holds what was counted for an earlier process. */
   #hasBooted = false;
   #isTrusted = false;
+  /** The board has been heard to count nothing since it was lost, so its reset takes nothing with it. */
+  #isAtRest = false;
+  /** "holed" once a reset has taken energy with it. The fault then holds, so that the bill does not pass for whole. */
+  #transaction: "none" | "whole" | "holed" = "none";
   #publishedAtMs = -Infinity;
   #silence: Timer | undefined;
 
   constructor(private readonly meter: Provided<typeof Powermeter>, private readonly clock: Clock) {
-    meter.serve({ start_transaction: () => UNSIGNED, stop_transaction: () => UNSIGNED });
+    const enter = (transaction: "none" | "whole") => (): typeof UNSIGNED => {
+      this.#transaction = transaction;
+      return UNSIGNED;
+    };
+    meter.serve({ start_transaction: enter("whole"), stop_transaction: enter("none") });
   }
 
   booted(): void {
+    if (this.#transaction === "whole" && !this.#isAtRest) this.#transaction = "holed";
     this.#carriedWh = this.#totalsWh();
     this.#sinceBootWh = REGISTERS.map(() => 0);
     this.#hasBooted = true;
@@ -37,7 +48,7 @@ export class YetiMeter {
   }
 
   lost(message: string): void {
-    this.#isTrusted = false;
+    [this.#isTrusted, this.#isAtRest] = [false, false];
     this.meter.errors.raise({ type: FAULT, message });
   }
 
@@ -46,7 +57,10 @@ export class YetiMeter {
     if (!this.#hasBooted || !isSound) return;
     // With no load, noise can count a little backwards.
     this.#sinceBootWh = REGISTERS.map((name, index) => Math.max(this.#sinceBootWh[index], reading[name]));
-    if (!this.#isTrusted || this.clock.now() - this.#publishedAtMs < PUBLISH_AFTER_MS) return;
+    const hasRestarted = reading.wattHours < this.#sinceBootWh[0] - NOISE_WH;
+    if (!hasRestarted) this.#isAtRest = Math.abs(reading.watts1 + reading.watts2 + reading.watts3) < IDLE_W;
+    if (!this.#isTrusted || this.#transaction === "holed") return;
+    if (this.clock.now() - this.#publishedAtMs < PUBLISH_AFTER_MS) return;
     this.#publishedAtMs = this.clock.now();
     this.#publish(reading);
     this.meter.errors.clear(FAULT);

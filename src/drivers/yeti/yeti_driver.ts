@@ -28,7 +28,8 @@ const STATE_AT_VOLTS: Readonly<Record<number, PilotState>> = {
   5: "C",
   3: "D",
 };
-const CONTRADICTIONS_BORNE = 5;
+/** The firmware reports a state before it sends the voltage that it has taken it from. */
+const CONTRADICTIONS_BORNE = 2;
 
 const amps = (help: string): z.ZodDefault<z.ZodInt> =>
   z.int().min(-1).default(-1).describe(`${help} With -1, what the board says.`);

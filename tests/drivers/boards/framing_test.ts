@@ -53,6 +53,23 @@ Deno.test("a board's frame with a flipped bit or a lost byte is told as damaged,
   );
 });
 
+Deno.test("a flipped bit is mended, and two, or the head of a lost frame, never give another payload", () => {
+  fc.assert(
+    fc.property(fc.uint8Array({ maxLength: 40 }), fc.nat(), fc.nat(), (sent, first, second) => {
+      const stuffed = cobs.toFrame(sent).subarray(0, -1);
+      const flipped = (bytes: Uint8Array, bit: number) =>
+        bytes.map((byte, at) => at === (bit >> 3) % bytes.length ? byte ^ 1 << bit % 8 : byte);
+      const [once, twice] = [flipped(stuffed, first), flipped(flipped(stuffed, first), second)];
+      fc.pre(!once.includes(0) && !twice.includes(0));
+      assert.deepEqual(cobs.mend(once), sent);
+      assert.deepEqual(cobs.mend(twice) ?? sent, sent);
+      assert.deepEqual(cobs.mend(Uint8Array.of(0xff, 0xf8, ...stuffed)), sent);
+      assert.equal(cobs.mend(Uint8Array.of(...stuffed.subarray(0, 1 + first % 4), ...stuffed)), undefined);
+    }),
+    SEEDED,
+  );
+});
+
 Deno.test("a stream without an end of frame is refused at the limit, once", () => {
   const reader = new cobs.FrameReader();
   assert.deepEqual(reader.read(new Uint8Array(cobs.LONGEST_FRAME_BYTES + 1).fill(1)), ["damaged"]);

@@ -1,14 +1,14 @@
 /** What both boards do when their link fails. */
 
 import assert from "node:assert/strict";
+import { EvseBoardSupport } from "../../../src/contracts/board_support.ts";
+import { Condition } from "../../../src/sim/emulators/condition.ts";
 import { CHARGE_AC, type SimulatedStation } from "../../support/simulated_station.ts";
 import { errorsOf, PHYVERSO, setFault, startEmulated, YETI } from "./stations.ts";
 
-/** What the Yeti's own meter has counted since its last frame is lost with a reset. */
-const UNMETERED = /invariant 5 .* Wh were metered/;
-
 const flows = ({ bay }: SimulatedStation) => bay.flow.carPowerW > 0;
 const isLost = (station: SimulatedStation) => errorsOf(station, "board").includes("CommunicationFault");
+const count = ({ events }: SimulatedStation, name: string) => events.filter((event) => event === name).length;
 
 for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })) {
   const charging = async () => {
@@ -30,23 +30,21 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
   });
 
   for (const fault of ["noise", "corruption", "loss", "delay", "silence", "unplugged", "reboot"] as const) {
-    Deno.test(`${name}: on ${fault} the outlet goes safe, and the same transaction goes on afterwards`, async () => {
+    Deno.test(`${name}: on ${fault} the outlet goes safe, and the car charges again once it is authorised anew`, async () => {
       await using station = await charging();
-      station.expectedFailures = UNMETERED;
       if (fault === "reboot") await station.step({ reboot: "board" });
       else setFault(station, "board", fault, true);
       await station.until(() => isLost(station), fault === "reboot" ? 0.2 : 10);
       await station.until(() => !station.bay.charger.relaysClosed, 0.1);
       if (fault !== "reboot") {
-        await station.wait(8);
+        await station.wait(4);
         setFault(station, "board", fault, false);
       }
-      assert.ok(station.bay.charger.locked && !station.faults.includes("RelaysWelded"));
-      await station.until(() => flows(station) && !isLost(station), 20);
-      assert.deepEqual(station.events.filter((event) => /^(Session|Transaction)/.test(event)), [
-        "SessionStarted",
-        "TransactionStarted",
-      ]);
+      assert.ok(!station.faults.includes("RelaysWelded"));
+      await station.until(() => count(station, "SessionStarted") > 1 && errorsOf(station, "board").length === 0, 20);
+      assert.deepEqual([flows(station), count(station, "TransactionFinished")], [false, 1]);
+      await station.step({ token: "CARD" });
+      await station.until(() => flows(station), 10);
       const registers = station.seen<{ energy_Wh_import: { total: number } }>("board.powermeter.powermeter")
         .map((reading) => reading.energy_Wh_import.total);
       assert.deepEqual(registers, registers.toSorted((a, b) => a - b));
@@ -55,12 +53,12 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
 
   Deno.test(`${name}: nothing is published of a board that is gone, it is logged once, and a car that left meanwhile is seen`, async () => {
     await using station = await charging();
-    station.expectedFailures = UNMETERED;
     setFault(station, "board", "silence", true);
     await station.until(() => isLost(station), 2);
     const before = station.traffic.length;
     await station.step({ car: "unplug" });
-    await station.wait(60);
+    await station.wait(20);
+    assert.ok(station.bay.charger.locked);
     assert.deepEqual(
       station.traffic.slice(before).filter(({ name }) => /^board\..*\.(event|powermeter)$/.test(name)),
       [],
@@ -71,17 +69,48 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
     assert.deepEqual(station.faults, []);
   });
 
-  Deno.test(`${name}: a car that came while the board was away does not charge on the bill of the one before`, async () => {
+  const SWAPS = [
+    ["while the link was out for two seconds", CHARGE_AC, 2, 1],
+    ["after a break too short to notice, which hid the other's leaving under load", CHARGE_AC, 0.1, 2],
+    ["after a break that hid the pilot's change, and not the relays'", CHARGE_AC, 0.01, 2],
+    ["after a break that hid the other's leaving from a pause", "pause", 0.1, 2],
+  ] as const;
+  for (const [when, before, breakS, awayS] of SWAPS) {
+    Deno.test(`${name}: a car does not charge on the bill of the one before, if it came ${when}`, async () => {
+      await using station = await charging();
+      await station.step({ car: before });
+      await station.wait(1);
+      setFault(station, "board", "silence", true);
+      await station.step({ car: `unplug;sleep ${awayS};${CHARGE_AC}` });
+      await station.wait(breakS);
+      const receivedWh = station.bay.totalsWh.carReceived;
+      setFault(station, "board", "silence", false);
+      await station.until(() => count(station, "SessionStarted") > 1, 15);
+      await station.wait(2);
+      assert.deepEqual([count(station, "TransactionFinished"), station.bay.totalsWh.carReceived], [1, receivedWh]);
+    });
+  }
+
+  Deno.test(`${name}: a spike on the line costs nothing, until there are four in ten seconds`, async () => {
     await using station = await charging();
-    station.expectedFailures = UNMETERED;
+    const line = station.simulation.bench.wire("/dev/ttyUSB0").tap(new Condition(), () => {});
+    for (let spikes = 0; spikes < 4; spikes++) {
+      assert.deepEqual([station.errors, flows(station)], [[], true]);
+      line.send(Uint8Array.of(0xff));
+      await station.wait(1);
+    }
+    assert.match(station.errors[0].message, /damaged/);
+  });
+
+  Deno.test(`${name}: an order to open that is lost is given again at once`, async () => {
+    await using station = await charging();
     setFault(station, "board", "silence", true);
-    await station.step({ car: `unplug;sleep 15;${CHARGE_AC}` });
-    await station.wait(20);
-    const receivedWh = station.bay.totalsWh.carReceived;
+    const stop = { value: { allow_power_on: false, reason: "PowerOff" as const } };
+    station.connect(entries === YETI ? "board.board_support" : "board.connector_1", EvseBoardSupport)
+      .allow_power_on(stop);
+    await station.wait(0.03);
     setFault(station, "board", "silence", false);
-    await station.wait(30);
-    assert.ok(station.events.includes("TransactionFinished") && !isLost(station));
-    assert.equal(station.bay.totalsWh.carReceived, receivedWh);
+    await station.until(() => !flows(station), 0.06);
   });
 
   Deno.test(`${name}: a board that is missing at the start is a fault until it is there`, async () => {
@@ -115,7 +144,6 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
 
   Deno.test(`${name}: a tripped RCD holds through a reset of the board, until the car has left`, async () => {
     await using station = await charging();
-    station.expectedFailures = UNMETERED;
     await station.setCar({ leakage_mA: 30 });
     await station.until(() => !flows(station) && errorsOf(station, "board").includes("MREC2GroundFailure"), 0.1);
     await station.setCar({ leakage_mA: 0 });

@@ -9,8 +9,8 @@ Deno.test("the BelayBox's config charges a car through its drivers, across the f
   using scenario = temporaryFile(/```yaml\n(timeline[^]*?)```/.exec(page)![1]);
   const { code, stdout, stderr } = await denali(["sil", ...BELAYBOX, "--scenario", scenario.path]);
   assert.equal(code, 0, stderr);
-  assert.match(stdout, /Token 04de0000000001 accepted[^]*(CommunicationFault[^]*Charging[^]*){3}Car unplugged/);
-  assert.equal(stdout.match(/Transaction started/g)?.length, 1);
+  assert.match(stdout, /Token 04de0000000001 accepted[^]*(CommunicationFault[^]*Charging[^]*){2}Car unplugged/);
+  assert.equal(stdout.match(/Transaction started/g)?.length, 3);
 });
 
 Deno.test("a scenario that mistakes a device, or the kind of a fault, is refused with the fix", async () => {

@@ -35,6 +35,14 @@ Deno.test("the ceilings of the config hold, whatever is ordered", async () => {
   assert.deepEqual(await order(100), [false, false]);
 });
 
+Deno.test("the modules' own loss is within the budget", async () => {
+  const { station } = await charging({});
+  await using _ = station;
+  await station.limit({ watts: 16_000 });
+  await station.wait(5);
+  assertNear(station.bay.flow.gridPowerW, 15_900, 100);
+});
+
 Deno.test("a module that overheats leaves its share to the other, and the last to do so stops the charge", async () => {
   const { station, modules, capabilities } = await charging({}, 80);
   await using _ = station;

@@ -90,6 +90,15 @@ Deno.test("a broadcast is written once and not waited for, and a request that ca
   assert.equal(flood.filter(({ cause }) => cause === "64 requests are waiting for the bus").length, 6);
 });
 
+Deno.test("a non-standard write is sent once as function code 2, and such a read takes registers for coils", async () => {
+  const { rig, hub } = await started();
+  const range = { target_device_id: 1, first_register_address: 7, num_registers_to_read: 2 };
+  rig.latencyMs = () => rig.requests.length === 1 ? Infinity : 5;
+  await rig.settle(hub.nonstd_write(range));
+  assert.deepEqual((await rig.settle(hub.nonstd_read(range))).value, [7, 8]);
+  assert.deepEqual(rig.requests.map(({ fn, address, operand }) => [fn, address, operand]), [[2, 7, 2], [1, 7, 2]]);
+});
+
 Deno.test("a config with two masters on one line, or with a bad TCP address, is refused", async () => {
   await assert.rejects(planOf(merged(MODBUS_AC, { second: { module: "SerialCommHub" } })), /hub is the master of/);
   await assert.rejects(planOf(merged(MODBUS_AC, { hub: { main: { serial_port: "tcp:meter" } } })), /tcp:\/\/192/);

@@ -104,7 +104,6 @@ Deno.test("case 60: after a power cut, the open transaction is closed, and its r
 Deno.test("a meter that dies under load leaves its last record on the bill, and is closed when it is back", async () => {
   const { station, device, cut } = await started();
   await using _ = station;
-  station.expectedFailures = /invariant 5.*were metered\.$/;
   await station.charge(`${CHARGE_DC};sleep 600`);
   await station.wait(25);
   cut(true);

@@ -63,8 +63,6 @@ for (const [name, { id, variable, entries, script, port }] of Object.entries(DEV
 
   Deno.test(`${name}: lost under load, the outlet goes safe, nothing is published, and it recovers`, async () => {
     await using station = await onBench(entries);
-    // What a car takes while its meter is unreachable cannot be on the bill.
-    if (id === "meter") station.expectedFailures = /invariant 5.*were metered\.$/;
     await station.charge(`${script};sleep 600`);
     for (const cause of ["delay", "unplugged", "reboot"] as const) {
       await station.wait(2);
