@@ -118,6 +118,8 @@ export interface BayView {
   readonly cars: readonly Choice[];
   readonly protocols: readonly Choice[];
   readonly takesContracts: boolean;
+  /** One that the station's reader can read. */
+  readonly defaultCard: string;
   readonly plugged: boolean;
   readonly carPaused: boolean;
   readonly relaysClosed: boolean;

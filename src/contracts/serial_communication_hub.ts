@@ -41,5 +41,12 @@ export const SerialCommunicationHub = defineInterface({
       deadlineMs,
     }),
     modbus_write_single_coil: command({ ...target, coil_address: Word, data: z.boolean() }, written),
+    /** Function code 2, which some devices take for a write, and do not answer. */
+    nonstd_write: command({ ...target, first_register_address: Word, num_registers_to_read: count }, { deadlineMs }),
+    /** Function code 1, which some devices answer with registers. */
+    nonstd_read: command({ ...target, first_register_address: Word, num_registers_to_read: Word }, {
+      result: RegisterResult,
+      deadlineMs,
+    }),
   },
 });

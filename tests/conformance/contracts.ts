@@ -70,14 +70,15 @@ const DIFFERENCES: Record<string, Record<string, string[]>> = {
   "Not published: the cost and the message of the backend's answer come on session_cost.": {
     lacking: ["ocpp.ocpp_transaction_event_response"],
   },
-  "The hub speaks only standard Modbus.": { lacking: ["serial_communication_hub.{nonstd_read nonstd_write}"] },
   "Wider than EVerest's lists, since a backend can name any currency, and a car send any message.": {
     "is no enum": ["money/CurrencyCode", "iso15118/V2gMessageId"],
   },
   "Refuses only what could not be used: a time that is none, a key that load refuses, a count beyond 16 bits.": {
     "date-time": ["iso15118/ChargingNeeds.departure_time", "ocpp/ChargingSchedule.start_schedule"],
     "pattern": ["kvs.store.key"],
-    "maximum 65535": ["serial_communication_hub.modbus_read_{holding input}_registers.num_registers_to_read"],
+    "maximum 65535": [
+      "serial_communication_hub.{modbus_read_holding_registers modbus_read_input_registers nonstd_write}.num_registers_to_read",
+    ],
   },
 };
 

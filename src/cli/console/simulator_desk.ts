@@ -14,6 +14,7 @@ import { repertoireOf } from "../../sim/scenario.ts";
 import { modulesNamed, type SimulatedOutlet } from "../../sim/site.ts";
 import type { Director } from "../station/director.ts";
 import { type Driving, outletNumbered, pick } from "../station/driving.ts";
+import { defaultCard } from "../station/programme.ts";
 import type { Simulation } from "../station/simulation.ts";
 import { Garage } from "./cars.ts";
 
@@ -48,6 +49,7 @@ export class SimulatorDesk implements Simulator {
         cars,
         protocols,
         takesContracts,
+        defaultCard: defaultCard(outlet.number, this.simulation.world.site),
         plugged,
         carPaused: this.#driving.isPaused(outlet),
         relaysClosed,

@@ -7,6 +7,8 @@ const REGISTER = "Energy.Active.Import.Register";
 const MAX_RECORD_CHARACTERS = 2500;
 const MAX_KEY_CHARACTERS = 2500;
 const MAX_METHOD_CHARACTERS = 50;
+/** As most meters give the bytes of their key. */
+const HEX = /^([\da-f]{2})+$/i;
 
 /** The readings that have something to tell. A signed record goes with the register that it vouches for. */
 export function meterValues(readings: readonly DatedReading[], maxRecord = MAX_RECORD_CHARACTERS): V2.MeterValueType[] {
@@ -46,12 +48,17 @@ function signature(
 ): Pick<V2.SampledValueType, "signedMeterValue" | "customData"> {
   const { signed_meter_data: record, signing_method, encoding_method, public_key = "" } = signed;
   const signedMeterValue = {
-    signedMeterData: /^[A-Za-z0-9+/]*={0,2}$/.test(record) ? record : Buffer.from(record).toString("base64"),
+    signedMeterData: inBase64(record),
     signingMethod: signing_method.slice(0, MAX_METHOD_CHARACTERS),
     encodingMethod: encoding_method.slice(0, MAX_METHOD_CHARACTERS),
-    publicKey: public_key,
+    publicKey: HEX.test(public_key) ? Buffer.from(public_key, "hex").toString("base64") : inBase64(public_key),
   };
-  const fits = signedMeterValue.signedMeterData.length <= maxRecord && public_key.length <= MAX_KEY_CHARACTERS;
+  const fits = signedMeterValue.signedMeterData.length <= maxRecord &&
+    signedMeterValue.publicKey.length <= MAX_KEY_CHARACTERS;
   const customData = { vendorId: "Denali", signedMeterValue };
   return fits ? { signedMeterValue } : { customData };
+}
+
+function inBase64(text: string): string {
+  return /^[A-Za-z0-9+/]*={0,2}$/.test(text) ? text : Buffer.from(text).toString("base64");
 }

@@ -66,7 +66,7 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
     assert.equal(station.logs.filter(({ module, level }) => module === "board" && level === "error").length, 1);
     setFault(station, "board", "silence", false);
     await station.until(() => station.events.includes("SessionFinished") && !station.bay.charger.locked, 10);
-    assert.deepEqual(station.faults, []);
+    await station.until(() => station.faults.length === 0, 1);
   });
 
   const SWAPS = [

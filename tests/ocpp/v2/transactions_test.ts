@@ -255,7 +255,7 @@ Deno.test("J02: signed records go with their registers, in Base64, and one that 
       signed_meter_data: record,
       signing_method: "ECDSA",
       encoding_method: "OCMF",
-      public_key: "KEY",
+      public_key: "3059FF",
     },
   });
   const records = ["OCMF|start", `OCMF|${"x".repeat(2000)}`];
@@ -270,6 +270,6 @@ Deno.test("J02: signed records go with their registers, in Base64, and one that 
     const { signedMeterValue } = { ...sample, ...sample.customData };
     return [sample.value, atob(signedMeterValue!.signedMeterData), signedMeterValue!.publicKey];
   });
-  assert.deepEqual(told, [[1000, records[0], "KEY"], [1000, records[0], "KEY"], [1005, records[1], "KEY"]]);
+  assert.deepEqual(told, [[1000, records[0], "MFn/"], [1000, records[0], "MFn/"], [1005, records[1], "MFn/"]]);
   assert.deepEqual([start.triggerReason, bench.billed()], ["SignedDataReceived", [[5, "Local"]]]);
 });

@@ -96,8 +96,8 @@ function Select(
   );
 }
 
-function Reader({ bay: { outlet }, outlet: { phase, charge } }: Props): JSX.Element {
-  const [card, setCard] = useState(`DEMO${outlet}`);
+function Reader({ bay: { outlet, defaultCard }, outlet: { phase, charge } }: Props): JSX.Element {
+  const [card, setCard] = useState(defaultCard);
   const isPaused = phase === "pausedByStation";
   return (
     <form class="buttons" onSubmit={submitting(() => act({ do: "swipe", outlet, card }))}>
