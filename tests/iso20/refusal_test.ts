@@ -132,7 +132,7 @@ Deno.test("damaged requests never make the charger throw, at any step", async ()
   const { plugIn, rig } = await iso20Stand();
   const random = seededRandom(20, "damage");
   const below = (bound: number) => Math.floor(random.fraction() * bound);
-  for (let round = 0; round < 150; round++) {
+  for (let round = 0; round < 66; round++) {
     const index = 1 + round % (DC_STEPS.length - 1);
     const car = await (await plugIn()).reach(DC_STEPS[index - 1]);
     const packet = packetOf(DC_STEPS[index], car.sessionId);

@@ -18,7 +18,7 @@ async function record([, base, script]: typeof KINDS[number]) {
   await station.until(() => station.events.includes("SessionFinished"));
   return station.traffic.filter(({ name }) => name.endsWith(".v2g_messages")).map(({ atMs, value }) => {
     const { id, exi: hex } = value as { id: string; exi: string };
-    const schema = id.startsWith("supported") ? "app" as const : schemaOfMessage(id);
+    const schema = id.startsWith("Supported") ? "app" as const : schemaOfMessage(id.replace(/^([AD])c/, "$1C_"));
     return { t: atMs / 1000, from: id.endsWith("Req") ? "ev" as const : "evse" as const, schema, hex };
   });
 }
