@@ -10,10 +10,11 @@ const PATIENCE_S = 1200;
 /** The guest's clock is wrong at each power-on, so that the backend's time has to be taken. */
 const CLOCK_AHEAD_MS = 86_400_000;
 
+const offsetOf = (partition: string) => partitions().find(({ name }) => name === partition)!.startMiB * 2 ** 20;
+
 /** The charger: QEMU, watched through its serial port, whose output also goes to `logPath`. */
 export class Guest implements AsyncDisposable {
   #qemu: WatchedProcess | undefined;
-  #pid = 0;
   #earlierLines: string[] = [];
 
   constructor(private readonly disk: string, private readonly backend: Backend, private readonly logPath: string) {}
@@ -29,11 +30,8 @@ export class Guest implements AsyncDisposable {
 
   async powerOn() {
     const clock = `base=${new Date(Date.now() + CLOCK_AHEAD_MS).toISOString().slice(0, 19)}`;
-    const spawn = ([program, ...args]: string[], options: CommandOptions = {}) => {
-      const child = new Deno.Command(program, { ...options, args }).spawn();
-      this.#pid = child.pid;
-      return child;
-    };
+    const spawn = ([program, ...args]: string[], options: CommandOptions = {}) =>
+      new Deno.Command(program, { ...options, args }).spawn();
     this.#qemu = new WatchedProcess({ spawn }, [...await qemuCommand(this.disk, this.backend.ports), "-rtc", clock]);
   }
 
@@ -47,7 +45,7 @@ export class Guest implements AsyncDisposable {
   async writeData(name: string, text: string) {
     await using work = await scratchDirectory();
     await Deno.writeTextFile(`${work.path}/file`, text);
-    const data = `${this.disk}?offset=${partitions().find(({ name }) => name === "data")!.startMiB * 2 ** 20}`;
+    const data = `${this.disk}?offset=${offsetOf("data")}`;
     // Or the journal, which the power cut has left, would be replayed over the change.
     await run("sh", "-c", 'e2fsck -p "$0" || [ $? = 1 ]', data);
     await run("debugfs", "-w", "-R", `write "${work.path}/file" ${name}`, data);
@@ -63,11 +61,13 @@ export class Guest implements AsyncDisposable {
     return this.until(() => this.lines.slice(from).find((line) => pattern.test(line)));
   }
 
-  /** Waits until that many more bytes have gone to the disk. */
-  async writes(bytes: number) {
-    const written = () => Number(/^wchar: (\d+)/m.exec(Deno.readTextFileSync(`/proc/${this.#pid}/io`))![1]);
-    const before = written();
-    await this.until(() => written() - before >= bytes);
+  /** The superblock of a slot, as it is on the disk now. It differs between any two builds. */
+  headOf(slot: "A" | "B") {
+    using disk = Deno.openSync(this.disk);
+    const head = new Uint8Array(2048);
+    disk.seekSync(offsetOf(`root-${slot.toLowerCase()}`), Deno.SeekMode.Start);
+    disk.readSync(head);
+    return head.toHex();
   }
 
   [Symbol.asyncDispose]() {

@@ -7,7 +7,7 @@ import { Guest } from "./guest.ts";
 import { buildReleases } from "./releases.ts";
 import { commission, STAGES } from "./stages.ts";
 
-const LOG = inCheckout(".cache/image/serial.log");
+const LOG = inCheckout(`.cache/image/serial-${Deno.pid}.log`);
 
 async function timed<Result>(name: string, work: () => Promise<Result>) {
   const startMs = performance.now();

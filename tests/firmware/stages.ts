@@ -102,9 +102,10 @@ export const STAGES: Record<string, (scene: Scene) => Promise<void>> = {
   async "power-cut"(scene) {
     const { guest, backend, releases } = scene;
     const [boots, from] = [guest.boots, guest.lines.length];
+    const target = otherThan(boots.at(-1));
+    const before = guest.headOf(target);
     const statuses = await backend.update(releases.good);
-    await guest.says(/rauc\[\d+\]: writing data to device/, from);
-    await guest.writes(32 * 2 ** 20);
+    await guest.until(() => guest.headOf(target) !== before);
     await guest.cutPower();
     assert.ok(!guest.lines.slice(from).some((line) => /Installing, 100 %/.test(line)), "The cut has come too late.");
     await guest.powerOn();
@@ -128,7 +129,7 @@ export const STAGES: Record<string, (scene: Scene) => Promise<void>> = {
     await guest.writeData("denali.env", "DENALI_CONFIG=/etc/denali/can.yaml\n");
     const from = guest.lines.length;
     await guest.powerOn();
-    for (const address of [1, 2]) await guest.says(new RegExp(`supply: Module ${address} `), from);
+    for (const address of [1, 2]) await guest.says(new RegExp(`supply: Module ${address}: hardware`), from);
     const { billedWh } = await nextCharge(guest, backend);
     assert.ok(billedWh > 300 && billedWh < 600, `${billedWh} Wh are billed.`);
   },

@@ -38,6 +38,7 @@ export async function buildRootSlot({ keyring, overlays }: RootOrder, out: strin
   await buildBundle({ arch: "x64", out: `${root}/usr/lib/denali` });
   await run("chmod", "-R", "a+rX", `${root}/usr/lib/denali`);
   await Deno.symlink("../lib/denali/bin/denali", `${root}/usr/bin/denali`);
+  await run("ln", "-sf", "/etc/machine-id", `${root}/var/lib/dbus/machine-id`);
   for (const files of ["common", "debian"]) await layOver(inCheckout(`image/${files}/rootfs`), root);
   const raucConfig = await read(`${root}/etc/rauc/system.conf`);
   await replace("etc/rauc/system.conf", raucConfig.replace("@COMPATIBLE@", COMPATIBLE));
