@@ -42,6 +42,18 @@ Deno.test("a power cut under load is billed in full after the restart", async ()
   assertNear(bill.meterStopWh! - bill.meterStartWh, 32 * 3 * 230 * 30 / 3600, 1);
 });
 
+Deno.test("a meter that is slow to come back after a power cut is waited for", async () => {
+  await using station = await SimulatedStation.start(AC, BILLED);
+  await station.charge(CHARGE_AC);
+  await station.wait(30);
+  await station.step({ power_cut: 2000, fault: "dead_meter" });
+  await station.simulation.runUntil(() => false, 12_000);
+  await station.step({ mend: "dead_meter" });
+  await station.wait(5);
+  const [bill] = station.simulation.csms!.bills;
+  assertNear(bill.meterStopWh! - bill.meterStartWh, 32 * 3 * 230 * 30 / 3600, 1);
+});
+
 Deno.test("a store whose disk is full fails its commands, and serves again once there is room", async () => {
   await using station = await SimulatedStation.start(AC, BILLED);
   const store = station.connect("store", Kvs);

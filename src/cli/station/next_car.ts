@@ -45,7 +45,10 @@ export class NextCar {
   async #charge(outlet: SimulatedOutlet, token: string): Promise<void> {
     const { number, bay } = outlet;
     const beforeWh = bay.totalsWh.carReceived;
-    this.perform({ outlet: number, car: `set_soc 50;${standardScript(bay.fittings.kind, CHARGE_S)}` });
+    this.perform({
+      outlet: number,
+      car: `set_soc 50;${standardScript(bay.fittings.kind, CHARGE_S, "ExternalPayment")}`,
+    });
     await this.#sleep(2 * LOOK_MS);
     if (this.simulation.evseOf(outlet).latest("session_event")?.event === "AuthRequired") {
       this.perform({ outlet: number, token });

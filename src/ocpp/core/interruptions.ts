@@ -47,7 +47,10 @@ export class Interruptions {
     this.#byOutlet.get(outlet)!.awaits = "car";
   }
 
+  /** Until its meter has answered, an outlet's events carry a nameless zero, which is no reading. */
   measured(outlet: number): void {
+    const meter = this.meterOf(outlet);
+    if (meter?.meter_id === undefined && meter?.energy_Wh_import.total === 0) return;
     if (this.#byOutlet.get(outlet)?.awaits === "meter") this.giveUp(outlet);
   }
 

@@ -119,8 +119,13 @@ export class SafetyMonitor implements Observer {
   /** The station answers at once for what it has offered. For a car that takes more, it has until the cut-off. */
   #watchFuse(node: PlannedModule, outlets: readonly SimulatedOutlet[]): void {
     const fuseA = node.config.fuse_limit_A as number;
-    const offered = ({ charger: { pilot }, flow }: Bay): number =>
-      Math.min(flow.gridCurrentA, typeof pilot === "number" ? offeredAmps(pilot) || Infinity : Infinity);
+    const lastOfferA = new Map<Bay, number>();
+    // Once PWM is withdrawn, a car may draw on for a while at what it was last offered.
+    const offered = (bay: Bay): number => {
+      const { charger: { pilot }, flow } = bay;
+      if (typeof pilot === "number") lastOfferA.set(bay, offeredAmps(pilot) || Infinity);
+      return Math.min(flow.gridCurrentA, lastOfferA.get(bay) ?? Infinity);
+    };
     const watches = [
       { graceMs: FUSE_GRACE_MS.offered, ampsOf: offered },
       { graceMs: FUSE_GRACE_MS.drawn, ampsOf: ({ flow }: Bay) => flow.gridCurrentA },
