@@ -163,7 +163,7 @@ export class SimulatedStation implements AsyncDisposable {
     const record = ({ module_id, implementation_id }: Origin, name: string, value: unknown) =>
       traffic.push({ atMs: time.now(), name: `${module_id}.${implementation_id}.${name}`, value });
     station.simulation = new Simulation({
-      plan: await planOf(entries),
+      plan: more.plan ?? await planOf(entries),
       configPath: `${data.path}/station.yaml`,
       time,
       seed: 1,

@@ -1,6 +1,8 @@
 /** The Modbus registers of Bender's isoCHA425HV. */
 
-import { bytesOf, wordsOf } from "./modbus.ts";
+import { decodeValue, encodeValue } from "../meter_models/values.ts";
+
+const FLOAT = { type: "float32", lowWordFirst: false } as const;
 
 /** A channel is four registers: a float, a word of states, and a code for what it measures. */
 export const CHANNEL_WORDS = 4;
@@ -38,12 +40,10 @@ export interface ChannelReading {
 }
 
 export function decodeChannel([high, low, states]: readonly number[]): ChannelReading {
-  const value = new DataView(bytesOf([high, low]).buffer).getFloat32(0);
+  const value = decodeValue(FLOAT, [high, low]);
   return { value, test: states >> 14, alarm: states >> 8 & 7, range: states >> 6 & 3, unit: states & 0x1f };
 }
 
 export function encodeChannel({ value, test, alarm, range, unit }: ChannelReading, description: number): number[] {
-  const float = new DataView(new ArrayBuffer(4));
-  float.setFloat32(0, value);
-  return [...wordsOf(new Uint8Array(float.buffer)), test << 14 | alarm << 8 | range << 6 | unit, description];
+  return [...encodeValue(FLOAT, value), test << 14 | alarm << 8 | range << 6 | unit, description];
 }

@@ -1,6 +1,7 @@
 /** The CAN frames of Huawei's charging modules. Each carries one signal, as a 16-bit and a 32-bit number. */
 
 import type { CanFrame } from "../../contracts/ports/can.ts";
+import { bytesOf } from "./modbus.ts";
 
 export const BIT_RATE = 125_000;
 export const BROADCAST = 0;
@@ -49,12 +50,9 @@ const FROM_CONTROLLER = 0x80;
 const NO_GROUP = 0x7c;
 
 export function encodeMessage({ address, kind, fromController, refusal, signal, head, value }: Message): CanFrame {
-  const data = new DataView(new ArrayBuffer(8));
-  data.setUint16(0, refusal << 12 | signal);
-  data.setUint16(2, head);
-  data.setUint32(4, value);
+  const data = bytesOf([refusal << 12 | signal, head, value >>> 16, value]);
   const id = PROTOCOL << 23 | address << 16 | kind << 8 | (fromController ? FROM_CONTROLLER : 0) | NO_GROUP;
-  return { id, data: new Uint8Array(data.buffer) };
+  return { id, data };
 }
 
 /** Nothing, for a frame of some other device on the bus. */

@@ -56,7 +56,7 @@ export function isUnanswered({ unit, quirk }: Request): boolean {
 
 export function bytesOf(words: readonly number[]): Uint8Array {
   const bytes = new Uint8Array(2 * words.length);
-  words.forEach((word, index) => bytes.set([word >> 8, word], 2 * index));
+  for (let at = 0; at < bytes.length; at++) bytes[at] = at & 1 ? words[at >> 1] : words[at >> 1] >> 8;
   return bytes;
 }
 

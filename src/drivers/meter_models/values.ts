@@ -1,7 +1,5 @@
 /** How a number stands in 16-bit registers. */
 
-import { bytesOf, wordsOf } from "../framing/modbus.ts";
-
 interface Codec {
   readonly words: number;
   get(view: DataView): number;
@@ -27,6 +25,8 @@ export const VALUE_TYPES = {
   float64: { words: 4, get: (view) => view.getFloat64(0), set: (view, value) => view.setFloat64(0, value) },
 } as const satisfies Record<string, Codec>;
 
+const SCRATCH = new DataView(new ArrayBuffer(8));
+
 export type ValueType = keyof typeof VALUE_TYPES;
 
 export interface Layout {
@@ -39,12 +39,14 @@ export function isFloat({ type }: Layout): boolean {
 }
 
 export function decodeValue({ type, lowWordFirst }: Layout, words: readonly number[]): number {
-  return VALUE_TYPES[type].get(new DataView(bytesOf(lowWordFirst ? words.toReversed() : words).buffer));
+  words.forEach((word, index) => SCRATCH.setUint16(2 * (lowWordFirst ? words.length - 1 - index : index), word));
+  return VALUE_TYPES[type].get(SCRATCH);
 }
 
 export function encodeValue(layout: Layout, value: number): number[] {
-  const { words, set } = VALUE_TYPES[layout.type];
-  const bytes = new Uint8Array(2 * words);
-  set(new DataView(bytes.buffer), isFloat(layout) ? value : Math.round(value));
-  return layout.lowWordFirst ? wordsOf(bytes).reverse() : wordsOf(bytes);
+  const { words: count, set } = VALUE_TYPES[layout.type];
+  set(SCRATCH, isFloat(layout) ? value : Math.round(value));
+  const words: number[] = [];
+  while (words.length < count) words.push(SCRATCH.getUint16(2 * words.length));
+  return layout.lowWordFirst ? words.reverse() : words;
 }

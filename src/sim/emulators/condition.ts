@@ -31,6 +31,10 @@ export class Condition {
     return this.#faults.has(fault);
   }
 
+  get isSound(): boolean {
+    return this.#faults.size === 0;
+  }
+
   get isCut(): boolean {
     return this.has("silence") || this.has("unplugged");
   }

@@ -64,7 +64,7 @@ export class EmulatedDcbm implements EmulatedDevice {
   answer(method: string, target: string, body: string): readonly [status: number, body: string] {
     const [path, query] = target.split("?");
     const [, version, route] = path.split("/");
-    const id = new URLSearchParams(query).get("transactionId") ?? "";
+    const id = query && new URLSearchParams(query).get("transactionId") || "";
     const isServed = version === "v1" || (version === "v2" && Number(this.firmware.split(".")[1]) > 1);
     const [status, answer] = isServed ? this.#route(`${method} ${route}`, id, JSON.parse(body || "{}")) : [404, {}];
     return [status, typeof answer === "string" ? answer : JSON.stringify(answer)];

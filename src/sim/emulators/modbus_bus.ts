@@ -60,14 +60,14 @@ export function joinModbus(mount: Mount, unit: number, slave: Slave): void {
     });
     return;
   }
-  let [heard, heardAtMs] = [new Uint8Array(), 0];
+  let [heard, heardAtMs]: [Uint8Array, number] = [new Uint8Array(), 0];
   const tap = mount.tap(path, (bytes) => {
-    heard = clock.now() - heardAtMs > FRAME_GAP_MS ? bytes.slice() : Uint8Array.of(...heard.slice(-256), ...bytes);
+    const goesOn = heard.length > 0 && clock.now() - heardAtMs <= FRAME_GAP_MS;
+    heard = goesOn ? Uint8Array.of(...heard.subarray(-256), ...bytes) : bytes;
     heardAtMs = clock.now();
     const pdu = requestIn(heard, unit);
-    if (pdu === undefined) return;
-    heard = new Uint8Array();
-    reply(pdu, (answer) => tap.send(rtuFrame(unit, answer)));
+    if (pdu !== undefined || crc16(heard) === 0) heard = new Uint8Array(); // It may be another device's.
+    if (pdu !== undefined) reply(pdu, (answer) => tap.send(rtuFrame(unit, answer)));
   });
 }
 

@@ -34,11 +34,11 @@ const AT_RESET: StageMemory = {
   lockFailed: false,
 };
 
-const UNTOLD = { pilot: "0", cable: "0", relaysClosed: "false", flags: "{}" };
+const UNTOLD = { pilot: 0, cable: 0, relaysClosed: false, flags: false };
 
 export class PowerStage {
   #memory = { ...AT_RESET };
-  #told: Record<string, string> = { ...UNTOLD };
+  #told: Record<string, unknown> = { ...UNTOLD };
   #relaysMoving = false;
 
   constructor(readonly bay: Bay, private readonly clock: Clock, private readonly tell: (report: StageReport) => void) {
@@ -104,16 +104,16 @@ export class PowerStage {
     const flags = { diode: this.#hasDiodeFault(), rcdTripped, lock: lockFailed, keepAliveMissed: orphaned };
     const present: StageReport = {
       cable: CABLES.indexOf(plugged && fittings.lock ? car.cable : "None"),
-      flags: Object.fromEntries(Object.entries(flags).filter(([, isSet]) => isSet)),
+      flags,
       pilot: PILOT_STATES.indexOf(pilotState),
       relaysClosed: charger.relaysClosed,
       lock: LOCK_STATES.indexOf(charger.locked ? "locked" : "unlocked"),
     };
-    for (const [name, value] of Object.entries(present)) {
-      const text = JSON.stringify(value);
-      if (text === this.#told[name]) continue;
-      this.#told[name] = text;
-      this.tell({ [name]: value });
+    for (const name of Object.keys(present) as (keyof StageReport)[]) {
+      const told = name === "flags" ? Object.values(flags).includes(true) && JSON.stringify(flags) : present[name];
+      if (told === this.#told[name]) continue;
+      this.#told[name] = told;
+      this.tell({ [name]: present[name] });
     }
   }
 }

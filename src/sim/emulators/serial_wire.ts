@@ -91,10 +91,11 @@ export class SerialWire {
 
   #carry(frame: Uint8Array, port: Port, device: Condition, lane: Lane): void {
     if (port.condition.isCut || device.isCut || frame.length === 0) return;
+    if (port.condition.isSound && device.isSound) return lane.carry(frame, frame.length * port.byteMs, 0, false);
     const { random } = this;
     const has = (fault: WireFault): boolean => port.condition.has(fault) || device.has(fault);
     const hits = (fault: WireFault): boolean => has(fault) && random.fraction() < HIT_RATE;
-    let bytes = Uint8Array.from(frame);
+    let bytes = new Uint8Array(frame);
     if (hits("corruption")) bytes[random.integer(0, bytes.length - 1)] ^= 1 << random.integer(0, 7);
     if (hits("loss")) {
       const lost = random.integer(0, bytes.length - 1);

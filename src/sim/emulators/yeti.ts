@@ -65,14 +65,13 @@ export const emulate: Emulator = (mount) => {
 /** A bay counts energy only as a sum, so each phase is given a third. */
 function measure({ flow, fittings, totalsWh }: Bay, zeroWh: number): YetiReading {
   const wattHours = totalsWh.gridImport - zeroWh;
-  const reading: Record<string, number | boolean> = { wattHours, ampsN: flow.gridPhases === 1 ? flow.gridCurrentA : 0 };
-  for (const phase of [1, 2, 3]) {
-    const amps = phase <= flow.gridPhases ? flow.gridCurrentA : 0;
-    reading[`volts${phase}`] = fittings.gridVoltageV;
-    reading[`amps${phase}`] = amps;
-    reading[`watts${phase}`] = amps * fittings.gridVoltageV;
-    reading[`wattHours${phase}`] = wattHours / 3;
-    reading[`hertz${phase}`] = 50;
-  }
-  return reading as unknown as YetiReading;
+  const volts = fittings.gridVoltageV;
+  const [amps1, amps2, amps3] = [1, 2, 3].map((phase) => phase <= flow.gridPhases ? flow.gridCurrentA : 0);
+  // deno-fmt-ignore
+  return {
+    volts1: volts, amps1, watts1: amps1 * volts, wattHours1: wattHours / 3, hertz1: 50,
+    volts2: volts, amps2, watts2: amps2 * volts, wattHours2: wattHours / 3, hertz2: 50,
+    volts3: volts, amps3, watts3: amps3 * volts, wattHours3: wattHours / 3, hertz3: 50,
+    wattHours, ampsN: flow.gridPhases === 1 ? amps1 : 0, phaseSequenceError: false,
+  };
 }

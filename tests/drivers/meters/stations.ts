@@ -36,19 +36,21 @@ export const REAL_DC = merged(DC, HUAWEI, BENDER, LEM);
 /** A station whose real drivers talk to emulators. */
 export async function onBench(base: Entries, ...changes: Changes[]) {
   const entries = merged(base, ...changes);
-  return SimulatedStation.startIn(undefined, entries, { emulators: await loadEmulators(await planOf(entries)) });
+  const plan = await planOf(entries);
+  return SimulatedStation.startIn(undefined, entries, { plan, emulators: await loadEmulators(plan) });
 }
 
 /** The same, with the cable of the module `id` cut from the first instant. */
 export async function onBenchWithout(id: string, entries: Entries) {
-  const emulators = Object.entries(await loadEmulators(await planOf(entries))).map(([name, emulate]) => [
+  const plan = await planOf(entries);
+  const emulators = Object.entries(await loadEmulators(plan)).map(([name, emulate]) => [
     name,
     (mount: Mount) => {
       mount.bench.conditionOf(id).set("silence", true);
       return emulate(mount);
     },
   ]);
-  return SimulatedStation.startIn(undefined, entries, { emulators: Object.fromEntries(emulators) });
+  return SimulatedStation.startIn(undefined, entries, { plan, emulators: Object.fromEntries(emulators) });
 }
 
 export function deviceOf<Device>(station: SimulatedStation, id: string) {

@@ -51,10 +51,17 @@ function strike(station: SimulatedStation, id: string, fault: WireFault, present
   station.simulation.bench.conditionOf(id).set(fault, present);
 }
 
-async function chargeAnother(station: SimulatedStation, script: string) {
+async function leave(station: SimulatedStation) {
   await station.step({ car: "unplug" });
   await station.wait(8);
-  await station.charge(script);
+}
+
+function billedWh({ sessionEvents }: SimulatedStation) {
+  return sessionEvents.reduce(
+    (sum, { transaction_started: start, transaction_finished: end }) =>
+      sum + (end?.meter_value.energy_Wh_import.total ?? 0) - (start?.meter_value.energy_Wh_import.total ?? 0),
+    0,
+  );
 }
 
 for (const [name, { id, variable, entries, script, port }] of Object.entries(DEVICES)) {
@@ -72,11 +79,13 @@ for (const [name, { id, variable, entries, script, port }] of Object.entries(DEV
       const count = station.seen(variable).length;
       assert.ok(await station.until(isLost(station)) < 8, cause);
       await station.until(() => !station.bay.charger.relaysClosed, 1.2);
-      if (cause !== "reboot") await station.wait(8);
+      if (cause !== "reboot") await station.wait(4);
       assert.equal(station.seen(variable).length, count, cause);
       if (cause !== "reboot") strike(station, port, cause, false);
       await station.until(isBack(station), 15);
-      await chargeAnother(station, `${script};sleep 600`);
+      await leave(station);
+      assert.ok(billedWh(station) > station.bay.totalsWh.carReceived - 3, "the meter was back in time for the bill");
+      await station.charge(`${script};sleep 600`);
     }
     assertAscending(readingsOf(station).map(({ energy_Wh_import }) => energy_Wh_import.total));
   });
@@ -84,14 +93,14 @@ for (const [name, { id, variable, entries, script, port }] of Object.entries(DEV
   Deno.test(`${name}: missing at start, then found, and charging through split and joined frames`, async () => {
     await using station = await onBenchWithout(port, entries);
     await station.until(isLost(station), 10);
-    await station.wait(40);
+    await station.wait(20);
     assert.deepEqual(station.seen(variable), []);
     assert.equal(station.errors.filter(({ origin }) => origin.module_id === id).length, 1);
     for (const fault of ["split", "join"] as const) strike(station, port, fault);
     strike(station, port, "silence", false);
     await station.until(isBack(station), 15);
     await station.charge(`${script};sleep 600`);
-    await station.wait(10);
+    await station.wait(4);
     assert.ok(station.bay.flow.carPowerW > 10_000);
     assert.equal(station.errors.filter(({ origin }) => origin.module_id === id).length, 2);
   });
@@ -105,9 +114,9 @@ for (const fault of ["noise", "corruption", "loss"] as const) {
     await station.wait(3);
     strike(station, "hub", fault);
     const before = readingsOf(station).length;
-    await station.wait(120);
+    await station.wait(60);
     assert.ok(
-      readingsOf(station).length > before + (fault === "noise" ? 100 : 0) || errorsOf(station, "meter").length > 0,
+      readingsOf(station).length > before + (fault === "noise" ? 50 : 0) || errorsOf(station, "meter").length > 0,
     );
     strike(station, "hub", fault, false);
     await station.wait(15);
@@ -123,7 +132,7 @@ Deno.test("noise before an SLCAN adapter's lines does not disturb a charge", asy
   await using station = await onBench(entries);
   await station.charge(`${script};sleep 600`);
   strike(station, "supply", "noise");
-  await station.wait(20);
+  await station.wait(10);
   assert.ok(station.bay.flow.dcCurrentA > 99);
   assert.deepEqual(station.errors, []);
 });
