@@ -11,7 +11,10 @@ export class MeterReader {
   #lastExponents = "";
 
   constructor(private readonly fields: readonly Field[], private readonly device: ModbusDevice) {
-    this.#valueSpans = joinSpans(fields.map(({ span }) => span));
+    // Energy comes last: a bill is closed on the first reading without power, whose register must then be final.
+    const holdsEnergy = (outer: Span): number =>
+      +fields.some(({ quantity, span }) => quantity.startsWith("energy") && contains(outer, span));
+    this.#valueSpans = joinSpans(fields.map(({ span }) => span)).sort((a, b) => holdsEnergy(a) - holdsEnergy(b));
     this.#exponentSpans = joinSpans(fields.flatMap(({ exponent }) => exponent ?? []));
   }
 

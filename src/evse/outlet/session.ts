@@ -11,6 +11,8 @@ import type { Turn } from "./turn.ts";
 
 /** A meter that has not shown zero power by then is taken at its last word. */
 const FINAL_READING_WAIT_MS = 3000;
+/** For one that has neither failed nor been heard meanwhile, as on a noisy bus. */
+const SLOW_READING_WAIT_MS = 15_000;
 /** Welded relays must not keep a bill open for ever. */
 const LONGEST_STOP_MS = 30_000;
 /** An outlet that goes out of service leaves its car this long to check its contactors and end the conversation. */
@@ -34,7 +36,9 @@ type In<Phase extends Session["phase"]> = Extract<Session, { phase: Phase }>;
 export function advanceSession(turn: Turn): void {
   const { session, meter } = turn.outlet;
   const powerOff = isPowerOff(turn);
-  const readingOverdue = turn.heldFor("finalReading", session.phase === "stopping" && powerOff, FINAL_READING_WAIT_MS);
+  const isSlow = meter.status === "live" && turn.nowMs - meter.readAtMs > FINAL_READING_WAIT_MS;
+  const readingWaitMs = isSlow ? SLOW_READING_WAIT_MS : FINAL_READING_WAIT_MS;
+  const readingOverdue = turn.heldFor("finalReading", session.phase === "stopping" && powerOff, readingWaitMs);
   const stopOverdue = turn.heldFor("stopping", session.phase === "stopping", LONGEST_STOP_MS);
   const farewell = isInFarewell(turn);
   switch (session.phase) {

@@ -108,6 +108,31 @@ Deno.test("adjacent registers are read together, and singly from a meter that re
   assert.deepEqual(rig.errors, []);
 });
 
+Deno.test("energy is read after power, so that a reading without power has the final register", async () => {
+  const rig = await meterRig(
+    `${ENERGY_KWH}\npower_W: { start_register: 90, function_code_start_reg: 3, type: uint16 }`,
+  );
+  await rig.advance(900);
+  assert.deepEqual(rig.requests.map(({ operand }) => operand), [1, 2]);
+});
+
+Deno.test("a bill waits for a meter that one lost answer has held up", async () => {
+  await using station = await onBench(MODBUS_AC);
+  await station.charge(CHARGE_AC);
+  const count = readingsOf(station).length;
+  await station.until(() => readingsOf(station).length > count);
+  await station.wait(0.5);
+  const condition = station.simulation.bench.conditionOf("meter");
+  condition.set("silence", true);
+  await station.step({ car: "unplug" });
+  await station.wait(0.7);
+  condition.set("silence", false);
+  await station.until(() => station.events.includes("TransactionFinished"));
+  const { meter_value } = station.sessionEvents.find((event) => event.transaction_finished)!.transaction_finished!;
+  assertNear(meter_value.energy_Wh_import.total, station.bay.totalsWh.carReceived, 0.1);
+  assert.deepEqual(station.errors, []);
+});
+
 Deno.test("case 56: a cycle ends at its first timeout, and the second such cycle is a communication fault", async () => {
   const rig = await meterRig("Eastron_SDM630-V2");
   await rig.advance(999);
