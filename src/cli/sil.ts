@@ -41,6 +41,7 @@ export const sil: Command = defineCommand({
   flags: FLAGS,
   async run(flags): Promise<ExitCode> {
     checkFlags(flags);
+    if (flags.stations !== undefined) return await (await import("./sil/fleet.ts")).simulateFleet(flags);
     const live = flags.live || (flags.csms ?? flags.mqtt) !== undefined || flags["external-ev"] !== undefined;
     for (const name of live ? [] : ["port", "listen", "config-dir"] as const) {
       if (flags[name] !== undefined) stderr.line(`warning: --${name} has no effect without --live.`);

@@ -9,6 +9,7 @@ import { benchConsole } from "./console.ts";
 import { benchCurrentDemand } from "./current_demand.ts";
 import { benchEnergy } from "./energy.ts";
 import { benchExiMemory, benchExiSpeed } from "./exi.ts";
+import { benchFleet } from "./fleet.ts";
 import { benchOcppDelay } from "./ocpp_delay.ts";
 import { benchOcppDrain } from "./ocpp_drain.ts";
 import { benchTls } from "./tls.ts";
@@ -25,6 +26,7 @@ const BENCHMARKS = {
   "tls": benchTls,
   "ocpp-drain": benchOcppDrain,
   "ocpp-delay": benchOcppDelay,
+  "fleet": benchFleet,
   "bundle": benchBundle,
 };
 const NAMES = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];

@@ -62,6 +62,7 @@ export async function startStrictCsms(
 ) {
   const calls: { action: string; payload: Payload }[] = [];
   const faults: string[] = [];
+  const stations = new Set<string>();
   const clients: Client[] = [];
   const waiting: { action: string; resolve(payload: Payload): void }[] = [];
   const answers = new Map<string, object>();
@@ -74,7 +75,8 @@ export async function startStrictCsms(
     ...patienceMs && { callTimeoutMs: patienceMs, pingIntervalMs: patienceMs },
   });
   server.auth((accept, reject, handshake) => {
-    if (handshake.identity !== stationId) reject(404, "Not Found");
+    stations.add(handshake.identity);
+    if (!new RegExp(`^${stationId}(-\\d+)?$`).test(handshake.identity)) reject(404, "Not Found");
     else if (password !== undefined && String(handshake.password) !== password) reject(401, "Unauthorized");
     else accept();
   });
@@ -109,6 +111,8 @@ export async function startStrictCsms(
     url: `ws://127.0.0.1:${port}/ocpp/${stationId}`,
     calls,
     faults,
+    /** The ids that have dialled. Those of a fleet have a number after `stationId`. */
+    stations,
     payloads,
     /** The payload of the first call of `action`, once there has been one. */
     received(action: string, limitMs = 10_000) {

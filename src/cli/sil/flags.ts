@@ -20,6 +20,7 @@ export const FLAGS = {
   },
   "csms": { value: "URL", help: "Bills to this backend; the URL ends in the station's id. Implies --live." },
   "ocpp": { value: "VERSION", help: "1.6, 2.0.1 or 2.1. Without --csms, it is spoken to the built-in backend." },
+  "stations": { value: "N", help: "With --csms: that many stations, with cars that come and go, as a load for it." },
   "mqtt": { value: "URL", help: "Connects to this broker: mqtt://host or mqtts://user@host. Implies --live." },
   "external-ev": { value: "IFACE", help: "Serves a real EVCC on this network interface. Implies --live." },
   "port": { value: "N", help: "The web console's port, or 0 for any. Otherwise 8849, or any if that is taken." },

@@ -12,14 +12,10 @@ export class DataDirectory implements Disposable {
   readonly path: string;
   readonly #temporary: Disposable | undefined;
 
-  /** Without a `path`, the directory is a temporary one, removed on disposal. */
-  constructor(path?: string) {
+  /** Without a `path`, the directory is a temporary one, removed on disposal. One within that is temporary too. */
+  constructor(path?: string, readonly isTemporary: boolean = path === undefined) {
     if (path === undefined) this.path = (this.#temporary = temporaryDirectory()).path;
     else makeDirectory(this.path = path);
-  }
-
-  get isTemporary(): boolean {
-    return this.#temporary !== undefined;
   }
 
   /** Where firmware and log archives lie on their way. */

@@ -54,6 +54,8 @@ export interface SimulationSetup {
   readonly logLevel: LogLevel;
   readonly observers: readonly Observer[];
   readonly checkValues?: boolean;
+  /** In real time, how often `runUntil` looks. */
+  readonly lookMs?: number;
   /** For the real drivers in the plan: what `loadEmulators` gives. */
   readonly emulators?: Emulators;
   /** More ports, which also take the place of the simulated ones. */
@@ -90,6 +92,7 @@ export class Simulation {
   readonly time: TimeSource;
   readonly #link: Pick<LinkSwitch, "binding" | "setOnline"> | undefined;
   #linkIsCut = false;
+  readonly #lookMs: number;
   readonly #complaints: CarComplaints;
   readonly #billedOutlets: readonly string[];
   readonly #build: () => Station;
@@ -101,6 +104,7 @@ export class Simulation {
     const world = this.world = new World(plan, time, seed);
     const mishaps = this.mishaps = new Mishaps(time, seed);
     this.time = time;
+    this.#lookMs = setup.lookMs ?? LIVE_POLL_MS;
     this.monitor = new SafetyMonitor(world.site, time);
     const { emulators = {}, files = filesBeside(setup.configPath) } = setup;
     this.bench = new Bench(world.site, time, { emulators, seed, files });
@@ -225,7 +229,7 @@ export class Simulation {
     const { time } = this;
     if (time instanceof VirtualTime) return void await time.runUntil(done, limitMs);
     const endMs = time.now() + limitMs;
-    while (!done() && time.now() < endMs) await new Promise<void>((resolve) => time.after(LIVE_POLL_MS, resolve));
+    while (!done() && time.now() < endMs) await new Promise<void>((resolve) => time.after(this.#lookMs, resolve));
   }
 
   /** Ends the charges that are still running, waits for their bills, and stops. Returns all that went wrong. */
