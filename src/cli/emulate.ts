@@ -6,7 +6,6 @@ import { openIp, whyUnusable } from "../platform/network/ip.ts";
 import { onStopRequest, stdout } from "../platform/process.ts";
 import { systemTime } from "../platform/time.ts";
 import type { TimeSource } from "../runtime/clock.ts";
-import { parseYaml } from "../runtime/config/yaml_file.ts";
 import { InputError } from "../runtime/input_error.ts";
 import type { PlannedModule } from "../runtime/module.ts";
 import type { Sandbox } from "../runtime/sandbox.ts";
@@ -18,7 +17,7 @@ import { tellOfBay } from "./emulate/bay_news.ts";
 import { bridgePowerline, bridgeSerial, bridgeTcp, type Cable, parseCables } from "./emulate/bridges.ts";
 import { ptyPath, rewired } from "./emulate/rewiring.ts";
 import { logToStderr } from "./output/log_lines.ts";
-import { filesBeside, loadConfig, type Plan } from "./station/config.ts";
+import { filesBeside, loadConfig, type Plan, readConfigFile } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
 import { Director } from "./station/director.ts";
 import { withCarsAtRealBoards } from "./station/emulated_cars.ts";
@@ -66,7 +65,7 @@ export const emulate: Command = defineCommand({
     await using hands = new AsyncDisposableStack();
     const hand = (id: string): Sandbox => hands.adopt(handFor(id, time), (used) => used.close());
     const ptys = new Map<string, string>();
-    const text = rewired(parseYaml(readUserText(config), config).data, original, filesBeside(config), ({ id }) => ({
+    const text = rewired(readConfigFile(config).data, original, filesBeside(config), ({ id }) => ({
       pty: () => ptys.set(id, ptyPath(directory, id)).get(id)!,
       powerline: () => cableOf(id)?.charger ?? "none",
       tcpPort(): number {

@@ -1,9 +1,8 @@
 /** Test a module by itself, or in a station. Probes stand in for all that it needs and does not have. */
 
 import { CATALOGUE } from "../cli/catalogue.ts";
-import { modulesBeside } from "../cli/station/config.ts";
+import { modulesBeside, readConfigFile } from "../cli/station/config.ts";
 import { LONE_MODULE, type TestOptions, TestStation } from "../cli/station/test_station.ts";
-import { readUserText } from "../platform/files.ts";
 import { planModule } from "../runtime/config/plan.ts";
 import type { Module, PlannedModule } from "../runtime/module.ts";
 import { ProbedPlan } from "./probed_plan.ts";
@@ -29,6 +28,6 @@ export async function testModule(module: Module, options: ModuleTestOptions = {}
 /** The station of a config, with a probe named `module.requirement` for each connection that it lacks. */
 export async function testStation(configPath: string, options: TestOptions = {}): Promise<TestStation> {
   const plan = new ProbedPlan(options.strict ?? false);
-  await plan.addConfig(readUserText(configPath), configPath, CATALOGUE, modulesBeside(configPath));
+  await plan.addConfig(readConfigFile(configPath), CATALOGUE, modulesBeside(configPath));
   return await TestStation.of(plan, configPath, options);
 }

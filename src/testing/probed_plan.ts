@@ -1,9 +1,9 @@
 /** A station's plan, in which a probe fulfils each requirement that its config leaves unmet. */
 
 import { ExternalEnergyLimits } from "../contracts/energy.ts";
-import { type Catalogue, type PathLoader, planModule, planStation, withStandIns } from "../runtime/config/plan.ts";
+import { type Catalogue, type PathLoader, planModule, planParsed, withStandIns } from "../runtime/config/plan.ts";
 import { ModuleEntry, StationFile } from "../runtime/config/station_file.ts";
-import { parseYaml } from "../runtime/config/yaml_file.ts";
+import type { YamlFile } from "../runtime/config/yaml_file.ts";
 import { InputError } from "../runtime/input_error.ts";
 import type { Interface } from "../runtime/interface.ts";
 import { mapValues } from "../runtime/map_values.ts";
@@ -45,7 +45,7 @@ export class ProbedPlan {
     this.#modules.push({ ...module, connections });
   }
 
-  async addConfig(text: string, file: string, catalogue: Catalogue, loadPath: PathLoader): Promise<void> {
+  async addConfig(config: YamlFile, catalogue: Catalogue, loadPath: PathLoader): Promise<void> {
     const originals = new Map<unknown, Module>();
     const lenient = (module: Module): Module => {
       const requires = mapValues(module.requires, (requirement) => ({ ...requirement, min: 0 }));
@@ -56,9 +56,9 @@ export class ProbedPlan {
       ...mapValues(catalogue, (entry) => "load" in entry ? { load: async () => lenient(await entry.load()) } : entry),
       [PROBE_MODULE]: { skipped: "probes stand in for it" },
     };
-    const { modules } = await planStation(text, file, lenientCatalogue, (path) => loadPath(path).then(lenient));
+    const { modules } = await planParsed(config, lenientCatalogue, (path) => loadPath(path).then(lenient));
     const entries = mapValues(
-      StationFile.parse(parseYaml(text, file).data).active_modules,
+      StationFile.parse(config.data).active_modules,
       (it) => ModuleEntry.parse(it),
     );
     for (const module of modules) {

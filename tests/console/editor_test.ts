@@ -172,6 +172,34 @@ Deno.test("nothing outside the config directory is listed, read, written or load
     const { problems } = await editor.edit(`active_modules: { own: { module: "${module}" } }`);
     assert.match(problems[0].cause, /leads out of the config directory/);
   }
+  Deno.renameSync(`${outside}/module.ts`, `${outside}/module.tsx`);
+  const { problems } = await editor.edit('active_modules: { own: { module: "../module.tsx#a.ts" } }');
+  assert.match(problems[0].cause, /^unknown module/);
+  Deno.mkdirSync(`${path}/user-config`);
+  Deno.symlinkSync("../../out.yaml", `${path}/user-config/a.yaml`);
+  assert.match((await editor.open("a.yaml")).draft.problems[0].cause, /leads out of the config directory/);
+});
+
+Deno.test("a config is checked with its overlay, of which the page is told", async () => {
+  using editor = editorWith({
+    "a.yaml": "active_modules:\n  web: { module: Console, config_module: { address: 0.0.0.0 } }",
+  });
+  const check = async (overlay: string) => {
+    Deno.writeTextFileSync(
+      `${editor.path}/user-config/a.yaml`,
+      `active_modules:\n  web: { config_module: { ${overlay} } }`,
+    );
+    const { text, problems } = (await editor.open("a.yaml")).draft;
+    assert.deepEqual((await editor.ask<Draft>("edit", { name: "a.yaml", text })).problems, problems);
+    return problems.map(({ severity, cause }) => `${severity}: ${cause}`).join("\n");
+  };
+  Deno.mkdirSync(`${editor.path}/user-config`);
+  assert.match(
+    await check("access_token: token-secret-of-length"),
+    /^warning: user-config.a.yaml is laid over [^\n]*$/,
+  );
+  assert.match(await check("access_token: abc"), /^error: user-config.a.yaml:2: the token is too short/);
+  assert.doesNotMatch(await check("access_token: 123456789"), /123456789/);
 });
 
 Deno.test("a save overwrites no change made meanwhile, and leaves the firmware no config that cannot start", async () => {

@@ -36,7 +36,9 @@ done
 # The station runs with only the permissions that its config needs. To find them takes a start of its own, so the
 # answer is kept, out of the station's reach, for as long as all that it depends on stays the same.
 question="$DENO_DIR $root $PWD $* ${STATE_DIRECTORY:-} ${HOME:-} ${NOTIFY_SOCKET:+supervised} ${SSL_CERT_FILE:-}"
-question=$({ echo "$question ${DENO_CERT:-}" && readlink -f "$config" && cat "$config"; } 2>/dev/null | sha256sum)
+config=$(readlink -f "$config" 2>/dev/null) || true
+overlay=${config%/*}/user-config/${config##*/}
+question=$({ echo "$question ${DENO_CERT:-} $config" && cat "$config" "$overlay"; } 2>/dev/null | sha256sum)
 kept=$(cat "$cache/permissions" 2>/dev/null) || kept=''
 case $kept in
   "$question"*"$question") permissions=${kept#"$question"} permissions=${permissions%"$question"} ;;

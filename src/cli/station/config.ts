@@ -1,9 +1,11 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { type ConfigFiles, ConfigFilesPort } from "../../contracts/ports/files.ts";
-import { fileExists, listUserDirectory, readUserText } from "../../platform/files.ts";
+import { fileExists, listUserDirectory, readUserText, realPath } from "../../platform/files.ts";
 import { stderr } from "../../platform/process.ts";
-import { isManifestPath, type PathLoader, planStation, type StationPlan } from "../../runtime/config/plan.ts";
-import { formatProblem, type Problem } from "../../runtime/config/problems.ts";
+import { overlaid } from "../../runtime/config/overlay.ts";
+import { isManifestPath, type PathLoader, planParsed, type StationPlan } from "../../runtime/config/plan.ts";
+import { formatProblem } from "../../runtime/config/problems.ts";
+import { parseYaml, type YamlFile } from "../../runtime/config/yaml_file.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 import { CATALOGUE } from "../catalogue.ts";
@@ -16,18 +18,22 @@ export async function loadStation(
   path: string,
   { quiet = false, files = filesBeside(path) }: { quiet?: boolean; files?: ConfigFiles } = {},
 ): Promise<StationPlan> {
-  const station = await planStation(readUserText(path), path, CATALOGUE, modulesBeside(path, files));
-  const warnings = [...station.warnings, ...overlayWarnings(path)];
-  for (const warning of quiet ? [] : warnings) stderr.line(formatProblem(warning));
-  return { ...station, warnings };
+  const station = await planParsed(readConfigFile(path, files), CATALOGUE, modulesBeside(path, files));
+  for (const warning of quiet ? [] : station.warnings) stderr.line(formatProblem(warning));
+  return station;
 }
 
-/** EVerest lays this file over the config without being asked, so a lower limit may stand in it. */
-function overlayWarnings(configPath: string): Problem[] {
-  const file = join(dirname(configPath), "user-config", basename(configPath));
-  if (!fileExists(file)) return [];
-  const cause = "EVerest lays this file over the config, and Denali does not read it";
-  return [{ severity: "warning", file, line: 1, cause, fix: `Move its settings into ${configPath}, and remove it.` }];
+/** With its overlay, if it has one. */
+export function readConfigFile(path: string, files: ConfigFiles = filesBeside(path)): YamlFile {
+  const [config, overlay] = [parseYaml(readUserText(path), path), overlayOf(path, files)];
+  return overlay ? overlaid(config, parseYaml(overlay.text, overlay.file)) : config;
+}
+
+/** EVerest lays the file of the same name in `user-config/` over a config, once it has followed the links to that. */
+export function overlayOf(configPath: string, files: ConfigFiles): { file: string; text: string } | undefined {
+  const place = realPath(configPath) === resolve(configPath) ? configPath : realPath(configPath);
+  const file = join(dirname(place), "user-config", basename(place));
+  return fileExists(file) ? { file, text: files.readText(resolve(file)) } : undefined;
 }
 
 export async function loadConfig(path: string, options?: { quiet?: boolean }): Promise<Plan> {

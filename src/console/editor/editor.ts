@@ -2,7 +2,14 @@
 
 import { createHash } from "node:crypto";
 import type { ConfigDirectory } from "../../contracts/ports/config_directory.ts";
-import { type Catalogue, isModulePath, type PathLoader, planStation } from "../../runtime/config/plan.ts";
+import { overlaid } from "../../runtime/config/overlay.ts";
+import {
+  type Catalogue,
+  isModulePath,
+  type PathLoader,
+  planParsed,
+  type StationPlan,
+} from "../../runtime/config/plan.ts";
 import { FileError, type Problem } from "../../runtime/config/problems.ts";
 import { parseYaml } from "../../runtime/config/yaml_file.ts";
 import { rewriteYaml } from "../../runtime/config/yaml_rewrite.ts";
@@ -21,6 +28,8 @@ export interface EditorSetup {
   readonly catalogue: Catalogue;
   /** It must keep to the directory. */
   readonly loadPath: PathLoader;
+  /** What is laid over the config of that name. It too must keep to the directory. */
+  overlayOf(name: string): string | undefined;
   readonly salt: Uint8Array;
   /** What a new config can start from, by name. */
   readonly templates: Readonly<Record<string, () => string>>;
@@ -51,7 +60,7 @@ export class Editor {
     if (valueAt(parseYaml(text, name).data, "active_modules") === undefined) {
       throw new InputError(`${name} is not a station config: it has no active_modules.`);
     }
-    return { draft: await this.edit(text), revision: this.#revisionOf(text) };
+    return { draft: await this.edit(text, undefined, name), revision: this.#revisionOf(text) };
   }
 
   async start(template: string): Promise<OpenedConfig> {
@@ -60,13 +69,13 @@ export class Editor {
     return { draft: await this.edit(templates[template]()) };
   }
 
-  /** Without an edit, the text is only read and checked. */
-  async edit(text: string, edit?: Edit): Promise<Draft> {
+  /** Without an edit, the text is only read and checked. `name` is its file, if it has one. */
+  async edit(text: string, edit?: Edit, name?: string): Promise<Draft> {
     const before = parseYaml(limited(text), DRAFT).data;
     const kinds = [...modulesIn(before).map(({ module }) => module), ...edit?.do === "add" ? [edit.module] : []];
     const descriptions = await this.#describe(kinds);
     const shown = this.#vault.hide(edit ? limited(rewriteYaml(text, edited(before, edit, descriptions))) : text);
-    const problems = (await this.#check(shown)).map(({ severity, line, cause, fix, path = [] }) => (
+    const problems = (await this.#check(shown, name)).map(({ severity, line, cause, fix, path = [] }) => (
       { severity, line, path: path.map(String), cause: this.#vault.scrub(cause), fix: fix && this.#vault.scrub(fix) }
     ));
     return { text: shown, modules: modulesIn(parseYaml(shown, DRAFT).data), descriptions, problems };
@@ -82,7 +91,7 @@ export class Editor {
     if (valueAt(parseYaml(limited(text), DRAFT).data, "active_modules") === undefined) {
       throw new InputError("this is not a station config: it has no active_modules.");
     }
-    if (mustStart && (await this.#check(text)).some(({ severity }) => severity === "error")) {
+    if (mustStart && (await this.#check(text, name)).some(({ severity }) => severity === "error")) {
       throw new InputError(`the station could not start from ${name} with these errors. Mend them, or save a copy.`);
     }
     const present = directory.read(name, MAX_CONFIG_BYTES);
@@ -105,33 +114,55 @@ export class Editor {
     return this.#vault.scrub(message);
   }
 
-  async #check(text: string): Promise<readonly Problem[]> {
-    try {
-      return (await planStation(this.#vault.reveal(text), DRAFT, this.setup.catalogue, this.setup.loadPath)).warnings;
-    } catch (thrown) {
-      if (thrown instanceof FileError) return thrown.problems;
-      if (thrown instanceof InputError) return [{ severity: "error", file: DRAFT, line: 1, cause: thrown.message }];
-      throw thrown;
-    }
+  async #check(text: string, name: string | undefined): Promise<readonly Problem[]> {
+    const { catalogue, loadPath, overlayOf } = this.setup;
+    const notes: Problem[] = [];
+    const found = await problemsOf(() => {
+      const draft = parseYaml(this.#vault.reveal(text), DRAFT);
+      const [overlay, file] = [name && overlayOf(name), `user-config/${name}`];
+      if (!overlay) return planParsed(draft, catalogue, loadPath);
+      const cause = `${file} is laid over this config, and overrules what is set here`;
+      notes.push({ severity: "warning", file: DRAFT, line: 1, cause });
+      this.#vault.hide(overlay); // So that a message cannot quote its secrets.
+      return planParsed(overlaid(draft, parseYaml(overlay, file)), catalogue, loadPath);
+    });
+    return [...found, ...notes].map((problem) => {
+      const { file, line, cause } = problem;
+      return file === DRAFT ? problem : { ...problem, line: 1, path: [], cause: `${file}:${line}: ${cause}` };
+    });
   }
 
   /** Of those that can be loaded. Why one cannot is among the draft's problems. */
   async #describe(kinds: readonly string[]): Promise<Record<string, ModuleDescription>> {
     const { catalogue, loadPath } = this.setup;
-    for (const kind of kinds) {
-      if (this.#described.has(kind)) continue;
-      const entry = Object.hasOwn(catalogue, kind) ? catalogue[kind] : {};
-      const module = "load" in entry
-        ? await (entry as Extract<Catalogue[string], { load: unknown }>).load()
-        : isModulePath(kind) && await loadPath(kind).catch(() => undefined);
-      if (module) this.#described.set(kind, describeModule(module));
+    const descriptions = new Map<string, ModuleDescription>();
+    for (const kind of new Set(kinds)) {
+      const entry = Object.hasOwn(catalogue, kind) ? catalogue[kind] : undefined;
+      if (entry && "load" in entry) {
+        if (!this.#described.has(kind)) this.#described.set(kind, describeModule(await entry.load()));
+        descriptions.set(kind, this.#described.get(kind)!);
+      } else if (isModulePath(kind)) {
+        // Anew each time, since its manifest may have been changed.
+        const module = await loadPath(kind).catch(() => undefined);
+        if (module) descriptions.set(kind, describeModule(module));
+      }
     }
-    return Object.fromEntries([...this.#described].filter(([kind]) => kinds.includes(kind)));
+    return Object.fromEntries(descriptions);
   }
 
   /** Salted, or it would let a page try guesses at the file's secrets. */
   #revisionOf(text: string): string {
     return createHash("sha256").update(this.setup.salt).update(text).digest("hex");
+  }
+}
+
+async function problemsOf(plan: () => Promise<StationPlan>): Promise<readonly Problem[]> {
+  try {
+    return (await plan()).warnings;
+  } catch (thrown) {
+    if (thrown instanceof FileError) return thrown.problems;
+    if (thrown instanceof InputError) return [{ severity: "error", file: DRAFT, line: 1, cause: thrown.message }];
+    throw thrown;
   }
 }
 

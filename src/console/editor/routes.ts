@@ -43,7 +43,10 @@ export function editorRoutes(askEditor: AskEditor, { runningFile, run }: EditedS
     "GET /api/editor/catalogue": async () => json(await ask("catalogue")),
     "POST /api/editor/open": post({ name: text }, ({ name }) => ask("open", name)),
     "POST /api/editor/start": post({ template: text }, ({ template }) => ask("start", template)),
-    "POST /api/editor/edit": post({ text, edit: Edit.optional() }, ({ text, edit }) => ask("edit", text, edit)),
+    "POST /api/editor/edit": post(
+      { text, edit: Edit.optional(), name: text.optional() },
+      ({ text, edit, name }) => ask("edit", text, edit, name),
+    ),
     "POST /api/editor/save": post(
       { name: text, text, revision: text.optional() },
       ({ name, text, revision }) => ask("save", name, text, { revision, mustStart: !run && name === runningFile() }),

@@ -10,7 +10,7 @@ import { FileError, type Path, type Problem, type Problems } from "./problems.ts
 import { conform } from "./schema_problems.ts";
 import { resolveSettings } from "./settings.ts";
 import { MANAGER_SETTINGS, ModuleEntry, StationFile } from "./station_file.ts";
-import { parseYaml } from "./yaml_file.ts";
+import { parseYaml, type YamlFile } from "./yaml_file.ts";
 
 /** What a module name in a config stands for. A reason is a clause: "Wi-Fi is left to the operating system". */
 export type CatalogueEntry =
@@ -26,7 +26,7 @@ export type Catalogue = Readonly<Record<string, CatalogueEntry>>;
 export type PathLoader = (path: string) => Promise<Module>;
 
 export function isModulePath(name: string): boolean {
-  return /\.m?[jt]s(#.*)?$/.test(name) || isManifestPath(name);
+  return /^[^#]*\.m?[jt]s(#.*)?$/.test(name) || isManifestPath(name);
 }
 
 /** A manifest stands for a module in another process. */
@@ -47,7 +47,14 @@ export async function planStation(
   catalogue: Catalogue,
   loadPath?: PathLoader,
 ): Promise<StationPlan> {
-  const { data, problems } = parseYaml(text, file);
+  return await planParsed(parseYaml(text, file), catalogue, loadPath);
+}
+
+export async function planParsed(
+  { data, problems }: YamlFile,
+  catalogue: Catalogue,
+  loadPath?: PathLoader,
+): Promise<StationPlan> {
   const station = conform(StationFile, data, [], problems);
   problems.throwErrors();
   const { active_modules, settings } = station!;

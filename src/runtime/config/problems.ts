@@ -31,18 +31,18 @@ export class FileError extends InputError {
 export class Problems {
   readonly #found: Problem[] = [];
 
-  constructor(readonly file: string, private readonly lineOf: (path: Path) => number) {}
+  constructor(readonly placeOf: (path: Path) => Pick<Problem, "file" | "line">) {}
 
   get warnings(): Problem[] {
     return this.#sorted("warning");
   }
 
   error(path: Path, cause: string, fix: string): void {
-    this.#found.push({ severity: "error", file: this.file, line: this.lineOf(path), path, cause, fix });
+    this.#found.push({ severity: "error", ...this.placeOf(path), path, cause, fix });
   }
 
   warn(path: Path, cause: string): void {
-    this.#found.push({ severity: "warning", file: this.file, line: this.lineOf(path), path, cause });
+    this.#found.push({ severity: "warning", ...this.placeOf(path), path, cause });
   }
 
   throwErrors(): void {
@@ -51,6 +51,8 @@ export class Problems {
   }
 
   #sorted(severity: Problem["severity"]): Problem[] {
-    return this.#found.filter((problem) => problem.severity === severity).sort((a, b) => a.line - b.line);
+    return this.#found.filter((problem) => problem.severity === severity).sort((a, b) =>
+      Number(a.file > b.file) - Number(a.file < b.file) || a.line - b.line
+    );
   }
 }

@@ -66,7 +66,7 @@ export function parseYaml(text: string, file: string): YamlFile {
     });
     if (faults.length === 0) {
       const data: unknown = document.toJS({ maxAliasCount: MAX_ALIAS_USES });
-      return { data, problems: new Problems(file, (path) => lineAt(offsetOf(document, path))) };
+      return { data, problems: new Problems((path) => ({ file, line: lineAt(offsetOf(document, path)) })) };
     }
   } catch (thrown) {
     faults.push(problemAt(0, `broken YAML: ${describeThrown(thrown)}`, "Use fewer aliases, merges and levels."));

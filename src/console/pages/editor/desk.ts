@@ -80,7 +80,7 @@ export class Desk {
 }
 
 async function revised(sheet: Sheet, text: string, edit?: Edit): Promise<Sheet> {
-  const draft = await post<Draft>("editor/edit", { text, edit });
+  const draft = await post<Draft>("editor/edit", { text, edit, name: sheet.name });
   const known = edit?.do === "rename" ? { ...sheet.positions, [edit.to]: sheet.positions[edit.id] } : sheet.positions;
   const earlier = draft.text === sheet.draft.text ? sheet.earlier : [...sheet.earlier, sheet.draft].slice(-UNDO_STEPS);
   return { ...sheet, draft, positions: arranged(draft, known), earlier };

@@ -123,7 +123,7 @@ function checkForms(all: readonly Described[]): void {
     if (twin !== undefined) {
       problems.error(
         at,
-        `${nameOf(described)} is also in ${twin.problems.file}`,
+        `${nameOf(described)} is also in ${twin.problems.placeOf([]).file}`,
         "Remove one, or give it an instance.",
       );
     }
