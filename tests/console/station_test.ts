@@ -170,3 +170,8 @@ Deno.test("what cannot be done in the simulator is refused with its cause", asyn
   for (const [action, cause] of refusals) await assert.rejects(bench.act(action), cause);
   assert.equal((await bench.view()).outlets[0].phase, "available");
 });
+
+Deno.test("at a station with a PN532, the page offers a card that it can read", async () => {
+  await using bench = await consoleAt(merged(AC, { reader: { module: "PN532TokenProvider" } }));
+  assert.equal((await bench.view()).simulator!.bays[0].defaultCard, "04DE0000000001");
+});

@@ -43,10 +43,10 @@ Deno.test("the BelayBox charges over ptys, across a port that goes and a process
   station.signal("SIGSTOP");
   await bench.until(() => said(bench, /Power flows[^]*Pilot at F[^]*Relays open/));
   station.signal("SIGCONT");
-  await bench.until(() => said(bench, /Relays open[^]*Power flows$/));
+  await station.until(() => said(station, /Transaction ended.*Other/));
 
   assert.equal(await station.stop(), 0, station.lastWords);
-  await bench.until(() => said(bench, /Relays open[^]*Power flows[^]*Relays open/));
+  await bench.until(() => said(bench, /Relays open[^]*Pilot at X1[^]*Pilot at F/));
   assert.ok(said(station, /Transaction ended at 0\.0[1-9]\d kWh|Transaction ended at 0\.[1-9]/), station.lastWords);
   assert.equal(await bench.stop(), 0);
 });

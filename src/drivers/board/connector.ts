@@ -47,6 +47,8 @@ export class Connector {
   #published: { pilot?: PilotState; relaysClosed?: boolean; ampacity?: Ampacity } = {};
   #sentPower = false;
   readonly #gaps = new Gaps();
+  /** From the order to show state F until the board has left it. */
+  #isHiding = false;
   #insistence: Timer | undefined;
   /** Since when the relays should have been open. Infinity once that has been doubted, as they may be welded. */
   #unwantedSinceMs: number | undefined;
@@ -100,6 +102,8 @@ export class Connector {
     };
     const gap = this.#gaps.hear(report, relaysClosed);
     if (gap !== undefined) this.wire.doubt(gap);
+    if (pilot !== undefined) this.#checkHiding();
+    if (flags?.keepAliveMissed && this.isSettled) this.wire.doubt(FAULTS.keepAliveMissed.message!);
     const hasOpened = before.relaysClosed && relaysClosed === false;
     if (hasOpened && this.#sentPower && /[CD]/.test(before.pilot)) this.#gaps.dropped(this.parts.clock.now());
     if (this.#link === "settled") this.#publish();
@@ -164,7 +168,18 @@ export class Connector {
   }
 
   #sendPilot(): void {
-    this.wire.duty(this.#orders.enabled ? this.#orders.duty : DUTY.F);
+    this.#isHiding ||= this.#duty === DUTY.F;
+    this.wire.duty(this.#duty);
+  }
+
+  get #duty(): number {
+    return this.#orders.enabled ? this.#orders.duty : DUTY.F;
+  }
+
+  /** State F hides a change of cars, and a board that has missed the keep-alive may show it for any length of time. */
+  #checkHiding(): void {
+    if (this.#reported.pilot !== "F") this.#isHiding = this.#duty === DUTY.F;
+    else if (!this.#isHiding && this.isSettled) this.wire.doubt("The board shows state F, which it was not told to.");
   }
 
   /**

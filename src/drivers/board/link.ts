@@ -12,6 +12,8 @@ import type { Codec } from "../framing/board_messages.ts";
 import { FrameReader, mend, toFrame } from "../framing/cobs.ts";
 
 const KEEP_ALIVE_MS = 1000;
+/** Without a keep-alive for longer, a board may have stopped watching the pilot. */
+const LONGEST_STALL_MS = 4500;
 const BOOT_MS = 3000;
 /** A board that has booted says within this time where it differs from its idle state, and moves its lock. */
 const SETTLE_MS = 1000;
@@ -82,7 +84,10 @@ export class BoardLink<In, Out> {
     this.#pin = resetPin && gpio.output(resetPin, !this.protocol.resetPulse.high, {
       down: (cause) => log.warning(`The board can be reset only by a message: ${cause}`),
     });
+    let keptAliveAtMs = clock.now();
     clock.every(KEEP_ALIVE_MS, () => {
+      if (clock.now() - keptAliveAtMs > LONGEST_STALL_MS) this.doubt("Denali has stalled, and left the board alone.");
+      keptAliveAtMs = clock.now();
       this.send(this.protocol.keepAlive);
       if (this.#phase === "settled") this.user.repeatOrders();
     });

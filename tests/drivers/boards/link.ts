@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { EvseBoardSupport } from "../../../src/contracts/board_support.ts";
+import { BoardLink } from "../../../src/drivers/board/link.ts";
 import { Condition } from "../../../src/sim/emulators/condition.ts";
 import { CHARGE_AC, type SimulatedStation } from "../../support/simulated_station.ts";
 import { errorsOf, PHYVERSO, setFault, startEmulated, YETI } from "./stations.ts";
@@ -90,6 +91,15 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
       assert.deepEqual([count(station, "TransactionFinished"), station.bay.totalsWh.carReceived], [1, receivedWh]);
     });
   }
+
+  Deno.test(`${name}: a session does not outlast the state F of a board that has missed its keep-alive`, async () => {
+    await using station = await charging();
+    const { send } = BoardLink.prototype;
+    BoardLink.prototype.send = () => {};
+    await station.until(() => station.bay.charger.pilot === "F", 6).finally(() => BoardLink.prototype.send = send);
+    await station.until(() => count(station, "SessionStarted") > 1, 5);
+    assert.deepEqual([flows(station), count(station, "TransactionFinished")], [false, 1]);
+  });
 
   Deno.test(`${name}: a spike on the line costs nothing, until there are four in ten seconds`, async () => {
     await using station = await charging();
