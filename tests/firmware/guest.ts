@@ -44,11 +44,8 @@ export class Guest implements AsyncDisposable {
   /** Puts a file on the data partition, while the power is off. */
   async writeData(name: string, text: string) {
     await using work = await scratchDirectory();
-    await Deno.writeTextFile(`${work.path}/file`, text);
-    const data = `${this.disk}?offset=${offsetOf("data")}`;
-    // Or the journal, which the power cut has left, would be replayed over the change.
-    await run("sh", "-c", 'e2fsck -p "$0" || [ $? = 1 ]', data);
-    await run("debugfs", "-w", "-R", `write "${work.path}/file" ${name}`, data);
+    const script = 'mount -o "loop,offset=$1" "$0" "$2" && printf %s "$4" > "$2/$3" && umount "$2"';
+    await run("unshare", "--mount", "sh", "-c", script, this.disk, `${offsetOf("data")}`, work.path, name, text);
   }
 
   async until<Found>(look: () => Found) {
