@@ -6,6 +6,7 @@ import type { Mapping } from "../runtime/errors.ts";
 import type { Target } from "../runtime/module.ts";
 
 export type Phase =
+  | "off"
   | "starting"
   | "available"
   | "reserved"
@@ -33,14 +34,15 @@ export interface OutletView {
   readonly currentA?: number;
   readonly voltageV?: number;
   readonly soc?: number;
-  readonly charge?: { readonly token: string; readonly startedAt: number; readonly energyWh: number };
+  readonly charge?: Pick<ChargeView, "token" | "importWh" | "exportWh"> & { readonly durationMs: number };
 }
 
 export type Quantity = "powerW" | "currentA" | "voltageV" | "soc";
 
 /** One second's readings, in the order of the outlets. */
 export interface Sample {
-  readonly at: number;
+  /** By the monotonic clock, so that a plot outlasts a jump of the other. */
+  readonly atMs: number;
   readonly outlets: readonly Readonly<Record<Quantity, number | null>>[];
 }
 
@@ -56,8 +58,9 @@ export interface EnergyBranch {
   readonly limitW?: Limit;
   /** An outlet's share, and what sets it. */
   readonly budgetA?: Limit;
+  /** On the grid side, as the current is. */
   readonly powerW: number;
-  /** On the grid side: of the busiest phase, or else worked out from the power. */
+  /** Of the busiest phase, or else worked out from the power. */
   readonly currentA: number;
   /** A limit of this node is what holds an outlet back. */
   readonly binds: boolean;
@@ -94,6 +97,8 @@ export interface StationView {
   readonly run: string;
   readonly config: string;
   readonly now: number;
+  /** When the monotonic clock was at 0, by the wall clock as it is now. */
+  readonly epoch: number;
   readonly backend?: { readonly connected: boolean; readonly version?: string };
   readonly outlets: readonly OutletView[];
   readonly energy: readonly EnergyBranch[];
@@ -144,6 +149,9 @@ export interface SimulatorView {
   /** The emulated ones, behind real drivers. */
   readonly devices: readonly { readonly id: string; readonly faults: readonly string[] }[];
   readonly deviceFaults: readonly string[];
+  /** Those of the station as a whole. */
+  readonly stationFaults: { readonly all: readonly string[]; readonly present: readonly string[] };
+  readonly isPowerless: boolean;
   readonly nodes: readonly string[];
   /** Only the built-in backend has calls. */
   readonly backend?: { readonly online: boolean; readonly calls: readonly string[] };

@@ -25,7 +25,8 @@ export const serveHttp: ServeHttp = async ({ address, port, maxConnections, maxH
     const client = clients.get(socket);
     // No browser sends a request before it has the last answer. Answers to one that does would pile up.
     if (client === undefined || client.busy) return void socket.destroy();
-    client.busy = true;
+    clearTimeout(client.deadline); // The time for which the connection has lain idle is not the answer's.
+    Object.assign(client, { busy: true, deadline: deadlineFor(socket) });
     const { status, headers, body } = await answer(requestOf(incoming));
     // A body that was refused is not read to its end.
     outgoing.writeHead(status, incoming.complete ? headers : { ...headers, connection: "close" });

@@ -28,7 +28,11 @@ async function load(overlay: string, { config = CONFIG, named = "station.yaml" }
       warnings: places(warnings),
       errors: [],
     }),
-    (thrown: FileError) => ({ configs: {}, warnings: [], errors: places(thrown.problems) }),
+    (thrown: FileError) => ({
+      configs: {} as Record<string, Record<string, unknown>>,
+      warnings: [],
+      errors: places(thrown.problems),
+    }),
   );
 }
 

@@ -77,11 +77,11 @@ export async function consoleAt(entries: Entries, directory?: string) {
     }
   };
   return {
-    ...{ time, simulation, send, ask, act, view, reaches },
+    ...{ time, simulation, watch, send, ask, act, view, reaches },
     trace: (query = "") => ask<TraceView>(`trace?${query}`),
-    async charge({ car = "configured", protocol = "", card = "CARD" } = {}) {
+    async charge({ car = "configured", protocol = "", card = "CARD", soc = 20 } = {}) {
       protocol ||= (await view()).simulator!.bays[0].protocols[0].id;
-      await act({ do: "plug", outlet: 1, car, protocol, soc: 20, byContract: false });
+      await act({ do: "plug", outlet: 1, car, protocol, soc, byContract: false });
       await reaches("awaitingCard");
       await act({ do: "swipe", outlet: 1, card });
       await reaches("charging");

@@ -204,6 +204,36 @@ Deno.test("a new config is wired, saved and run from the page, and a car charges
   assert.equal(await sil.stop(), 0, sil.lastWords);
 });
 
+Deno.test("a car feeds the grid as the manual says, and the station comes back from a power cut", async () => {
+  const manual = Deno.readTextFileSync(new URL("../../docs/console.md", import.meta.url));
+  await using sil = new LiveConsole("sil", "--live", "--port", "0", "--config", assetPath("v2g/station.yaml"));
+  await using browser = await openConsole(`${await sil.url()}#simulator`);
+  const { page } = browser;
+  const [outlet, backend] = ["Outlet 1", "Backend"].map((name) => region(page, name));
+  await page.getByText("OCPP 2.1").waitFor();
+  await backend.getByLabel("Command").selectOption("SetChargingProfile");
+  await until(page, "document.querySelector('textarea').value.includes('chargingProfile')");
+  await press(backend, "Send");
+  await until(page, "document.querySelector('textarea[readonly]').value.includes('Accepted')");
+  await backend.getByLabel("Payload").fill(/^evseId: [^`]+/m.exec(manual)![0]);
+  await press(backend, "Send");
+  await press(outlet, "Plug in");
+  await reaches(outlet, "Waiting for a card");
+  await press(outlet, "Swipe");
+  await draws(outlet, /^−7\.\d kW/);
+
+  await show(page, "Station");
+  await outlet.getByText("Given back").waitFor();
+  await region(page, "Energy").locator(".branch", { hasText: /^fuse\s*Binds/ }).waitFor();
+  await lookAt(page, "station-export");
+  await show(page, "Simulator");
+  await press(page, "Cut the power");
+  await reaches(outlet, "Available");
+  await lookAt(page, "simulator-restarted");
+  browser.assertQuiet();
+  assert.equal(await sil.stop(), 0, sil.lastWords);
+});
+
 Deno.test("the console of the firmware asks for its token, and has no simulator and no editor", async () => {
   using scratch = temporaryDirectory();
   const config = `${scratch.path}/station.yaml`;

@@ -131,6 +131,7 @@ async function play(carSide: Namespace, device: string, deeds: Record<string, De
   const cast = Object.entries({ ...deeds, "the next car": undisturbedBy(() => Promise.resolve()) });
   for (const [index, [name, deed]] of cast.entries()) {
     const story = sil.fromNow();
+    await sil.linked(); // Four stations start at once, and a car's search does not last as long as that can take.
     const charger = await findCharger(device);
     {
       using car = await SocketCar.connect(charger, PROTOCOLS[index % PROTOCOLS.length]);

@@ -32,9 +32,9 @@ Deno.test("mosquitto_pub drives a charge that mosquitto_sub watches, and that ou
   await state("AuthRequired");
   await yard.publish("everest_api/dummy_token_provider/cmd/provide", CARD);
   await display.until(() => display.last("everest_external/nodered/1/powermeter/totalKw") === "22.1");
-  assert.equal(display.last("everest_external/nodered/1/state/state_string"), "Charging");
+  await display.until(() => display.last("everest_external/nodered/1/state/state_string") === "Charging");
+  await display.until(() => display.last("everest_api/ocpp/var/connection_status") === "connected");
   assert.deepEqual(display.json("everest_api/connectors"), ["ac_outlet", "dc_outlet"]);
-  assert.equal(display.last("everest_api/ocpp/var/connection_status"), "connected");
 
   await yard.publish(`${outlet}/cmd/stop_charging`, "", "-f", yard.write("large", "x".repeat(3 << 20)));
   await station.logged(/stop_charging" is refused: it is over 65536 bytes/);

@@ -9,8 +9,9 @@ import { describeThrown } from "../../runtime/log.ts";
 import { payloadSchema, type Repertoire } from "../../sim/csms/calls.ts";
 import { examplePayload } from "../../sim/csms/examples.ts";
 import { WIRE_FAULTS } from "../../sim/emulators/condition.ts";
+import type { Mishaps } from "../../sim/faults/mishaps.ts";
 import { FAULTS } from "../../sim/physics/bay.ts";
-import { repertoireOf } from "../../sim/scenario.ts";
+import { repertoireOf, type Step } from "../../sim/scenario.ts";
 import { modulesNamed, type SimulatedOutlet } from "../../sim/site.ts";
 import type { Director } from "../station/director.ts";
 import { type Driving, outletNumbered, pick } from "../station/driving.ts";
@@ -19,6 +20,23 @@ import type { Simulation } from "../station/simulation.ts";
 import { Garage } from "./cars.ts";
 
 const CALL_WAIT_MS = 20_000;
+const POWER_CUT_MS = 5000;
+const WRONG_CLOCK_S = -86_400;
+
+interface StationFault {
+  isPresent(mishaps: Mishaps): boolean;
+  step(on: boolean): Omit<Step, "at">;
+}
+
+const STATION_FAULTS: Readonly<Record<string, StationFault>> = {
+  slow_disk: { isPresent: ({ disk }) => disk.state === "slow", step: (on) => ({ disk: on ? "slow" : "sound" }) },
+  full_disk: { isPresent: ({ disk }) => disk.state === "full", step: (on) => ({ disk: on ? "full" : "sound" }) },
+  wrong_clock: {
+    isPresent: ({ clockErrorMs }) => clockErrorMs !== 0,
+    step: (on) => ({ clock: on ? WRONG_CLOCK_S : 0 }),
+  },
+  flaky_backend: { isPresent: ({ backend }) => backend.isFlaky, step: (on) => ({ backend: on ? "flaky" : "online" }) },
+};
 
 export class SimulatorDesk implements Simulator {
   readonly #driving: Driving;
@@ -27,6 +45,7 @@ export class SimulatorDesk implements Simulator {
   readonly #nodes: readonly string[];
   readonly #repertoire: Repertoire | undefined;
   readonly #hasBackend: boolean;
+  readonly #stationFaults: readonly string[];
 
   constructor(
     private readonly simulation: Simulation,
@@ -39,6 +58,11 @@ export class SimulatorDesk implements Simulator {
     this.#nodes = modulesNamed(site.plan, "EnergyNode").map(({ id }) => id);
     this.#repertoire = simulation.csms && repertoireOf(site);
     this.#hasBackend = simulation.backends.length > 0;
+    this.#stationFaults = Object.keys(STATION_FAULTS).filter((name) => name !== "flaky_backend" || this.#hasBackend);
+  }
+
+  get clockErrorMs(): number {
+    return this.simulation.mishaps.clockErrorMs;
   }
 
   view(): SimulatorView {
@@ -61,7 +85,7 @@ export class SimulatorDesk implements Simulator {
       };
     });
     const backend = { online: !this.simulation.linkIsCut, calls: this.#repertoire?.actions ?? [] };
-    const { bench } = this.simulation;
+    const { bench, mishaps, isPowerless } = this.simulation;
     const devices = [...bench.devices.keys()]
       .map((id) => ({ id, faults: WIRE_FAULTS.filter((fault) => bench.conditionOf(id).has(fault)) }));
     return {
@@ -69,13 +93,24 @@ export class SimulatorDesk implements Simulator {
       faults: FAULTS,
       devices,
       deviceFaults: WIRE_FAULTS,
+      stationFaults: {
+        all: this.#stationFaults,
+        present: this.#stationFaults.filter((name) => STATION_FAULTS[name].isPresent(mishaps)),
+      },
+      isPowerless,
       nodes: this.#nodes,
       backend: this.#hasBackend ? backend : undefined,
     };
   }
 
   act(action: SimulatorAction): unknown {
+    if (this.simulation.isPowerless && action.do !== "example") throw new InputError("the station has no power.");
     switch (action.do) {
+      case "stationFault":
+        return this.director.perform(STATION_FAULTS[pick(action.fault, this.#stationFaults, "fault")].step(action.on));
+      case "cutPower":
+        this.takeOver();
+        return this.director.perform({ power_cut: POWER_CUT_MS });
       case "link":
         return this.#driving.setOnline(action.online);
       case "limit":
@@ -145,7 +180,7 @@ export class SimulatorDesk implements Simulator {
     try {
       return await Promise.race([csms!.call(call, payload!), silence]);
     } catch (thrown) {
-      throw new InputError(`${call} has failed: ${describeThrown(thrown)}.`);
+      throw new InputError(`${call} has failed: ${describeThrown(thrown).replace(/\.$/, "")}.`);
     } finally {
       timer.cancel();
     }

@@ -82,6 +82,8 @@ export class Simulation {
   readonly mishaps: Mishaps;
   /** Another after each reset. */
   station: Station;
+  /** During a power cut, when no station runs. */
+  isPowerless = false;
   readonly host: SimulatedHost;
   readonly fileServer: SimulatedFileServer;
   readonly shelf: SimulatedShelf = new SimulatedShelf();
@@ -205,7 +207,9 @@ export class Simulation {
     this.world.clear();
     if (powerCutMs !== undefined) {
       for (const device of this.bench.devices.values()) device.reboot();
+      this.isPowerless = true;
       await this.#pass(() => false, powerCutMs);
+      this.isPowerless = false;
     }
     this.host.boot();
     this.station = this.#build();

@@ -3,6 +3,7 @@
 import type { EnforcedLimits } from "../../contracts/energy.ts";
 import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { EvInfo, SessionEvent } from "../../contracts/session.ts";
+import type { Clock } from "../../runtime/clock.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import type { ChargeView, OutletView, Phase } from "../protocol.ts";
 
@@ -21,7 +22,8 @@ const PHASES: Partial<Record<SessionEvent["event"], Phase>> = {
 
 interface OpenCharge {
   readonly token: string;
-  readonly startedAt: number;
+  /** By the monotonic clock. */
+  readonly sinceMs: number;
   readonly start: MeterReading;
   protocol: string | undefined;
   peakW: number;
@@ -43,7 +45,11 @@ export class OutletWatch {
   #soc: number | undefined;
   #charge: OpenCharge | undefined;
 
-  constructor(readonly module: PlannedModule, private readonly onCharge: (charge: ChargeView) => void) {
+  constructor(
+    readonly module: PlannedModule,
+    private readonly clock: Clock,
+    private readonly onCharge: (charge: ChargeView) => void,
+  ) {
     this.id = module.id;
     this.number = module.config.connector_id as number;
   }
@@ -51,7 +57,12 @@ export class OutletWatch {
   /** The station is starting again, and knows nothing of the session before. */
   restart(): void {
     this.#idle = "starting";
-    this.#session = this.#charge = this.#soc = undefined;
+    this.#session =
+      this.#charge =
+      this.#soc =
+      this.#meter =
+        undefined;
+    this.pilot = this.dutyCycle = this.budget = undefined;
     this.#reserved = this.inoperative = false;
   }
 
@@ -88,8 +99,8 @@ export class OutletWatch {
       soc: this.#session && this.#soc,
       charge: charge && {
         token: charge.token,
-        startedAt: charge.startedAt,
-        energyWh: Math.max(0, (meter ?? charge.start).energy_Wh_import.total - charge.start.energy_Wh_import.total),
+        durationMs: this.clock.now() - charge.sinceMs,
+        ...energyBetween(charge.start, meter ?? charge.start),
       },
     };
   }
@@ -105,24 +116,34 @@ export class OutletWatch {
     const [at, open] = [Date.parse(timestamp), this.#charge];
     if (started) {
       const token = started.id_tag.id_token.type === "KeyCode" ? "(PIN)" : started.id_tag.id_token.value;
-      this.#charge = { token, startedAt: at, start: started.meter_value, protocol: this.#protocol, peakW: 0 };
+      this.#charge = {
+        token,
+        sinceMs: this.clock.now(),
+        start: started.meter_value,
+        protocol: this.#protocol,
+        peakW: 0,
+      };
     } else if (finished && open) {
-      const [start, end] = [open.start, finished.meter_value];
       this.#charge = undefined;
       this.onCharge({
         session: uuid,
         outlet: this.number,
         token: open.token,
         protocol: open.protocol ?? "",
-        startedAt: open.startedAt,
+        startedAt: at - Math.round(this.clock.now() - open.sinceMs), // The wall clock may have been set meanwhile.
         endedAt: at,
-        importWh: end.energy_Wh_import.total - start.energy_Wh_import.total,
-        exportWh: (end.energy_Wh_export?.total ?? 0) - (start.energy_Wh_export?.total ?? 0),
+        ...energyBetween(open.start, finished.meter_value),
         peakW: open.peakW,
         reason: finished.reason ?? "",
       });
     }
   }
+}
+
+function energyBetween(start: MeterReading, end: MeterReading): Pick<ChargeView, "importWh" | "exportWh"> {
+  const gained = (register: "energy_Wh_import" | "energy_Wh_export"): number =>
+    Math.max(0, (end[register]?.total ?? NaN) - (start[register]?.total ?? NaN)) || 0;
+  return { importWh: gained("energy_Wh_import"), exportWh: gained("energy_Wh_export") };
 }
 
 /** The DC value, or else that of the phase with the most. */

@@ -10,7 +10,7 @@ import type { PlannedModule, Target } from "../../runtime/module.ts";
 import type { Sandbox } from "../../runtime/sandbox.ts";
 import type { Station } from "../../runtime/station.ts";
 import { KEPT_SAMPLES } from "../limits.ts";
-import type { OutletView, Sample, StationView } from "../protocol.ts";
+import type { OutletView, Sample, SimulatorView, StationView } from "../protocol.ts";
 import { Ring } from "../ring.ts";
 import type { Simulator } from "../simulator.ts";
 import { LiveTrace } from "../trace/live_trace.ts";
@@ -51,7 +51,7 @@ export class StationWatch {
     this.run = setup.run;
     this.charges = new ChargeLog(storage, sandbox.clock, sandbox.log);
     this.#outlets = this.#named("EvseManager")
-      .map((module) => new OutletWatch(module, (charge) => this.charges.add(charge)))
+      .map((module) => new OutletWatch(module, sandbox.clock, (charge) => this.charges.add(charge)))
       .sort((a, b) => a.number - b.number);
     for (const outlet of this.#outlets) this.#byId.set(outlet.id, outlet);
     for (const { connections } of this.#named("EnergyManager")) {
@@ -69,7 +69,8 @@ export class StationWatch {
   /** Call it before each start of the station. */
   follow(station: Station): void {
     const { sandbox } = this.setup;
-    this.#errors.clearAll(sandbox.clock.wallTime());
+    this.#errors.clearAll(this.#wallTime);
+    this.#backend &&= { connected: false };
     for (const outlet of this.#outlets) outlet.restart();
     for (const { id } of this.#named("ErrorHistory")) {
       const history = station.connect({ module_id: id, implementation_id: "error_history" }, ErrorHistory);
@@ -80,20 +81,27 @@ export class StationWatch {
   }
 
   view(firstSample: number): Omit<StationView, "hasEditor"> {
-    const now = this.setup.sandbox.clock.wallTime();
+    const [now, simulator] = [this.#wallTime, this.simulator?.view()];
+    const trunks = simulator?.isPowerless ? [] : [...this.#trunks.values()];
     return {
       run: this.run,
       config: this.setup.configName,
       now,
-      backend: this.#backend,
-      outlets: this.#outletViews(),
-      energy: [...this.#trunks.values()].flatMap((trunk) => trunk ? energyTree(trunk, this.#outlets, now) : []),
+      epoch: now - this.setup.sandbox.clock.now(),
+      backend: this.#backend && simulator?.isPowerless ? { connected: false } : this.#backend,
+      outlets: this.#outletViews(simulator),
+      energy: trunks.flatMap((trunk) => trunk ? energyTree(trunk, this.#outlets, now) : []),
       errors: this.#errors.view(),
       charges: this.charges.latest,
       samples: this.#samples.from(firstSample),
       nextSample: this.#samples.next,
-      simulator: this.simulator?.view(),
+      simulator,
     };
+  }
+
+  /** As the station has it. */
+  get #wallTime(): number {
+    return this.setup.sandbox.clock.wallTime() + (this.simulator?.clockErrorMs ?? 0);
   }
 
   #named(name: string): PlannedModule[] {
@@ -101,20 +109,20 @@ export class StationWatch {
   }
 
   /** A car that does not talk tells the station nothing of its battery, but a simulated one can be looked into. */
-  #outletViews(): OutletView[] {
-    const bays = this.simulator?.view().bays;
+  #outletViews({ bays, isPowerless }: Partial<SimulatorView> = {}): OutletView[] {
     return this.#outlets.map((outlet) => {
       const [view, bay] = [outlet.view(), bays?.find((candidate) => candidate.outlet === outlet.number)];
+      if (isPowerless) return { id: view.id, number: view.number, kind: view.kind, evseId: view.evseId, phase: "off" };
       return { ...view, soc: view.soc ?? (bay?.plugged ? bay.soc : undefined) };
     });
   }
 
   #takeSample(): void {
     const short = (value: number | undefined): number | null => value === undefined ? null : +value.toFixed(1);
-    const outlets = this.#outletViews().map(({ powerW, currentA, voltageV, soc }) => (
+    const outlets = this.#outletViews(this.simulator?.view()).map(({ powerW, currentA, voltageV, soc }) => (
       { powerW: short(powerW), currentA: short(currentA), voltageV: short(voltageV), soc: short(soc) }
     ));
-    this.#samples.push({ at: this.setup.sandbox.clock.wallTime(), outlets });
+    this.#samples.push({ atMs: Math.round(this.setup.sandbox.clock.now()), outlets });
   }
 
   #outletOfBoard({ module_id, implementation_id }: Target): OutletWatch | undefined {
@@ -153,6 +161,6 @@ export class StationWatch {
   #hearError(error: StationError): void {
     const outlet = this.#byId.get(error.origin.module_id);
     if (error.type === INOPERATIVE && outlet) outlet.inoperative = error.state === "Active";
-    else this.#errors.hear(error, this.setup.sandbox.clock.wallTime());
+    else this.#errors.hear(error, this.#wallTime);
   }
 }

@@ -44,12 +44,10 @@ export class LiveTrace {
   readonly #linkOfModule = new Map<string, Link>();
   readonly #ocpp = new OcppLines();
   readonly #waiting: { readonly bytes: number; decode(): void }[] = [];
-  readonly #epochMs: number;
   #waitingBytes = 0;
   #missed = 0;
 
   constructor(plan: readonly PlannedModule[], private readonly sandbox: Sandbox) {
-    this.#epochMs = sandbox.clock.wallTime() - sandbox.clock.now();
     for (const { definition, config, connections } of plan) {
       if (definition.name !== "EvseManager" || (config.charge_mode !== "DC" && !config.ac_hlc_enabled)) continue;
       const link = this.#openLink(config.connector_id as number);
@@ -121,7 +119,7 @@ export class LiveTrace {
     const tap = new LinkTap({
       saw: this.sandbox.guard((packet, sighting) => {
         const seconds = this.#seconds;
-        record.add(packet, this.#epochMs + seconds * 1000);
+        record.add(packet, seconds * 1000);
         if (sighting === undefined) return;
         this.#later(packet.bytes.length, () => {
           const event = { ...sighting, seconds, packet: 0, unixNs: undefined } as CaptureEvent;

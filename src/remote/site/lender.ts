@@ -10,6 +10,7 @@ const MAX_ACCOUNTS_PER_STATION = 16;
 interface Account {
   readonly station: string;
   ask: Ask;
+  readonly openedAtMs: number;
   heardAtMs: number;
   wantingSinceMs: number;
   /** The most that it may be drawing beyond its safe share, whichever answers have reached it. */
@@ -49,14 +50,29 @@ export class Lender {
     const answer = { manager: this.boot, boot: ask.boot, serial: ask.serial };
     if (Math.max(this.#rivalledUntilMs, ...this.#unknownUntilMs.values()) > nowMs) return answer;
     const othersA = this.#accounts.values().reduce((sum, other) => sum + (other === account ? 0 : other.bookedA), 0);
-    const extraA = Math.min(this.#fairExtraA(account, nowMs), this.#spareA - othersA);
+    const spareA = this.#spareA;
+    const extraA = Math.min(this.#fairExtraA(account, spareA, nowMs), spareA - othersA);
     const extra_A = Math.max(0, Math.floor(extraA * 10 + 1e-6) / 10);
     account.bookedA = Math.max(account.bookedA, extra_A);
     return { ...answer, extra_A };
   }
 
+  /** Several stations go by this name, as when one's config has been copied. Each has its safe share kept free. */
+  isShared(station: string): boolean {
+    return this.#twins.some((twin) => twin.station === station);
+  }
+
   get #spareA(): number {
-    return Math.max(0, this.#safeA.values().reduce((leftA, safeA) => leftA - safeA, this.fuseA));
+    const sharesA = [...this.#safeA.values(), ...this.#twins.map(({ ask }) => ask.safe_A)];
+    return Math.max(0, sharesA.reduce((leftA, safeA) => leftA - safeA, this.fuseA));
+  }
+
+  /** A run that is still heard long after a later one of its name has begun was not restarted: it is another station. */
+  get #twins(): Account[] {
+    const runs = Map.groupBy(this.#accounts.values(), ({ station }) => station).values();
+    return runs.flatMap((accounts) =>
+      accounts.filter(({ heardAtMs }, index) => heardAtMs > accounts[index + 1]?.openedAtMs + LEASE_MS)
+    ).toArray();
   }
 
   #allLapsedAtMs(nowMs: number): number {
@@ -76,7 +92,8 @@ export class Lender {
     if (known ? ask.serial <= known.ask.serial : namesakes.length >= MAX_ACCOUNTS_PER_STATION) return undefined;
     const wantingSinceMs = ask.cars === 0 ? Infinity : Math.min(known?.wantingSinceMs ?? Infinity, nowMs);
     // The station takes no answer to an earlier ask any more, so what it says that it holds is all that it holds.
-    const account = { station, ask, heardAtMs: nowMs, wantingSinceMs, bookedA: ask.holding_A };
+    const openedAtMs = known?.openedAtMs ?? nowMs;
+    const account = { station, ask, openedAtMs, heardAtMs: nowMs, wantingSinceMs, bookedA: ask.holding_A };
     this.#accounts.set(key, account);
     this.#safeA.set(station, Math.max(this.#safeA.get(station)!, ask.safe_A));
     if (ask.manager === this.boot) {
@@ -87,10 +104,10 @@ export class Lender {
     return account;
   }
 
-  #fairExtraA(account: Account, nowMs: number): number {
+  #fairExtraA(account: Account, spareA: number, nowMs: number): number {
     const wanting = [...this.#accounts.values()]
       .filter(({ ask, heardAtMs }) => ask.cars > 0 && nowMs - heardAtMs < LEASE_MS)
       .sort((a, b) => a.wantingSinceMs - b.wantingSinceMs);
-    return fairExtras(wanting.map(({ ask }) => ask), this.#spareA)[wanting.indexOf(account)] ?? 0;
+    return fairExtras(wanting.map(({ ask }) => ask), spareA)[wanting.indexOf(account)] ?? 0;
   }
 }

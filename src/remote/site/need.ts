@@ -1,6 +1,7 @@
 /** What a station could use of the site's fuse, read from its energy tree. */
 
 import type { EnergyFlowRequest, EvseState, RequestEntry } from "../../contracts/energy.ts";
+import { entryInForce } from "../../contracts/schedule.ts";
 import type { Need } from "./protocol.ts";
 
 const NOMINAL_VOLTAGE_V = 230;
@@ -10,7 +11,7 @@ const WANTS_ALL: readonly EvseState[] = ["WaitForEnergy", "PrepareCharging", "Ch
 const WANTS_LEAST: readonly EvseState[] = ["WaitForAuth", "PausedEV"];
 
 export function needOf(request: EnergyFlowRequest, wallMs: number): Need {
-  const entries = [request.schedule_import, request.schedule_export].map((schedule) => entryAt(schedule, wallMs));
+  const entries = [request.schedule_import, request.schedule_export].map((schedule) => entryInForce(schedule, wallMs));
   if (request.node_type === "Evse") return outletNeed(request.evse_state ?? "Charging", entries);
   const below = request.children.map((child) => needOf(child, wallMs)).filter(({ cars }) => cars > 0);
   const sum = (key: keyof Need): number => below.reduce((total, need) => total + need[key], 0);
@@ -44,8 +45,4 @@ function allowedA(entry: RequestEntry | undefined, phases: number): number {
     limits.ac_max_current_A?.value ?? Infinity,
     (limits.total_power_W?.value ?? Infinity) / wattsPerA,
   ]));
-}
-
-function entryAt(schedule: readonly RequestEntry[], wallMs: number): RequestEntry | undefined {
-  return schedule.findLast(({ timestamp }) => Date.parse(timestamp) <= wallMs) ?? schedule[0];
 }

@@ -42,6 +42,7 @@ export const SiteEnergyManager = defineModule({
         );
       }
       const answer = lender.answer(station, ask, clock.now());
+      if (lender.isShared(station)) log.error(`Several stations go by the name ${station}. Give each its own.`);
       if (answer) broker.publish(topicOf(site, station, "lease"), JSON.stringify(answer));
     });
     broker.subscribe(topicOf(site, "+", "lease"), json(Answer), ({ manager }) => {

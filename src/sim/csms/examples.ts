@@ -18,12 +18,14 @@ const USUAL: Readonly<Record<string, string | number>> = {
   duration: 3600,
 };
 /** Optional, but the call does little without them. */
-const WORTH_SHOWING = ["connectorId", "evseId"];
+const WORTH_SHOWING = ["connectorId", "evseId", "limit"];
+/** A profile with these limits a charge as it stands. */
+const USUAL_CHOICES: readonly unknown[] = ["TxDefaultProfile", "Relative", "A"];
 
 /** A payload that `schema` takes, with the fields that it requires. */
 export function examplePayload(schema: z.ZodType, nowMs: number): unknown {
   const example = (name: string, part: JsonSchema): unknown => {
-    if (part.enum) return part.enum[0];
+    if (part.enum) return part.enum.find((choice) => USUAL_CHOICES.includes(choice)) ?? part.enum[0];
     if (part.format === "date-time") return new Date(nowMs + (/expir/i.test(name) ? HOUR_MS : 0)).toISOString();
     if (part.format === "uri") return "https://backend.example/file";
     if (part.type === "array") return [example(name, part.items as JsonSchema)];

@@ -10,6 +10,7 @@ import type { Bay } from "../physics/bay.ts";
 import { modulesNamed, type SimulatedOutlet, type Site } from "../site.ts";
 import { auditOutlet } from "./audit.ts";
 import { RULES } from "./invariants.ts";
+import { Watch } from "./watch.ts";
 import { Witness } from "./witness.ts";
 
 const FUSE_GRACE_MS = { offered: 100, drawn: 10_000 };
@@ -24,34 +25,6 @@ export interface Breach {
   /** The id of the outlet or the energy node. */
   readonly module: string;
   readonly what: string;
-}
-
-/** One rule in one place. It reports a breach that outlasts its grace, once for each time that it arises. */
-class Watch {
-  #sinceMs: number | undefined;
-  #reported = false;
-
-  constructor(
-    private readonly rule: { readonly graceMs: number; breach(): string | false },
-    private readonly time: TimeSource,
-    private readonly report: (what: string) => void,
-  ) {}
-
-  look(): void {
-    const what = this.rule.breach();
-    if (what === false) {
-      this.#sinceMs = undefined;
-      this.#reported = false;
-      return;
-    }
-    if (this.#sinceMs === undefined) {
-      this.#sinceMs = this.time.now();
-      if (this.rule.graceMs > 0) this.time.after(this.rule.graceMs + 1, () => this.look());
-    }
-    if (this.#reported || this.time.now() - this.#sinceMs < this.rule.graceMs) return;
-    this.#reported = true;
-    this.report(what);
-  }
 }
 
 export class SafetyMonitor implements Observer {

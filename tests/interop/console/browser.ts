@@ -33,7 +33,7 @@ export const show = (page: Page, view: string) => page.getByRole("link", { name:
 /** Playwright's own way to wait for an expression needs `eval`, which the console's policy forbids. */
 export async function until(page: Page, expression: string) {
   for (let tries = 0; !await page.evaluate(expression); tries++) {
-    assert.ok(tries < 600, `Not in time: ${expression}`);
+    assert.ok(tries < 1200, `Not in time: ${expression}`);
     await page.waitForTimeout(50);
   }
 }

@@ -8,7 +8,7 @@ import { Backend } from "./backend.tsx";
 import { Bay, Faults } from "./bay.tsx";
 
 export function SimulatorPage({ station: { outlets, simulator } }: { station: StationView }): JSX.Element {
-  const { bays, faults, backend, devices } = simulator!;
+  const { bays, faults, backend } = simulator!;
   return (
     <>
       <div class="outlets">
@@ -25,7 +25,7 @@ export function SimulatorPage({ station: { outlets, simulator } }: { station: St
         <Backend backend={backend} />
         <Grid {...simulator!} />
       </div>
-      {devices.length > 0 && <Devices {...simulator!} />}
+      <Equipment {...simulator!} />
     </>
   );
 }
@@ -54,9 +54,19 @@ function Grid({ nodes }: SimulatorView): JSX.Element {
   );
 }
 
-function Devices({ devices, deviceFaults }: SimulatorView): JSX.Element {
+function Equipment({ stationFaults, isPowerless, devices, deviceFaults }: SimulatorView): JSX.Element {
   return (
-    <Card title="Devices" lead={<span class="muted">Faults on the wire between a driver and its device</span>}>
+    <Card
+      title="Equipment"
+      lead={
+        <span class="muted">Faults of the controller{devices.length > 0 && ", and of the wire to each device"}</span>
+      }
+    >
+      <div class="device" role="group" aria-label="Controller">
+        <strong>Controller</strong>
+        <Faults {...stationFaults} onChange={(fault, on) => act({ do: "stationFault", fault, on })} />
+        <button type="button" disabled={isPowerless} onClick={() => act({ do: "cutPower" })}>Cut the power</button>
+      </div>
       {devices.map(({ id: device, faults }) => (
         <div key={device} class="device" role="group" aria-label={device}>
           <strong>{device}</strong>

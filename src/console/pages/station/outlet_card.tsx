@@ -4,6 +4,7 @@ import { amount, duration, kilo, outletColour, protocolName } from "../shared/fo
 import { Badge, Bar, Card, type Tone } from "../shared/parts.tsx";
 
 const PHASES: Readonly<Record<Phase, readonly [string, Tone]>> = {
+  off: ["No power", "bad"],
   starting: ["Starting", "plain"],
   available: ["Available", "plain"],
   reserved: ["Reserved", "busy"],
@@ -66,13 +67,14 @@ export function pilotText({ pilot = "–", dutyCycle }: OutletView): string {
   return dutyCycle === undefined ? pilot : `${pilot}, ${+dutyCycle.toFixed(1)} %`;
 }
 
-export function SessionFacts({ outlet, now }: { outlet: OutletView; now: number }): JSX.Element {
+export function SessionFacts({ outlet }: { outlet: OutletView }): JSX.Element {
   const { charge, protocol } = outlet;
   return (
     <Facts
       facts={{
-        Energy: charge ? `${kilo(charge.energyWh, 2)} kWh` : "–",
-        Time: charge ? duration(now - charge.startedAt) : "–",
+        Energy: charge ? `${kilo(charge.importWh, 2)} kWh` : "–",
+        ...charge?.exportWh ? { "Given back": `${kilo(charge.exportWh, 2)} kWh` } : {},
+        Time: charge ? duration(charge.durationMs) : "–",
         Protocol: protocolName(protocol),
         Pilot: pilotText(outlet),
         Token: charge?.token ?? "–",

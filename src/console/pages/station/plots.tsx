@@ -28,21 +28,22 @@ const MEASURES: readonly Measure[] = [
 interface Props {
   readonly outlets: readonly OutletView[];
   readonly history: readonly Sample[];
+  readonly epoch: number;
 }
 
-export function Plots({ outlets, history }: Props): JSX.Element {
+export function Plots({ outlets, history, epoch }: Props): JSX.Element {
   const [spanS, setSpan] = useState(60);
   const spans = [[60, "1 min"], [300, "5 min"], [1800, "30 min"]] as const;
   return (
     <Card title="Live" class="live" aside={<Segments label="Span" options={spans} value={spanS} onChange={setSpan} />}>
       <div class="plots">
-        {MEASURES.map((measure) => <Plot key={measure.quantity} {...{ measure, outlets, history, spanS }} />)}
+        {MEASURES.map((measure) => <Plot key={measure.quantity} {...{ measure, outlets, history, epoch, spanS }} />)}
       </div>
     </Card>
   );
 }
 
-function Plot({ measure, outlets, history, spanS }: Props & { measure: Measure; spanS: number }): JSX.Element {
+function Plot({ measure, outlets, history, epoch, spanS }: Props & { measure: Measure; spanS: number }): JSX.Element {
   const { quantity, title, unit, perUnit, decimals } = measure;
   const [frame, plot] = [useRef<HTMLDivElement>(null), useRef<uPlot | undefined>(undefined)];
   const [pointed, setPointed] = useState<number | null | undefined>();
@@ -60,10 +61,11 @@ function Plot({ measure, outlets, history, spanS }: Props & { measure: Measure; 
   }, [outlets.length]);
   useEffect(() => {
     if (shown.length === 0) return;
-    const endS = shown.at(-1)!.at / 1000;
+    const timesS = shown.map(({ atMs }) => (epoch + atMs) / 1000);
+    const endS = timesS.at(-1)!;
     plot.current!.batch(() => {
       const lines = outlets.map((_, index) => shown.map((sample) => valueOf(sample, index)));
-      plot.current!.setData([shown.map(({ at }) => at / 1000), ...lines]);
+      plot.current!.setData([timesS, ...lines]);
       plot.current!.setScale("x", { min: endS - spanS, max: endS });
     });
   }, [history, spanS, outlets.length]);

@@ -10,13 +10,13 @@ import { OutletCard, SessionFacts } from "./outlet_card.tsx";
 import { Plots } from "./plots.tsx";
 
 export function StationPage({ station, history }: { station: StationView; history: readonly Sample[] }): JSX.Element {
-  const { outlets, energy, now } = station;
+  const { outlets, energy, epoch } = station;
   return (
     <>
       <div class="outlets">
         {outlets.map((outlet, index) => (
           <OutletCard key={outlet.id} outlet={outlet} index={index}>
-            <SessionFacts outlet={outlet} now={now} />
+            <SessionFacts outlet={outlet} />
           </OutletCard>
         ))}
         {outlets.length === 0 && (
@@ -26,7 +26,7 @@ export function StationPage({ station, history }: { station: StationView; histor
         )}
       </div>
       <div class="columns">
-        <Plots outlets={outlets} history={history} />
+        <Plots {...{ outlets, history, epoch }} />
         <EnergyTree branches={energy} outlets={outlets} />
         <Charges {...station} />
         <Errors {...station} />

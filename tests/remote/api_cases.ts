@@ -3,6 +3,7 @@ import { withApi } from "../../src/cli/station/refit.ts";
 import { MAX_UNSENT_BYTES } from "../../src/remote/client.ts";
 import { planModule } from "../../src/runtime/config/plan.ts";
 import { ErrorHistory } from "../../src/system/error_history.ts";
+import { temporaryFile } from "../support/cli.ts";
 import {
   AC,
   assertNear,
@@ -206,7 +207,7 @@ Deno.test("a bad or retained command is named in the log, and changes nothing", 
     ] as const
   ) {
     await wired.send(`${OUTLET}/cmd/${command}`, payload);
-    await wired.wait(61);
+    await wired.wait(1);
     assert.match(wired.warnings.at(-1)!, why);
   }
   wired.broker.setReachable("station", false);
@@ -218,15 +219,22 @@ Deno.test("a bad or retained command is named in the log, and changes nothing", 
 });
 
 Deno.test("a broker that is dead or stalled costs a charge no time, and its backlog is bounded", async () => {
+  // Told each second, this fills the backlog within a short charge.
+  using information = temporaryFile(`note: ${"x".repeat(30_000)}`, ".yaml");
+  const api = {
+    module: "API",
+    config: { charger_information_file: information.path },
+    connections: { evse_manager: "outlet.evse" },
+  };
   const story = async (spoil: (wired: Wired) => void) => {
-    await using wired = await station();
+    await using wired = await station(AC, { api });
     const simulation = wired.stations.get("station")!;
     const events: string[] = [];
     simulation.evseOf(simulation.world.site.outlets[0]).on(
       "session_event",
       ({ event, timestamp }) => events.push(event + timestamp),
     );
-    await wired.send(`${FLOW}/carsim/cmd/execute_charging_session`, `sleep 5;${CHARGE_AC};sleep 600;unplug`);
+    await wired.send(`${FLOW}/carsim/cmd/execute_charging_session`, `sleep 5;${CHARGE_AC};sleep 60;unplug`);
     spoil(wired);
     wired.time.after(6000, () => simulation.world.present(CARD as never));
     let backlogBytes = 0;
@@ -242,6 +250,6 @@ Deno.test("a broker that is dead or stalled costs a charge no time, and its back
   const sound = await story(({ broker }) => broker.delaysMs = () => []);
   assert.deepEqual([dead.events, stalled.events], [sound.events, sound.events]);
   assert.deepEqual(dead.warnings, ["The broker is lost: the connection is refused"]);
-  assertNear(stalled.backlogBytes, MAX_UNSENT_BYTES, 2000);
+  assertNear(stalled.backlogBytes, MAX_UNSENT_BYTES, 31_000);
   assert.match(stalled.warnings[0], /left more than 1048576 bytes unread/);
 });

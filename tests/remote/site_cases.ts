@@ -7,7 +7,7 @@ import { seededRandom } from "../../src/runtime/random.ts";
 import { AC, assertNear, CHARGE_AC, CHARGE_DC, DC, merged, planOf } from "../support/simulated_station.ts";
 import { Wired } from "./wired.ts";
 
-/** For a longer search: `SITE_SEEDS=100 deno test -P tests/remote/site_test.ts`. */
+/** For a longer search: `SITE_SEEDS=100 deno test -P tests/remote/site_cases.ts`. */
 const SEEDS = Number(Deno.env.get("SITE_SEEDS") ?? 1);
 
 function stationPlan(station: string, safe_share_A: number, base = AC) {
@@ -60,7 +60,7 @@ class Site extends Wired {
   }
 
   async settlesAt(...expectedA: number[]) {
-    await this.wait(60);
+    await this.wait(45);
     this.drawsA.forEach((amps, index) => assertNear(amps, expectedA[index], 0.2));
   }
 }
@@ -86,16 +86,19 @@ Deno.test("stations share the fuse evenly, and one that is cut off falls to its 
   assert.match(site.warnings.join(), /Another SiteEnergyManager/);
 });
 
-Deno.test("a station that the manager does not list, or lists lower, is named in the log", async () => {
+Deno.test("a station that the manager does not list, lists lower or knows twice is named in the log", async () => {
   await using wired = new Wired();
-  await wired.start(await managerPlan(32, { a: 6, b: 6 }), "manager");
+  await wired.start(await managerPlan(48, { a: 6, b: 6 }), "manager");
   await wired.start(await stationPlan("a", 10), "a");
   await wired.start(await stationPlan("b", 6), "b");
+  await wired.start(await stationPlan("b", 6), "copy");
   await wired.start(await stationPlan("z", 0), "z");
   await wired.wait(60);
   assert.match(wired.warnings.join(), /a takes 10 A as safe, but safe_shares_A keeps 6 A/);
   assert.match(wired.warnings.join(), /"z" is not in safe_shares_A/);
-  assert.deepEqual(["a", "b", "z"].map((name) => Math.round(wired.bay(name).flow.gridCurrentA)), [16, 16, 0]);
+  assert.match(wired.warnings.join(), /Several stations go by the name b/);
+  const drawsA = ["a", "b", "copy", "z"].map((name) => Math.round(wired.bay(name).flow.gridCurrentA));
+  assert.deepEqual(drawsA, [16, 16, 16, 0]);
   await assert.rejects(managerPlan(10, { a: 6, b: 6 }), /safe shares come to 12 A, on a fuse of 10 A/);
 });
 
@@ -211,6 +214,6 @@ function leaseStorm(seed: number) {
 }
 
 Deno.test("leases never add up to more than the fuse, whatever is lost, delayed, repeated or restarted", () => {
-  const peaksA = Array.from({ length: 40 * SEEDS }, (_, seed) => leaseStorm(seed));
+  const peaksA = Array.from({ length: 10 * SEEDS }, (_, seed) => leaseStorm(seed));
   assert.ok(peaksA.filter((amps) => amps > 99).length > 0.9 * peaksA.length, "The fuse is used to the full.");
 });

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
+import { SimulatedConsole } from "../../src/cli/console/simulated.ts";
 import { DEFAULT_PORT } from "../../src/console/console_module.ts";
 import { HTTP_LIMITS } from "../../src/console/limits.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
-import { denali } from "../support/cli.ts";
+import { stdout } from "../../src/platform/process.ts";
 import { LiveConsole } from "../support/live_console.ts";
 import { AC, configOf, merged } from "../support/simulated_station.ts";
 
@@ -51,14 +52,18 @@ Deno.test("a live station charges past browsers that read nothing, and comes bac
 });
 
 Deno.test("a taken port stops sil only if it was asked for", async () => {
+  const listen = async (flags: { port?: string }) => {
+    await using web = new SimulatedConsole(flags);
+    const lines: string[] = [];
+    await web.listen({ ...stdout, line: (text = "") => void lines.push(text) });
+    return lines.join();
+  };
   using taken = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  const { code, stderr } = await denali(["sil", "--live", "--car", "unplug", "--port", String(taken.addr.port)]);
-  assert.deepEqual([code, /the port is taken/.test(stderr)], [2, true]);
+  await assert.rejects(listen({ port: String(taken.addr.port) }), { name: "InputError", message: /the port is taken/ });
 
   using holder = new DisposableStack();
   try {
     holder.use(Deno.listen({ hostname: "127.0.0.1", port: DEFAULT_PORT }));
   } catch { /* Another test's station has it, which will do as well. */ }
-  const other = await denali(["sil", "--live", "--car", "unplug"]);
-  assert.deepEqual([other.code, /^Console: http:\/\/127.0.0.1:\d+\/$/m.test(other.stdout)], [0, true]);
+  assert.match(await listen({}), /^Console: http:\/\/127.0.0.1:\d+\/$/);
 });

@@ -6,7 +6,7 @@ import type { FrameInterface } from "../../src/contracts/ports/frames.ts";
 import { bindPort } from "../../src/runtime/port.ts";
 import { traceCapture } from "../../src/trace/mod.ts";
 import { CAR, CHARGER, ethernet } from "../support/capture_builder.ts";
-import { AC, DC, planOf } from "../support/simulated_station.ts";
+import { DC, planOf } from "../support/simulated_station.ts";
 import { bareConsole, consoleAt } from "./bench.ts";
 
 const entriesOf = (file: unknown) => [...traceCapture(file as Uint8Array, (fault) => assert.fail(fault))];
@@ -48,7 +48,7 @@ Deno.test("what is kept for a browser that never asks does not grow, and a long 
   assert.ok(folded.rows.length < 150 && folded.rows.some(({ name }) => name === "SessionSetupReq"));
   assert.deepEqual([all.rows.length, all.leftOut > 0], [KEPT_ROWS, true]);
 
-  await using idle = await consoleAt(AC);
+  await using idle = await consoleAt({ store: { module: "Store" } });
   await idle.time.advance(1100 * KEPT_SAMPLES);
   assert.equal((await idle.view()).samples.length, KEPT_SAMPLES);
 });

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { z } from "zod";
 import type { EnergyBranch } from "../../src/console/protocol.ts";
+import { ExternalEnergyLimits } from "../../src/contracts/energy.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { configured } from "../../src/runtime/module.ts";
 import { payloadSchema, REPERTOIRES } from "../../src/sim/csms/calls.ts";
@@ -11,12 +12,19 @@ import { consoleAt } from "./bench.ts";
 
 const WITH_BACKEND = merged(AC, {
   validator: null,
+  board: { config: { reset_powermeter_on_session_start: false } },
   system: { module: "System" },
   auth: { connections: { token_provider: ["reader", "ocpp.auth_provider"], token_validator: "ocpp.auth_validator" } },
   ocpp: {
     module: "OCPP",
     config: { CentralSystemUrl: "ws://csms.invalid/cp1" },
-    connections: { evse_manager: "outlet.evse", auth: "auth", reservation: "auth.reservation", system: "system" },
+    connections: {
+      evse_manager: "outlet.evse",
+      auth: "auth",
+      reservation: "auth.reservation",
+      system: "system",
+      evse_energy_sink: "fuse.external_limits",
+    },
   },
 });
 
@@ -34,7 +42,8 @@ for (const [kind, entries] of Object.entries({ AC: AC_HLC, DC })) {
       await bench.time.advance(15_000);
       assert.equal((await bench.view()).outlets[0].powerW, 0, label);
       await bench.act({ do: "resumeCar", outlet: 1 });
-      await bench.time.advance(60_000);
+      await bench.time.runUntil(() => bench.simulation.world.site.outlets[0].bay.flow.carPowerW > 21_000, 60_000);
+      await bench.time.advance(1500);
       assert.ok((await bench.view()).outlets[0].powerW! > 20_000, label);
       await bench.leave();
     }
@@ -109,6 +118,8 @@ Deno.test("the backend's commands are checked, sent and traced, with no password
   const example = await bench.act({ do: "example", call: "RemoteStartTransaction" });
   assert.deepEqual(await call("RemoteStartTransaction", example), { status: "Accepted" });
   await bench.reaches("awaitingCar");
+  const profile = await bench.act({ do: "example", call: "SetChargingProfile" });
+  assert.deepEqual(await call("SetChargingProfile", profile), { status: "Accepted" });
   await call("ChangeConfiguration", { key: "AuthorizationKey", value: "0123456789abcdef-secret" });
   await bench.act({ do: "link", online: false });
   await assert.rejects(call("ClearCache", {}), /not connected/);
@@ -142,6 +153,60 @@ Deno.test("after a reset in a charge the outlet is free, and the station's error
   assert.deepEqual(errors, [["evse_board_support/MREC8EmergencyStop", false]]);
 });
 
+Deno.test("a discharge shows what has been given back, and what binds in that direction", async () => {
+  await using bench = await consoleAt(merged(DC, {
+    v2g: { config: { supported_ISO15118_20: true } },
+    car_v2g: { config: { supported_ISO15118_20_DC: true, supported_d20_energy_services: "DC_BPT" } },
+    fuse: { config: { fuse_limit_A: 20 } },
+  }));
+  const fuse = bench.simulation.station
+    .connect({ module_id: "fuse", implementation_id: "external_limits" }, ExternalEnergyLimits);
+  const timestamp = new Date(0).toISOString();
+  const steer = async (total_power_W: number) => {
+    const limits_to_root = { ac_max_current_A: { value: 12, source: "grid" } };
+    const schedule_export = [{ timestamp, limits_to_root, limits_to_leaves: {} }];
+    const schedule_setpoints = [{ timestamp, setpoint: { total_power_W, priority: 0, source: "backend" } }];
+    fuse.set_external_limits({ value: { schedule_import: [], schedule_export, schedule_setpoints }, source: "test" });
+    await bench.time.advance(15_000);
+    return (await bench.view()).energy[0];
+  };
+  await bench.charge({ soc: 70 });
+  for (const [setpointW, amps] of [[-6900, -10], [-20_000, -12]]) {
+    const { binds, limitA, currentA } = await steer(setpointW);
+    assert.deepEqual([binds, limitA!.value, Math.round(currentA)], [true, 12, amps]);
+  }
+  const { exportWh } = (await bench.view()).outlets[0].charge!;
+  assertNear(exportWh, 60, 10);
+  await bench.leave();
+  assertNear((await bench.view()).charges[0].exportWh, exportWh, 10);
+});
+
+Deno.test("a wrong clock falsifies no plot and no duration, and a power cut shows as one", async () => {
+  await using bench = await consoleAt(WITH_BACKEND);
+  const { charge } = await bench.charge();
+  const before = await bench.view();
+  for (const fault of ["wrong_clock", "full_disk", "slow_disk"]) {
+    await bench.act({ do: "stationFault", fault, on: true });
+  }
+  await bench.act({ do: "stationFault", fault: "slow_disk", on: false });
+  const { epoch, simulator, outlets: [outlet] } = await bench.view();
+  assert.deepEqual([epoch - before.epoch, simulator!.stationFaults.present], [-86_400_000, ["wrong_clock"]]);
+  assertNear(outlet.charge!.durationMs, charge!.durationMs, 1000);
+  await bench.leave();
+  const [{ startedAt, endedAt }] = (await bench.view()).charges;
+  assertNear(endedAt - startedAt, charge!.durationMs, 2000);
+
+  await bench.charge();
+  await bench.act({ do: "cutPower" });
+  let dark = before;
+  bench.time.after(2000, () => dark = bench.watch.view(0) as typeof dark);
+  await bench.simulation.runUntil(() => false, 20_000);
+  assert.deepEqual([dark.outlets[0].phase, dark.outlets[0].powerW, dark.backend], ["off", undefined, {
+    connected: false,
+  }]);
+  assert.ok((await bench.charge()).powerW! > 20_000);
+});
+
 Deno.test("every command's example is one that its schema takes", () => {
   for (const repertoire of Object.values(REPERTOIRES)) {
     for (const action of repertoire.actions) {
@@ -164,6 +229,7 @@ Deno.test("what cannot be done in the simulator is refused with its cause", asyn
     [{ do: "resumeCar", outlet: 1 }, /has not paused/],
     [{ do: "swipe", outlet: 1, card: "" }, /1 to 20/],
     [{ do: "fault", outlet: 1, fault: "constructor", on: true }, /is no fault/],
+    [{ do: "stationFault", fault: "flaky_backend", on: true }, /is no fault/],
     [{ do: "reboot", device: "board" }, /is no emulated device/],
     [{ do: "link", online: false }, /has no backend/],
   ] as const;
