@@ -110,6 +110,11 @@ Deno.test("only what fits is connected, and a bad edit says why", async () => {
   await assert.rejects(editor.edit(DEMO, { do: "rename", id: "fuse", to: "1 a" }), /start with a letter/);
   await assert.rejects(editor.edit(DEMO, { do: "add", id: "x", module: "constructor", positions: {} }), /no kind/);
   await assert.rejects(editor.edit("a: [", undefined), /broken YAML/);
+  for (const endless of ["active_modules: &a { x: *a }", "a: &a [[*a]]"]) {
+    await assert.rejects(editor.edit(endless), /within its own anchor/);
+  }
+  const misshapen = await editor.edit("active_modules: { a: { module: { toString: 1 } } }");
+  assert.match(misshapen.problems[0].cause, /must be text/);
   await assert.rejects(editor.edit(`# ${"x".repeat(140_000)}`), /up to 128 KiB/);
   const { problems } = await editor.edit(DEMO, {
     do: "set",

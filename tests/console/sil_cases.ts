@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
 import { SimulatedConsole } from "../../src/cli/console/simulated.ts";
 import { DEFAULT_PORT } from "../../src/console/console_module.ts";
 import { HTTP_LIMITS } from "../../src/console/limits.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
+import { serveHttp } from "../../src/platform/http_server.ts";
 import { stdout } from "../../src/platform/process.ts";
 import { LiveConsole } from "../support/live_console.ts";
 import { AC, configOf, merged } from "../support/simulated_station.ts";
@@ -27,7 +29,7 @@ Deno.test("a live station charges past browsers that read nothing, and comes bac
   const ask = async (path: string, body?: object) => {
     const post = body &&
       { method: "POST", body: JSON.stringify(body), headers: { "content-type": "application/json" } };
-    for (;; await new Promise((resolve) => setTimeout(resolve, 100))) {
+    for (;; await sleep(100)) {
       const response = await fetch(`${url}api/${path}`, post);
       const answer = await response.json();
       if (response.status !== 503) return answer;
@@ -66,4 +68,18 @@ Deno.test("a taken port stops sil only if it was asked for", async () => {
     holder.use(Deno.listen({ hostname: "127.0.0.1", port: DEFAULT_PORT }));
   } catch { /* Another test's station has it, which will do as well. */ }
   assert.match(await listen({}), /^Console: http:\/\/127.0.0.1:\d+\/$/);
+});
+
+Deno.test("a request has its whole time, however long its connection has lain idle", async () => {
+  const slowly = () => sleep(200, { status: 200, headers: {}, body: "" });
+  const { port, close } = await serveHttp({ address: "127.0.0.1", port: 0, ...HTTP_LIMITS, patienceMs: 350 }, slowly);
+  await using _server = { [Symbol.asyncDispose]: close };
+  // A stall of the machine can spoil a try, but cannot make one succeed.
+  for (let tries = 0;; tries++) {
+    using connection = await Deno.connect({ hostname: "127.0.0.1", port });
+    await sleep(200);
+    await connection.write(new TextEncoder().encode("GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")).catch(() => {});
+    if (await connection.read(new Uint8Array(1000)).catch(() => null)) return;
+    assert.ok(tries < 30, "Each request is cut off.");
+  }
 });

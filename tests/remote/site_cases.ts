@@ -161,6 +161,17 @@ Deno.test("a new manager does not take an ask from before its start for what a s
   assert.equal(b.extraA(2000), undefined);
 });
 
+Deno.test("a new manager waits for the cars of a station that has just restarted too", () => {
+  const [young, old] = [new Borrower("a", 0, 0), new Borrower("b", 0, -100_000)];
+  const lender = new Lender("new", 32, { a: 0, b: 0 }, 0);
+  const lentA = [0, 2000, 16_000, 22_000].map((nowMs) => {
+    young.hear(lender.answer("a", young.ask({ cars: 0, least_A: 0, most_A: 0 }, nowMs), nowMs)!, nowMs);
+    old.hear(lender.answer("b", old.ask(HUNGRY, nowMs), nowMs)!, nowMs);
+    return old.extraA(nowMs);
+  });
+  assert.deepEqual(lentA, [undefined, undefined, undefined, 32]);
+});
+
 /** The two sides alone, against cars that take their whole limit and are as slow to give it up as is allowed. */
 function leaseStorm(seed: number) {
   const random = seededRandom(seed, "leases");

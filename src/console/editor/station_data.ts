@@ -22,9 +22,10 @@ export function modulesIn(data: unknown): DraftModule[] {
     const implementations = Object.entries(block("mapping", "implementations"))
       .flatMap(([name, mapping]) => isMapping(mapping) ? [[name, mapping]] : []);
     const [mapping, position] = [block("mapping", "module"), valueAt(data, LAYOUT, id, "position")];
+    const module = valueAt(entry, "module");
     return {
       id,
-      module: String(valueAt(entry, "module") ?? ""),
+      module: typeof module === "string" ? module : "",
       settings: block("config_module"),
       implementationSettings: mapValues(block("config_implementation"), fieldsOf),
       connections: mapValues(block("connections"), (list) => Array.isArray(list) ? list.filter(isTarget) : []),

@@ -41,12 +41,12 @@ export function parseYaml(text: string, file: string): YamlFile {
 
   const faults: Problem[] = [];
   // Asking each alias to resolve itself would walk the whole document once for each.
-  const anchors = new Set<string | undefined>();
+  const anchors = new Map<string | undefined, unknown>();
   try {
     visit(document, {
-      Value: (_, { anchor }): void => void anchors.add(anchor),
+      Value: (_, node): void => void anchors.set(node.anchor, node),
       Map(_, map): void {
-        anchors.add(map.anchor);
+        anchors.set(map.anchor, map);
         const seen = new Map<string, number>();
         for (const key of map.items.map((pair) => pair.key).filter(isScalar)) {
           const [name, offset] = [String(key.value), key.range?.[0] ?? 0];
@@ -58,7 +58,11 @@ export function parseYaml(text: string, file: string): YamlFile {
           }
         }
       },
-      Alias(_, alias): void {
+      Alias(_, alias, ancestors): void {
+        if (ancestors.some((ancestor) => ancestor === anchors.get(alias.source))) {
+          const cause = `broken YAML: *${alias.source} stands within its own anchor, and so has no end`;
+          faults.push(problemAt(alias.range?.[0] ?? 0, cause, "Move the anchor to the part that is to be repeated."));
+        }
         if (anchors.has(alias.source)) return;
         const fix = `Define &${alias.source} above, or put the value in quotes.`;
         faults.push(problemAt(alias.range?.[0] ?? 0, `broken YAML: *${alias.source} refers to no anchor`, fix));
