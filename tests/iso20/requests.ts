@@ -4,7 +4,7 @@ import { encode } from "../../src/exi/mod.ts";
 import { ISO20_NAMESPACES, schemaOfMessage, toRational as r } from "../../src/v2g/iso20.ts";
 import { frame, PayloadType } from "../../src/v2g/v2gtp.ts";
 
-const ENERGY = {
+export const ENERGY = {
   EVTargetEnergyRequest: r(30_000),
   EVMaximumEnergyRequest: r(40_000),
   EVMinimumEnergyRequest: r(-5000),
@@ -59,20 +59,26 @@ const NAMES = Object.keys(REQUESTS) as Name[];
 /** A DC charge, up to its loop. */
 export const DC_STEPS = NAMES.slice(0, NAMES.indexOf("DC_ChargeLoop") + 1);
 
-export const DC_HANDSHAKE = frame(
-  PayloadType.exi,
-  encode("app", {
-    supportedAppProtocolReq: {
-      AppProtocol: [{
-        ProtocolNamespace: ISO20_NAMESPACES.DC,
-        VersionNumberMajor: 1,
-        VersionNumberMinor: 0,
-        SchemaID: 1,
-        Priority: 1,
-      }],
-    },
-  }),
-);
+export const AC_STEPS: Name[] = [
+  ...DC_STEPS.slice(0, DC_STEPS.indexOf("DC_ChargeParameterDiscovery")),
+  ...["AC_ChargeParameterDiscovery", "ScheduleExchange", "PowerDelivery", "AC_ChargeLoop"] as const,
+];
+
+/** The changes that make a DC charge one in scheduled control. */
+export const SCHEDULED_DC = {
+  ServiceSelection: { SelectedEnergyTransferService: { ServiceID: 2, ParameterSetID: 2 } },
+  ScheduleExchange: { Dynamic_SEReqControlMode: undefined, Scheduled_SEReqControlMode: { DepartureTime: 7200 } },
+  DC_ChargeLoop: {
+    Dynamic_DC_CLReqControlMode: undefined,
+    Scheduled_DC_CLReqControlMode: { EVTargetCurrent: r(50), EVTargetVoltage: r(400) },
+  },
+};
+
+export function handshakeFor(current: "AC" | "DC") {
+  const offer = { ProtocolNamespace: ISO20_NAMESPACES[current], VersionNumberMajor: 1, VersionNumberMinor: 0 };
+  const AppProtocol = [{ ...offer, SchemaID: 1, Priority: 1 }];
+  return frame(PayloadType.exi, encode("app", { supportedAppProtocolReq: { AppProtocol } }));
+}
 
 /** With its V2GTP header, and with `changes` laid over it. */
 export function packetOf(name: Name, SessionID: string, changes: object = {}, sound: object = REQUESTS[name]) {

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { decode } from "../../src/exi/mod.ts";
 import { fromRational, schemaOfMessage } from "../../src/v2g/iso20.ts";
 import type { SocketCar } from "../support/socket_car.ts";
-import { DC_HANDSHAKE, DC_STEPS, type Name, packetOf } from "./requests.ts";
+import { DC_STEPS, handshakeFor, type Name, packetOf } from "./requests.ts";
 
 const POLL_MS = 100;
 const POLLS = 300;
@@ -21,7 +21,7 @@ export async function prepareIso20(car: SocketCar) {
   const packet = (name: Name, changes: object = {}) => packetOf(name, sessionId, changes);
   const ask = async (name: Name, changes: object = {}) => read(name, await car.exchange(packet(name, changes)));
 
-  await car.exchange(DC_HANDSHAKE);
+  await car.exchange(handshakeFor("DC"));
   for (const step of DC_STEPS.slice(0, -1)) {
     for (let polls = 0;; polls++) {
       const { EVSEProcessing = "Finished", EVSEPresentVoltage } = await ask(step);

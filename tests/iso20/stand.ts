@@ -2,13 +2,14 @@ import assert from "node:assert/strict";
 import { decode, type Iso20Ac, type Iso20Common, type Iso20Dc, validate } from "../../src/exi/mod.ts";
 import { schemaOfMessage } from "../../src/v2g/iso20.ts";
 import { type StandOptions, testStand } from "../v2g/charger/test_stand.ts";
-import { DC_HANDSHAKE, DC_STEPS, type Name, packetOf } from "./requests.ts";
+import { AC_STEPS, DC_STEPS, handshakeFor, type Name, packetOf } from "./requests.ts";
 
 type Responses = Required<Iso20Common.Message & Iso20Ac.Message & Iso20Dc.Message>;
 
-/** EvseV2G under a willing DC outlet, and cars that say what a test tells them to. */
+/** EvseV2G under a willing outlet, and cars that say what a test tells them to. */
 export async function iso20Stand({ config, modes = ["DC_extended", "DC_BPT"] }: StandOptions = {}) {
   const stand = await testStand({ modes, config: { supported_ISO15118_20: true, ...config } });
+  const [current, steps] = modes[0].startsWith("DC") ? ["DC" as const, DC_STEPS] : ["AC" as const, AC_STEPS];
   async function plugIn(sessionId = "0000000000000000") {
     const wire = await stand.plugIn();
     const exchange = async (packet: Uint8Array) => {
@@ -17,7 +18,7 @@ export async function iso20Stand({ config, modes = ["DC_extended", "DC_BPT"] }: 
       assert.deepEqual(stand.rig.logs.filter(({ level }) => level === "error"), []);
       return wire.inbox.shift()!;
     };
-    await exchange(DC_HANDSHAKE);
+    await exchange(handshakeFor(current));
     let stepsDone = 0;
     const car = {
       wire,
@@ -34,7 +35,7 @@ export async function iso20Stand({ config, modes = ["DC_extended", "DC_BPT"] }: 
       code: async (name: Name, changes: object = {}) => (await car.ask(name, changes)).ResponseCode,
       /** Takes the usual steps up to and including `goal`, with `changes` by the name of each. */
       async reach(goal: Name, changes: Partial<Record<Name, object>> = {}) {
-        for (const step of DC_STEPS.slice(stepsDone, stepsDone = DC_STEPS.indexOf(goal) + 1)) {
+        for (const step of steps.slice(stepsDone, stepsDone = steps.indexOf(goal) + 1)) {
           for (let polls = 0;; polls++) {
             const response = await car.ask(step, changes[step]);
             assert.ok(response.ResponseCode.startsWith("OK") && polls < 5, `${step}: ${response.ResponseCode}`);

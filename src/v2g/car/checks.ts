@@ -1,10 +1,12 @@
 /** Everything that the car holds a charger to, each check by its name. */
 
 import type { Iso2 } from "../../exi/mod.ts";
+import { fromRational, type Rational } from "../iso20.ts";
 import { fromPhysical, type PhysicalValue } from "../physical_value.ts";
 import { DIN, isIso20 } from "./dialects.ts";
 import { ALL_EXCHANGES, type AnyExchange, type ExchangeName, reasonToStop, statusOf } from "./messages.ts";
-import { type Exchange, type Notes, VOLTAGE_ACCURACY_V } from "./notes.ts";
+import { type Exchange, type Notes, roundOf, VOLTAGE_ACCURACY_V } from "./notes.ts";
+import { type ChargerLimits, formOf } from "./readings.ts";
 import {
   CABLE_CHECK_MS,
   ONGOING_MS,
@@ -98,20 +100,25 @@ const CHECKS = {
     return tuples.map((tuple) => scheduleProblem(tuple.PMaxSchedule.PMaxScheduleEntry, bidirectional)).find(Boolean);
   }),
 
-  "charge-parameters": check("stop", ["ChargeParameterDiscovery"], ({ request, answer }, { bidirectional }) => {
-    if (answer.EVSEProcessing !== "Finished") return undefined;
-    const { AC_EVSEChargeParameter: ac, DC_EVSEChargeParameter: dc } = answer;
-    if (request.AC_EVChargeParameter) {
-      if (ac === undefined) return "an AC car got no AC parameters";
-      return fromPhysical(ac.EVSENominalVoltage) <= 0
-        ? "the nominal voltage is not positive"
-        : negativeLimit(ac, false);
-    }
-    if (dc === undefined) return "a DC car got no DC parameters";
-    return negativeLimit(dc, bidirectional) ??
-      crossedLimits("voltage", dc.EVSEMinimumVoltageLimit, dc.EVSEMaximumVoltageLimit) ??
-      crossedLimits("current", dc.EVSEMinimumCurrentLimit, dc.EVSEMaximumCurrentLimit);
-  }),
+  "charge-parameters": check(
+    "stop",
+    ["ChargeParameterDiscovery"],
+    ({ dialect, request, answer }, { bidirectional }) => {
+      if (isIso20(dialect)) return iso20LimitProblem(formOf(answer), bidirectional);
+      if (answer.EVSEProcessing !== "Finished") return undefined;
+      const { AC_EVSEChargeParameter: ac, DC_EVSEChargeParameter: dc } = answer;
+      if (request.AC_EVChargeParameter) {
+        if (ac === undefined) return "an AC car got no AC parameters";
+        return fromPhysical(ac.EVSENominalVoltage) <= 0
+          ? "the nominal voltage is not positive"
+          : negativeLimit(ac, false);
+      }
+      if (dc === undefined) return "a DC car got no DC parameters";
+      return negativeLimit(dc, bidirectional) ??
+        crossedLimits("voltage", dc.EVSEMinimumVoltageLimit, dc.EVSEMaximumVoltageLimit) ??
+        crossedLimits("current", dc.EVSEMinimumCurrentLimit, dc.EVSEMaximumCurrentLimit);
+    },
+  ),
 
   "cable-check-time": check(
     "stop",
@@ -141,7 +148,9 @@ const CHECKS = {
   ),
 
   "precharge-voltage": check("stop", ["PreCharge"], ({ request, answer, answeredMs }, notes) => {
-    const [targetV, presentV] = [fromPhysical(request.EVTargetVoltage), fromPhysical(answer.EVSEPresentVoltage)];
+    const target: Rational | PhysicalValue = request.EVTargetVoltage;
+    const targetV = "Exponent" in target ? fromRational(target as Rational) : fromPhysical(target);
+    const presentV = fromPhysical(answer.EVSEPresentVoltage);
     const isOwed = targetV >= notes.chargerRangeV[0] && targetV <= notes.chargerRangeV[1] && !reasonToStop(answer);
     return isOwed && answeredMs - notes.sinceMs > PRECHARGE_MS &&
       Math.abs(presentV - targetV) > PRECHARGE_TOLERANCE_V &&
@@ -156,7 +165,8 @@ const CHECKS = {
   "live-limits": check(
     "stop",
     ["CurrentDemand", "ChargingStatus"],
-    ({ answer }, { bidirectional }) => negativeLimit(answer, bidirectional),
+    ({ dialect, answer }, { bidirectional }) =>
+      isIso20(dialect) ? iso20LimitProblem(formOf(answer), bidirectional) : negativeLimit(answer, bidirectional),
   ),
 
   "schedule-in-force": check(
@@ -175,19 +185,17 @@ const CHECKS = {
   "present-current": check(
     "stop",
     ["CurrentDemand"],
-    ({ request, answer, answeredMs }, { loop }) =>
-      answeredMs - loop.overCurrentSinceMs > EXCESS_MS &&
-      `${fromPhysical(answer.EVSEPresentCurrent)} A flow, where ${
-        fromPhysical(request.EVTargetCurrent)
-      } A were asked for`,
+    (exchange, { loop }) =>
+      exchange.answeredMs - loop.overCurrentSinceMs > EXCESS_MS &&
+      `${roundOf(exchange).presentA} A flow, where ${roundOf(exchange).askedA} A were asked for`,
   ),
 
   "present-voltage": check(
     "stop",
     ["CurrentDemand"],
-    ({ answer, answeredMs }, { loop, carMaxV }) =>
-      answeredMs - loop.overVoltageSinceMs > EXCESS_MS && !reasonToStop(answer) &&
-      `${fromPhysical(answer.EVSEPresentVoltage)} V is over the car's maximum of ${carMaxV} V`,
+    (exchange, { loop, carMaxV }) =>
+      exchange.answeredMs - loop.overVoltageSinceMs > EXCESS_MS && !reasonToStop(exchange.answer) &&
+      `${roundOf(exchange).presentV} V is over the car's maximum of ${carMaxV} V`,
   ),
 
   "voltage-falls": check("report", ["WeldingDetection"], ({ answer, answeredMs }, { sinceMs, openingV }) => {
@@ -217,7 +225,12 @@ const ISO20_CHECKS: readonly CheckName[] = [
   "new-session-id",
   "session-id",
   "ongoing-time",
+  "charge-parameters",
   "cable-check-time",
+  "precharge-voltage",
+  "live-limits",
+  "present-current",
+  "present-voltage",
   "voltage-falls",
 ];
 
@@ -296,6 +309,18 @@ function negativeLimit(limits: Limits, bidirectional: boolean): string | undefin
 function crossedLimits(what: string, minimum: PhysicalValue, maximum: PhysicalValue): string | undefined {
   const [least, most] = [Math.abs(fromPhysical(minimum)), Math.abs(fromPhysical(maximum))];
   return most > 0 && least > most ? `the minimum ${what} of ${least} is above the maximum of ${most}` : undefined;
+}
+
+/** Limits for discharge come with either sign, and are not judged. */
+function iso20LimitProblem(limits: ChargerLimits, bidirectional: boolean): string | undefined {
+  for (const what of ["Voltage", "ChargeCurrent", "ChargePower"] as const) {
+    const most = fromRational(limits[`EVSEMaximum${what}`]) ?? 0;
+    const least = fromRational(limits[`EVSEMinimum${what}`]) ?? 0;
+    if (most < 0) return `EVSEMaximum${what} is negative`;
+    if (most > 0 && least > most) return `EVSEMinimum${what} of ${least} is above the maximum of ${most}`;
+  }
+  const asksToGive = (limits.EVSETargetActivePower?.Value ?? 0) < 0;
+  return asksToGive && !bidirectional ? "the target power is negative, in a service for charging alone" : undefined;
 }
 
 function hasRepeats(ids: readonly number[]): boolean {

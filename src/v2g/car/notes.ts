@@ -1,8 +1,11 @@
 /** What the checks remember of a conversation. It is taken from the messages alone, so it suits a recording too. */
 
+import type { Iso20Dc } from "../../exi/mod.ts";
+import { fromRational } from "../iso20.ts";
 import { fromPhysical } from "../physical_value.ts";
 import { type Dialect, isIso20 } from "./dialects.ts";
 import { type Answer, type ExchangeName, isSaeService, type Request } from "./messages.ts";
+import { earlyRound, formOf, iso20Round, type Round } from "./readings.ts";
 
 /** IEC 61851-23: the least rate at which a charger follows a falling demand. */
 const RAMP_A_PER_MS = 20 / 1000;
@@ -72,16 +75,15 @@ export const NO_NOTES: Notes = {
 export function takeNotes(before: Notes, exchange: Exchange): Notes {
   const isFirst = exchange.name !== before.name;
   const notes = isFirst ? { ...before, name: exchange.name, sinceMs: exchange.sentMs, validatedSizes: [] } : before;
-  if (isIso20(exchange.dialect) && exchange.name !== "Authorization" && exchange.name !== "WeldingDetection") {
-    return notes;
-  }
+  const iso20 = isIso20(exchange.dialect);
   switch (exchange.name) {
     case "PaymentServiceSelection":
+      if (iso20) return notes;
       return { ...notes, bidirectional: exchange.request.SelectedServiceList.SelectedService.some(isSaeService) };
     case "Authorization":
       return followOngoing(notes, exchange);
     case "ChargeParameterDiscovery":
-      return { ...followOngoing(notes, exchange), ...dcRatings(exchange) };
+      return { ...followOngoing(notes, exchange), ...(iso20 ? iso20Ratings : dcRatings)(exchange) };
     case "PowerDelivery":
       return { ...notes, tupleId: exchange.request.SAScheduleTupleID, loop: NO_NOTES.loop };
     case "CurrentDemand":
@@ -109,15 +111,31 @@ function dcRatings({ request, answer }: Exchange<"ChargeParameterDiscovery">): P
   };
 }
 
-function followLoop(notes: Notes, { request, answer, answeredMs: atMs }: Exchange<"CurrentDemand">): Notes {
-  const before = notes.loop;
-  const askedA = Math.abs(fromPhysical(request.EVTargetCurrent));
+function iso20Ratings({ request, answer }: Exchange<"ChargeParameterDiscovery">): Partial<Notes> {
+  const [car, charger] = [formOf<Iso20Dc.DC_CPDReqEnergyTransferModeType>(request), formOf(answer)];
+  return {
+    bidirectional: "EVMaximumDischargePower" in car,
+    carMaxV: fromRational(car.EVMaximumVoltage) ?? Infinity,
+    chargerRangeV: [
+      fromRational(charger.EVSEMinimumVoltage) ?? 0,
+      fromRational(charger.EVSEMaximumVoltage) ?? Infinity,
+    ],
+    toleranceA: fromRational(charger.EVSEMinimumChargeCurrent) ?? 0,
+  };
+}
+
+export function roundOf({ dialect, request, answer }: Exchange<"CurrentDemand">): Round {
+  return isIso20(dialect) ? iso20Round(request, answer) : earlyRound(request, answer);
+}
+
+function followLoop(notes: Notes, exchange: Exchange<"CurrentDemand">): Notes {
+  const [before, atMs] = [notes.loop, exchange.answeredMs];
+  const { askedA, presentA, presentV, carMaxV = notes.carMaxV } = roundOf(exchange);
   const rampedA = before.peakA - RAMP_A_PER_MS * Math.max(atMs - before.peakMs - REACTION_MS, 0);
   const ceilingA = Math.max(askedA, rampedA);
   const slackA = Math.max(CURRENT_SLACK.amperes, CURRENT_SLACK.fraction * ceilingA, notes.toleranceA);
-  const carMaxV = request.EVMaximumVoltageLimit ? fromPhysical(request.EVMaximumVoltageLimit) : notes.carMaxV;
-  const isOverCurrent = Math.abs(fromPhysical(answer.EVSEPresentCurrent)) > ceilingA + slackA;
-  const isOverVoltage = fromPhysical(answer.EVSEPresentVoltage) > carMaxV + VOLTAGE_ACCURACY_V;
+  const isOverCurrent = Math.abs(presentA) > ceilingA + slackA;
+  const isOverVoltage = presentV > carMaxV + VOLTAGE_ACCURACY_V;
   const loop = {
     peakA: askedA >= rampedA ? askedA : before.peakA,
     peakMs: askedA >= rampedA ? atMs : before.peakMs,

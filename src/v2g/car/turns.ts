@@ -25,6 +25,8 @@ import { type MessageSchema, pack, schemaOf } from "./wire.ts";
 export interface PausedSession {
   readonly sessionId: string;
   readonly choice?: Choice;
+  /** In ISO 15118-20 it goes on paying, with no new authorisation. */
+  readonly contract?: Conversation["contract"];
 }
 
 /** The conversation after one input. Once it is over there is none, but there may be a session to resume. */
@@ -34,7 +36,7 @@ export interface Turn {
   readonly effects: readonly Effect[];
 }
 
-export function begin(order: Order, { sessionId, choice }: PausedSession, nowMs: number): Turn {
+export function begin(order: Order, { sessionId, choice, contract }: PausedSession, nowMs: number): Turn {
   const talk: Conversation = {
     order,
     startedMs: nowMs,
@@ -49,7 +51,7 @@ export function begin(order: Order, { sessionId, choice }: PausedSession, nowMs:
     dialect: order.dialects[0],
     sessionId,
     payment: "ExternalPayment",
-    contract: undefined,
+    contract,
     challenge: undefined,
     mode: order.modes[0],
     services: [],
@@ -248,7 +250,8 @@ export function fail(talk: Conversation, why: string, effects: readonly Effect[]
 
 function finish(talk: Conversation, effects: readonly Effect[], pauses: boolean = false): Turn {
   const release = talk.powerReady ? [powerReady(false)] : [];
-  const paused = pauses ? { sessionId: talk.sessionId, choice: talk.choice } : undefined;
+  const { sessionId, choice, contract } = talk;
+  const paused = pauses ? { sessionId, choice, contract: choice && contract } : undefined;
   return { paused, effects: [...effects, ...release, { type: "hang_up" }, signal("v2g_session_finished")] };
 }
 

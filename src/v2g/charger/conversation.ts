@@ -7,6 +7,7 @@ import type { ChainReport } from "./chain_report.ts";
 import { handle } from "./handlers.ts";
 import { hearChainReport } from "./iso20/authorization.ts";
 import { iso20Response } from "./iso20/responses.ts";
+import { awaitNextRound, bearSilence } from "./iso20/silence.ts";
 import { isFailure, type MessageType, type Request, type Response, type ResponseCode } from "./messages.ts";
 import type { Outlet } from "./outlet.ts";
 import { isHolding } from "./phase.ts";
@@ -67,6 +68,10 @@ export function openConversation(settings: Settings, outlet: Outlet, draws: Draw
     offeredServices: [],
     service: undefined,
     carLimits: {},
+    unevenPhases: {},
+    minimumSoc: undefined,
+    answeredAtMs: nowMs,
+    silent: false,
     departureMs: Infinity,
     standby: false,
     toldValues: {},
@@ -122,6 +127,7 @@ function timeOut(turn: Turn): void {
     withholdContract(turn, "the backend has not answered in time");
   } else if (phase.name === "lingering") halfClose(turn, phase.farewell);
   else if (phase.name === "closingContactor") awaitContactor(turn, true);
+  else if (phase.name === "charging" && speaksIso20(turn.state) && !turn.state.silent) bearSilence(turn);
   else abandon(turn, `its next request has not come in time (${phase.name})`);
 }
 
@@ -210,7 +216,8 @@ function answer(turn: Turn, code: ResponseCode, payload?: Uint8Array): void {
   if ("farewell" in state.phase) return;
   const isLooping = state.phase.name === "charging";
   if (state.power === "dcLoop" && !isLooping) state.dueMs = state.renegotiatedAtMs + TIMERS.liveRenegotiation;
-  else state.dueMs = turn.nowMs + (isLooping && speaksIso20(state) ? TIMERS.iso20Loop : TIMERS.sequence);
+  else if (isLooping && speaksIso20(state)) awaitNextRound(turn, request);
+  else state.dueMs = turn.nowMs + TIMERS.sequence;
 }
 
 function respond(turn: Turn, request: Request, code: ResponseCode): Packet {

@@ -101,7 +101,14 @@ interface Requests extends Iso20Requests {
   };
   ChargingStatus: Nothing;
   CurrentDemand: { dc: DcReport; target: Target };
-  MeteringReceipt: { receiptSessionId: string; meterId: string; energyWh?: number; timeS?: number; proof?: Proof };
+  MeteringReceipt: {
+    receiptSessionId: string;
+    meterId: string;
+    energyWh?: number;
+    exportWh?: number;
+    timeS?: number;
+    proof?: Proof;
+  };
   WeldingDetection: { dc?: DcReport };
   SessionStop: {
     pause: boolean;

@@ -1,5 +1,7 @@
 /** All that the outlet has told the module. Every answer to a car is made from the latest of these. */
 
+import type { KeyObject } from "node:crypto";
+import type { ProvidedIdToken } from "../../contracts/authorization.ts";
 import type { EvseError, IsolationStatus } from "../../contracts/iso15118.ts";
 import type {
   AcParameters,
@@ -27,6 +29,12 @@ import type { PowerPlan } from "./schedule.ts";
 
 export type SaeMode = "V2G" | "V2H";
 
+/** What a car has shown in PaymentDetails. It has yet to prove that it holds the key. */
+export interface Contract {
+  readonly token: ProvidedIdToken;
+  readonly key: KeyObject;
+}
+
 /** What a car needs to take its session up again. */
 export interface PausedSession {
   readonly sessionId: string;
@@ -34,6 +42,8 @@ export interface PausedSession {
   /** ISO 15118-20 binds a session to the vehicle's certificate, here in base64, and goes on with the same service. */
   readonly vehicle?: string;
   readonly service?: SelectedService;
+  /** It goes on paying, and confirming the meter's readings. */
+  readonly contract?: Contract;
 }
 
 export interface Outlet {

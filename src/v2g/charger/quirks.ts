@@ -38,6 +38,9 @@ export const QUIRKS = {
   live_renegotiation: "it renegotiates with its contactors closed",
   // Josev. It is asked for authorisation and its service as a new car would be.
   resumed_from_start: "it joins its paused session, and then begins as if that were a new one",
+  // Josev, whose codec can take a second; EVerest waits 60 s. DC current still ends with each silence that is too long.
+  // An AC car regulates its own current, under the outlet's watch, so the relays are not opened under load for this.
+  slow_loop: "it takes over 0.5 s for a round of the ISO 15118-20 loop, and gets 2 s from now on",
 } as const;
 
 export type Quirk = keyof typeof QUIRKS;

@@ -1,7 +1,6 @@
 /** The state of one conversation, and what goes in and out of its machine. */
 
-import type { KeyObject } from "node:crypto";
-import type { AuthorizationStatus, CertificateStatus, ProvidedIdToken } from "../../contracts/authorization.ts";
+import type { AuthorizationStatus, CertificateStatus } from "../../contracts/authorization.ts";
 import type { Iso15118Charger } from "../../contracts/iso15118.ts";
 import type { SelectedService } from "../../contracts/iso15118_20.ts";
 import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
@@ -10,7 +9,7 @@ import type { ServiceName } from "../iso20.ts";
 import type { Packet } from "../v2gtp.ts";
 import type { ChainReport } from "./chain_report.ts";
 import type { Dialect } from "./dialects/dialect.ts";
-import type { CarLimits } from "./iso20/requests.ts";
+import type { CarLimits, UnevenPhases } from "./iso20/requests.ts";
 import type {
   DcReport,
   MeterRecord,
@@ -21,7 +20,7 @@ import type {
   Target,
   TransferMode,
 } from "./messages.ts";
-import type { Outlet, PausedSession, SaeMode } from "./outlet.ts";
+import type { Contract, Outlet, PausedSession, SaeMode } from "./outlet.ts";
 import type { Phase } from "./phase.ts";
 import type { Quirk } from "./quirks.ts";
 import type { Frame, PowerPlan } from "./schedule.ts";
@@ -67,12 +66,6 @@ export interface Agreement {
   readonly dischargeW?: number;
 }
 
-/** What a car has shown in PaymentDetails. It has yet to prove that it holds the key. */
-export interface Contract {
-  readonly token: ProvidedIdToken;
-  readonly key: KeyObject;
-}
-
 export interface Conversation {
   readonly settings: Settings;
   /** In base64. Each TLS connection has its own, and no other connection has one. */
@@ -114,6 +107,12 @@ export interface Conversation {
   offeredServices: readonly ServiceName[];
   service?: SelectedService;
   carLimits: CarLimits;
+  unevenPhases: UnevenPhases;
+  /** As given in ScheduleExchange. */
+  minimumSoc?: number;
+  /** In the loop: when the last response went out, and whether the next request is overdue. */
+  answeredAtMs: number;
+  silent: boolean;
   departureMs: number;
   standby: boolean;
   toldValues: Readonly<Record<string, unknown>>;

@@ -4,8 +4,12 @@ export const TIMERS = {
   setup: 18_000,
   /** From a response to the next request [V2G-DC-432]. */
   sequence: 60_000,
-  /** The same in the charge loop of ISO 15118-20. The standard's 0.5 s would end the charge of any car that stalls. */
-  iso20Loop: 10_000,
+  /** The same in the charge loop of ISO 15118-20. A DC car then has no current until it speaks again. */
+  iso20Loop: 500,
+  /** In its place, once a car has shown the quirk `slow_loop`. */
+  slowLoop: 2_000,
+  /** From a response in that loop until a silent car is given up. */
+  silentLoop: 10_000,
   /** For the backend or the certificate store. The car gives up after 5 s. */
   contract: 4_500,
   /** For the AC relays to close. */

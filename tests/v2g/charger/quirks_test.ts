@@ -6,8 +6,11 @@ import { AC, type StandOptions, testStand } from "./test_stand.ts";
 
 type Stand = Awaited<ReturnType<typeof testStand>>;
 
-/** The type demands a test of every quirk. */
-const TESTS: Record<Quirk, [string, (stand: Stand) => Promise<void>, StandOptions?]> = {
+/** The type demands a test of every quirk, save those of ISO 15118-20, which are in tests/iso20. */
+const TESTS: Record<
+  Exclude<Quirk, "resumed_from_start" | "slow_loop">,
+  [string, (stand: Stand) => Promise<void>, StandOptions?]
+> = {
   odd_opening_id: ["any opening SessionID gets a new session", async ({ carAt }) => {
     for (const sessionId of ["", "000000000000", "FEDCBA9876543210", "00112233445566778899"]) {
       const car = Object.assign(await carAt("Handshake"), { sessionId });

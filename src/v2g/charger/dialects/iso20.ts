@@ -4,7 +4,7 @@ import type { DisplayParameters, EnergyRequests } from "../../../contracts/iso15
 import type { Total } from "../../../contracts/units.ts";
 import { decode, type Iso20Ac, type Iso20Common, type Iso20Dc } from "../../../exi/mod.ts";
 import { fromRational, ISO20_NAMESPACES, ISO20_SCHEMAS, type Iso20Schema, type Rational } from "../../iso20.ts";
-import type { CarLimits } from "../iso20/requests.ts";
+import type { CarLimits, UnevenPhases } from "../iso20/requests.ts";
 import type { Request, Schedule } from "../messages.ts";
 import { percentage } from "../quirks.ts";
 import type { Iso20Dialect } from "./dialect.ts";
@@ -70,6 +70,7 @@ function readAc(
       direct: false,
       service: fields && (both ? "AC_BPT" as const : "AC" as const),
       dynamic: scheduled === undefined,
+      unevenPhases: readUnevenPhases(fields ?? {}),
       activePower: readPhases(
         fields?.EVPresentActivePower,
         fields?.EVPresentActivePower_L2,
@@ -85,7 +86,14 @@ function readAc(
   if (limits === undefined) return undefined;
   const { BPT_AC_CPDReqEnergyTransferMode: both, AC_CPDReqEnergyTransferMode: plain } = limits;
   const service = both ? "AC_BPT" : plain && "AC";
-  return { type: "LimitExchange", direct: false, service, limits: readLimits(both ?? plain ?? {}) };
+  const fields = both ?? plain ?? {};
+  return {
+    type: "LimitExchange",
+    direct: false,
+    service,
+    limits: readLimits(fields),
+    unevenPhases: readUnevenPhases(fields),
+  };
 }
 
 function readLoop(
@@ -114,9 +122,33 @@ function magnitude(first?: Rational, second?: Rational, third?: Rational): numbe
   return first && Math.abs(readPhases(first, second, third)!.total);
 }
 
+/** Only the limits for discharge are sent with either sign. A maximum for charging that is negative allows nothing. */
+function ceiling(first?: Rational, second?: Rational, third?: Rational): number | undefined {
+  return first && Math.max(0, readPhases(first, second, third)!.total);
+}
+
+/** A direction of which the request says nothing has no key. */
+function readUnevenPhases(car: Fields): UnevenPhases {
+  const found: UnevenPhases = {};
+  for (const [direction, field, read] of PHASE_MAXIMA) {
+    const sent = [car[field], car[`${field}_L2`], car[`${field}_L3`]];
+    if (sent[0] === undefined) continue;
+    const watts = sent.map((phase) => read(phase) ?? 0);
+    const isEven = (sent[1] ?? sent[2]) === undefined || watts.every((phaseW) => phaseW === watts[0]);
+    found[direction] = isEven ? undefined : watts;
+  }
+  return found;
+}
+
+const PHASE_MAXIMA = [["charge", "EVMaximumChargePower", ceiling], [
+  "discharge",
+  "EVMaximumDischargePower",
+  magnitude,
+]] as const;
+
 function readLimits(car: Fields): CarLimits {
   return {
-    max_charge_power: magnitude(car.EVMaximumChargePower, car.EVMaximumChargePower_L2, car.EVMaximumChargePower_L3),
+    max_charge_power: ceiling(car.EVMaximumChargePower, car.EVMaximumChargePower_L2, car.EVMaximumChargePower_L3),
     min_charge_power: magnitude(car.EVMinimumChargePower, car.EVMinimumChargePower_L2, car.EVMinimumChargePower_L3),
     max_discharge_power: magnitude(
       car.EVMaximumDischargePower,
@@ -128,11 +160,11 @@ function readLimits(car: Fields): CarLimits {
       car.EVMinimumDischargePower_L2,
       car.EVMinimumDischargePower_L3,
     ),
-    max_charge_current: magnitude(car.EVMaximumChargeCurrent),
+    max_charge_current: ceiling(car.EVMaximumChargeCurrent),
     min_charge_current: magnitude(car.EVMinimumChargeCurrent),
     max_discharge_current: magnitude(car.EVMaximumDischargeCurrent),
     min_discharge_current: magnitude(car.EVMinimumDischargeCurrent),
-    max_voltage: magnitude(car.EVMaximumVoltage),
+    max_voltage: ceiling(car.EVMaximumVoltage),
     min_voltage: magnitude(car.EVMinimumVoltage),
     target_soc: readSoc(car.TargetSOC),
   };
@@ -213,6 +245,7 @@ function readScheduleExchange(request: Iso20Common.ScheduleExchangeReqType): Req
     dynamic: dynamic ? true : scheduled && false,
     maxEntries: request.MaximumSupportingPoints,
     targetSoc: readSoc(dynamic?.TargetSOC),
+    minimumSoc: readSoc(dynamic?.MinimumSOC),
     energy: readEnergy(dynamic ?? scheduled ?? {}),
   };
 }
@@ -238,12 +271,14 @@ function readProfile({ EVPowerProfileEntries }: Iso20Common.EVPowerProfileType):
 }
 
 function readConfirmation({ Header, SignedMeteringData }: Iso20Common.MeteringConfirmationReqType): Request {
-  const { MeterID, ChargedEnergyReadingWh, MeterTimestamp } = SignedMeteringData.MeterInfo;
+  const { MeterID, ChargedEnergyReadingWh, BPT_DischargedEnergyReadingWh: exportWh, MeterTimestamp } =
+    SignedMeteringData.MeterInfo;
   return {
     type: "MeteringReceipt",
     receiptSessionId: SignedMeteringData.SessionID,
     meterId: MeterID,
     energyWh: Number(ChargedEnergyReadingWh),
+    exportWh: exportWh === undefined ? undefined : Number(exportWh),
     timeS: MeterTimestamp === undefined ? undefined : Number(MeterTimestamp),
     proof: { element: { SignedMeteringData }, signature: Header.Signature },
   };

@@ -8,6 +8,7 @@ import { type Conversation, isDynamic } from "../state.ts";
 import { continueLoop } from "../states/charge_loop.ts";
 import { TIMERS } from "../timers.ts";
 import type { Turn } from "../turn.ts";
+import { mayGive, mayTake } from "./battery.ts";
 import { learnLimits, shareNeeds } from "./parameters.ts";
 
 type Loop = Request<"ChargeLoop">;
@@ -19,7 +20,7 @@ export function runLoop(turn: Turn, request: Loop): ResponseCode {
   const { state } = turn;
   const { direct, dynamic, energy } = request;
   if (request.service !== state.service!.energy_transfer || dynamic !== isDynamic(state)) return "FAILED";
-  learnLimits(turn, request.limits, direct);
+  learnLimits(turn, request);
   turn.publishChange("display_parameters", request.display);
   if (request.wantsMeter) turn.signal("meter_info_requested");
   if (dynamic && hasNewDeparture(turn, energy)) shareNeeds(turn, { energy, maxEntries: state.agreement!.room! }, false);
@@ -44,24 +45,27 @@ function runAc(turn: Turn, { dynamic, energy, activePower, reactivePower }: Loop
   });
 }
 
-function runDc(turn: Turn, { energy, target, presentV }: Loop): void {
+function runDc(turn: Turn, request: Loop): void {
   const { state } = turn;
+  const { target, presentV } = request;
   turn.publishChange("dc_ev_present_voltage", presentV);
   const starts = state.power !== "dcLoop";
   if (starts && isHalted(state.outlet)) return;
   if (starts) state.toldTarget = undefined;
   if (target) reportTarget(turn, boundedTarget(state, target));
-  else turn.publishChange("d20_dc_dynamic_charge_mode", dynamicValues(state, energy as EnergyRequests));
+  else turn.publishChange("d20_dc_dynamic_charge_mode", dynamicValues(state, request));
   if (!starts) return;
   state.power = "dcLoop";
   turn.signal("current_demand_started");
 }
 
-/** The outlet holds a charge to the car's maxima. Those for discharge, and the standby, are known only here. */
+/** The outlet takes a maximum of zero for none, as earlier dialects mean it, and knows none for discharge. */
 function boundedTarget({ standby, carLimits: car, outlet }: Conversation, target: Target): Target {
   const { voltageV, currentA } = target;
   if (standby) return { voltageV, currentA: 0 };
-  if (currentA >= 0) return target;
+  if (currentA >= 0) {
+    return car.max_charge_current && car.max_charge_power && car.max_voltage ? target : { voltageV, currentA: 0 };
+  }
   const presentV = Math.max(outlet.dcPresent.voltageV, 1);
   const byPowerA = presentV <= (car.min_voltage ?? 0)
     ? 0
@@ -69,16 +73,25 @@ function boundedTarget({ standby, carLimits: car, outlet }: Conversation, target
   return { voltageV, currentA: -Math.min(-currentA, car.max_discharge_current ?? 0, byPowerA) || 0 };
 }
 
-function dynamicValues({ carLimits: car }: Conversation, energy: EnergyRequests): DcDynamicValues {
+/** A direction that the battery has no room for gets no current, and the least currents are put as powers. */
+function dynamicValues(state: Conversation, request: Loop): DcDynamicValues {
+  const { carLimits: car, outlet: { dcPresent: { voltageV } } } = state;
+  const takes = mayTake(request) && car.max_voltage! > 0;
+  const gives = mayGive(state, request) && voltageV > car.min_voltage!;
+  // The least current is named once, before the charge. A battery that later tapers below it must still be filled.
+  const leastW = (powerW: number, leastA: number = 0, mostA: number = 0): number =>
+    leastA < mostA ? Math.max(powerW, Math.floor(leastA * voltageV)) : powerW;
   return {
-    ...energy,
+    ...request.energy as EnergyRequests,
     max_charge_power: car.max_charge_power!,
-    min_charge_power: car.min_charge_power!,
-    max_charge_current: car.max_charge_current!,
+    min_charge_power: leastW(car.min_charge_power!, car.min_charge_current, car.max_charge_current),
+    max_charge_current: takes ? car.max_charge_current! : 0,
     max_voltage: car.max_voltage!,
     min_voltage: car.min_voltage!,
     max_discharge_power: car.max_discharge_power,
-    min_discharge_power: car.min_discharge_power,
-    max_discharge_current: car.max_discharge_current,
+    min_discharge_power: car.min_discharge_power === undefined
+      ? undefined
+      : leastW(car.min_discharge_power, car.min_discharge_current, car.max_discharge_current),
+    max_discharge_current: car.max_discharge_current && (gives ? car.max_discharge_current : 0),
   };
 }

@@ -20,14 +20,15 @@ import { servicesOf } from "./services.ts";
 /** The schema's bounds on what a car has room for. */
 const ENTRIES = { least: 12, most: 1024 } as const;
 
-export function exchangeLimits(turn: Turn, { direct, service, limits }: Request<"LimitExchange">): ResponseCode {
+export function exchangeLimits(turn: Turn, request: Request<"LimitExchange">): ResponseCode {
   const { state } = turn;
+  const { direct, service, limits } = request;
   if (service !== state.service!.energy_transfer) return "FAILED_WrongChargeParameter";
   if (direct && !overlapsSupply(state, limits)) return "FAILED_WrongChargeParameter";
   turn.publish("requested_energy_transfer_mode", modeOf(service, state.service!));
   // The outlet may have forgotten the car's limits with the last charge loop.
-  [state.told, state.toldValues, state.carLimits] = [{}, {}, {}];
-  learnLimits(turn, limits, direct);
+  [state.told, state.toldValues, state.carLimits, state.unevenPhases] = [{}, {}, {}, {}];
+  learnLimits(turn, request);
   state.phase = { name: "scheduling" };
   return "OK";
 }
@@ -38,8 +39,12 @@ function overlapsSupply({ outlet }: Conversation, { max_voltage = 0, min_voltage
 }
 
 /** A limit that a request leaves out stays as it was. */
-export function learnLimits(turn: Turn, news: CarLimits, direct: boolean): void {
+export function learnLimits(
+  turn: Turn,
+  { limits: news, unevenPhases, direct }: Request<"LimitExchange" | "ChargeLoop">,
+): void {
   const { state } = turn;
+  if (state.service!.connector === "ThreePhase") state.unevenPhases = { ...state.unevenPhases, ...unevenPhases };
   let limits = state.carLimits;
   for (const key in news) {
     const name = key as keyof CarLimits;
@@ -77,6 +82,7 @@ export function exchangeSchedule(turn: Turn, request: Request<"ScheduleExchange"
     return "OK";
   }
   state.carLimits = { ...state.carLimits, target_soc: request.targetSoc ?? state.carLimits.target_soc };
+  state.minimumSoc = request.minimumSoc;
   // A car in dynamic control needs no schedule, so it never waits for the backend's.
   const waits = !request.dynamic && awaitsOffer(state);
   shareNeeds(turn, request, waits);

@@ -6,7 +6,7 @@ import type { Request } from "../messages.ts";
 import { dcLiveLimits, dcRating } from "../outlet.ts";
 import type { Conversation } from "../state.ts";
 import { reasonToStop } from "../status.ts";
-import { acRatedW, acTargetW, dischargeLiveLimits, dischargeRating } from "./ratings.ts";
+import { acRatedW, acTargetsW, dischargeLiveLimits, dischargeRating } from "./ratings.ts";
 import { areServicesOutdated } from "./services.ts";
 
 export type Body<Response> = Omit<Response, "Header" | "ResponseCode">;
@@ -27,7 +27,8 @@ function notificationOf(state: Conversation): Iso20Dc.evseNotificationType | und
   if (reasonToStop(state)) return outlet.pause && outlet.errors.length === 0 ? "Pause" : "Terminate";
   if (phase.name !== "charging") return undefined;
   if (areServicesOutdated(state)) return "ServiceRenegotiation";
-  return owedReceipt ? "MeteringConfirmation" : agreement!.outdated ? "ScheduleRenegotiation" : undefined;
+  // A confirmation may never come, and must not keep a new schedule from the car.
+  return agreement!.outdated ? "ScheduleRenegotiation" : owedReceipt && "MeteringConfirmation";
 }
 
 function meterOf({ outlet, owedReceipt }: Conversation, { wantsMeter }: Loop): Iso20Dc.MeterInfoType | undefined {
@@ -105,15 +106,27 @@ export function dcLoop(state: Conversation, request: Loop): Body<Iso20Dc.DC_Char
   return body;
 }
 
-/** Powers are given for all phases together, which asks the car to load them evenly. */
+type Phased<Name extends string> = Record<Name, Rational> & Partial<Record<`${Name}_L${2 | 3}`, Rational>>;
+
+/** One power stands for all phases together. */
+function phased<Name extends string>(name: Name, [first, second, third]: readonly Rational[]): Phased<Name> {
+  return { [name]: first, ...second && { [`${name}_L2`]: second, [`${name}_L3`]: third } } as Phased<Name>;
+}
+
+/** A car whose phases differ is told of each, which says that it may load them unevenly. */
 export function acLimits(
   state: Conversation,
   bidirectional: boolean,
 ): Body<Iso20Ac.AC_ChargeParameterDiscoveryResType> {
   const { acParameters, acRatedPowerW, acRatedDischargeW = 0, acLeastW, acPresentW } = state.outlet;
+  const isUneven = (state.unevenPhases.charge ?? state.unevenPhases.discharge) !== undefined;
+  const shares = (totalW: number | undefined): number[] =>
+    isUneven ? Array(3).fill(acRatedW(state, totalW) / 3) : [acRatedW(state, totalW)];
+  const toCar = (totalW: number | undefined): Rational[] => shares(totalW).map((watts) => toRational(watts));
+  const fromCar = (totalW: number): Rational[] => shares(totalW).map((watts) => discharge(state, watts));
   const charge = {
-    EVSEMaximumChargePower: toRational(acRatedW(state, acRatedPowerW)),
-    EVSEMinimumChargePower: toRational(acRatedW(state, acLeastW.charge)),
+    ...phased("EVSEMaximumChargePower", toCar(acRatedPowerW)),
+    ...phased("EVSEMinimumChargePower", toCar(acLeastW.charge)),
     EVSENominalFrequency: toRational(acParameters?.nominal_frequency ?? USUAL_FREQUENCY_HZ),
     MaximumPowerAsymmetry: toRational(acParameters?.max_power_asymmetry),
     EVSEPowerRampLimitation: toRational(acParameters?.power_ramp_limitation),
@@ -123,21 +136,22 @@ export function acLimits(
   return {
     BPT_AC_CPDResEnergyTransferMode: {
       ...charge,
-      EVSEMaximumDischargePower: discharge(state, acRatedW(state, acRatedDischargeW)),
-      EVSEMinimumDischargePower: discharge(state, acRatedW(state, acLeastW.discharge)),
+      ...phased("EVSEMaximumDischargePower", fromCar(acRatedDischargeW)),
+      ...phased("EVSEMinimumDischargePower", fromCar(acLeastW.discharge)),
     },
   };
 }
 
 export function acLoop(state: Conversation, request: Loop): Body<Iso20Ac.AC_ChargeLoopResType> {
   const { acTarget, acPresentW } = state.outlet;
+  const targetsW = reasonToStop(state) ? [0] : acTargetsW(state, request);
   const form = `${isBidirectional(request.service) ? "BPT_" : ""}${request.dynamic ? "Dynamic" : "Scheduled"}` as const;
   return {
     EVSEStatus: statusOf(state),
     MeterInfo: meterOf(state, request),
     EVSETargetFrequency: toRational(acTarget?.target_frequency),
     [`${form}_AC_CLResControlMode`]: {
-      EVSETargetActivePower: toRational(reasonToStop(state) ? 0 : acTargetW(state)),
+      ...phased("EVSETargetActivePower", targetsW.map((watts) => toRational(watts))),
       EVSETargetReactivePower: toRational(acTarget?.target_reactive_power?.total),
       EVSEPresentActivePower: toRational(acPresentW),
     },

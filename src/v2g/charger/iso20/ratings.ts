@@ -1,9 +1,10 @@
 /** The outlet's numbers, as they hold for the service that the car has selected. All are magnitudes but the target. */
 
 import { isBidirectional } from "../../iso20.ts";
-import type { Limits } from "../messages.ts";
+import type { Limits, Request } from "../messages.ts";
 import { acLiveLimitA, type Outlet } from "../outlet.ts";
-import { type Conversation, isDynamic } from "../state.ts";
+import type { Conversation } from "../state.ts";
+import { mayGive, mayTake } from "./battery.ts";
 import { connectorsOf } from "./services.ts";
 
 type Bounds = Omit<Limits, "voltageV">;
@@ -32,14 +33,22 @@ function acLiveW(state: Conversation): number {
   return acLiveLimitA(state.outlet) * state.outlet.acVoltageV * phasesInUse(state);
 }
 
-/** Negative for discharge. In dynamic control the car must follow it, so it is one that the car can follow. */
-export function acTargetW(state: Conversation): number {
-  const { outlet, service, carLimits: car, standby } = state;
+/**
+ * One that the car can follow, negative for discharge. It is for all phases together, which asks the car to load them
+ * evenly; or for each of the three, if the car cannot.
+ */
+export function acTargetsW(state: Conversation, request: Request<"ChargeLoop">): readonly number[] {
+  const { outlet, service, carLimits: car, unevenPhases, standby } = state;
   const wantedW = standby ? 0 : outlet.acTarget?.target_active_power.total ?? acLiveW(state);
-  if (wantedW < 0 && !isBidirectional(service?.energy_transfer)) return 0;
-  if (!isDynamic(state)) return wantedW;
-  const [leastW = 0, mostW = 0] = wantedW < 0
-    ? [car.min_discharge_power, car.max_discharge_power]
-    : [car.min_charge_power, car.max_charge_power];
-  return Math.abs(wantedW) < leastW ? 0 : Math.sign(wantedW) * Math.min(Math.abs(wantedW), mostW);
+  const gives = wantedW < 0;
+  if (gives ? !isBidirectional(service?.energy_transfer) || !mayGive(state, request) : !mayTake(request)) return [0];
+  const [leastW = 0, mostW = 0, phasesW] = gives
+    ? [car.min_discharge_power, car.max_discharge_power, unevenPhases.discharge]
+    : [car.min_charge_power, car.max_charge_power, unevenPhases.charge];
+  // The limit on each phase is known only for charging.
+  const shareW = phasesW &&
+    (gives ? -wantedW / 3 : Math.min(wantedW / phasesW.filter(Boolean).length, acLiveW(state) / 3));
+  const targetsW = phasesW?.map((phaseW) => Math.min(phaseW, shareW || 0)) ?? [Math.min(Math.abs(wantedW), mostW)];
+  if (targetsW.reduce((sum, targetW) => sum + targetW) < leastW) return [0];
+  return gives ? targetsW.map((targetW) => -targetW) : targetsW;
 }

@@ -36,10 +36,11 @@ export function continueLoop(turn: Turn): ResponseCode {
 
 export function takeReceipt(turn: Turn, receipt: Request<"MeteringReceipt">, payload: Uint8Array): ResponseCode {
   const { contract, owedReceipt, sessionId } = turn.state;
-  const { id, energyWh, timeS } = owedReceipt!;
+  const { id, energyWh, exportWh, timeS } = owedReceipt!;
   turn.state.owedReceipt = undefined;
   if (receipt.receiptSessionId !== sessionId) return "FAILED_UnknownSession";
-  const isEcho = receipt.meterId === id && receipt.energyWh === energyWh && (receipt.timeS ?? timeS) === timeS;
+  const isEcho = receipt.meterId === id && receipt.energyWh === energyWh && (receipt.timeS ?? timeS) === timeS &&
+    (receipt.exportWh ?? exportWh) === exportWh;
   if (!isEcho) return "FAILED_MeteringSignatureNotValid";
   if (contract === undefined) return "OK";
 

@@ -48,7 +48,7 @@ export function reportFailure(turn: Turn, why: string): void {
 }
 
 export function stopSession(turn: Turn, { pause, renegotiates, termination }: Request<"SessionStop">): ResponseCode {
-  const { phase, outlet, sessionId, evccId, service, vehicleChain } = turn.state;
+  const { phase, outlet, sessionId, evccId, service, contract, vehicleChain } = turn.state;
   if (renegotiates) return renegotiateService(turn);
   turn.publish("ev_termination", termination);
   const expected = pause || phase.name === "stopped" || isHalted(outlet) || outlet.noEnergy !== undefined;
@@ -56,7 +56,10 @@ export function stopSession(turn: Turn, { pause, renegotiates, termination }: Re
   else reportFailure(turn, "it has ended the session early");
   const paused = pause && phase.name !== "refused";
   if (paused) {
-    turn.effects.push({ type: "keep", paused: { sessionId, evccId, service, vehicle: vehicleChain[0]?.toBase64() } });
+    turn.effects.push({
+      type: "keep",
+      paused: { sessionId, evccId, service, contract, vehicle: vehicleChain[0]?.toBase64() },
+    });
   }
   linger(turn, paused ? "dlink_pause" : "dlink_terminate");
   return "OK";

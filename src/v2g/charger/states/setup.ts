@@ -36,6 +36,7 @@ export function setUpSession(turn: Turn, { evccId }: Request<"SessionSetup">, op
   state.phase = { name: speaksIso20(state) ? "authorizationSetup" : "serviceDiscovery" };
   if (resumed && paused.service) {
     takeUp(turn, paused.service);
+    state.contract = paused.contract;
     state.phase = { name: "resumed" };
   }
   return resumed ? "OK_OldSessionJoined" : "OK_NewSessionEstablished";

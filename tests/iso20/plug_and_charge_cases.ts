@@ -15,10 +15,16 @@ const CONTRACT = keyedChainOf(pki, "MO_LEAF_20");
 const TLS_1_3: Changes = { car_v2g: { config: { enable_tls_1_3: true } } };
 const INSTALLS: Changes = { car_v2g: { config: { is_cert_install_needed: true } } };
 
-function contractLike(variation: Parameters<DevPki["issueWithKey"]>[1]): KeyedChain {
-  const { certificate, privateKey } = pki.issueWithKey("MO_LEAF_20", variation);
-  return { chain: [certificate, ...pki.subCasOf("MO_LEAF_20")], key: privateKey };
+const EXPIRED = { notBeforeMs: NOW_MS - 9 * DAY_MS, notAfterMs: NOW_MS - DAY_MS };
+
+type Variation = Parameters<DevPki["issueWithKey"]>[1];
+
+function leafLike(role: "MO_LEAF_20" | "VEHICLE_LEAF_20", variation: Variation): KeyedChain {
+  const { certificate, privateKey } = pki.issueWithKey(role, variation);
+  return { chain: [certificate, ...pki.subCasOf(role)], key: privateKey };
 }
+
+const contractLike = (variation: Variation) => leafLike("MO_LEAF_20", variation);
 
 /** A store with both of the charger's chains, and a car with `contract`. */
 async function start(contract: KeyedChain, changes: Changes[] = [], credentials: Partial<CarCredentials> = {}) {
@@ -67,14 +73,16 @@ for (const [kind, contract] of [["P-521", CONTRACT], ["Ed448", contractLike({ ke
   });
 }
 
-Deno.test("a paused session is joined by the same certificate, with no new authorisation", async () => {
-  await using it = await start(CONTRACT);
+Deno.test("a paused session is joined by the same certificate, with no new authorisation and the same contract", async () => {
+  await using it = await start(CONTRACT, [{ outlet: { config: { ev_receipt_required: true } } }]);
   await it.station.step({ car: CHARGE_DC });
   await it.station.until(it.flows);
   await it.station.step({
     car: `iso_pause_charging;iso_wait_v2g_session_stopped;sleep 10;iso_start_bcb_toggle 1;${CHARGE_DC}`,
   });
-  await it.station.until(() => it.said(/resumed/) && it.flows());
+  await it.station.until(() =>
+    it.said(/resumed/) && it.flows() && it.station.seen("v2g.charger.metering_receipt").length === 2
+  );
   assert.deepEqual([it.station.seen("v2g.charger.require_auth_pnc").length, warnings(it.station)], [1, []]);
 });
 
@@ -90,7 +98,7 @@ const stranger = DevPki.make({ random: seededRandom(21, "pki"), atMs: NOW_MS });
 const TURNED_DOWN: [string, () => KeyedChain, Changes[], RegExp][] = [
   [
     "an expired contract",
-    () => contractLike({ notBeforeMs: NOW_MS - 9 * DAY_MS, notAfterMs: NOW_MS - DAY_MS }),
+    () => contractLike(EXPIRED),
     [],
     /WARNING_CertificateExpired/,
   ],
@@ -131,10 +139,11 @@ Deno.test("a contract that another key has signed for ends the session", async (
 });
 
 for (
-  const [what, vehicle] of [["none", undefined], [
-    "a stranger's",
-    () => identity(keyedChainOf(stranger, "VEHICLE_LEAF")),
-  ]] as const
+  const [what, vehicle] of [
+    ["none", undefined],
+    ["a stranger's", () => identity(keyedChainOf(stranger, "VEHICLE_LEAF"))],
+    ["expired", () => identity(leafLike("VEHICLE_LEAF_20", EXPIRED))],
+  ] as const
 ) {
   Deno.test(`with enforce_tls_1_3, a vehicle whose certificate is ${what} gets no conversation`, async () => {
     await using it = await start(CONTRACT, [{ v2g: { config: { enforce_tls_1_3: true } } }], { vehicle: vehicle?.() });

@@ -110,12 +110,12 @@ Deno.test("a refused payment is a warning that opens nothing, and tries are coun
   assert.deepEqual(codes, [...Array(8).fill("WARNING_AuthorizationSelectionInvalid"), "FAILED"]);
 });
 
-Deno.test("a car that falls silent in the loop loses its power after 10 s, and the next is served", async () => {
+Deno.test("a car that falls silent in the loop is given up after 10 s, and the next is served", async () => {
   const { plugIn, rig, signals } = await iso20Stand();
   await (await plugIn()).reach("DC_ChargeLoop");
-  await rig.advance(9000);
+  await rig.advance(9900);
   assert.ok(!signals().includes("dc_open_contactor"));
-  await rig.advance(1100);
+  await rig.advance(200);
   assert.deepEqual(signals().slice(-3), ["current_demand_finished", "dc_open_contactor", "dlink_error"]);
   await (await plugIn()).reach("DC_ChargeLoop");
 });

@@ -1,17 +1,8 @@
 import assert from "node:assert/strict";
 import { Iso15118Extensions } from "../../src/contracts/iso15118_extensions.ts";
 import { fromRational, toRational } from "../../src/v2g/iso20.ts";
-import { DYNAMIC_DC, REQUESTS } from "./requests.ts";
+import { DYNAMIC_DC, REQUESTS, SCHEDULED_DC as SCHEDULED } from "./requests.ts";
 import { iso20Stand } from "./stand.ts";
-
-const SCHEDULED = {
-  ServiceSelection: { SelectedEnergyTransferService: { ServiceID: 2, ParameterSetID: 2 } },
-  ScheduleExchange: { Dynamic_SEReqControlMode: undefined, Scheduled_SEReqControlMode: { DepartureTime: 7200 } },
-  DC_ChargeLoop: {
-    Dynamic_DC_CLReqControlMode: undefined,
-    Scheduled_DC_CLReqControlMode: { EVTargetCurrent: toRational(50), EVTargetVoltage: toRational(400) },
-  },
-};
 
 async function backendStand() {
   const stand = await iso20Stand();
