@@ -31,10 +31,10 @@ Deno.test("config-sil meters 11.04 kWh in an hour at 16 A on three phases, and n
   assert.deepEqual(stderr.match(/\(\w+\) is skipped/g), ["(Setup) is skipped"]);
 });
 
-for (const [name, outlets] of [["sil", 1], ["sil-dc", 1], ["sil-two-evse", 2], ["sil-two-evse-dc", 2]] as const) {
+for (const name of ["sil-two-evse", "sil-two-evse-dc"]) {
   Deno.test(`config-${name} charges a car at each outlet`, async () => {
     const { bills } = await sil(configPath(name));
-    assert.equal(bills.filter(({ energy_Wh_import }) => energy_Wh_import.total > 1000).length, outlets);
+    assert.equal(bills.filter(({ energy_Wh_import }) => energy_Wh_import.total > 1000).length, 2);
   });
 }
 

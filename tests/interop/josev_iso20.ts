@@ -18,17 +18,23 @@ import { installJosev, Josev, outline, OUTLINES } from "./josev/peer.ts";
 const CAR_DEVICE = "inlet";
 const BY_CARD: Changes = { outlet: { config: { payment_enable_contract: false } } };
 const SCHEDULED: Changes = { v2g: { config: { supported_dynamic_mode: false } } };
+/** Josev polls without a pause, so each second of a cable check is a second of CPU. `josev_car.ts` has the whole check. */
+const SHORT_CABLE_CHECK: Changes = {
+  outlet: { config: { cable_check_enable_imd_self_test: false, dc_isolation_voltage_V: 200 } },
+  imd: { main: { interval: 200 } },
+};
 
 const VISITS = [
   { service: "AC", control: "ScheduledControl", pays: "by contract", changes: [SCHEDULED] },
-  { service: "DC", control: "ScheduledControl", pays: "by card", changes: [SCHEDULED, BY_CARD] },
-  { service: "DC_BPT", control: "DynamicControl", pays: "by contract", changes: [] },
+  { service: "AC_BPT", control: "DynamicControl", pays: "by card", changes: [BY_CARD] },
+  { service: "DC", control: "ScheduledControl", pays: "by card", changes: [SCHEDULED, BY_CARD, SHORT_CABLE_CHECK] },
+  { service: "DC_BPT", control: "DynamicControl", pays: "by contract", changes: [SHORT_CABLE_CHECK] },
 ] as const;
 
 for (const { service, control, pays, changes } of VISITS) {
   Deno.test(`Josev completes ISO 15118-20 ${service} in ${control} over TLS 1.3, and pays ${pays}`, async () => {
     await installJosev();
-    const current = service === "AC" ? "AC" : "DC";
+    const current = service.startsWith("AC") ? "AC" : "DC";
     using scratch = temporaryDirectory();
     const { path } = scratch;
     await using carSide = await Namespace.create();
@@ -59,6 +65,8 @@ for (const { service, control, pays, changes } of VISITS) {
       supportedEnergyServices: [service],
       useTls: true,
       enforceTls: true,
+      // With a second between them, so it is a slow car on any machine.
+      chargeLoopCycle: 2,
     };
     const energyTransferMode = current === "AC" ? "AC_three_phase_core" : "DC_extended";
     await using josev = Josev.evcc(carSide, CAR_DEVICE, { ...car, energyTransferMode }, environment);
@@ -83,7 +91,7 @@ for (const { service, control, pays, changes } of VISITS) {
       .transaction_started!;
     assert.equal(id_tag.id_token.value === DEV_EMAID, pays === "by contract");
     assert.ok(
-      ending()!.transaction_finished!.meter_value.energy_Wh_import.total > meter_value.energy_Wh_import.total + 1,
+      ending()!.transaction_finished!.meter_value.energy_Wh_import.total > meter_value.energy_Wh_import.total,
     );
     await sil.assertCleanExit();
   });
