@@ -8,6 +8,8 @@ deno=$root/libexec/deno
 [ -e "$deno" ] || deno=$(node "$root/libexec/find_deno.cjs")
 cache=${CACHE_DIRECTORY:-${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/denali}
 export DENO_DIR="$cache/code-@BUILD@" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
+# Or Deno would read, at each start, every file that some config could import.
+export DENO_UNSTABLE_LAZY_DYNAMIC_IMPORTS=1
 
 # Takes flags of `deno run`, one to a line, and then Denali's arguments.
 start() {
@@ -52,4 +54,4 @@ esac
 # A station waits for months, and computes little: memory is worth more than speed.
 export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-1}"
 start "$permissions
---v8-flags=--optimize-for-size,--max-semi-space-size=1,--max-opt=1" "$@"
+--v8-flags=--optimize-for-size,--max-semi-space-size=1,--max-opt=1,--no-short-builtin-calls" "$@"

@@ -1,9 +1,15 @@
 /** The two ways to fill `StoragePort`. In both, `open` runs at once, so that a bad file stops the station's start. */
 
+import { statSync } from "node:fs";
+import { dirname } from "node:path";
 import { type Database, type Statement, StoragePort } from "../../contracts/ports/storage.ts";
 import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts";
-import { SqliteFile } from "./sqlite_file.ts";
+import { makeDirectory } from "../files.ts";
+import { SqliteFile, unusable } from "./sqlite_file.ts";
 import { StorageThread } from "./storage_thread.ts";
+
+const IN_MEMORY = ":memory:";
+const SMALLEST_PAGE_BYTES = 512;
 
 /** From a path as a config names it, to the place of the file. */
 export type ResolvePath = (configuredPath: string) => string;
@@ -12,7 +18,7 @@ export type ResolvePath = (configuredPath: string) => string;
 export function inlineStorage(resolvePath: ResolvePath, { durable = true }: { durable?: boolean } = {}): PortBinding {
   return bindPort(StoragePort, (user) => ({
     open(path: string, migrations: readonly string[]): Database {
-      const file = new SqliteFile(resolvePath(path), migrations, durable);
+      const file = openFile(resolvePath(path), migrations, durable);
       user.onStop(() => file.close());
       return {
         write: (...statements) => settleFor(user, () => file.write(statements)),
@@ -29,7 +35,7 @@ export function workerStorage(resolvePath: ResolvePath): PortBinding {
   return bindPort(StoragePort, (user) => ({
     open(configuredPath: string, migrations: readonly string[]): Database {
       const path = resolvePath(configuredPath);
-      new SqliteFile(path, migrations, true).close();
+      openFile(path, migrations, true).close();
       const thread = shared ??= new StorageThread();
       const file = opened++;
       const opening = settleFor(user, () => thread.ask({ type: "open", file, path, migrations }));
@@ -47,6 +53,27 @@ export function workerStorage(resolvePath: ResolvePath): PortBinding {
       };
     },
   }));
+}
+
+function openFile(path: string, migrations: readonly string[], durable: boolean): SqliteFile {
+  if (path !== IN_MEMORY) {
+    makeDirectory(dirname(path));
+    expectDatabaseOrNothing(path);
+  }
+  return new SqliteFile(path, migrations, durable);
+}
+
+/** SQLite itself would take a file of one byte for an empty database, and overwrite it. */
+function expectDatabaseOrNothing(path: string): void {
+  try {
+    const found = statSync(path, { throwIfNoEntry: false });
+    if (found?.isDirectory()) throw new Error("it is a directory");
+    if (found !== undefined && found.size > 0 && found.size < SMALLEST_PAGE_BYTES) {
+      throw new Error("it is not a database");
+    }
+  } catch (thrown) {
+    throw unusable(path, thrown);
+  }
 }
 
 /** A module that has stopped starts no more work, and hears no more of the work that it began. */

@@ -1,14 +1,11 @@
-import { statSync } from "node:fs";
-import { dirname } from "node:path";
+// The storage thread loads this. Each further module of Node's would cost it megabytes, so files are left to mod.ts.
+
 import { DatabaseSync, type StatementSync } from "node:sqlite";
 import type { Statement } from "../../contracts/ports/storage.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { describeThrown } from "../../runtime/log.ts";
-import { makeDirectory } from "../files.ts";
 
-const IN_MEMORY = ":memory:";
 const LOCK_WAIT_MS = 5000;
-const SMALLEST_PAGE_BYTES = 512;
 
 /** One SQLite database, synchronously. Both storage ports are built on it. */
 export class SqliteFile {
@@ -17,10 +14,8 @@ export class SqliteFile {
 
   /** Throws an `InputError` for a file that cannot serve, and leaves that file as it was. */
   constructor(path: string, migrations: readonly string[], durable: boolean) {
-    if (path !== IN_MEMORY) makeDirectory(dirname(path));
     let database: DatabaseSync | undefined;
     try {
-      if (path !== IN_MEMORY) expectDatabaseOrNothing(path);
       this.#database = database = new DatabaseSync(path);
       database.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
       const [{ user_version: version }] = this.read<{ user_version: number }>(["PRAGMA user_version"]);
@@ -29,8 +24,7 @@ export class SqliteFile {
       if (version < migrations.length) this.#migrate(migrations, version);
     } catch (thrown) {
       database?.close();
-      const fix = "It was left as it is. Move it away, or name another path.";
-      throw new InputError(`${path}: cannot be used as a database: ${describeThrown(thrown)}. ${fix}`);
+      throw unusable(path, thrown);
     }
   }
 
@@ -83,11 +77,7 @@ export class SqliteFile {
   }
 }
 
-/** SQLite itself would take a file of one byte for an empty database, and overwrite it. */
-function expectDatabaseOrNothing(path: string): void {
-  const found = statSync(path, { throwIfNoEntry: false });
-  if (found?.isDirectory()) throw new Error("it is a directory");
-  if (found !== undefined && found.size > 0 && found.size < SMALLEST_PAGE_BYTES) {
-    throw new Error("it is not a database");
-  }
+export function unusable(path: string, thrown: unknown): InputError {
+  const fix = "It was left as it is. Move it away, or name another path.";
+  return new InputError(`${path}: cannot be used as a database: ${describeThrown(thrown)}. ${fix}`);
 }
