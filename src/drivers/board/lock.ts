@@ -50,8 +50,10 @@ export class MotorLock {
     }
   }
 
+  /** A failure that has passed does not say that the lock has moved, so the order is given again. */
   setFailed(failed: boolean): void {
     const type = "connector_lock/MREC1ConnectorLockFailure";
+    if (!failed && this.#wanted !== undefined && this.lock.errors.isActive(type)) this.#move();
     if (failed) this.lock.errors.raise({ type, severity: "High", message: "The board says that its lock has failed." });
     else this.lock.errors.clear(type);
   }

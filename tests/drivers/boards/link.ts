@@ -184,6 +184,18 @@ for (const [name, entries] of Object.entries({ Yeti: YETI, phyVERSO: PHYVERSO })
     assert.equal(station.bay.totalsWh.carReceived, 0);
   });
 
+  Deno.test(`${name}: a lock that comes free is closed before power flows`, async () => {
+    await using station = await startEmulated(entries);
+    await station.wait(5);
+    await station.step({ fault: "stuck_lock", car: CHARGE_AC });
+    await station.wait(4);
+    await station.step({ mend: "stuck_lock" });
+    await station.wait(0.1);
+    await station.step({ token: "CARD" });
+    await station.until(() => flows(station), 5);
+    assert.ok(station.bay.charger.locked);
+  });
+
   Deno.test(`${name}: welded relays cost one reset, and keep the plug locked`, async () => {
     await using station = await charging();
     station.expectedFailures = /invariant [15]/;
