@@ -66,7 +66,6 @@ Deno.test("an AC and a DC car charge from the page, a fault stops one, and the t
     await backend.getByRole("switch").click();
     await page.getByText("OCPP 1.6").waitFor();
     await backend.getByLabel("Command").selectOption("UnlockConnector");
-    await until(page, "!document.querySelector('textarea').value.includes('idTag')");
     await press(backend, "Send");
     await reaches(ac, "Finished");
     await press(ac, "Unplug");
@@ -212,7 +211,6 @@ Deno.test("a car feeds the grid as the manual says, and the station comes back f
   const [outlet, backend] = ["Outlet 1", "Backend"].map((name) => region(page, name));
   await page.getByText("OCPP 2.1").waitFor();
   await backend.getByLabel("Command").selectOption("SetChargingProfile");
-  await until(page, "document.querySelector('textarea').value.includes('chargingProfile')");
   await press(backend, "Send");
   await until(page, "document.querySelector('textarea[readonly]').value.includes('Accepted')");
   await backend.getByLabel("Payload").fill(/^evseId: [^`]+/m.exec(manual)![0]);

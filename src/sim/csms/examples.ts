@@ -9,6 +9,7 @@ const HOUR_MS = 3_600_000;
 const USUAL: Readonly<Record<string, string | number>> = {
   idTag: "REMOTE1",
   idToken: "REMOTE1",
+  type: "Central", // Of an idToken in 2.1, where it is no enum.
   key: "HeartbeatInterval",
   value: "60",
   stackLevel: 0,

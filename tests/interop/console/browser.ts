@@ -44,6 +44,7 @@ export async function lookAt(page: Page, name: string) {
   const shoot = async (suffix: string, colorScheme: "light" | "dark") => {
     if (directory === undefined) return;
     await page.emulateMedia({ colorScheme });
+    await page.evaluate("scrollTo(0, 0)");
     await page.waitForTimeout(700);
     await page.screenshot({ path: `${directory}/${name}-${suffix}.png`, fullPage: true });
   };

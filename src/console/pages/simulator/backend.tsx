@@ -23,15 +23,17 @@ export function Backend({ backend }: Pick<SimulatorView, "backend">): JSX.Elemen
 
 function Calls({ calls }: { calls: readonly string[] }): JSX.Element {
   const [call, setCall] = useState(calls.find((name) => name.endsWith("StartTransaction")) ?? calls[0]);
-  const [payload, setPayload] = useState("");
+  const [payload, setPayload] = useState<string>();
   const [outcome, setOutcome] = useState<{ answer?: string; problem?: string }>({});
   useEffect(() => {
     setOutcome({});
-    act({ do: "example", call }).then((example) => setPayload(JSON.stringify(example ?? {}, null, 2)));
+    let isWanted = true;
+    act({ do: "example", call }).then((example) => isWanted && setPayload(JSON.stringify(example ?? {}, null, 2)));
+    return () => void (isWanted = false);
   }, [call]);
   const send = submitting(() => {
     setOutcome({});
-    ask({ do: "call", call, payload }).then(
+    ask({ do: "call", call, payload: payload! }).then(
       (answer) => setOutcome({ answer: JSON.stringify(answer, null, 2) }),
       ({ message }) => setOutcome({ problem: sentence(message.replace(/^payload:(\d+): error/gm, "Line $1")) }),
     );
@@ -43,18 +45,19 @@ function Calls({ calls }: { calls: readonly string[] }): JSX.Element {
           aria-label="Command"
           class="grows"
           value={call}
-          onChange={(event) => setCall(event.currentTarget.value)}
+          onChange={(event) => (setPayload(undefined), setCall(event.currentTarget.value))}
         >
           {calls.map((name) => <option key={name}>{name}</option>)}
         </select>
-        <button type="submit" class="primary">Send</button>
+        <button type="submit" class="primary" disabled={payload === undefined}>Send</button>
       </div>
       <div class="halves">
         <Field label="Payload" problem={outcome.problem}>
           <textarea
             rows={7}
             spellcheck={false}
-            value={payload}
+            value={payload ?? ""}
+            disabled={payload === undefined}
             onInput={(event) => setPayload(event.currentTarget.value)}
           />
         </Field>
