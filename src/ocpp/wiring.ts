@@ -3,9 +3,13 @@
 import type { Reservation } from "../contracts/reservation.ts";
 import type { Connection, Interface, Value, VariableName } from "../runtime/interface.ts";
 import type { Equipment, ReservationDesk } from "./core/equipment.ts";
+import { within } from "./core/services.ts";
 import { STATION } from "./core/smart_charging/profile.ts";
 import type { SharedContext } from "./manifest.ts";
 import type { OutletBank } from "./outlet_bank.ts";
+
+/** A backend waits 30 s for its answer. */
+const VENDOR_WAIT_MS = 20_000;
 
 export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment {
   const { config, provides, requires, ports, clock } = context;
@@ -27,7 +31,9 @@ export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment
       perform: (type, scheduled) =>
         clock.sleep(config.ResetStopDelay * 1000).then(() => system.reset({ type, scheduled })),
     },
-    dataTransfer: data_transfer && ((request) => data_transfer.data_transfer({ request })),
+    dataTransfer: data_transfer &&
+      (async (request) =>
+        await within(clock, VENDOR_WAIT_MS, data_transfer.data_transfer({ request })) ?? { status: "Rejected" }),
     createLog: (name, folder = ".") => ports.logs.create(`${config.MessageLogPath}/${folder}`, name),
     describeStation: charger_information && (() => charger_information.get_charger_information()),
     describeOutlet: (outlet) => bank.describe(outlet),

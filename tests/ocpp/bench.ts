@@ -137,6 +137,12 @@ export type Meddling = "swallow" | "lose answer" | { result: unknown } | { error
 export const VERSIONS = ["1.6", "2.0.1", "2.1"] as const;
 export type Version = typeof VERSIONS[number];
 
+/** The entry of a whole station's OCPP module, whose keys are in `ocpp-config.json`. */
+export function moduleFor(version: Version) {
+  const config = { ChargePointConfigPath: "ocpp-config.json", SupportedOcppVersions: `ocpp${version}` };
+  return version === "1.6" ? { module: "OCPP" } : { module: "OCPP201", config };
+}
+
 /** The same test for each version. */
 export function eachVersion(name: string, test: (version: Version) => Promise<void>) {
   for (const version of VERSIONS) Deno.test(`${name} (${version})`, () => test(version));

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Bench, type BenchOptions, configText } from "./bench.ts";
+import { Bench, type BenchOptions, configText, eachVersion } from "./bench.ts";
 
 async function dialled(options: BenchOptions) {
   const { url, credentials } = (await new Bench(options).boot()).dials[0].address;
@@ -20,9 +20,10 @@ Deno.test("the URL ends in the station's id, however it was written", async () =
   assert.deepEqual(await dialled({ keys: { Internal } }), { url: "ws://[::1]:9000/DE*A%201%2F2" });
 });
 
-Deno.test("case 46: a URL without a scheme is wss under security profile 2", async () => {
+eachVersion("case 46: a URL without a scheme is wss under security profile 2", async (version) => {
   const credentials = { user: "cp1", password: AuthorizationKey };
-  const under = (SecurityProfile: number) => dialled({ keys: { Security: { SecurityProfile, AuthorizationKey } } });
+  const under = (SecurityProfile: number) =>
+    dialled({ version, keys: { Security: { SecurityProfile, AuthorizationKey } } });
   assert.deepEqual(await under(0), { url: "ws://csms.invalid/ocpp/cp1" });
   assert.deepEqual(await under(1), { url: "ws://csms.invalid/ocpp/cp1", credentials });
   assert.deepEqual(await under(2), { url: "wss://csms.invalid/ocpp/cp1", credentials });

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { Auth } from "../../src/contracts/authorization.ts";
 import { ChargerInformation } from "../../src/contracts/charger_information.ts";
 import { System } from "../../src/contracts/system.ts";
-import { Bench, configText, gaps, MINUTE } from "./bench.ts";
+import { Bench, configText, eachVersion, gaps, MINUTE } from "./bench.ts";
+import { keysIn } from "./keys.ts";
 
 type Listed = { key: string; readonly: boolean; value?: string };
 
@@ -73,33 +74,47 @@ Deno.test("ChangeConfiguration takes only what a key can hold and the station wi
   }
 });
 
-Deno.test("case 72: a change outlasts a restart, until someone edits that key in the file", async () => {
-  const files = {
-    "ocpp-config.json": configText({ Core: { MeterValueSampleInterval: 60, TransactionMessageAttempts: 3 } }),
-  };
-  const bench = await new Bench({ files }).boot();
-  await change(bench, "MeterValueSampleInterval", "15");
-  await change(bench, "TransactionMessageAttempts", "9");
-  await bench.powerCut();
-  files["ocpp-config.json"] = configText({ Core: { MeterValueSampleInterval: 60, TransactionMessageAttempts: 5 } });
-  await bench.boot();
-  assert.deepEqual([
-    await valueOf(bench, "MeterValueSampleInterval"),
-    await valueOf(bench, "TransactionMessageAttempts"),
-  ], ["15", "5"]);
+eachVersion("case 72: a change outlasts a restart, until someone edits that key in the file", async (version) => {
+  const file = (MeterValueSampleInterval: number) =>
+    configText({ Core: { MeterValueSampleInterval, StopTransactionOnInvalidId: true } });
+  const files = { "ocpp-config.json": file(60) };
+  const bench = await new Bench({ version, files }).boot();
+  const keys = keysIn(version, bench.call.bind(bench));
+  await keys.change("MeterValueSampleInterval", "15");
+  await keys.change("StopTransactionOnInvalidId", "false");
+  for (const [inFile, expected] of [[60, "15"], [90, "90"]] as const) {
+    await bench.powerCut();
+    files["ocpp-config.json"] = file(inFile);
+    await bench.boot();
+    assert.equal(await keys.read("MeterValueSampleInterval"), expected);
+    assert.equal(await keys.read("StopTransactionOnInvalidId"), "false");
+  }
 });
 
-Deno.test("case 72: Auth's own timeout stands until ConnectionTimeOut is set, and from then on at each start", async () => {
-  const bench = await new Bench({ equip: (rig) => (rig.fake("auth", Auth), { auth: ["auth"] }) }).boot();
-  const told = () => bench.rig.seen("auth.main.set_connection_timeout");
-  assert.deepEqual([await change(bench, "ConnectionTimeOut", "5"), told()], ["Rejected", []]);
-  assert.deepEqual([await change(bench, "ConnectionTimeOut", "45"), told()], ["Accepted", [{
-    connection_timeout: 45,
-  }]]);
-  await bench.powerCut();
-  await bench.boot();
-  assert.deepEqual(told(), [{ connection_timeout: 45 }]);
-});
+eachVersion(
+  "case 72: Auth's own timeout stands, and is shown, until the backend sets another for good",
+  async (version) => {
+    const equip = (rig: Bench["rig"]) => {
+      const show = (seconds: number): void => auth.publish("connection_timeout", seconds);
+      const auth = rig.fake("auth", Auth, {
+        set_connection_timeout: ({ connection_timeout }) => show(connection_timeout),
+      });
+      rig.time.after(0, () => told().length > 0 || show(7));
+      return { auth: ["auth"] };
+    };
+    const bench = new Bench({ version, equip });
+    const told = (): unknown[] => bench.rig.seen("auth.main.set_connection_timeout");
+    const keys = keysIn(version, bench.call.bind(await bench.boot()));
+    assert.equal(await keys.change("ConnectionTimeOut", "5"), "Rejected");
+    assert.deepEqual([await keys.read("ConnectionTimeOut"), told()], ["7", []]);
+    assert.deepEqual([await keys.change("ConnectionTimeOut", "45"), told()], ["Accepted", [{
+      connection_timeout: 45,
+    }]]);
+    await bench.powerCut();
+    await bench.boot();
+    assert.deepEqual([await keys.read("ConnectionTimeOut"), told()], ["45", [{ connection_timeout: 45 }]]);
+  },
+);
 
 Deno.test("new intervals hold at once, in a running charge too", async () => {
   const bench = await new Bench().boot();

@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
 import { EvseSecurity } from "../../src/contracts/evse_security.ts";
-import { hashDataOnWire } from "../../src/ocpp/core/security/hash_data.ts";
 import { DEV_EMAID, hashDataOf, pemOf } from "../../src/security/mod.ts";
 import { Bench, HOUR } from "./bench.ts";
-import { DAY_S, foreignPki, hashOfRoot, INSTALLING, pki, pncStation, time } from "./plug_and_charge_support.ts";
+import { DAY_S, foreignPki, hashOfRoot, INSTALLING, pki, pncStation } from "./plug_and_charge_support.ts";
 
 Deno.test("a car installs a contract from the backend, is authorised by its hashes, and is billed to its eMAID", async () => {
   await using station = await pncStation({}, { changes: INSTALLING });
@@ -50,44 +49,6 @@ for (const allowed of [true, false]) {
   });
 }
 
-Deno.test("case 32: a contract that names no OCSP responder goes to the backend as a chain, if that is allowed", async () => {
-  await using station = await pncStation({ CentralContractValidationAllowed: true });
-  const [, ...subCas] = pki.chainOf("MO_LEAF");
-  const certificate = pemOf([pki.issueWithKey("MO_LEAF", { ocspUrl: undefined }).certificate, ...subCas]);
-  const ofSubCa = { ...hashDataOnWire(hashDataOf(subCas[0], subCas[1])), responderURL: "http://ocsp.invalid/" };
-  assert.equal(await station.judge({ certificate }), "Accepted");
-  assert.equal(await station.judge({ certificate, iso15118CertificateHashData: [ofSubCa] }), "Accepted");
-  await station.change("CentralContractValidationAllowed", "false");
-  assert.equal(await station.judge({ certificate }), "Invalid");
-  assert.deepEqual(station.sent("Authorize").map((sent) => sent.certificate), [certificate, certificate]);
-});
-
-Deno.test("case 33: offline, a known contract under either root charges, and no other does", async () => {
-  await using station = await pncStation();
-  const stranger = { id_token: { value: "DEABCC00000001", type: "eMAID" } } as const;
-  const under = (issuer: "CPS_SUB_CA2" | "MO_SUB_CA2", variation = {}) => ({
-    certificate: pemOf([pki.issueWithKey("MO_LEAF", variation, issuer).certificate, ...pki.chainOf(issuer)]),
-  });
-  assert.equal(await station.judge(), "Accepted");
-  await station.step({ backend: "offline" });
-  await station.wait(1);
-  assert.deepEqual([await station.judge(), await station.judge(under("CPS_SUB_CA2"))], ["Accepted", "Accepted"]);
-  assert.equal(await station.judge(stranger), "Unknown");
-  assert.equal(await station.judge({ certificate: pemOf(foreignPki.chainOf("MO_LEAF")) }), "Invalid");
-  assert.equal(await station.judge(under("MO_SUB_CA2", { notAfterMs: time.wallTime() - 1000 })), "Expired");
-
-  const [certificate, issuer] = pki.chainOf("MO_LEAF");
-  const response = pki.ocspResponse({ certificate, status: "revoked", atMs: time.wallTime(), lifetimeMs: 1e8 });
-  station.store.get_mo_ocsp_request_data({ certificate_chain: pemOf(pki.chainOf("MO_LEAF")) });
-  await station.wait(1);
-  station.store.update_ocsp_cache({
-    certificate_hash_data: hashDataOf(certificate, issuer),
-    ocsp_response: response.toBase64(),
-  });
-  await station.wait(1);
-  assert.equal(await station.judge(), "Invalid");
-});
-
 Deno.test("offline, ContractValidationOffline decides, even where unknown cards are let in", async () => {
   for (const [ContractValidationOffline, charges] of [[true, true], [false, false]]) {
     await using station = await pncStation({ ContractValidationOffline }, {
@@ -106,19 +67,6 @@ Deno.test("with ISO15118PnCEnabled off, a car is offered only external payment, 
   await station.until(() => station.bay.flow.carPowerW > 0);
   assert.equal(await station.judge(), "Invalid");
   assert.deepEqual([station.sent("Authorize"), station.csms.payloads("Authorize")], [[], [{ idTag: "CARD" }]]);
-});
-
-Deno.test("case 36: a car hears at once that the backend has no contract for it, or is out of reach", async () => {
-  for (const backend of ["online", "offline"] as const) {
-    await using station = await pncStation({}, { changes: INSTALLING });
-    station.answerWith({ status: "Failed", exiResponse: "" });
-    await station.step({ backend });
-    await station.drive();
-    const [asked, answered] = ["iso15118_certificate_request", "set_get_certificate_response"]
-      .map((name) => station.traffic.find((item) => item.name === `v2g.extensions.${name}`)!);
-    assert.match(JSON.stringify(answered.value), /"status":"Failed"/);
-    assert.ok(answered.atMs - asked.atMs < 100);
-  }
 });
 
 Deno.test("on a trigger the station has a new leaf signed, and fetches its staple", async () => {

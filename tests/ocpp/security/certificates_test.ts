@@ -81,17 +81,6 @@ Deno.test("a chain that is foreign, for another key, unreadable or too long is r
   assert.equal(s.tap.dials.length, 1);
 });
 
-Deno.test("case 37: a leaf that is valid only later is taken, and the old one serves until then", async () => {
-  await using s = await securedStation(PROFILE_3);
-  await s.ask("ExtendedTriggerMessage", TRIGGER);
-  const leaf = answer(s, 600, 900 * DAY_S);
-  assert.equal(await s.status("CertificateSigned", { certificateChain: leaf.pem }), "Accepted");
-  await s.pass(500);
-  assert.equal(s.tap.dials.length, 1);
-  await s.pass(3700);
-  assert.ok(shownLeaf(s).equals(leaf));
-});
-
 Deno.test("a leaf that expires within 30 days is renewed unasked, and an unanswered request is repeated after 12 hours", async () => {
   await using s = await securedStation(PROFILE_3);
   const requests = () => s.csms.payloads("SignCertificate").length;

@@ -53,21 +53,6 @@ Deno.test("a profile that cannot connect is given up for the one that worked, al
   }
 });
 
-Deno.test("case 46: after an upgrade has connected, no outage or restart brings the old profile back", async () => {
-  await using s = await securedStation(onProfile(1));
-  await s.change("SecurityProfile", 2);
-  await s.pass(2);
-  const before = s.tap.dials.length;
-  s.csms.setOnline(false);
-  await s.pass(300);
-  await s.restart();
-  await s.pass(300);
-  s.csms.setOnline(true);
-  await s.pass(30);
-  assert.deepEqual(new Set(s.tap.dials.slice(before).map(({ url }) => url)), new Set(["wss://csms.invalid/ocpp/cp1"]));
-  assert.equal(await s.read("SecurityProfile"), "2");
-});
-
 Deno.test("a new AuthorizationKey, as text or in hex, is used at once and after a restart, and never shown", async () => {
   await using s = await securedStation(onProfile(1));
   const hex = new TextEncoder().encode("spelt_in_hex_digits").toHex();

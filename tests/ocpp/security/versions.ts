@@ -2,8 +2,9 @@
 
 import assert from "node:assert/strict";
 import type { Changes } from "../../support/simulated_station.ts";
-import type { Version } from "../bench.ts";
-import { OCPP201 } from "../v2/security_support.ts";
+import { moduleFor, type Version } from "../bench.ts";
+import { keysIn } from "../keys.ts";
+import { at } from "../v2/device_model_support.ts";
 import { pki, securedStation, signatureOf } from "./support.ts";
 
 export const VERIFIED = ["Downloading", "Downloaded", "SignatureVerified"];
@@ -11,7 +12,7 @@ export const INSTALLED = ["Installing", "InstallRebooting", "Installed"];
 
 const WORDS = {
   "1.6": {
-    changes: {},
+    sign: ["ExtendedTriggerMessage", { requestedMessage: "SignChargePointCertificate" }] as const,
     update: "SignedUpdateFirmware",
     progress: "SignedFirmwareStatusNotification",
     untrusted: "InvalidCentralSystemCertificate",
@@ -19,7 +20,7 @@ const WORDS = {
     reset: { type: "Soft" },
   },
   "2.0.1": {
-    changes: { ocpp: OCPP201 },
+    sign: ["TriggerMessage", { requestedMessage: "SignChargingStationCertificate" }] as const,
     update: "UpdateFirmware",
     progress: "FirmwareStatusNotification",
     untrusted: "InvalidCsmsCertificate",
@@ -29,9 +30,8 @@ const WORDS = {
 };
 
 export async function stationOf(version: Version, changes: Changes = {}, keys: Record<string, object> = {}) {
-  const in21 = { ocpp: { ...OCPP201, config: { ...OCPP201.config, SupportedOcppVersions: "ocpp2.1" } } };
-  const words = version === "2.1" ? { ...WORDS["2.0.1"], changes: in21 } : WORDS[version];
-  const s = await securedStation({ keys, changes: { ...changes, ...words.changes } });
+  const words = WORDS[version === "1.6" ? version : "2.0.1"];
+  const s = await securedStation({ keys, changes: { ...changes, ocpp: moduleFor(version) } });
   const firmware = {
     location: "https://files.invalid/image.raucb",
     retrieveDateTime: s.inSeconds(-1),
@@ -40,6 +40,17 @@ export async function stationOf(version: Version, changes: Changes = {}, keys: R
   };
   return Object.assign(s, {
     words,
+    keys: keysIn(version, s.ask),
+    /** From 2.0.1 on it takes a network profile, and a restart. */
+    async upgradeTo(securityProfile: number) {
+      if (version === "1.6") return await s.change("SecurityProfile", securityProfile);
+      const link = { ocppVersion: "OCPP20", ocppTransport: "JSON", ocppInterface: "Wired0", messageTimeout: 30 };
+      const connectionData = { ...link, ocppCsmsUrl: "csms.invalid/ocpp", securityProfile };
+      await s.ask("SetNetworkProfile", { configurationSlot: 2, connectionData });
+      const priority = { ...at("OCPPCommCtrlr.NetworkConfigurationPriority"), attributeValue: "2,1" };
+      await s.ask("SetVariables", { setVariableData: [priority] });
+      await s.restart();
+    },
     update: () => s.status(words.update, { requestId: 7, firmware }),
     progress: () => s.told(words.progress),
     /** Only 1.6 has a status for the station itself. */

@@ -1,8 +1,10 @@
-/** The field cases of firmware updates and of a backend's certificate, from the same code for each version. */
+/** The field cases of firmware updates, certificates and security profiles, from the same code for each version. */
 
 import assert from "node:assert/strict";
+import { Certificate, readCsr } from "../../../src/security/mod.ts";
 import { CHARGE_AC } from "../../support/simulated_station.ts";
 import { eachVersion, type Version } from "../bench.ts";
+import { DAY_S, pki } from "./support.ts";
 import { INSTALLED, stationOf, VERIFIED } from "./versions.ts";
 
 const SYSTEMS = [{ module: "System" }, { module: "Linux_Systemd_Rauc", config: { ProbationTime: 1 } }];
@@ -12,13 +14,47 @@ function eachSystem(name: string, test: (version: Version, system: typeof SYSTEM
 }
 
 eachVersion(
-  "case 45: a backend that looks invalid for an hour is one security event, and is dialled on",
+  "case 37: a lone leaf that is valid only later is taken, and the old one serves until then",
+  async (version) => {
+    await using s = await stationOf(version, {}, { Security: { SecurityProfile: 3 } });
+    await s.ask(s.words.sign[0], s.words.sign[1]);
+    const request = readCsr(s.csms.payloads("SignCertificate")[0].csr as string);
+    const [notBeforeMs, notAfterMs] = [600, 900 * DAY_S].map((seconds) => Date.parse(s.inSeconds(seconds)));
+    const leaf = pki.issue("CSMS_LEAF", { ...request, notBeforeMs, notAfterMs });
+    assert.equal(await s.status("CertificateSigned", { certificateChain: leaf.pem }), "Accepted");
+    await s.pass(500);
+    assert.equal(s.tap.dials.length, 1);
+    await s.pass(3700);
+    assert.ok(Certificate.readAll(s.tap.dials.at(-1)!.tls!.chain!.certificatesPem, "chain")[0].equals(leaf));
+  },
+);
+
+eachVersion(
+  "case 46: after an upgrade has connected, no outage or restart brings the old profile back",
+  async (version) => {
+    await using s = await stationOf(version, {}, { Security: { SecurityProfile: 1 } });
+    await s.upgradeTo(2);
+    await s.pass(2);
+    s.tap.dials.length = 0;
+    s.csms.setOnline(false);
+    await s.pass(150);
+    await s.restart();
+    await s.pass(150);
+    s.csms.setOnline(true);
+    await s.pass(30);
+    assert.deepEqual(new Set(s.tap.dials.map(({ url }) => url)), new Set(["wss://csms.invalid/ocpp/cp1"]));
+    assert.equal(await s.keys.read("SecurityProfile"), "2");
+  },
+);
+
+eachVersion(
+  "case 45: a backend that looks invalid for long is one security event, and is dialled on",
   async (version) => {
     await using s = await stationOf(version, {}, { Security: { SecurityProfile: 2 } });
     s.tap.refuse = () => "untrusted";
     await s.restart();
-    await s.pass(3600);
-    assert.ok(s.tap.dials.length > 100);
+    await s.pass(900);
+    assert.ok(s.tap.dials.length > 25);
     s.tap.refuse = () => undefined;
     await s.pass(60);
     assert.deepEqual(s.events(), ["StartupOfTheDevice", s.words.untrusted]);

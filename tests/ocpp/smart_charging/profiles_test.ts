@@ -79,18 +79,7 @@ Deno.test("a profile with the id of another replaces it, whatever its purpose an
   assert.equal(await bench.clear(), "Unknown");
 });
 
-Deno.test("case 55: clearing connector 0 takes the default profile from every outlet, also after a restart", async () => {
-  const bench = await new ProfileBench().boot();
-  await bench.set(0, DEFAULT, 10);
-  assert.equal(await bench.clear({ connectorId: 1 }), "Unknown");
-  assert.equal(await bench.clear({ connectorId: 0, chargingProfilePurpose: DEFAULT }), "Accepted");
-  assert.deepEqual([bench.schedule(1), bench.schedule(2)], [[], []]);
-  await bench.powerCut();
-  await bench.boot();
-  assert.deepEqual([await bench.periods(1), await bench.periods(2)], [[[0, 48]], [[0, 48]]]);
-});
-
-Deno.test("case 55: the same level and purpose replaces, for one outlet or for all", async () => {
+Deno.test("a default for all outlets replaces one outlet's own of that level, and not the other way round", async () => {
   const bench = await new ProfileBench().boot();
   await bench.set(0, DEFAULT, 10, { id: 1 });
   await bench.set(1, DEFAULT, 20, { id: 2 });

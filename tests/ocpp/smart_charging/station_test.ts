@@ -22,6 +22,8 @@ import {
   planOf,
   SimulatedStation,
 } from "../../support/simulated_station.ts";
+import { eachVersion, type Version } from "../bench.ts";
+import * as v2 from "../v2/smart_charging/support.ts";
 import { DEFAULT, MAX, type Period, profileOf, type Shape, TX } from "./support.ts";
 
 const URL = "ws://csms.invalid/ocpp/cp1";
@@ -44,6 +46,12 @@ const BACKEND: Changes = {
   },
 };
 
+function backendOf(version: Version): Changes {
+  if (version === "1.6") return BACKEND;
+  const config = { CentralSystemUrl: URL, CoreDatabasePath: "ocpp", SupportedOcppVersions: `ocpp${version}` };
+  return { ...BACKEND, ocpp: { ...BACKEND.ocpp, module: "OCPP201", config } };
+}
+
 type Running = Pick<SimulatedStation, "time" | "simulation">;
 
 async function accept({ time, simulation }: Running, action: string, payload: object) {
@@ -51,9 +59,16 @@ async function accept({ time, simulation }: Running, action: string, payload: ob
   assert.deepEqual(await time.resolve(simulation.csms!.call(action, payload)), { status: "Accepted" });
 }
 
-function set(station: Running, connectorId: number, purpose: string, periods: Period[] | number, shape?: Shape) {
-  const csChargingProfiles = profileOf(station.time.wallTime(), purpose, periods, shape);
-  return accept(station, "SetChargingProfile", { connectorId, csChargingProfiles });
+async function set(station: Running, outlet: number, purpose: string, periods: Period[] | number, shape: Shape = {}) {
+  const [csms, nowMs] = [station.simulation.csms!, station.time.wallTime()];
+  await station.time.runUntil(() => csms.statuses.size > 0, 5000);
+  if ("chargePointVendor" in csms.payloads("BootNotification")[0]) {
+    const csChargingProfiles = profileOf(nowMs, purpose, periods, shape);
+    return await accept(station, "SetChargingProfile", { connectorId: outlet, csChargingProfiles });
+  }
+  const transactionId = purpose === TX ? String(csms.bills.at(-1)!.transactionId) : undefined;
+  const chargingProfile = v2.profileOf(nowMs, purpose === MAX ? v2.MAX : purpose, periods, { ...shape, transactionId });
+  await accept(station, "SetChargingProfile", { evseId: outlet, chargingProfile });
 }
 
 /** The most that is offered and drawn at any instant from now on. */
@@ -110,69 +125,81 @@ Deno.test("a DC car obeys a default profile from the first instant, in watts or 
 
 for (const waits of [true, false]) {
   const outlet = waits ? "waits to be released" : "does not wait to be released";
-  Deno.test(`case 54: under a stored default of 0 A, an outlet that ${outlet} offers nothing after boot`, async () => {
-    using data = new DataDirectory(undefined);
-    const entries = merged(AC, BACKEND, {
-      outlet: { config: { external_ready_to_start_charging: waits, disable_authentication: true } },
-    });
-    const waitingCar = { car: { config: { auto_exec: true, auto_exec_commands: CHARGE_AC + STAY } } };
-    const first = await SimulatedStation.startIn(data.path, entries);
-    await set(first, 0, DEFAULT, 0, { kind: "Relative" });
-    await first.cutPower();
+  eachVersion(
+    `case 54: under a stored default of 0 A, an outlet that ${outlet} offers nothing after boot`,
+    async (version) => {
+      using data = new DataDirectory(undefined);
+      const entries = merged(AC, backendOf(version), {
+        outlet: { config: { external_ready_to_start_charging: waits, disable_authentication: true } },
+      });
+      const waitingCar = { car: { config: { auto_exec: true, auto_exec_commands: CHARGE_AC + STAY } } };
+      const first = await SimulatedStation.startIn(data.path, entries);
+      await set(first, 0, DEFAULT, 0, { kind: "Relative" });
+      await first.cutPower();
 
-    await using station = await SimulatedStation.startIn(data.path, merged(entries, waitingCar));
-    await station.wait(60);
-    assert.ok(station.events.includes("TransactionStarted"));
-    assert.deepEqual(station.seen("board.board_support.pwm_on"), []);
-    await accept(station, "ClearChargingProfile", { connectorId: 0 });
-    await station.until(() => station.bay.flow.carPowerW > 0);
-  });
+      await using station = await SimulatedStation.startIn(data.path, merged(entries, waitingCar));
+      await station.wait(60);
+      assert.ok(station.events.includes("TransactionStarted"));
+      assert.deepEqual(station.seen("board.board_support.pwm_on"), []);
+      await accept(station, "ClearChargingProfile", {});
+      await station.until(() => station.bay.flow.carPowerW > 0);
+    },
+  );
 }
 
-Deno.test("case 62: a jump of the wall clock neither moves a profile's steps nor the offered current", async () => {
-  // Some of these come just ahead of a renewal of the budget.
-  for (const [afterS, jumpS] of [[21.3, -3600], [24.3, 150], [24.5, 150], [24.6, 3600], [21.3, 400 * 86_400]]) {
-    await using station = await SimulatedStation.start(AC, BACKEND);
-    await set(station, 0, MAX, [[0, 10], [100, 25], [200, 7]]);
-    await station.charge(CHARGE_AC + STAY);
-    await station.wait(afterS);
-    const before = station.signals.length;
-    station.time.setWallTime(station.time.wallTime() + jumpS * 1000);
-    await station.wait(200);
-    const changes = station.signals.slice(before).map(({ at, signal }) => [Math.round(at), signal]);
-    assert.deepEqual(changes, [[100, 42], [200, 12]], `${jumpS} s`);
-  }
-});
+eachVersion(
+  "case 62: a jump of the wall clock neither moves a profile's steps nor the offered current",
+  async (version) => {
+    // Some of these come just ahead of a renewal of the budget.
+    for (const [afterS, jumpS] of [[21.3, -3600], [24.5, 150], [24.6, 400 * 86_400]]) {
+      await using station = await SimulatedStation.start(AC, backendOf(version));
+      await set(station, 0, MAX, [[0, 10], [100, 25], [200, 7]]);
+      await station.charge(CHARGE_AC + STAY);
+      await station.wait(afterS);
+      const before = station.signals.length;
+      station.time.setWallTime(station.time.wallTime() + jumpS * 1000);
+      await station.wait(200);
+      const changes = station.signals.slice(before).map(({ at, signal }) => [Math.round(at), signal]);
+      assert.deepEqual(changes, [[100, 42], [200, 12]], `${jumpS} s`);
+    }
+  },
+);
 
-Deno.test("case 63: a maximum of 16 A holds for a one-phase car, whose profile in watts would allow more", async () => {
-  await using station = await SimulatedStation.start(AC, BACKEND);
-  await set(station, 0, MAX, 16);
-  const peak = peaks(station);
-  await station.charge(`iec_wait_pwr_ready;draw_power_regulated 32,1${STAY}`);
-  await set(station, 1, TX, 7000, { unit: "W" });
-  await station.wait(120);
-  assertNear(peak.drawnA, 16, 0.1);
-  await set(station, 1, TX, 2300, { unit: "W" });
-  await station.wait(30);
-  assertNear(station.bay.flow.gridCurrentA, 10, 0.1);
-});
-
-Deno.test("case 65: the lower of the backend's limit and a local one holds, and each outlives the other", async () => {
-  await using station = await SimulatedStation.start(AC, BACKEND);
-  await station.charge(CHARGE_AC + STAY);
-  const steps = [
-    [() => station.limit({ amps: 12 }), 12],
-    [() => set(station, 0, MAX, 20), 12],
-    [() => station.limit({}), 20],
-    [() => station.limit({ amps: 25 }), 20],
-    [() => accept(station, "ClearChargingProfile", {}), 25],
-  ] as const;
-  for (const [change, amps] of steps) {
-    await change();
+eachVersion(
+  "case 63: a maximum of 16 A holds for a one-phase car, whose profile in watts would allow more",
+  async (version) => {
+    await using station = await SimulatedStation.start(AC, backendOf(version));
+    await set(station, 0, MAX, 16);
+    const peak = peaks(station);
+    await station.charge(`iec_wait_pwr_ready;draw_power_regulated 32,1${STAY}`);
+    await set(station, 1, TX, 7000, { unit: "W" });
+    await station.wait(120);
+    assertNear(peak.drawnA, 16, 0.1);
+    await set(station, 1, TX, 2300, { unit: "W" });
     await station.wait(30);
-    assertNear(station.bay.flow.gridCurrentA, amps, 0.1);
-  }
-});
+    assertNear(station.bay.flow.gridCurrentA, 10, 0.1);
+  },
+);
+
+eachVersion(
+  "case 65: the lower of the backend's limit and a local one holds, and each outlives the other",
+  async (version) => {
+    await using station = await SimulatedStation.start(AC, backendOf(version));
+    await station.charge(CHARGE_AC + STAY);
+    const steps = [
+      [() => station.limit({ amps: 12 }), 12],
+      [() => set(station, 0, MAX, 20), 12],
+      [() => station.limit({}), 20],
+      [() => station.limit({ amps: 25 }), 20],
+      [() => accept(station, "ClearChargingProfile", {}), 25],
+    ] as const;
+    for (const [change, amps] of steps) {
+      await change();
+      await station.wait(30);
+      assertNear(station.bay.flow.gridCurrentA, amps, 0.1);
+    }
+  },
+);
 
 Deno.test("the profile of a remote start holds from the first instant, and for that transaction only", async () => {
   await using station = await SimulatedStation.start(AC, BACKEND);

@@ -45,3 +45,16 @@ eachVersion(
     assert.deepEqual([await bench.clearAt(0), bench.held(1), bench.held(2)], ["Unknown", "", ""]);
   },
 );
+
+eachVersion("case 55: a profile that is replaced is gone, also after a restart", async (version) => {
+  const bench = await booted(version);
+  // Since 2.0.1 only its id replaces a profile. Another id at its level is refused (K01.FR.06).
+  const id = version === "1.6" ? 2 : 1;
+  await bench.setDefault(0, 10, 1);
+  await bench.setDefault(0, 16, id);
+  assert.deepEqual([bench.held(1), bench.held(2)], ["16 A", "16 A"]);
+  await bench.clear(version === "1.6" ? { id } : { chargingProfileId: id });
+  await bench.powerCut();
+  await bench.boot();
+  assert.deepEqual([await bench.clearAt(0), bench.held(1), bench.held(2)], ["Unknown", "", ""]);
+});

@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import { Auth } from "../../../src/contracts/authorization.ts";
 import { Ocpp } from "../../../src/contracts/ocpp.ts";
 import { nameOf } from "../../../src/ocpp/v2/device_model/names.ts";
-import { Bench, gaps, MINUTE, SECOND, VERSIONS } from "../bench.ts";
+import { Bench, gaps, MINUTE, SECOND } from "../bench.ts";
 import { at, bench201, component, get, set, statusOf, variable, withComponents } from "./device_model_support.ts";
 
 const FAN = component("custom/Fan", [
@@ -70,7 +69,7 @@ Deno.test("B05, B06, B08: a request over the limits of a message gets a CALLERRO
   assert.equal(data[0].variableAttribute[0].value, "true");
 });
 
-Deno.test("case 72: a variable is the store's key: it acts at once, and lasts until its file is edited", async () => {
+Deno.test("a variable is the store's key: it acts at once, and lasts until its file is edited", async () => {
   const interval = (value: number) =>
     component("standardized/SampledDataCtrlr", [
       variable("TxUpdatedInterval", "integer", { mutability: "ReadWrite", value }, { minLimit: 10 }),
@@ -91,30 +90,6 @@ Deno.test("case 72: a variable is the store's key: it acts at once, and lasts un
     assert.equal(await get(await bench.boot(), name), expected);
   }
 });
-
-for (const version of VERSIONS) {
-  Deno.test(`case 72: OCPP ${version} shows Auth's own timeout until it is given another`, async () => {
-    for (const [Core, expected] of [[{}, "7"], [{ ConnectionTimeOut: 45 }, "45"]] as const) {
-      const bench = await new Bench({
-        version,
-        keys: { Core },
-        equip(rig) {
-          const tell = ({ connection_timeout }: { connection_timeout: number }): void =>
-            auth.publish("connection_timeout", connection_timeout);
-          const auth = rig.fake("auth", Auth, { set_connection_timeout: tell });
-          rig.time.after(0, () => "ConnectionTimeOut" in Core || tell({ connection_timeout: 7 }));
-          return { auth: ["auth"] };
-        },
-      }).boot();
-      if (version !== "1.6") assert.equal(await get(bench, "TxCtrlr.EVConnectionTimeOut"), expected);
-      else {
-        assert.deepEqual(await bench.call("GetConfiguration", { key: ["ConnectionTimeOut"] }), {
-          configurationKey: [{ key: "ConnectionTimeOut", readonly: false, value: expected }],
-        });
-      }
-    }
-  });
-}
 
 Deno.test("each outlet is an EVSE with a connector, whose variables are live", async () => {
   const bench = await bench201();

@@ -25,7 +25,7 @@ async function triggered(s: Station, message: string) {
   return s.csms.payloads(message).at(-1);
 }
 
-Deno.test("case 68: (L01) a signed update waits for the charge, and the outlet is not Available before the reboot", async () => {
+Deno.test("L01: a signed update waits for the charge, and the outlet is not Available before the reboot", async () => {
   await using s = await station201();
   await s.station.charge(`${CHARGE_AC};sleep 100;unplug`);
   assert.equal(await update(s, signedBy(s)), "Accepted");
@@ -53,8 +53,8 @@ Deno.test("L02: a plain update keeps its id and its dates across a power cut", a
   assert.ok(s.csms.payloads(FIRMWARE).every(({ requestId }) => requestId === 7));
 });
 
-for (const [number, fault] of [[67, "install"], [69, "boot"]] as const) {
-  Deno.test(`case ${number}: (L02) after a failed ${fault} the outlet serves, and the update stands as failed`, async () => {
+for (const fault of ["install", "boot"] as const) {
+  Deno.test(`L02: after a failed ${fault} the outlet serves, and the update stands as failed`, async () => {
     await using s = await station201();
     s.host.fault = fault;
     await update(s);

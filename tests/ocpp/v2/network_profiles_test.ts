@@ -112,7 +112,7 @@ Deno.test("A05: once accepted with a higher security profile, the station never 
   assert.match(await outage(await bench.boot(), 5 * MINUTE), /^2{5,}$/);
 });
 
-Deno.test("case 46: a profile's URL without a scheme takes that of its security profile", async () => {
+Deno.test("B09: a profile's URL without a scheme takes that of its security profile", async () => {
   for (const [securityProfile, scheme] of [[1, "ws"], [2, "wss"]] as const) {
     const bench = await bench201(network("1", profile(1, securityProfile, { ocppCsmsUrl: "csms.invalid/ocpp" })));
     assert.equal(bench.dials[0].address.url, `${scheme}://csms.invalid/ocpp/cp1`);

@@ -345,3 +345,14 @@ Deno.test("P01, P02: a vendor's data passes both ways, as JSON or as text", asyn
   }
   assert.equal(await status(await bench201().boot(), "DataTransfer", { vendorId: "acme" }), "UnknownVendorId");
 });
+
+Deno.test("P01: a call that a vendor's module never answers is rejected in time", async () => {
+  const equip = (rig: Rig) => {
+    rig.fake("vendor", OcppDataTransfer, { data_transfer: () => new Promise<never>(() => {}) });
+    return { data_transfer: ["vendor"] };
+  };
+  const bench = await bench201({ equip }).boot();
+  const askedMs = bench.time.now();
+  assert.equal(await status(bench, "DataTransfer", { vendorId: "acme" }), "Rejected");
+  assert.ok(bench.time.now() - askedMs < 30_000);
+});

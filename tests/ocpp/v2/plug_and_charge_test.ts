@@ -4,9 +4,10 @@ import { Iso15118Extensions } from "../../../src/contracts/iso15118_extensions.t
 import type { Provided } from "../../../src/runtime/interface.ts";
 import { DEV_EMAID, pemOf } from "../../../src/security/mod.ts";
 import { merged } from "../../support/simulated_station.ts";
-import { foreignPki, hashOfRoot, INSTALLING, pki, pncStation } from "../plug_and_charge_support.ts";
+import { hashOfRoot, INSTALLING, pki, pncStation } from "../plug_and_charge_support.ts";
 import { bench201 } from "./device_model_support.ts";
 import { assertConforming, OCPP201 } from "./security_support.ts";
+import { eventsOf } from "./station.ts";
 
 const station201 = (keys = {}, changes = {}) => pncStation(keys, { changes: merged(changes, { ocpp: OCPP201 }) });
 
@@ -26,14 +27,10 @@ Deno.test("M01, M06, C07: a car sees staples, installs a contract, is authorised
   assertConforming(csms.received);
 });
 
-Deno.test("case 36: (M01) a car whose contract is refused, or is too long, is told so and gets no power", async () => {
-  for (
-    const answer of [{ status: "Failed", exiResponse: "" }, { status: "Accepted", exiResponse: "A".repeat(20_000) }]
-  ) {
-    await using station = await station201({}, INSTALLING);
-    station.csms.answer("Get15118EVCertificate", () => answer);
-    assert.deepEqual([await station.drive(), station.csms.payloads("Get15118EVCertificate").length], [false, 1]);
-  }
+Deno.test("M01: a car whose new contract is too long gets no power", async () => {
+  await using station = await station201({}, INSTALLING);
+  station.csms.answer("Get15118EVCertificate", () => ({ status: "Accepted", exiResponse: "A".repeat(20_000) }));
+  assert.deepEqual([await station.drive(), station.csms.payloads("Get15118EVCertificate").length], [false, 1]);
 });
 
 Deno.test("M02: an update is asked for as one, and a contract that outgrows the schema is still passed on", async () => {
@@ -84,28 +81,26 @@ Deno.test("C07: the backend's word on the certificate is passed on, and outweigh
   }
 });
 
-Deno.test("case 32: (C07) a contract that the station cannot check goes to the backend as a chain", async () => {
-  await using station = await station201({ CentralContractValidationAllowed: true });
-  const certificateHashData = hashOfRoot(pki.get("MO_ROOT_CA").certificate);
-  await station.time.resolve(station.csms.call("DeleteCertificate", { certificateHashData }));
-  assert.ok(await station.drive());
-  assert.deepEqual(station.csms.payloads("Authorize").map(({ certificate }) => certificate), [
-    pemOf(pki.chainOf("MO_LEAF")),
-  ]);
-  assertConforming(station.csms.received);
-});
+for (const allowed of [true, false]) {
+  Deno.test(`C07: a contract with no root here ${allowed ? "goes to the backend as a chain" : "is refused"}`, async () => {
+    await using station = await station201({ CentralContractValidationAllowed: allowed });
+    const certificateHashData = hashOfRoot(pki.get("MO_ROOT_CA").certificate);
+    await station.time.resolve(station.csms.call("DeleteCertificate", { certificateHashData }));
+    assert.equal(await station.drive(), allowed);
+    const chains = station.csms.payloads("Authorize").map(({ certificate }) => certificate);
+    assert.deepEqual(chains, allowed ? [pemOf(pki.chainOf("MO_LEAF"))] : []);
+    assertConforming(station.csms.received);
+  });
+}
 
-Deno.test("case 33: (C07) offline, a known contract under either root is accepted, and a foreign one is not", async () => {
-  await using station = await station201();
-  assert.equal(await station.judge(), "Accepted");
-  await station.step({ backend: "offline" });
-  await station.wait(1);
-  const underV2g = [pki.issueWithKey("MO_LEAF", {}, "CPS_SUB_CA2").certificate, ...pki.chainOf("CPS_SUB_CA2")];
-  const cases = [[pki.chainOf("MO_LEAF"), "Accepted"], [underV2g, "Accepted"], [
-    foreignPki.chainOf("MO_LEAF"),
-    "Invalid",
-  ]] as const;
-  for (const [chain, status] of cases) assert.equal(await station.judge({ certificate: pemOf(chain) }), status);
+Deno.test("J03: a car signs its receipts, and the backend gets the meter's readings alone", async () => {
+  await using station = await station201({}, { outlet: { config: { ev_receipt_required: true } } });
+  assert.ok(await station.drive());
+  await station.wait(65);
+  assert.ok(station.traffic.some(({ name }) => name.endsWith(".metering_receipt")));
+  const readings = eventsOf(station.csms).filter(({ eventType, meterValue }) => eventType === "Updated" && meterValue);
+  assert.deepEqual(readings.map(({ triggerReason }) => triggerReason), ["MeterValuePeriodic"]);
+  assert.doesNotMatch(JSON.stringify(eventsOf(station.csms)), /signedMeterValue/);
 });
 
 Deno.test("A02: the built-in backend signs a new leaf for cars, which gets its staples", async () => {

@@ -80,3 +80,7 @@ Deno.test("H01: a reservation for any EVSE needs a free one, and NonEvseSpecific
     await statusOf(strict, "ReserveNow", REQUEST),
   ], ["false", "Rejected", "Accepted"]);
 });
+
+Deno.test("H01: a station that keeps no reservations does not support the call", async () => {
+  await assert.rejects((await bench201()).call("ReserveNow", REQUEST), { code: "NotSupported" });
+});

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
-import { Certificate, pemOf, readCsr } from "../../../src/security/mod.ts";
+import { hashDataOnWire } from "../../../src/ocpp/core/security/hash_data.ts";
+import { seededRandom } from "../../../src/runtime/random.ts";
+import { Certificate, DevPki, hashDataOf, pemOf, readCsr } from "../../../src/security/mod.ts";
 import { DAY_S, foreignPki, pki } from "../security/support.ts";
 import { type Station, station201 } from "./security_support.ts";
 
@@ -21,8 +23,8 @@ async function list(s: Station, ...types: string[]) {
   return answer.certificateHashDataChain ?? [];
 }
 
-function signed(s: Station, role: "CSMS_LEAF" | "SECC_LEAF", fromS = -60, issuer = pki) {
-  const [notBeforeMs, notAfterMs] = [fromS, 900 * DAY_S].map((seconds) => Date.parse(s.inSeconds(seconds)));
+function signed(s: Station, role: "CSMS_LEAF" | "SECC_LEAF", fromS = -60, issuer = pki, toS = 900 * DAY_S) {
+  const [notBeforeMs, notAfterMs] = [fromS, toS].map((seconds) => Date.parse(s.inSeconds(seconds)));
   return issuer.issue(role, { ...readCsr(requests(s).at(-1)!.csr as string), notBeforeMs, notAfterMs });
 }
 
@@ -56,17 +58,40 @@ Deno.test("M05: the config can keep a maker's root from being installed over a c
   }
 });
 
-Deno.test("case 37: (A02) a foreign leaf is reported, and one that is valid only later waits for its day", async () => {
+Deno.test("A02, A04, M04: a foreign or expired leaf is reported, the youngest is shown, and it cannot be deleted", async () => {
   await using s = await station201({ Security: { SecurityProfile: 3 } });
-  assert.equal(await s.trigger("SignChargingStationCertificate"), "Accepted");
+  const renew = async (issue: () => Certificate) => {
+    assert.equal(await s.trigger("SignChargingStationCertificate"), "Accepted");
+    const leaf = issue();
+    const status = await s.status("CertificateSigned", { certificateChain: leaf.pem });
+    await s.pass(3);
+    return { leaf, status };
+  };
+  const refused = [
+    await renew(() => signed(s, "CSMS_LEAF", -60, foreignPki)),
+    await renew(() => signed(s, "CSMS_LEAF", -600, pki, -60)),
+  ];
+  assert.deepEqual(refused.map(({ status }) => status), ["Rejected", "Rejected"]);
+  assert.deepEqual([s.tap.dials.length, s.events()], [1, Array(2).fill("InvalidChargingStationCertificate")]);
   assert.equal(requests(s)[0].certificateType, "ChargingStationCertificate");
-  const [foreign, leaf] = [signed(s, "CSMS_LEAF", -60, foreignPki), signed(s, "CSMS_LEAF", 600)];
-  assert.equal(await s.status("CertificateSigned", { certificateChain: foreign.pem }), "Rejected");
-  assert.equal(await s.status("CertificateSigned", { certificateChain: leaf.pem }), "Accepted");
-  await s.pass(500);
-  assert.deepEqual([s.tap.dials.length, s.events()], [1, ["InvalidChargingStationCertificate"]]);
-  await s.pass(3700);
+  const { leaf } = await renew(() => signed(s, "CSMS_LEAF", -1));
+  assert.equal((await renew(() => signed(s, "CSMS_LEAF", -600))).status, "Accepted");
+  const certificateHashData = hashDataOnWire(hashDataOf(leaf, pki.get("CSMS_ROOT_CA").certificate));
+  assert.equal(await s.status("DeleteCertificate", { certificateHashData }), "Failed");
+  await s.restart();
   assert.ok(shownLeaf(s).equals(leaf));
+});
+
+Deno.test("M04, M05: the leaf for cars can be deleted, and a root that has expired is not installed", async () => {
+  await using s = await station201();
+  const [{ certificateHashData }] = await list(s, "V2GCertificateChain");
+  assert.equal(await s.status("DeleteCertificate", { certificateHashData }), "Accepted");
+  assert.deepEqual(await list(s, "V2GCertificateChain"), []);
+  const old = DevPki.make({ random: seededRandom(3, "old"), atMs: Date.UTC(1960, 0) }).get("MO_ROOT_CA").certificate;
+  assert.equal(
+    await s.status("InstallCertificate", { certificateType: "MORootCertificate", certificate: old.pem }),
+    "Rejected",
+  );
 });
 
 Deno.test("A02: the leaf for cars is renewed on request, unless that is turned off", async () => {
@@ -106,7 +131,7 @@ Deno.test("A03: leaves that expire are renewed unasked, and a request is repeate
   assert.equal(requests(s)[3].certificateType, "V2GCertificate");
 });
 
-Deno.test("case 45: (A04) a backend that looks invalid is one event, which outlasts a power cut", async () => {
+Deno.test("A04: a backend that looks invalid is one event, which outlasts a power cut", async () => {
   await using s = await station201({ Security: { SecurityProfile: 2 } });
   s.tap.refuse = () => "untrusted";
   await s.restart();
@@ -117,7 +142,7 @@ Deno.test("case 45: (A04) a backend that looks invalid is one event, which outla
   assert.deepEqual(s.events(), ["StartupOfTheDevice", "InvalidCsmsCertificate", "StartupOfTheDevice"]);
 });
 
-Deno.test("case 46: (A05) a bare station gets a root and a leaf, moves to profile 3, and never goes back", async () => {
+Deno.test("A05: a bare station gets a root and a leaf, moves to profile 3, and never goes back", async () => {
   await using s = await station201({ Security: { SecurityProfile: 1 } }, {}, true);
   const setSlot = (configurationSlot: number, securityProfile: number) => {
     const link = { ocppVersion: "OCPP20", ocppTransport: "JSON", ocppInterface: "Wired0", messageTimeout: 30 };

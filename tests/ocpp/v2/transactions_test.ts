@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { CHARGE_AC } from "../../support/simulated_station.ts";
 import { Bench, type BenchOptions, card, first, MINUTE, SECOND } from "../bench.ts";
 import { STAY } from "../whole_station.ts";
+import { get, set } from "./device_model_support.ts";
 import { eventsOf, station201, storyOf } from "./station.ts";
 
 const bench201 = (options: BenchOptions = {}) => new Bench({ version: "2.0.1", ...options }).boot();
@@ -272,4 +273,13 @@ Deno.test("J02: signed records go with their registers, in Base64, and one that 
   });
   assert.deepEqual(told, [[1000, records[0], "MFn/"], [1000, records[0], "MFn/"], [1005, records[1], "MFn/"]]);
   assert.deepEqual([start.triggerReason, bench.billed()], ["SignedDataReceived", [[5, "Local"]]]);
+});
+
+Deno.test("E10: a transaction cannot be made to outlast the unplug", async () => {
+  const bench = await bench201();
+  const name = "TxCtrlr.StopTxOnEVSideDisconnect";
+  assert.deepEqual([await set(bench, name, "false"), await get(bench, name)], ["Rejected", "true"]);
+  assert.equal(await set(bench, "TxCtrlr.TxStopPoint", "Authorized"), "Accepted");
+  await bench.charge(1);
+  assert.deepEqual(bench.billed(), [[100, "EVDisconnected"]]);
 });

@@ -191,3 +191,16 @@ Deno.test("FR.02, FR.03: a valid request gets a result even to refuse it, and an
   await assert.rejects(bench.ask("SetChargingProfile", { evseId: 1 }), /ProtocolError/);
   await assert.rejects(bench.ask("GetCompositeSchedule", { evseId: "1", duration: 1 }), /TypeConstraintViolation/);
 });
+
+Deno.test("K03, K14: a local controller shares out a site's limit as a backend would, and takes it back", async () => {
+  const bench = await booted();
+  const transactionId = await bench.start();
+  for (const amps of [32, 12]) {
+    assert.deepEqual([await bench.give(0, MAX, amps), bench.held(0)], ["Accepted", `${amps} A`]);
+    assert.deepEqual([await bench.give(1, TX, amps / 2, { transactionId }), bench.held(1)], [
+      "Accepted",
+      `${amps / 2} A`,
+    ]);
+  }
+  assert.deepEqual([await bench.clear(), bench.held(0), bench.held(1)], ["Accepted", "", ""]);
+});
