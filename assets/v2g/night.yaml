@@ -1,4 +1,5 @@
-# A night of vehicle-to-grid, for station.yaml. A car comes home at 60 %, and wants to leave at 80 % in eight hours.
+# A night of vehicle-to-grid. A car comes home at 60 %, and wants to leave at 80 % in eight hours.
+config: station.yaml
 timeline:
   # What the car gives back earns 40 cents a kilowatt-hour, and what it takes costs 20.
   - at: 0

@@ -9,8 +9,7 @@ const EFFICIENCY = 0.95;
 const FUSE_KW = 3 * 20 * 0.23;
 
 Deno.test("the backend's setpoints discharge and recharge a car, which leaves at its target, and the books balance", async () => {
-  const files = ["--config", assetPath("v2g/station.yaml"), "--scenario", assetPath("v2g/night.yaml")];
-  const { code, stdout, stderr } = await denali(["sil", ...files]);
+  const { code, stdout, stderr } = await denali(["sil", "--scenario", assetPath("v2g/night.yaml")]);
   assert.deepEqual([code, stderr], [0, ""]);
 
   // Setpoints are for the grid side, and the meter is on the car's.

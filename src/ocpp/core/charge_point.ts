@@ -117,7 +117,7 @@ export class ChargePoint {
       triggers: new Triggers(outlets),
       dataTransfers: new DataTransfers(conversation, dialect, equipment),
       statuses: new StatusReporter(dialect, { ...base, conversation }),
-      transactions: new Transactions(journal, dialect.narrates ?? false, base, () => courier.wake()),
+      transactions: new Transactions(journal, dialect, base, () => courier.wake()),
       authorizer: new Authorizer(conversation, dialect, config, journalDisk, services),
       availability: new Availability(state, outlets, equipment.outlets, news),
     };

@@ -108,6 +108,8 @@ export interface Dialect {
   readonly answersWhileRejected?: boolean;
   /** The station names its transactions itself, and tells of each change within them. */
   readonly narrates?: boolean;
+  /** The start and the end of a transaction hold the export register too. */
+  readonly billsExport?: boolean;
   /** Whether the token is good by its very kind, so that nobody is asked. */
   vouchesFor?(token: ProvidedIdToken): boolean;
   boot(identity: Identity, reason: BootReason): Exchange<BootAnswer>;

@@ -1,4 +1,4 @@
-import type { Backend, BackendListener } from "../../contracts/ports/backend.ts";
+import type { Backend } from "../../contracts/ports/backend.ts";
 import type { Core } from "./feature.ts";
 import { KEYS } from "./keys.ts";
 import type { PatientDatabase } from "./patient_database.ts";
@@ -8,6 +8,8 @@ export const CHOICE_MIGRATIONS = ["CREATE TABLE choice (only INTEGER PRIMARY KEY
 
 /** A backend that chooses otherwise each time must not be dialled in a tight loop. */
 const SWITCH_WAIT_MS = 1000;
+/** One failed dial may be the network's fault. So many, each between two that get through, are the backend's word. */
+const REFUSALS = 5;
 
 /**
  * Lets the backend choose among several versions. Each has a core of its own, and one is active. While that one
@@ -16,8 +18,9 @@ const SWITCH_WAIT_MS = 1000;
 export class Negotiator {
   #core: Core | undefined;
   #active = "";
-  /** How the attempt to be heard in the active version alone stands. */
-  #insistence: "none" | "due" | "failed" = "none";
+  /** The next dial offers the active version alone. */
+  #insists = false;
+  #refusals = 0;
 
   /** `subprotocols` are offered in this order. `activate` puts a version's core in charge, ready to dial. */
   constructor(
@@ -42,19 +45,18 @@ export class Negotiator {
   through(backend: Backend): Backend {
     return {
       connect: (address, [own], listener) => {
-        const insists = this.#insistence === "due";
-        const socket = backend.connect(address, insists ? [own] : this.subprotocols, {
+        const socket = backend.connect(address, this.#insists ? [own] : this.subprotocols, {
           ...listener,
           opened: (chosen) => {
             if (chosen !== own) {
               socket.close();
-              return this.services.spawn(() => this.#weigh(chosen, listener));
+              return this.services.spawn(() => this.#weigh(chosen));
             }
-            this.#insistence = "none";
+            [this.#insists, this.#refusals] = [false, 0];
             listener.opened(chosen);
           },
           closed: (reason, fault) => {
-            this.#insistence = this.#insistence === "due" ? "failed" : "none";
+            [this.#insists, this.#refusals] = [false, this.#insists ? this.#refusals + 1 : 0];
             listener.closed(reason, fault);
           },
         });
@@ -63,15 +65,14 @@ export class Negotiator {
     };
   }
 
-  async #weigh(chosen: string, listener: BackendListener): Promise<void> {
+  async #weigh(chosen: string): Promise<void> {
     const { conversation, transactions, sessions, outlets } = this.core;
     const owes = await transactions.anyUnbilled();
     const busy = transactions.all.length > 0 || outlets.ids.some((id) => sessions.at(id)?.visit.pathClosed);
-    if ((owes || busy) && this.#insistence !== "failed") {
-      this.#insistence = "due";
+    if (busy || (owes && this.#refusals < REFUSALS)) {
+      this.#insists = true;
       return conversation.reconnect(`transactions that began in ${this.#active} come first`);
     }
-    if (busy) return listener.closed(`the backend speaks ${chosen}, and a transaction in ${this.#active} is under way`);
     const left = this.#active;
     await this.#switchTo(chosen);
     // Versions that share a journal take over each other's bills.
@@ -83,7 +84,7 @@ export class Negotiator {
   async #switchTo(chosen: string): Promise<void> {
     const from = this.core;
     if (!from.conversation.stop(`the backend has chosen ${chosen}`)) return;
-    [this.#active, this.#insistence] = [chosen, "none"];
+    [this.#active, this.#refusals] = [chosen, 0];
     this.memory?.write(["REPLACE INTO choice VALUES (1, ?)", chosen]);
     const { config } = this.#core = await this.activate(chosen, from);
     // The password that has just been good enough may have been set in the other version.

@@ -34,11 +34,12 @@ export class Receipts {
   }
 
   #follow({ outlet }: Transaction, verdict: ValidationResult): void {
-    const { equipment, sessions, config, log } = this.core;
+    const { equipment, sessions, transactions, config, log } = this.core;
     // An accepted token may have gained a group, by which another card can stop the charge.
     equipment.tokens.revise?.(outlet, verdict);
     if (verdict.authorization_status === "Accepted") return;
     log.warning(`The backend has turned down the token at outlet ${outlet}: ${verdict.authorization_status}.`);
+    transactions.revoke(outlet);
     if (config.get(KEYS.StopTransactionOnInvalidId)) return sessions.stop(outlet, "DeAuthorized");
     this.#onAllowance.add(outlet);
     this.#enforceAllowance(outlet);
@@ -46,9 +47,9 @@ export class Receipts {
 
   #enforceAllowance(outlet: number): void {
     if (!this.#onAllowance.has(outlet)) return;
-    const { transactions, config, equipment } = this.core;
+    const { transactions, config, sessions } = this.core;
     if (transactions.drawnWh(outlet) < config.get(KEYS.MaxEnergyOnInvalidId)) return;
     this.#onAllowance.delete(outlet);
-    equipment.outlets.pause(outlet);
+    sessions.hold(outlet, "invalid token");
   }
 }

@@ -25,6 +25,8 @@ interface Session {
   transactionCount: number;
   /** The token of a transaction that has been resumed, until the outlet has begun to charge for it. */
   resumedFor?: string;
+  /** Why the charge is kept paused. */
+  readonly holds: Set<string>;
   /** While energy may flow and no transaction is open: where the next one must begin, so that nothing goes unbilled. */
   unbilled?: { readonly fromWh: number; readonly signed?: SignedMeterValue };
 }
@@ -82,6 +84,18 @@ export class Sessions {
     clock.after(0, () => this.#endIfIdle(outlet, session, reason));
   }
 
+  /** Keeps the charge at `outlet` paused, also one that has yet to begin, until every reason has been released. */
+  hold(outlet: number, reason: string): void {
+    const session = this.#sessions.get(outlet);
+    session?.holds.add(reason);
+    if (session?.visit.pathClosed) this.core.equipment.outlets.pause(outlet);
+  }
+
+  release(outlet: number, reason: string): void {
+    const holds = this.#sessions.get(outlet)?.holds;
+    if (holds?.delete(reason) && holds.size === 0) this.core.equipment.outlets.resume?.(outlet);
+  }
+
   /** The station is stopping. Its outlets end their own charges, but know nothing of a transaction that has none. */
   endIdleTransactions(): void {
     for (const [outlet, session] of this.#sessions) this.#endIfIdle(outlet, session, session.visit.reason ?? "Reboot");
@@ -99,7 +113,7 @@ export class Sessions {
     const old = this.#sessions.get(outlet);
     const reason = old?.visit.reason ?? "Other";
     if (old !== undefined) this.core.transactions.finish({ outlet, sessionId: old.id, atMs, meter }, { reason });
-    this.#sessions.set(outlet, { id: sessionId, visit: {}, transactionCount: 0 });
+    this.#sessions.set(outlet, { id: sessionId, visit: {}, transactionCount: 0, holds: new Set() });
   }
 
   /** A car that is there after a restart takes up the transaction that waits for it. Returns whether it has. */
@@ -117,6 +131,7 @@ export class Sessions {
     const token = event.transaction_started?.id_tag.id_token.value;
     if (session.resumedFor !== undefined && session.resumedFor !== token) {
       this.core.transactions.finish({ ...moment, signed: undefined }, { reason: "PowerLoss" });
+      session.holds.clear();
     }
     session.resumedFor = undefined;
   }
@@ -131,7 +146,9 @@ export class Sessions {
     if (event.event === "TransactionStarted") {
       this.#endIfTakenOver(session, event, moment);
       this.#endIfMeterWasReset(moment);
+      if (session.holds.size > 0) this.core.equipment.outlets.pause(moment.outlet);
     }
+    if (event.event === "TransactionFinished") session.holds.clear();
     if (transactions.at(moment.outlet) === undefined) {
       if (event.event === "TransactionFinished") this.#billRest(session, moment, { ...before.grant }, change);
       else if (holding.difference(held).size > 0) this.#beginIfDue(session, moment, change);
@@ -146,8 +163,9 @@ export class Sessions {
   /** Some meters count each charge from zero. A transaction that began at the old register would bill too little. */
   #endIfMeterWasReset(moment: Moment): void {
     const { transactions } = this.core;
+    const nowWh = transactions.registerAt(moment) ?? Infinity;
     const startWh = transactions.at(moment.outlet)?.startWh ?? -Infinity;
-    if ((transactions.registerAt(moment) ?? Infinity) >= startWh) return;
+    if (nowWh >= startWh + transactions.drawnWh(moment.outlet)) return;
     transactions.finish({ ...moment, signed: undefined }, { reason: "Other" });
   }
 

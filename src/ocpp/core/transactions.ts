@@ -4,7 +4,7 @@ import type { Timer } from "../../runtime/clock.ts";
 import { type BackendTime, EARLIEST_PLAUSIBLE_TIME } from "./backend_time.ts";
 import type { Configuration } from "./configuration.ts";
 import { CONTROLLER_KEYS } from "./controller_keys.ts";
-import type { BillingEvent, ChargingState, Circumstances } from "./dialect.ts";
+import type { BillingEvent, ChargingState, Circumstances, Dialect } from "./dialect.ts";
 import { Interruptions } from "./interruptions.ts";
 import type { InterruptedTransaction, Journal, OpenTransaction } from "./journal.ts";
 import type { Key } from "./key.ts";
@@ -47,6 +47,8 @@ interface Running {
   saved: OpenTransaction;
   timers: Timer[];
   hasSignedStart: boolean;
+  /** Its charge has been stopped, or its token turned down, so no restart may take it up again. */
+  revoked?: boolean;
   state?: ChargingState;
   remoteStartId?: number;
 }
@@ -61,7 +63,7 @@ export class Transactions {
 
   constructor(
     private readonly journal: Journal,
-    private readonly narrates: boolean,
+    private readonly dialect: Pick<Dialect, "narrates" | "billsExport">,
     private readonly core: Services & {
       readonly config: Configuration;
       readonly news: News;
@@ -176,10 +178,10 @@ export class Transactions {
       return false;
     }
     this.#interrupted.giveUp(outlet);
-    const [registerWh, transactionId] = [fromWh ?? nowWh, this.narrates ? name : undefined];
+    const [registerWh, transactionId] = [fromWh ?? nowWh, this.dialect.narrates ? name : undefined];
     const start = { outlet, sessionId, atMs, registerWh, meterId: this.#meterOf(outlet)?.meter_id ?? null };
     const measurands = this.#sampled(CONTROLLER_KEYS.SampledDataTxStartedMeasurands);
-    const reading = this.narrates ? this.#read(start, "Transaction.Begin", measurands, signed) : undefined;
+    const reading = this.dialect.narrates ? this.#read(start, "Transaction.Begin", measurands, signed) : undefined;
     const saved = this.journal.begin(start, transactionId);
     this.#keep(saved, "Transaction.Begin", this.#sampled(KEYS.StopTxnSampledData), signed);
     const { token, state, remoteStartId } = circumstances;
@@ -188,7 +190,8 @@ export class Transactions {
     const running = { facts, saved, state, remoteStartId, startExportWh, timers: [], hasSignedStart };
     this.#running.set(outlet, running);
     this.#watch(running);
-    this.#record(saved, { ...circumstances, type: "Started", registerWh, exportWh: startExportWh, reading });
+    const exportWh = this.#billedExport(this.#meterOf(outlet));
+    this.#record(saved, { ...circumstances, type: "Started", registerWh, exportWh, reading });
     news.tell("transactionStarted", facts);
     return true;
   }
@@ -196,16 +199,24 @@ export class Transactions {
   /** A step within a transaction. Only a version that narrates tells it. */
   update(moment: Moment, circumstances: Circumstances): void {
     const running = this.#running.get(moment.outlet);
-    if (running === undefined || !this.narrates) return;
+    if (running === undefined || !this.dialect.narrates) return;
     const { state = running.state, remoteStartId = running.remoteStartId, token, reason } = circumstances;
     Object.assign(running, { state, remoteStartId });
     const now = this.#advanceTo(running, moment);
     const context = reason === undefined ? "Transaction.Begin" : "Transaction.End";
     running.hasSignedStart ||= moment.signed !== undefined;
     const authorizes = token !== undefined && reason === undefined;
+    running.revoked = reason !== undefined || (running.revoked && !authorizes);
     if (authorizes) running.facts = { ...running.facts, token };
     this.#record(now, { ...circumstances, type: "Updated", ...this.#read(now, context, [], moment.signed) });
     if (authorizes) this.core.news.tell("transactionAuthorized", running.facts);
+  }
+
+  revoke(outlet: number): void {
+    const running = this.#running.get(outlet);
+    if (running === undefined) return;
+    running.revoked = true;
+    this.#save(this.#advance(running));
   }
 
   /** The backend has given its id to the transaction at `outlet`. */
@@ -221,7 +232,7 @@ export class Transactions {
     const running = this.#running.get(moment.outlet);
     if (running?.saved.sessionId !== moment.sessionId) return undefined;
     const [end, { remoteStartId }] = [this.#advanceTo(running, moment), running];
-    const exportWh = exportWhOf(this.#meterOf(moment.outlet));
+    const exportWh = this.#billedExport(this.#meterOf(moment.outlet));
     this.#keep(end, "Transaction.End", this.#sampled(KEYS.StopTxnSampledData), moment.signed);
     this.#record(end, { ...circumstances, type: "Ended", registerWh: end.registerWh, exportWh, remoteStartId });
     this.#retire(running);
@@ -250,7 +261,7 @@ export class Transactions {
     if (running === undefined) return;
     const now = this.#advance(running);
     const reading = this.#read(now, context, this.#withExport(running, sent), sent.length > 0 ? signed : undefined);
-    const state = context === "Trigger" && this.narrates ? running.state : undefined;
+    const state = context === "Trigger" && this.dialect.narrates ? running.state : undefined;
     this.#keep(now, context, kept);
     this.#record(now, reading.samples.length > 0 || state ? { type: "Updated", state, ...reading } : undefined);
   }
@@ -262,10 +273,14 @@ export class Transactions {
 
   /** Once a car has given anything back, that register is told wherever the other is. */
   #withExport({ facts, startExportWh = Infinity }: Running, sent: readonly Measurand[]): readonly Measurand[] {
-    const exports = this.narrates && (exportWhOf(this.#meterOf(facts.outlet)) ?? 0) > startExportWh;
+    const exports = this.dialect.narrates && (exportWhOf(this.#meterOf(facts.outlet)) ?? 0) > startExportWh;
     return exports && sent.includes("Energy.Active.Import.Register")
       ? [...new Set([...sent, "Energy.Active.Export.Register" as const])]
       : sent;
+  }
+
+  #billedExport(meter: MeterReading | undefined): number | undefined {
+    return this.dialect.billsExport ? exportWhOf(meter) : undefined;
   }
 
   #retire({ facts, timers }: Running): void {
@@ -326,7 +341,7 @@ export class Transactions {
     const sameMeter = (meter?.meter_id ?? null) === transaction.meterId;
     const registerWh = this.#registerOf(transaction, sameMeter ? meter : undefined);
     this.core.log.warning(`Session ${transaction.sessionId} was cut off, and is closed at ${registerWh} Wh.`);
-    const exportWh = exportWhOf(sameMeter ? meter : undefined);
+    const exportWh = this.#billedExport(sameMeter ? meter : undefined);
     const end = { type: "Ended", registerWh, exportWh, reason: "PowerLoss" } as const;
     const details = this.#companions.map(({ name, lastDetails }) =>
       name in transaction.memos ? lastDetails?.(transaction.memos[name] as never, end) : undefined
@@ -357,10 +372,10 @@ export class Transactions {
     this.journal.memorise(transaction, this.#memosOf(running));
   }
 
-  #memosOf({ facts, startExportWh, remoteStartId }: Running): Record<string, unknown> {
+  #memosOf({ facts, startExportWh, remoteStartId, revoked }: Running): Record<string, unknown> {
     const { token, startWh, startedAtMs } = facts;
     const own: OwnMemo = {
-      token,
+      token: revoked ? undefined : token,
       startWh,
       startExportWh,
       remoteStartId,

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { AuthorizationStatus } from "../../contracts/authorization.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { BillingEvent, BillingMessage, Exchange, Receipt } from "../core/dialect.ts";
-import type { DatedReading, ReadingContext } from "../core/samples.ts";
+import type { DatedReading, ReadingContext, Sample } from "../core/samples.ts";
 import { chargesOf } from "./charges.ts";
 import { idTokenOf, narrowed, verdictOf } from "./id_tokens.ts";
 import { meterValues } from "./meter_value.ts";
@@ -88,6 +88,14 @@ export function readingsOf({ event, timestamp, kept }: BillingMessage): readonly
   if (event.type === "Updated") return [{ ...event, timestamp }];
   const context = event.type === "Started" ? "Transaction.Begin" : "Transaction.End";
   const own = event.type === "Started" ? event.reading : kept.findLast((reading) => reading.context === context);
-  const { registerWh } = event;
-  return [...kept.filter((reading) => reading !== own), { samples: [], ...own, timestamp, context, registerWh }];
+  const { registerWh, exportWh } = event;
+  const samples = withExport(own?.samples ?? [], exportWh);
+  return [...kept.filter((reading) => reading !== own), { ...own, samples, timestamp, context, registerWh }];
+}
+
+/** What a car gives back is billed as its import is, whichever version delivers the bill. */
+function withExport(samples: readonly Sample[], exportWh: number | undefined): readonly Sample[] {
+  const measurand = "Energy.Active.Export.Register";
+  if (exportWh === undefined) return samples;
+  return [{ measurand, value: exportWh, unit: "Wh" }, ...samples.filter((sample) => sample.measurand !== measurand)];
 }

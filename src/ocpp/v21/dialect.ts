@@ -4,14 +4,12 @@ import * as schemas from "typed-ocpp/dist/ocpp21/schemas.js";
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { StopReason } from "../../contracts/session.ts";
 import type { BillingMessage, Dialect, Exchange, Receipt } from "../core/dialect.ts";
-import type { DatedReading } from "../core/samples.ts";
 import { SchemaBook } from "../core/schema_book.ts";
 import { billing as billing201, readingsOf } from "../v2/billing.ts";
 import { OCPP_201 } from "../v2/dialect.ts";
 import { idTokenOf } from "../v2/id_tokens.ts";
 import { meterValues } from "../v2/meter_value.ts";
 
-const EXPORT_REGISTER = "Energy.Active.Export.Register";
 const MAX_RECORD_CHARACTERS = 32_768;
 
 /** The ways to end for which 2.1 has a more exact trigger. */
@@ -33,6 +31,7 @@ export const OCPP_21: Dialect = {
   // Part 4 §4.1.3: a frame of an unknown type is ignored. So is a SEND, since none is meant for a station.
   complaints: { unreadable: "RpcFrameworkError" },
   disputesResults: true,
+  billsExport: true,
   billing,
 };
 
@@ -42,7 +41,7 @@ function billing(message: BillingMessage): Exchange<Receipt> {
   const before = exchange.payload as V21.TransactionEventRequest;
   const { triggerReason = (event.reason && END_TRIGGERS[event.reason]) ?? before.triggerReason, costDetails, ...info }:
     Details = event.details ?? {};
-  const values = meterValues(withExport(readingsOf(message), event.exportWh), MAX_RECORD_CHARACTERS);
+  const values = meterValues(readingsOf(message), MAX_RECORD_CHARACTERS);
   const rejected = event.type === "Ended" && event.reason === "ReqEnergyTransferRejected";
   const payload = {
     ...before,
@@ -53,15 +52,4 @@ function billing(message: BillingMessage): Exchange<Receipt> {
     meterValue: values.length > 0 ? values : undefined,
   };
   return { ...exchange, payload };
-}
-
-/** What a car gives back is billed as its import is: from the registers of the start and the end. */
-function withExport(readings: readonly DatedReading[], exportWh: number | undefined): readonly DatedReading[] {
-  const own = readings.at(-1)!;
-  if (exportWh === undefined) return readings;
-  const others = own.samples.filter(({ measurand }) => measurand !== EXPORT_REGISTER);
-  return readings.with(-1, {
-    ...own,
-    samples: [{ measurand: EXPORT_REGISTER, value: exportWh, unit: "Wh" }, ...others],
-  });
 }

@@ -49,6 +49,7 @@ export const ENERGY_TRANSFER: Feature = {
       const obstacle = await allow(outlet, request.allowedEnergyTransfer);
       if (obstacle !== undefined) return rejected("UnsupportedRequest", obstacle);
       if (transactions.named(request.transactionId)) inForce.set(outlet, request.allowedEnergyTransfer);
+      transactions.checkpointAll(); // No power cut gives back a right that has been withdrawn.
       return { status: "Accepted" };
     });
   },

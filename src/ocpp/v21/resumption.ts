@@ -37,8 +37,8 @@ export function mayResume({ config }: Core): boolean {
 
 /** B13: each charge stops, and its transaction stays open for the next run. */
 export function parkTransactions(core: Core): void {
-  const { transactions, equipment } = core;
-  for (const transaction of transactions.all.filter(({ token }) => token !== undefined)) {
+  const { transactions, sessions, equipment } = core;
+  for (const transaction of transactions.all.filter(({ outlet }) => sessions.at(outlet)?.visit.grant)) {
     report(core, transaction, { triggerReason: "ResetCommand" }, "SuspendedEVSE");
     transactions.park(transaction.outlet);
     equipment.outlets.stopTransaction(transaction.outlet, "Reboot");
@@ -55,10 +55,7 @@ class Resumption {
     transactions.accompany({ name: "resumption" }); // Only an accompanied transaction has its token saved.
     // Every other feature has taken up its part by then.
     news.on("transactionResumed", (transaction) => clock.after(0, () => this.#resume(transaction)));
-    news.on("transactionAuthorized", ({ outlet }) => {
-      const withheld = this.#settle(outlet) && !config.get(KEYS.AllowEnergyTransferResumption);
-      if (withheld) core.equipment.outlets.pause(outlet);
-    });
+    news.on("transactionAuthorized", ({ outlet }) => this.#settle(outlet));
     news.on("transactionEnded", ({ outlet }) => this.#settle(outlet));
     config.onChange(KEYS.ResumptionTimeout, () => this.#keepCheckpoints());
   }
@@ -70,10 +67,11 @@ class Resumption {
   }
 
   #resume(transaction: Transaction): void {
-    const { transactions, sessions, equipment, clock } = this.core;
+    const { transactions, sessions, equipment, clock, config } = this.core;
     const { outlet, token, key } = transaction;
     if (transactions.at(outlet)?.key !== key) return;
     report(this.core, transaction, { triggerReason: "TxResumed" }, "SuspendedEVSE");
+    if (!config.get(KEYS.AllowEnergyTransferResumption)) sessions.hold(outlet, "resumption");
     this.#pending.set(outlet, clock.after(AUTHORIZATION_WAIT_MS, () => sessions.stop(outlet, "PowerLoss")));
     equipment.tokens.present({
       id_token: token!,
@@ -83,10 +81,9 @@ class Resumption {
     });
   }
 
-  /** Returns whether the outlet was waiting. */
-  #settle(outlet: number): boolean {
+  #settle(outlet: number): void {
     this.#pending.get(outlet)?.cancel();
-    return this.#pending.delete(outlet);
+    this.#pending.delete(outlet);
   }
 
   #keepCheckpoints(): void {

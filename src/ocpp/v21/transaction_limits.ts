@@ -38,6 +38,11 @@ export const TRANSACTION_LIMITS: Feature = {
 
 class TransactionLimits {
   readonly #standings = new Map<number, Standing>();
+  /** By outlet: what the backend has set for a transaction that may yet be resumed. */
+  readonly #early = new Map<
+    number | undefined,
+    { readonly transactionId: string; readonly wish: V21.TransactionLimitType }
+  >();
   readonly #timers = new Map<number, Timer>();
 
   constructor(private readonly core: Core) {
@@ -49,36 +54,46 @@ class TransactionLimits {
     );
     news.on("measured", (outlet) => this.#check(outlet));
     news.on("cost", (transactionId, amount, by) => this.#noteCost(transactionId, amount, by === "station"));
-    news.on("transactionResumed", ({ outlet }, memos) => {
+    news.on("transactionResumed", (transaction, memos) => {
+      const { outlet, transactionId } = transaction;
       if (NAME in memos) this.#standings.set(outlet, memos[NAME] as Standing);
+      if (this.#standings.get(outlet)?.reached) core.sessions.hold(outlet, NAME);
+      const early = this.#early.get(outlet);
+      // Every other feature has taken up its part by then.
+      clock.after(0, () => early && early.transactionId === transactionId && this.#set(transactionId, early.wish));
     });
-    // An outlet can be paused only once it has been authorised.
-    news.on("transactionAuthorized", ({ outlet }) => {
-      if (this.#standings.get(outlet)?.reached) core.equipment.outlets.pause(outlet);
-      clock.after(0, () => this.#check(outlet));
-    });
+    news.on("transactionAuthorized", ({ outlet }) => clock.after(0, () => this.#check(outlet)));
     news.on("transactionEnded", ({ outlet }) => {
       this.#standings.delete(outlet);
       this.#timers.get(outlet)?.cancel();
     });
   }
 
-  /** A new limit replaces the old as a whole, and is confirmed once. */
   #hear(
-    { transactionInfo }: V21.TransactionEventRequest,
+    { transactionInfo: { transactionId }, evse }: V21.TransactionEventRequest,
     { transactionLimit: wish }: V21.TransactionEventResponse,
   ): void {
-    const transaction = this.core.transactions.named(transactionInfo.transactionId);
-    if (wish === undefined || transaction === undefined) return;
+    if (wish === undefined || this.#set(transactionId, wish)) return;
+    const before = this.#early.get(evse?.id);
+    this.#early.set(evse?.id, {
+      transactionId,
+      wish: { ...(before?.transactionId === transactionId && before.wish), ...wish },
+    });
+  }
+
+  /** A limit can be moved, but not removed (E16.FR.17). Returns whether the transaction is under way. */
+  #set(transactionId: string, wish: V21.TransactionLimitType): boolean {
+    const transaction = this.core.transactions.named(transactionId);
+    if (transaction === undefined) return false;
     const standing = this.#standingAt(transaction.outlet);
-    if (KINDS.every((kind) => wish[kind] === standing.limit[kind])) return;
-    standing.limit = Object.fromEntries(KINDS.filter((kind) => kind in wish).map((kind) => [kind, wish[kind]]));
+    const moved = KINDS.filter((kind) => kind in wish && wish[kind] !== standing.limit[kind]);
+    if (moved.length === 0) return true;
+    standing.limit = { ...standing.limit, ...Object.fromEntries(moved.map((kind) => [kind, wish[kind]])) };
+    if (this.#reachedBy(transaction, standing) === undefined) standing.reached = undefined;
     report(this.core, transaction, { triggerReason: "LimitSet", transactionLimit: standing.limit });
-    if (standing.reached !== undefined && this.#reachedBy(transaction, standing) === undefined) {
-      standing.reached = undefined;
-      this.core.equipment.outlets.resume?.(transaction.outlet); // E16.FR.14
-    }
     this.#check(transaction.outlet);
+    if (standing.reached === undefined) this.core.sessions.release(transaction.outlet, NAME); // E16.FR.14
+    return true;
   }
 
   #noteCost(transactionId: string, cost: number, costIsLocal: boolean): void {
@@ -98,7 +113,7 @@ class TransactionLimits {
     const ends = config.get(CONTROLLER_KEYS.TxStopPoint).includes("EnergyTransfer") || !equipment.outlets.resume;
     if (ends) return sessions.stop(outlet, reason);
     report(this.core, transaction, { triggerReason }, "SuspendedEVSE");
-    equipment.outlets.pause(outlet);
+    sessions.hold(outlet, NAME);
   }
 
   #reachedBy({ outlet, startedAtMs }: Transaction, { limit, cost }: Standing): Kind | undefined {

@@ -108,7 +108,7 @@ Deno.test("a profile with anything that would not be honoured is rejected, with 
     ["UnsupportedParam", [central(1, { setpointReactive: 5 })]],
   ];
   for (const [reason, ...given] of cases) assert.equal(await bench.install(...given), reason, JSON.stringify(given));
-  assert.equal(bench.flow(), "- - -");
+  assert.equal(bench.flow(), "- 0 -");
   await bench.install([central(-5000)]);
   await set(bench, "V2XChargingCtrlr.Enabled", "false");
   assert.deepEqual([bench.flow(), await bench.install([central(-1)])], ["- 0 -5000", "InvalidOperationMode"]);
@@ -156,15 +156,18 @@ Deno.test("K28: a dynamic setpoint is pulled at its interval, whatever the answe
 });
 
 Deno.test("Q11, Q12: a discharge ends once the backend has been away too long, for good if the profile says so", async () => {
-  for (const [invalidAfterOfflineDuration, after] of [[false, "- - -5000"], [true, "- - -"]] as const) {
+  for (const [invalidAfterOfflineDuration, after] of [[false, "- - -5000"], [true, "- 0 -"]] as const) {
     const bench = await charging();
     await bench.install([central(-5000)], { maxOfflineDuration: 120, invalidAfterOfflineDuration });
     bench.csms.setOnline(false);
     await bench.advance(119 * SECOND);
     assert.equal(bench.flow(), "- - -5000");
     await bench.advance(2 * SECOND);
-    assert.equal(bench.flow(), "- - -");
+    assert.equal(bench.flow(), "- 0 -");
+    await bench.powerCut();
     bench.csms.setOnline(true);
+    await bench.boot();
+    await bench.begin();
     await bench.advance(10 * MINUTE);
     assert.equal(bench.flow(), after);
   }

@@ -217,3 +217,42 @@ Deno.test("I12: a reservation is paid for, and time of day is that of the statio
   await bench.advance(SECOND);
   assert.deepEqual(costs(bench), [12.1]);
 });
+
+Deno.test("I07: a tariff that is dated back replaces one without a date, which holds whatever the clock shows", async () => {
+  const bench = await bench21();
+  await setDefault(bench, 0, tariff("PLAIN", 1));
+  await setDefault(bench, 2, tariff("DATED", 2, { validFrom: new Date(bench.time.wallTime() - HOUR).toISOString() }));
+  await bench.charge(1, bench.outlets[1]);
+  await bench.powerCut();
+  bench.clockLagMs = bench.time.wallTime();
+  bench.time.setWallTime(0);
+  bench.csms.setOnline(false);
+  await bench.boot();
+  await bench.charge(1);
+  bench.csms.setOnline(true);
+  await bench.advance(MINUTE);
+  assert.deepEqual(costs(bench), [0.2, 0.1]);
+});
+
+Deno.test("I12: a step of the clock is not paid for", async () => {
+  const bench = await bench21();
+  await setDefault(bench, 0, tariff("T", 0, { chargingTime: { prices: [{ priceMinute: 1 }] } }));
+  bench.outlet.start();
+  await bench.draw(1);
+  bench.clockLagMs = HOUR;
+  await bench.call("TriggerMessage", { requestedMessage: "Heartbeat" });
+  bench.outlet.finish();
+  await bench.advance(SECOND);
+  assert.equal(costs(bench)[0]!.toFixed(1), "1.0");
+});
+
+Deno.test("I12: energy that flowed just before its transaction began has its price", async () => {
+  const bench = await bench21({ keys: { TxCtrlr: { TxStartPoint: "EnergyTransfer", TxStopPoint: "EnergyTransfer" } } });
+  await setDefault(bench, 0, tariff("T", 1));
+  bench.outlet.start();
+  bench.outlet.emit("ChargingPausedEV");
+  await bench.draw(1);
+  bench.outlet.finish();
+  await bench.advance(SECOND);
+  assert.deepEqual(costs(bench), [0, 0.1]);
+});

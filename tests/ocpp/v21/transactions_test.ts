@@ -82,7 +82,19 @@ Deno.test("E16: without a tariff the backend's cost counts, and where EnergyTran
   assert.equal(storyOf(bench.csms).at(-1), "Ended CostLimitReached EVConnected LocalOutOfCredit");
 });
 
-async function cutOff(outageS: number, allowed = true) {
+Deno.test("E16: a limit that is left out of a later answer still holds", async () => {
+  const bench = await bench21();
+  limitNext(bench.csms, { maxEnergy: 150 });
+  bench.outlet.start();
+  await bench.advance(SECOND);
+  limitNext(bench.csms, { maxTime: 3600 });
+  await bench.draw(1);
+  await bench.draw(1);
+  const confirmed = eventsOf(bench.csms, "LimitSet").at(-1)!.transactionInfo.transactionLimit;
+  assert.deepEqual([confirmed, asked(bench, "pause_charging")], [{ maxEnergy: 150, maxTime: 3600 }, 1]);
+});
+
+async function cutOff(outageS: number, allowed = true, before = (_: Bench): unknown => undefined) {
   const bench = await bench21();
   await set(bench, "TxCtrlr.ResumptionTimeout", "120");
   await set(bench, "TxCtrlr.AllowEnergyTransferResumption", String(allowed));
@@ -94,6 +106,7 @@ async function cutOff(outageS: number, allowed = true) {
   bench.outlet.start();
   await bench.draw(2);
   limitNext(bench.csms, undefined);
+  await before(bench);
   await bench.powerCut(outageS * SECOND);
   await bench.boot();
   bench.outlet.meter(0);
@@ -146,6 +159,56 @@ Deno.test("E17: unless it is allowed, no energy flows in a resumed transaction",
   const bench = await cutOff(60, false);
   await carIsBack(bench);
   assert.deepEqual([eventsOf(bench.csms, "TxResumed").length, asked(bench, "pause_charging")], [1, 1]);
+});
+
+Deno.test("E17: a limit that is raised does not lift the pause of a resumed transaction", async () => {
+  const bench = await cutOff(60, false, (bench) => bench.draw(2));
+  limitNext(bench.csms, { maxEnergy: 9000 });
+  await carIsBack(bench);
+  await bench.advance(MINUTE);
+  assert.deepEqual([eventsOf(bench.csms, "LimitSet").length, asked(bench, "resume_charging")], [2, 0]);
+});
+
+Deno.test("E17: a limit that comes before the car is found again holds", async () => {
+  const bench = await cutOff(60, true, async (bench) => {
+    bench.csms.setOnline(false);
+    await bench.draw(1);
+    bench.csms.setOnline(true);
+    limitNext(bench.csms, { maxEnergy: 300 });
+  });
+  limitNext(bench.csms, undefined);
+  await carIsBack(bench);
+  assert.equal(asked(bench, "pause_charging"), 1);
+});
+
+Deno.test("E17: a charge that was stopped, or whose token was turned down, is not taken up again", async () => {
+  const stopped = async (bench: Bench) => {
+    await set(bench, "TxCtrlr.TxStopPoint", "EVConnected");
+    const transaction_finished = { meter_value: bench.outlet.reading, reason: "Remote" } as const;
+    bench.outlet.emit("TransactionFinished", { transaction_finished });
+    await bench.advance(SECOND);
+  };
+  const turnedDown = async (bench: Bench) => {
+    await set(bench, "TxCtrlr.StopTxOnInvalidId", "false");
+    bench.csms.answer("TransactionEvent", () => ({ idTokenInfo: { status: "Blocked" } }));
+    await bench.advance(MINUTE);
+  };
+  for (const before of [stopped, turnedDown]) {
+    const bench = await cutOff(60, true, before);
+    bench.outlet.plug();
+    await bench.advance(SECOND);
+    assert.deepEqual([bench.billed(), bench.rig.seen("ocpp.auth_provider.provided_token")], [[[200, "PowerLoss"]], []]);
+  }
+});
+
+Deno.test("E17: a meter that counts anew after the outage loses no energy", async () => {
+  const bench = await cutOff(60);
+  bench.outlet.registerWh = bench.csms.bills[0].meterStartWh;
+  await carIsBack(bench);
+  await bench.draw(1);
+  bench.outlet.finish();
+  await bench.advance(SECOND);
+  assert.deepEqual(bench.csms.bills.map((bill) => bill.meterStopWh! - bill.meterStartWh), [200, 100]);
 });
 
 Deno.test("E17: a long outage, a car that has gone, another driver, or a refused token ends it, with its cost", async () => {

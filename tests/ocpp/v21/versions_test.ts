@@ -6,8 +6,9 @@ import { AC, CHARGE_DC, DC, merged, planOf } from "../../support/simulated_stati
 import { type Bench, card, MINUTE, SECOND } from "../bench.ts";
 import { ProfileBench } from "../smart_charging/support.ts";
 import { get, set } from "../v2/device_model_support.ts";
+import { assertConforming } from "../v2/security_support.ts";
 import { DEFAULT, profileOf, station201 } from "../v2/smart_charging/support.ts";
-import { eventsOf, limitNext } from "./support.ts";
+import { eventsOf, limitNext, tariff } from "./support.ts";
 
 async function station(first: string, settleMs = 5 * SECOND) {
   const subprotocols = [first];
@@ -20,7 +21,7 @@ async function station(first: string, settleMs = 5 * SECOND) {
     bench.csms.setOnline(true);
     await bench.advance(5 * MINUTE);
   };
-  return Object.assign(bench, { reconnect });
+  return Object.assign(bench, { reconnect, subprotocols });
 }
 
 const spoken = (bench: Bench) => bench.rig.seen<{ version: string }>("ocpp.ocpp_generic.ocpp_message").at(-1)?.version;
@@ -57,6 +58,10 @@ Deno.test("queued transactions stay with the version that began them, and a wait
 
 Deno.test("a backend that has dropped 2.1 gets its bills in 2.0.1, once the charge is over", async () => {
   const bench = await station("ocpp2.1");
+  const reading = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(bench.outlet), "reading")!.get!;
+  const exported = () => ({ energy_Wh_export: { total: bench.outlet.registerWh - 1000 } });
+  Object.defineProperty(bench.outlet, "reading", { get: () => ({ ...reading.call(bench.outlet), ...exported() }) });
+  await bench.call("SetDefaultTariff", { evseId: 0, tariff: tariff("T", 1) });
   limitNext(bench.csms, { maxEnergy: 100 });
   bench.outlet.start({ ...card(), id_token: { value: "V".repeat(40), type: "Local", ocpp_type: "VIN" } });
   await bench.advance(SECOND);
@@ -71,6 +76,23 @@ Deno.test("a backend that has dropped 2.1 gets its bills in 2.0.1, once the char
     "Local",
   ]], []]);
   assert.deepEqual(eventsOf(bench.csms).at(-1)!.idToken, { idToken: "W".repeat(36), type: "Central" });
+  assert.deepEqual([bench.csms.bills[0].exportStartWh, bench.csms.bills[0].exportStopWh], [0, 100]);
+  assertConforming(
+    bench.csms.received.slice(bench.csms.received.findLastIndex(({ action }) => action === "BootNotification")),
+  );
+});
+
+Deno.test("a dial that fails is not taken for a backend that has dropped a version", async () => {
+  const bench = await station("ocpp2.0.1");
+  bench.csms.setOnline(false);
+  await bench.charge(1);
+  bench.subprotocols.splice(0, Infinity, "ocpp2.1");
+  bench.csms.setOnline(true);
+  const dials = bench.dials.length;
+  await bench.time.runUntil(() => bench.dials.length === dials + 3, 10 * MINUTE);
+  bench.subprotocols.push("ocpp2.0.1");
+  await bench.advance(5 * MINUTE);
+  assert.deepEqual([spoken(bench), bench.billed()], ["2.0.1", [[100, "EVDisconnected"]]]);
 });
 
 Deno.test("2.0.1 and 2.1 share their settings, the password goes along to 1.6, and only one version sets limits", async () => {

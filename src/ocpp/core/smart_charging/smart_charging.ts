@@ -225,10 +225,13 @@ export class SmartCharging {
   refresh(): void {
     if (!this.#started) return;
     this.#clocks = this.#readClocks();
-    const { assumed, switchesPhases } = this.policy();
+    const { assumed, switchesPhases, knows21 } = this.policy();
     for (const feed of this.#feeds) {
+      const hasMode = knows21 && this.#soleOutletBelow(feed.sink) !== undefined;
       feed.follow(combine([this.#boundsOf(feed.sink)], ([bounds]) => {
-        const allowance = allowanceOf(bounds, assumed);
+        // Where no profile names a mode it is ChargingOnly, so a profile that lapses sets no discharge free.
+        const chargesOnly = hasMode && !bounds.some(({ mode }) => mode !== undefined);
+        const allowance = { ...allowanceOf(bounds, assumed), ...(chargesOnly && { discharge: { watts: 0 } }) };
         return switchesPhases ? allowance : { ...allowance, phases: undefined };
       }));
     }

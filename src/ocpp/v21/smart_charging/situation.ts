@@ -25,7 +25,10 @@ export class Situation {
     charging.lookThrough((profiles) => profiles.flatMap((profile) => this.#meaningOf(profile)));
     charging.onChange(() => this.#awaitLapse());
     news.on("connected", (connected) => !connected && this.#setOnline(false));
-    news.on("online", () => this.#setOnline(true));
+    news.on("online", () => {
+      this.#dropSpent();
+      this.#setOnline(true);
+    });
     news.on("measured", (outlet) => this.#measure(outlet));
     news.on("transactionEnded", ({ outlet }) => this.prioritise(outlet, false));
   }
@@ -98,11 +101,15 @@ export class Situation {
 
   /** Q11, Q12: a profile that has lapsed in an outage holds again after it, unless it says otherwise. */
   #setOnline(online: boolean): void {
-    const { clock, spawn } = this.core;
+    this.#offlineSinceMs = online ? undefined : this.#offlineSinceMs ?? this.core.clock.now();
+    this.#dropSpent();
+  }
+
+  /** They go as they lapse, so that no restart brings them back. */
+  #dropSpent(): void {
     const spent = this.charging.profiles
-      .filter((profile) => online && wireOf(profile)?.invalidAfterOfflineDuration && this.#offlineLeftMs(profile) <= 0);
-    for (const { id } of spent) spawn(() => this.charging.clear({ id }));
-    this.#offlineSinceMs = online ? undefined : this.#offlineSinceMs ?? clock.now();
+      .filter((profile) => wireOf(profile)?.invalidAfterOfflineDuration && this.#offlineLeftMs(profile) <= 0);
+    for (const { id } of spent) this.core.spawn(() => this.charging.clear({ id }));
     this.charging.refresh();
   }
 
@@ -117,7 +124,7 @@ export class Situation {
     );
     this.#lapse?.cancel();
     if (waitMs === Infinity) return;
-    this.#lapse = this.core.clock.after(Math.ceil(waitMs), () => this.charging.refresh());
+    this.#lapse = this.core.clock.after(Math.ceil(waitMs), () => this.#dropSpent());
   }
 }
 

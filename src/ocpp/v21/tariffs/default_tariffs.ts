@@ -23,8 +23,7 @@ export class DefaultTariffs {
 
   /** Without those whose place a later one has taken. */
   get all(): Assignment[] {
-    const now = this.host.time.now();
-    return this.#all.filter((one) => one.validFrom > now || one.tariff === this.at(one.outlet));
+    return this.#all.filter((one) => !this.#isDue(one) || one.tariff === this.at(one.outlet));
   }
 
   async load(): Promise<void> {
@@ -35,16 +34,24 @@ export class DefaultTariffs {
   }
 
   at(outlet: number): V21.TariffType | undefined {
-    const now = this.host.time.now();
-    return this.#all.findLast((one) => one.outlet === outlet && one.validFrom <= now)?.tariff;
+    return this.#all.findLast((one) => one.outlet === outlet && this.#isDue(one))?.tariff;
+  }
+
+  /** One that names no time holds whatever the clock shows. */
+  #isDue({ tariff, validFrom }: Assignment): boolean {
+    return tariff.validFrom === undefined || validFrom <= this.host.time.now();
   }
 
   /** Returns whether there was room for it. */
   install(tariff: V21.TariffType, outlets: readonly number[]): boolean {
     const { time, database } = this.host;
-    const [current, validFrom] = [this.all, Math.floor(tariff.validFrom ? parseTime(tariff.validFrom) : time.now())];
+    const current = this.all;
+    // It takes the place of one that names no time, even if it is dated before that one came.
+    const undated = current.filter((one) => outlets.includes(one.outlet) && one.tariff.validFrom === undefined);
+    const given = Math.floor(tariff.validFrom ? parseTime(tariff.validFrom) : time.now());
+    const validFrom = Math.max(given, ...undated.map((one) => one.validFrom));
     const isFull = (outlet: number): boolean => current.filter((one) => one.outlet === outlet).length >= MAX_PER_OUTLET;
-    if (validFrom > time.now() && outlets.some(isFull)) return false;
+    if (given > time.now() && outlets.some(isFull)) return false;
     this.remove(() => false);
     for (const outlet of outlets) {
       database.write([

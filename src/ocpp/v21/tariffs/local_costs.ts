@@ -10,7 +10,7 @@ import { TARIFF_KEYS } from "../../v2/tariff_keys.ts";
 import type { Details } from "../dialect.ts";
 import { report } from "../events.ts";
 import { LOCAL_COST_KEYS as KEYS } from "./rules.ts";
-import { costDetailsOf, countTo, type Mark, openTally, type Tally, totalOf } from "./tally.ts";
+import { costDetailsOf, countTo, type Mark, openTally, redate, type Tally, totalOf } from "./tally.ts";
 
 const NAME = "cost";
 /** A price that changes with time does so within this long, even where the meter is silent. */
@@ -32,6 +32,8 @@ interface Account {
 
 interface Running extends Account {
   readonly ticker: Timer;
+  /** By which the tally is dated. */
+  epoch: number;
   reportedAtMs: number;
   shownAtMs: number;
 }
@@ -90,7 +92,7 @@ export class LocalCosts {
     const { config } = this.core;
     const begins = !this.#running.has(transaction.outlet) && event.token !== undefined && event.reason === undefined;
     const choice = begins ? this.choose(transaction) : undefined;
-    if (choice !== undefined) this.#open(transaction, choice, event.reservationId);
+    if (choice !== undefined) this.#open(transaction, choice, event);
     const running = this.#count(transaction.outlet);
     if (running === undefined) return undefined;
     const { tally } = running;
@@ -107,23 +109,26 @@ export class LocalCosts {
     return choice && { tariffId: choice.tariff.tariffId, costDetails };
   }
 
-  #open(transaction: Transaction, { tariff, kind }: Choice, reservationId?: number): void {
+  #open(transaction: Transaction, { tariff, kind }: Choice, event?: BillingEvent): void {
     const { clock, time, outlets, sessions } = this.core;
-    const { outlet, startedAtMs } = transaction;
+    const [{ outlet, startedAtMs, startWh }, reservationId] = [transaction, event?.reservationId];
     const reservedS = reservationId === undefined
       ? undefined
       : Math.max(0, startedAtMs - (this.#reservedAtMs.get(reservationId) ?? clock.now())) / 1000;
     const exportWh = exportWhOf(outlets.measurements(outlet).meter) ?? 0;
     const activity = sessions.at(outlet)?.visit.flow === "Charging" ? "chargingTime" : "idleTime";
-    const tally = openTally(tariff, this.#markOf(transaction, exportWh, activity), time.epoch + startedAtMs, reservedS);
+    const mark = this.#markOf(transaction, exportWh, activity);
+    // A transaction may begin at an earlier register, and that energy has its price too.
+    const from = event?.type === "Started" ? { ...mark, netWh: startWh - exportWh } : mark;
+    const tally = openTally(tariff, from, time.epoch + startedAtMs, reservedS);
     this.#follow(outlet, { tally, kind, exportWh });
     this.#showTariff(transaction, tariff);
   }
 
   #follow(outlet: number, account: Account): void {
-    const { clock } = this.core;
+    const { clock, time: { epoch } } = this.core;
     const ticker = clock.every(TICK_MS, () => this.#tick(outlet));
-    this.#running.set(outlet, { ...account, ticker, reportedAtMs: clock.now(), shownAtMs: -Infinity });
+    this.#running.set(outlet, { ...account, ticker, epoch, reportedAtMs: clock.now(), shownAtMs: -Infinity });
   }
 
   #tick(outlet: number): void {
@@ -150,6 +155,9 @@ export class LocalCosts {
   #count(outlet: number): Running | undefined {
     const [running, transaction] = [this.#running.get(outlet), this.core.transactions.at(outlet)];
     if (running === undefined || transaction === undefined) return undefined;
+    const { epoch } = this.core.time;
+    redate(running.tally, epoch - running.epoch);
+    running.epoch = epoch;
     running.exportWh = Math.max(running.exportWh, exportWhOf(this.core.outlets.measurements(outlet).meter) ?? 0);
     countTo(running.tally, this.#markOf(transaction, running.exportWh, running.tally.mark.activity));
     return running;

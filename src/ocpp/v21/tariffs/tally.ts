@@ -42,12 +42,12 @@ export interface Mark extends Pick<Facts, "localTime" | "evseKind" | "Power" | "
 
 export interface Tally {
   tariff: V21.TariffType;
-  readonly startedAt: number;
+  startedAt: number;
   mark: Mark;
   readonly usage: Usage & { reservationTime?: number };
   readonly sums: Partial<Record<Part, Sum & { taxRates?: V21.PriceType["taxRates"] }>>;
   /** `prices` tells which elements of the tariff have held in it. */
-  readonly periods: (Usage & { readonly start: number; readonly tariffId: string; prices: Record<string, number> })[];
+  readonly periods: (Usage & { start: number; readonly tariffId: string; prices: Record<string, number> })[];
 }
 
 export function pricesIn(tariff: V21.TariffType, part: Part): readonly Price[] {
@@ -97,6 +97,13 @@ export function countTo(tally: Tally, mark: Mark): void {
   const period = periods.at(-1)!;
   Object.assign(period.prices, prices);
   for (const part of used) [usage[part], period[part]] = [usage[part] + added[part], period[part] + added[part]];
+}
+
+/** The clock has been set by `stepMs`. Nobody pays for that time, or is spared it. */
+export function redate(tally: Tally, stepMs: number): void {
+  tally.startedAt += stepMs;
+  tally.mark = { ...tally.mark, time: tally.mark.time + stepMs };
+  for (const period of tally.periods) period.start += stepMs;
 }
 
 /** The minimum holds only for a transaction that is `over`. */
