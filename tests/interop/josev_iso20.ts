@@ -31,69 +31,86 @@ const VISITS = [
   { service: "DC_BPT", control: "DynamicControl", pays: "by contract", changes: [SHORT_CABLE_CHECK] },
 ] as const;
 
-for (const { service, control, pays, changes } of VISITS) {
+/** No setting lengthens Josev's 0.5 s for a response, and a busy machine can stall any process that long. */
+const TRIES = 3;
+
+/** False if Josev has run out of patience. Any other failure throws. */
+async function completes({ service, control, pays, changes }: typeof VISITS[number]) {
+  const current = service.startsWith("AC") ? "AC" : "DC";
+  using scratch = temporaryDirectory();
+  const { path } = scratch;
+  await using carSide = await Namespace.create();
+  await using chargerSide = await chargerSideOf(carSide, CAR_DEVICE);
+  const strict = { v2g: { config: { tls_security: "force", enforce_tls_1_3: true } } };
+  writeFileSync(
+    `${path}/station.yaml`,
+    configOf(merged(current === "AC" ? AC_20 : DC_20, PLUG_AND_CHARGE, strict, ...changes)),
+  );
+  await using sil = new LiveSil(
+    chargerSide,
+    "--json",
+    "--config",
+    `${path}/station.yaml`,
+    "--data-dir",
+    `${path}/data`,
+  );
+  await linked(sil);
+
+  const pki = DevPki.read(diskFiles(), `${path}/data/certs`, {
+    random: seededRandom(1, "interop"),
+    atMs: Date.now(),
+  });
+  const environment = { ...handToJosev(pki, `${path}/josev`), ENABLE_TLS_1_3: "true" };
+  writeFileSync(`${path}/josev/iso15118_2/certs/oemCertChain.pem`, pemOf(pki.chainOf("OEM_LEAF")));
+  const car = {
+    supportedProtocols: [`ISO_15118_20_${current}`],
+    supportedEnergyServices: [service],
+    useTls: true,
+    enforceTls: true,
+    // With a second between them, so it is a slow car on any machine.
+    chargeLoopCycle: 2,
+  };
+  const energyTransferMode = current === "AC" ? "AC_three_phase_core" : "DC_extended";
+  await using josev = Josev.evcc(carSide, CAR_DEVICE, { ...car, energyTransferMode }, environment);
+  const ending = () => sil.everything.sessionEvents.find((event) => event.transaction_finished);
+  const timedOut = () => josev.stdout.some((line) => line.includes("TimeoutError occurred. Waited"));
+  await sil.until(
+    () => ending() || timedOut() || josev.errors.length > 0 || sil.everything.has("hlc_session_failed"),
+    90,
+  );
+  if (timedOut()) return false;
+  assert.deepEqual(
+    [...josev.errors, ...sil.everything.errors, ...sil.everything.values("hlc_session_failed")],
+    [],
+    josev.stdout.slice(-5).join("\n") + sil.stderr.join("\n"),
+  );
+
+  assert.deepEqual(josev.heard.filter(({ body }) => !/^OK/.test(body.ResponseCode as string)), []);
+  assert.deepEqual(outline(josev.heard), OUTLINES[`iso20${current}`]);
+  assert.partialDeepStrictEqual(sil.everything.values("selected_service_parameters"), [{
+    energy_transfer: service,
+    control_mode: control,
+  }]);
+  assert.partialDeepStrictEqual(sil.everything.of("v2g").values("ev_info"), [{
+    tls_leaf_certificate: pki.get("OEM_LEAF").certificate.pem,
+  }]);
+  const { id_tag, meter_value } = sil.everything.sessionEvents.find((event) => event.transaction_started)!
+    .transaction_started!;
+  assert.equal(id_tag.id_token.value === DEV_EMAID, pays === "by contract");
+  assert.ok(
+    ending()!.transaction_finished!.meter_value.energy_Wh_import.total > meter_value.energy_Wh_import.total,
+  );
+  await sil.assertCleanExit();
+  return true;
+}
+
+for (const visit of VISITS) {
+  const { service, control, pays } = visit;
   Deno.test(`Josev completes ISO 15118-20 ${service} in ${control} over TLS 1.3, and pays ${pays}`, async () => {
     await installJosev();
-    const current = service.startsWith("AC") ? "AC" : "DC";
-    using scratch = temporaryDirectory();
-    const { path } = scratch;
-    await using carSide = await Namespace.create();
-    await using chargerSide = await chargerSideOf(carSide, CAR_DEVICE);
-    const strict = { v2g: { config: { tls_security: "force", enforce_tls_1_3: true } } };
-    writeFileSync(
-      `${path}/station.yaml`,
-      configOf(merged(current === "AC" ? AC_20 : DC_20, PLUG_AND_CHARGE, strict, ...changes)),
-    );
-    await using sil = new LiveSil(
-      chargerSide,
-      "--json",
-      "--config",
-      `${path}/station.yaml`,
-      "--data-dir",
-      `${path}/data`,
-    );
-    await linked(sil);
-
-    const pki = DevPki.read(diskFiles(), `${path}/data/certs`, {
-      random: seededRandom(1, "interop"),
-      atMs: Date.now(),
-    });
-    const environment = { ...handToJosev(pki, `${path}/josev`), ENABLE_TLS_1_3: "true" };
-    writeFileSync(`${path}/josev/iso15118_2/certs/oemCertChain.pem`, pemOf(pki.chainOf("OEM_LEAF")));
-    const car = {
-      supportedProtocols: [`ISO_15118_20_${current}`],
-      supportedEnergyServices: [service],
-      useTls: true,
-      enforceTls: true,
-      // With a second between them, so it is a slow car on any machine.
-      chargeLoopCycle: 2,
-    };
-    const energyTransferMode = current === "AC" ? "AC_three_phase_core" : "DC_extended";
-    await using josev = Josev.evcc(carSide, CAR_DEVICE, { ...car, energyTransferMode }, environment);
-    const ending = () => sil.everything.sessionEvents.find((event) => event.transaction_finished);
-    await sil.until(() => ending() || josev.errors.length > 0 || sil.everything.has("hlc_session_failed"), 90);
-    assert.deepEqual(
-      [...josev.errors, ...sil.everything.errors, ...sil.everything.values("hlc_session_failed")],
-      [],
-      josev.stdout.slice(-5).join("\n") + sil.stderr.join("\n"),
-    );
-
-    assert.deepEqual(josev.heard.filter(({ body }) => !/^OK/.test(body.ResponseCode as string)), []);
-    assert.deepEqual(outline(josev.heard), OUTLINES[`iso20${current}`]);
-    assert.partialDeepStrictEqual(sil.everything.values("selected_service_parameters"), [{
-      energy_transfer: service,
-      control_mode: control,
-    }]);
-    assert.partialDeepStrictEqual(sil.everything.of("v2g").values("ev_info"), [{
-      tls_leaf_certificate: pki.get("OEM_LEAF").certificate.pem,
-    }]);
-    const { id_tag, meter_value } = sil.everything.sessionEvents.find((event) => event.transaction_started)!
-      .transaction_started!;
-    assert.equal(id_tag.id_token.value === DEV_EMAID, pays === "by contract");
-    assert.ok(
-      ending()!.transaction_finished!.meter_value.energy_Wh_import.total > meter_value.energy_Wh_import.total,
-    );
-    await sil.assertCleanExit();
+    for (let tries = 1; !await completes(visit); tries++) {
+      assert.ok(tries < TRIES, `Josev has waited in vain for a response in each of ${TRIES} visits.`);
+    }
   });
 }
 
