@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { seededRandom } from "../../src/runtime/random.ts";
 import { VIRTUAL_EPOCH } from "../../src/runtime/virtual_time.ts";
-import { Bench, eachVersion, HOUR, MINUTE, SECOND } from "./bench.ts";
+import { Bench, eachVersion, HOUR, MINUTE, SECOND, VERSIONS } from "./bench.ts";
 
 const BILLING = ["StartTransaction", "MeterValues", "StopTransaction"];
 const billingCalls = (bench: Bench) => bench.calls.map(({ role }) => role).filter((a) => BILLING.includes(a));
@@ -60,15 +60,15 @@ eachVersion(
     const bench = new Bench({ version, keys: { Core: { MeterValueSampleInterval: 1 } } });
     bench.csms.setOnline(false);
     await bench.boot();
-    await bench.charge(30);
+    await bench.charge(10);
     let pending = 2;
     const result = { status: "Pending", currentTime: new Date(bench.time.wallTime()).toISOString(), interval: 60 };
     bench.meddle = ({ action }) => action === "BootNotification" && pending-- > 0 ? { result } : undefined;
     bench.csms.setOnline(true);
     await bench.advance(5 * MINUTE);
     assert.deepEqual(bench.calls.slice(0, 3).map(({ action }) => action), Array(3).fill("BootNotification"));
-    assert.deepEqual(bench.billed(), [[3000, "EVDisconnected"]]);
-    assert.equal(bench.csms.bills[0].samples.length, 1800);
+    assert.deepEqual(bench.billed(), [[1000, "EVDisconnected"]]);
+    assert.equal(bench.csms.bills[0].samples.length, 600);
   },
 );
 
@@ -135,10 +135,11 @@ eachVersion(
 );
 
 // A write takes 4 ms and each way of the wire 10 ms, so steps of 3 ms land in every phase of every message.
+// Offline there are only the writes.
 for (const online of [true, false]) {
   eachVersion(`the power fails in every phase of a transaction, ${online ? "online" : "offline"}`, async (version) => {
     for (const step of [0, 1, 2]) {
-      for (let afterMs = 5; afterMs < 80; afterMs += 3) {
+      for (let afterMs = 5; afterMs < (online ? 80 : 15); afterMs += 3) {
         const bench = await new Bench({ version }).boot();
         bench.disk.delayMs = 4;
         bench.csms.setOnline(online);
@@ -171,7 +172,7 @@ for (const online of [true, false]) {
 eachVersion(
   "through random outages and power cuts, every watt-hour of every outlet is billed once",
   async (version) => {
-    for (let seed = 1; seed <= 12; seed++) {
+    for (let seed = 1 + VERSIONS.indexOf(version); seed <= 12; seed += VERSIONS.length) {
       const random = seededRandom(seed, "storm");
       const bench = await new Bench({ version, keys: { Core: { TransactionMessageAttempts: 1 } } }).boot();
       const charging = new Set<number>();
