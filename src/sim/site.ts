@@ -79,6 +79,15 @@ export class Site {
     return this.outlets.find(({ manager }) => connectsTo(manager, target))?.bay;
   }
 
+  /** The numbers of the outlets that bill by a meter which starts at zero for each car. */
+  get outletsWithResetMeters(): number[] {
+    const resets = (id: string): boolean =>
+      this.plan.some((module) => module.id === id && module.config.reset_powermeter_on_session_start === true);
+    return this.outlets
+      .filter(({ manager }) => resets(neighbours(manager, "powermeter_car_side", "powermeter_grid_side")[0]))
+      .map(({ number }) => number);
+  }
+
   /** The outlets that draw through an energy node. */
   outletsBelow(node: PlannedModule): SimulatedOutlet[] {
     return neighbours(node, "energy_consumer").flatMap((id) => {

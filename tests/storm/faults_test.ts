@@ -42,6 +42,18 @@ Deno.test("a power cut under load is billed in full after the restart", async ()
   assertNear(bill.meterStopWh! - bill.meterStartWh, 32 * 3 * 230 * 30 / 3600, 1);
 });
 
+Deno.test("a meter that starts at zero for each car bills each of them rightly, across a power cut too", async () => {
+  await using station = await SimulatedStation.start(AC, { ...BILLED, board: {} });
+  await station.charge(`${CHARGE_AC};sleep 60;unplug`);
+  await station.wait(70);
+  await station.charge(CHARGE_AC);
+  await station.wait(30);
+  await station.step({ power_cut: 2000 });
+  await station.simulation.runUntil(() => false, 10_000);
+  const billedWh = station.simulation.csms!.bills.map((bill) => bill.meterStopWh! - bill.meterStartWh);
+  assert.deepEqual(billedWh, [368, 184]);
+});
+
 Deno.test("a meter that is slow to come back after a power cut is waited for", async () => {
   await using station = await SimulatedStation.start(AC, BILLED);
   await station.charge(CHARGE_AC);

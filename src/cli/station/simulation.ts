@@ -114,7 +114,7 @@ export class Simulation {
     this.book = new ChargeBook(world.site, time);
     this.#billedOutlets = modulesNamed(plan, "OCPP", "OCPP201").flatMap((ocpp) => neighbours(ocpp, "evse_manager"));
     this.csms = this.#billedOutlets.length > 0 && backend === undefined
-      ? new SimulatedCsms(time, { favourite: favouriteOf(plan) })
+      ? new SimulatedCsms(time, { favourite: favouriteOf(plan), resetConnectors: world.site.outletsWithResetMeters })
       : undefined;
     this.#link = backend ? new LinkSwitch(backend, time) : this.csms;
     this.#complaints = new CarComplaints(world.site);

@@ -17,6 +17,8 @@ export interface CsmsOptions {
   readonly subprotocols?: readonly string[];
   /** Without `subprotocols`: what it takes if the station offers it at all. */
   readonly favourite?: string;
+  /** The connectors whose meters start at zero for each car. Any other register must never run back. */
+  readonly resetConnectors?: readonly number[];
   /** For each direction. */
   readonly latencyMs?: number;
 }
@@ -40,12 +42,13 @@ export class SimulatedCsms {
   /** Every call of the station, in order. */
   readonly received: ReceivedCall[] = [];
   readonly #answerers = new Map<string, Answerer>();
-  readonly #ledger = new Ledger();
+  readonly #ledger: Ledger;
   readonly #wires = new Set<Wire>();
   #desk: Desk | undefined;
   #online = true;
 
   constructor(private readonly time: TimeSource, private readonly options: CsmsOptions = {}) {
+    this.#ledger = new Ledger(options.resetConnectors);
     this.binding = bindPort(BackendPort, (user) => {
       // The port is opened once for each start of the station, which therefore has to register again.
       const office = { ledger: this.#ledger, received: this.received, answerers: this.#answerers };

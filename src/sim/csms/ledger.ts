@@ -48,6 +48,9 @@ export class Ledger {
   readonly #byId = new Map<TransactionId, Bill>();
   readonly #lastEvents = new Map<TransactionId, { sequence: number; content: string }>();
 
+  /** The meters of `resetConnectors` start at zero for each car. */
+  constructor(private readonly resetConnectors: readonly number[] = []) {}
+
   /** Returns the transaction's id. */
   start(start: BillStart, chosenId?: string): TransactionId {
     const last = this.bills.findLast(({ connectorId }) => connectorId === start.connectorId);
@@ -55,6 +58,7 @@ export class Ledger {
     if (last !== undefined && last.stopTime === undefined) {
       this.breaches.push(`a start at connector ${start.connectorId}, where transaction ${last.transactionId} is open`);
     }
+    if (this.resetConnectors.includes(start.connectorId)) this.#registersWh.delete(start.connectorId);
     this.#readRegister(start.connectorId, start.meterStartWh);
     const bill = { transactionId: chosenId ?? this.bills.length + 1, ...start, samples: [] };
     this.bills.push(bill);

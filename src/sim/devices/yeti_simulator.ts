@@ -52,9 +52,8 @@ export const YetiSimulator = defineModule({
 function runGridMeter({ config, provides, ports: { bay }, clock }: ContextOf<typeof manifest>): void {
   const volts = bay.fittings.gridVoltageV;
   const voltage_V = { L1: volts, L2: volts, L3: volts };
-  let zeroWh = { gridImport: 0, gridExport: 0 };
   const read = runMeter(provides.powermeter, bay, clock, config.sign_transactions, (): Measurement => {
-    const { flow: { gridCurrentA, gridPhases, gridPowerW }, totalsWh } = bay;
+    const { flow: { gridCurrentA, gridPhases, gridPowerW }, totalsWh, meterZeroWh: zeroWh } = bay;
     const amps = rounded(gridCurrentA);
     return {
       energy_Wh_import: { total: rounded(totalsWh.gridImport - zeroWh.gridImport) },
@@ -71,7 +70,7 @@ function runGridMeter({ config, provides, ports: { bay }, clock }: ContextOf<typ
   bay.watch(() => {
     if (plugged === bay.carDetected) return;
     plugged = bay.carDetected;
-    if (plugged) zeroWh = { ...bay.totalsWh };
+    if (plugged) bay.meterZeroWh = { ...bay.totalsWh };
     read();
   });
 }

@@ -86,6 +86,8 @@ export class Bay {
   flow: Flow = NO_FLOW;
   /** What a charger can know of the plug. States E and F hide a car's coming and going. */
   carDetected = false;
+  /** The totals at which the meter was last reset. Like its register, they outlast the station. */
+  meterZeroWh = { gridImport: 0, gridExport: 0 };
   /** What noise makes of the car's state, for a moment. */
   pilotGlitch: CarSide["pilot"] | undefined;
 
