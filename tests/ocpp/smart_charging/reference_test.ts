@@ -69,7 +69,7 @@ function demandsAt(profiles: Profile[], outlet: number, second: number, startedS
 function rateAt(profiles: Profile[], starts: Map<number, number>, outlet: number, second: number, unit: RateUnit) {
   const demands = demandsAt(profiles, outlet, second, starts.get(outlet)!);
   const phases = [1, 2, 3].find((count) => demands.some((demand) => demand.phases === count));
-  const watts = demands.map((demand) => demand.limit * (demand.unit === "A" ? 230 * (phases ?? 3) : 1));
+  const watts = demands.map((demand) => demand.limit! * (demand.unit === "A" ? 230 * (phases ?? 3) : 1));
   const limits = watts.map((power) => unit === "W" ? power : power / 230 / (phases ?? 3));
   const ofOutlet = (id: number): number => rateAt(profiles, starts, id, second, unit).limit;
   if (outlet === 0) limits.push(ofOutlet(1) + ofOutlet(2));
@@ -118,7 +118,7 @@ Deno.test("case 63: the tree is given the lowest amperes and the lowest watts of
     const { steps } = stepsOf(allowances, NOW_S, NOW_S + WINDOW_S, Infinity);
     for (let second = NOW_S; second < NOW_S + WINDOW_S; second++) {
       const demands = demandsAt(profiles, 1, second, NOW_S - 50);
-      const least = (unit: RateUnit) => Math.min(...demands.filter((d) => d.unit === unit).map(({ limit }) => limit));
+      const least = (unit: RateUnit) => Math.min(...demands.filter((d) => d.unit === unit).map(({ limit }) => limit!));
       const { amps = Infinity, watts = Infinity } = steps.findLast(({ fromS }) => fromS <= second)!.value;
       assert.ok(amps === least("A") && watts === least("W"), `seed ${seed}, second ${second - NOW_S}`);
     }
