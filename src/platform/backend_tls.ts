@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { connect, type TcpNetConnectOpts } from "node:net";
 import { Duplex } from "node:stream";
-import { rootCertificates } from "node:tls";
+import { getCACertificates } from "node:tls";
 import type { BackendTls, DialFault } from "../contracts/ports/backend.ts";
 import type { Stream } from "../contracts/ports/ip.ts";
 import type { Tls } from "../contracts/ports/tls.ts";
@@ -28,7 +28,7 @@ export function dialFaultOf(reason: string): DialFault | undefined {
 export function systemRootsPem(): string {
   const read = (path: string | undefined): string | undefined =>
     path !== undefined && fileExists(path) ? readFileSync(path, "utf8") : undefined;
-  const system = read(environmentVariable("SSL_CERT_FILE") ?? SYSTEM_BUNDLE) ?? rootCertificates.join("\n");
+  const system = read(environmentVariable("SSL_CERT_FILE") ?? SYSTEM_BUNDLE) ?? getCACertificates("bundled").join("\n");
   return `${system}\n${read(environmentVariable("DENO_CERT")) ?? ""}\n`;
 }
 

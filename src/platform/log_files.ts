@@ -1,6 +1,5 @@
 /** Text logs on disk: written behind the caller's back, and bounded in size and number, because flash wears out. */
 
-import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type LogFile, LogFilesPort } from "../contracts/ports/files.ts";
 import { bindPort, type PortBinding } from "../runtime/port.ts";
@@ -87,7 +86,9 @@ class LogDirectory {
     const surplus = Math.max(0, files.length - this.limits.maxFilesPerDirectory);
     const pruned = files.filter((name) => !this.inUse.has(name)).slice(0, surplus);
     for (const name of pruned) await Deno.remove(join(this.path, name)).catch(() => {});
-    await writeFile(`${ledger}.new`, files.filter((name) => !pruned.includes(name)).join("\n"), { flush: true });
+    await Deno.writeTextFile(`${ledger}.new`, files.filter((name) => !pruned.includes(name)).join("\n"));
+    using written = await Deno.open(`${ledger}.new`, { write: true });
+    await written.sync();
     await Deno.rename(`${ledger}.new`, ledger);
   }
 }

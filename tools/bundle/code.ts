@@ -3,6 +3,7 @@
 import { isBuiltin } from "node:module";
 import { basename, dirname, join } from "node:path";
 import * as esbuild from "esbuild";
+import { deferredModules } from "./deferred.ts";
 import { filesUnder, PROJECT } from "./project.ts";
 
 const WORKER = /(?<=new Worker\(\s*new URL\(")[^"]+\.ts(?=")/g;
@@ -48,7 +49,7 @@ export async function buildCode(stage: string, platforms: readonly string[]): Pr
     metafile: true,
     logLevel: "error",
   } as const satisfies esbuild.BuildOptions;
-  const common = [builtIns, onlyEnglish, serialAddon(outdir, platforms)];
+  const common = [deferredModules, builtIns, onlyEnglish, serialAddon(outdir, platforms)];
   const builds = await Promise.all([
     esbuild.build({
       ...shared,

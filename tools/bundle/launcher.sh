@@ -54,4 +54,4 @@ esac
 # A station waits for months, and computes little: memory is worth more than speed.
 export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-1}"
 start "$permissions
---v8-flags=--optimize-for-size,--max-semi-space-size=1,--max-opt=1,--no-short-builtin-calls" "$@"
+--v8-flags=--optimize-for-size,--max-semi-space-size=1,--max-opt=1,--no-short-builtin-calls,--gc-memory-reducer-start-delay-ms=5000" "$@"

@@ -1,6 +1,5 @@
 /** The two ways to fill `StoragePort`. In both, `open` runs at once, so that a bad file stops the station's start. */
 
-import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import { type Database, type Statement, StoragePort } from "../../contracts/ports/storage.ts";
 import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts";
@@ -66,13 +65,11 @@ function openFile(path: string, migrations: readonly string[], durable: boolean)
 /** SQLite itself would take a file of one byte for an empty database, and overwrite it. */
 function expectDatabaseOrNothing(path: string): void {
   try {
-    const found = statSync(path, { throwIfNoEntry: false });
-    if (found?.isDirectory()) throw new Error("it is a directory");
-    if (found !== undefined && found.size > 0 && found.size < SMALLEST_PAGE_BYTES) {
-      throw new Error("it is not a database");
-    }
+    const { isDirectory, size } = Deno.statSync(path);
+    if (isDirectory) throw new Error("it is a directory");
+    if (size > 0 && size < SMALLEST_PAGE_BYTES) throw new Error("it is not a database");
   } catch (thrown) {
-    throw unusable(path, thrown);
+    if (!(thrown instanceof Deno.errors.NotFound)) throw unusable(path, thrown);
   }
 }
 
