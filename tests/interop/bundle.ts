@@ -67,6 +67,14 @@ Deno.test("every file of the code loads, with nothing but the bundle", async () 
   );
 });
 
+Deno.test("storm finds its worker, and a maker's test finds the probe", async () => {
+  const [root, cwd] = [await bundle(), folderOf({ "probe.js": 'import "@denali/denali/testing";' })];
+  const options = { cwd, env: { CACHE_DIRECTORY: cwd, DENO_DIR: cwd } };
+  assert.match(await runCommand([join(root, "bin/denali"), "storm", "--seeds", "1"], options), /1 of 1 seeds pass/);
+  const imports = ["--no-config", "--no-npm", "--no-remote", "--import-map", join(root, "lib/imports.json")];
+  await runCommand([join(root, "libexec/deno"), "run", "-A", ...imports, "probe.js"], options);
+});
+
 const MAKERS_MODULE = `
   import { defineModule, Kvs, one, z } from "@denali/denali";
   export const Prober = defineModule({
@@ -215,7 +223,8 @@ Deno.test("the arm64 bundle charges a car and opens a serial port, on a CM4's pr
   const emulated = '#!/bin/sh\nexec qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu "$0.arm64" "$@"\n';
   Deno.writeTextFileSync(join(root, "libexec/deno"), emulated, { mode: 0o755 });
   const car = "iec_wait_pwr_ready; draw_power_regulated 32,3; sleep 30; unplug";
-  const env = { CACHE_DIRECTORY: folderOf() };
+  // The compilers that `run` uses. The optimising ones would take most of the emulator's time.
+  const env = { CACHE_DIRECTORY: folderOf(), DENO_V8_FLAGS: "--max-opt=1" };
   const printed = await runCommand([join(root, "bin/denali"), "sil", "--token", "CARD", "--car", car], { env });
   assert.match(printed, /billed +0\.18\d kWh over OCPP[^]*no breach/);
 
