@@ -17,6 +17,11 @@ export function causeOf(thrown: unknown): string {
   throw thrown;
 }
 
+/** The time to the next multiple of the period. Devices that are asked on the same beat wake the process only once. */
+export function untilBeat(clock: Clock, periodMs: number): number {
+  return periodMs - clock.now() % periodMs;
+}
+
 /** Runs `cycle` once in each period and never twice at once, until the station stops. */
 export async function pollForever(
   clock: Clock,
@@ -25,9 +30,9 @@ export async function pollForever(
   failed: (cause: string) => void,
 ): Promise<never> {
   for (;;) {
-    const startMs = clock.now();
+    const dueMs = clock.now() + untilBeat(clock, periodMs());
     await cycle().catch((thrown) => failed(causeOf(thrown)));
-    await clock.sleep(Math.max(SHORTEST_PAUSE_MS, startMs + periodMs() - clock.now()));
+    await clock.sleep(Math.max(SHORTEST_PAUSE_MS, dueMs - clock.now()));
   }
 }
 

@@ -13,6 +13,7 @@ import {
   Refusal,
   Signal,
 } from "../framing/huawei.ts";
+import { untilBeat } from "../polling.ts";
 import { manifest } from "./manifest.ts";
 import { Rack, request, type Setpoint } from "./rack.ts";
 
@@ -126,7 +127,7 @@ class Driver {
       }
     }
     if (nowMs >= this.#dueMs.refresh) {
-      this.#dueMs.refresh = nowMs + REFRESH_MS;
+      this.#dueMs.refresh = nowMs + untilBeat(clock, REFRESH_MS);
       this.#giveOrders();
       for (const { address } of this.#rack.members) {
         if (!this.#isOn) this.#send(request(address, Kind.configuration, Signal.automaticRange, 1));
@@ -140,7 +141,7 @@ class Driver {
     }
     this.#isLive ||= this.#isOn;
     this.#timer?.cancel();
-    this.#timer = clock.after(this.#isLive ? POLL_MS.live : POLL_MS.idle, () => this.#tick());
+    this.#timer = clock.after(this.#isLive ? POLL_MS.live : untilBeat(clock, POLL_MS.idle), () => this.#tick());
   }
 
   #hear(message: Message): void {

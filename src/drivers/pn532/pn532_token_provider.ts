@@ -3,11 +3,12 @@ import { AuthTokenProvider } from "../../contracts/authorization.ts";
 import { SerialPort } from "../../contracts/ports/serial.ts";
 import { toHex } from "../../runtime/hex.ts";
 import { configured, defineModule } from "../../runtime/module.ts";
+import { untilBeat } from "../polling.ts";
 import { serialSettings } from "../serial_settings.ts";
 import { Reader } from "./reader.ts";
 
 const FAULT = "generic/CommunicationFault";
-const POLL_MS = 200;
+const POLL_MS = 250;
 const RETRY_MS = 1000;
 /** One answer may be lost to noise. */
 const FAILURES_BORNE = 1;
@@ -44,7 +45,7 @@ export const PN532TokenProvider = defineModule({
 
     return {
       async ready(): Promise<never> {
-        for (let failures = 0;; await clock.sleep(failures > FAILURES_BORNE ? RETRY_MS : POLL_MS)) {
+        for (let failures = 0;; await clock.sleep(failures > FAILURES_BORNE ? RETRY_MS : untilBeat(clock, POLL_MS))) {
           const look = await reader.look();
           if ("failure" in look) {
             last.seenAtMs = clock.now() + RETRY_MS; // Nothing says that the card has been taken away.
