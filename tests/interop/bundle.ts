@@ -223,8 +223,7 @@ Deno.test("the arm64 bundle charges a car and opens a serial port, on a CM4's pr
   const emulated = '#!/bin/sh\nexec qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu "$0.arm64" "$@"\n';
   Deno.writeTextFileSync(join(root, "libexec/deno"), emulated, { mode: 0o755 });
   const car = "iec_wait_pwr_ready; draw_power_regulated 32,3; sleep 30; unplug";
-  // The compilers that `run` uses. The optimising ones would take most of the emulator's time.
-  const env = { CACHE_DIRECTORY: folderOf(), DENO_V8_FLAGS: "--max-opt=1" };
+  const env = { CACHE_DIRECTORY: folderOf() };
   const printed = await runCommand([join(root, "bin/denali"), "sil", "--token", "CARD", "--car", car], { env });
   assert.match(printed, /billed +0\.18\d kWh over OCPP[^]*no breach/);
 
