@@ -30,9 +30,10 @@ const publicHalf = ({ publicKey }: ReturnType<typeof readKey>) =>
 for (const keyType of ["P-256", "P-521", "Ed448"] as const) {
   Deno.test(`openssl accepts the test hierarchy, its keys and its OCSP responses, with ${keyType}`, async () => {
     using shop = new Workshop();
-    const pki = DevPki.make({ random: systemRandom, atMs: Date.now(), keyType });
+    const iso20 = keyType === "P-256"; // Its twins are on P-521 whatever the others are.
+    const pki = DevPki.make({ random: systemRandom, atMs: Date.now(), keyType, iso20 });
     await pki.write(diskFiles({ durable: false }), shop.path, "123456");
-    const names = Object.keys(ROLES) as RoleName[];
+    const names = (Object.keys(ROLES) as RoleName[]).filter((name) => iso20 || !name.endsWith("_20"));
     const all = names.map((name) => pki.get(name).certificate);
     shop.write("all.pem", pemOf(all));
     shop.write("roots.pem", pemOf(all.filter(({ isRoot }) => isRoot)));
