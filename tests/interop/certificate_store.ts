@@ -20,6 +20,7 @@ import {
   type RoleName,
   systemRandom,
 } from "../../src/security/mod.ts";
+import { installDebian } from "../support/install.ts";
 import { CA, LEAF, P256, Workshop } from "./certificates/openssl.ts";
 
 const ONLY = "-no-CApath -no-CAstore -CAfile";
@@ -230,6 +231,7 @@ Deno.test("a firmware image that openssl signed is accepted, and refused once a 
 });
 
 Deno.test("keys of a real TPM are paired with their certificates, and sign CSRs", async () => {
+  await installDebian("swtpm", "tpm2-openssl", "libtss2-tcti-swtpm0");
   using shop = new Workshop();
   const socket = join(shop.path, "tpm");
   const places = ["--server", `type=unixio,path=${socket}`, "--ctrl", `type=unixio,path=${socket}.ctrl`];
