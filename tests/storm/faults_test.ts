@@ -123,3 +123,16 @@ for (
     assert.deepEqual(await nextCarFailures(station), []);
   });
 }
+
+for (const stage of ["start_cable_check", "start_pre_charge"]) {
+  Deno.test(`a car on ISO 15118-20 that is stopped at ${stage} is told, and not left to its timeout`, async () => {
+    await using station = await SimulatedStation.start(DC, {
+      v2g: { config: { supported_ISO15118_20: true } },
+      car_v2g: { config: { supported_ISO15118_20_DC: true } },
+    });
+    await station.step({ car: CHARGE_DC, token: "CARD" });
+    await station.until(() => station.seen(`v2g.charger.${stage}`).length > 0);
+    await station.step({ command: "stop_transaction", with: { request: { reason: "Local" } } });
+    await station.until(() => station.bay.script.state === "failed", 2);
+  });
+}

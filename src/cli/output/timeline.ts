@@ -1,5 +1,6 @@
 /** A line for each thing of note that happens in a station. */
 
+import type { Auth } from "../../contracts/authorization.ts";
 import type { EnforcedLimits } from "../../contracts/energy.ts";
 import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { EvInfo, SessionEvent } from "../../contracts/session.ts";
@@ -7,6 +8,7 @@ import { stdout } from "../../platform/process.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import type { Observer } from "../../runtime/endpoint.ts";
 import type { Origin, StationError } from "../../runtime/errors.ts";
+import type { Value } from "../../runtime/interface.ts";
 import { modulesNamed, neighbours, talksToCars } from "../../sim/site.ts";
 import type { Plan } from "../station/config.ts";
 import { clockTime, type Colour, kilo, painter, printable } from "./format.ts";
@@ -16,6 +18,8 @@ const FIRST_PROGRESS_MS = 30_000;
 const PROGRESS_INTERVAL_MS = 10 * 60_000;
 /** A budget that creeps, as when it follows a tapering car, gets a line only for a step of this size. */
 const NOTABLE_BUDGET_STEP = 0.2;
+
+type TokenStatus = Value<typeof Auth, "token_validation_status">;
 
 /** What the timeline remembers of an outlet. */
 interface Thread {
@@ -35,6 +39,7 @@ function nameOf({ module_id, implementation_id }: Origin): string {
 }
 
 export class Timeline implements Observer {
+  readonly #startingTokens = new Set<string>();
   readonly #threads = new Map<string, Thread>();
   readonly #paint = painter(stdout);
 
@@ -57,6 +62,7 @@ export class Timeline implements Observer {
     const thread = this.#threadOf(origin);
     if (thread?.id === module_id) this.#followOutlet(thread, variable, value);
     else if (thread && variable === "event") this.#followPlug(thread, (value as { event: string }).event);
+    if (variable === "token_validation_status" && this.#isConfirmation(value as TokenStatus)) return;
     // SlacSimulator speaks for both ends of the cable, and a car's own SLAC for the car alone.
     if (!(variable in LINES) || implementation_id === "ev" || (variable === "dlink_ready" && !thread)) return;
     this.#print(thread?.label ?? module_id, LINES[variable](value as never));
@@ -68,6 +74,13 @@ export class Timeline implements Observer {
     const label = this.#threadOf(origin)?.label ?? origin.module_id;
     if (state === "Active") this.#print(label, `Error ${name}: ${message}`, "red");
     else this.#print(label, `Cleared ${name}`, "green");
+  }
+
+  /** A backend that confirms the start of a transaction accepts its token once more, which is no news. */
+  #isConfirmation({ token: { id_token: { value } }, status }: TokenStatus): boolean {
+    if (status !== "UsedToStart") return this.#startingTokens.delete(value) && status === "Accepted";
+    this.#startingTokens.add(value);
+    return false;
   }
 
   /** What the built-in backend does. */

@@ -10,6 +10,7 @@ export function checkCable(turn: Turn, { dc }: Request<"CableCheck">): ResponseC
   const { state } = turn;
   const { phase, outlet, power } = state;
   reportCar(turn, dc);
+  if (mustRefuse(turn, dc)) return "FAILED";
   if (phase.name === "cableChecked" || power === "dcLoop") {
     state.phase = { name: "cableChecked" };
   } else if (phase.name === "cableCheck" && phase.passed !== undefined) {
@@ -35,6 +36,7 @@ export function hearCableCheck({ state }: Turn, passed: boolean): void {
 export function preCharge(turn: Turn, { dc, target }: Request<"PreCharge">): ResponseCode {
   const { state } = turn;
   reportCar(turn, dc);
+  if (mustRefuse(turn, dc)) return "FAILED";
   state.phase = { name: "preCharge" };
   if (state.power === "preCharge") {
     reportTarget(turn, target);
@@ -45,4 +47,9 @@ export function preCharge(turn: Turn, { dc, target }: Request<"PreCharge">): Res
     turn.signal("start_pre_charge");
   }
   return "OK";
+}
+
+/** In ISO 15118-20 these messages carry no status, so a refusal is the only way to tell the car that it is over. */
+function mustRefuse({ state: { outlet } }: Turn, status: Request<"PreCharge">["dc"]): boolean {
+  return status === undefined && (outlet.stop || outlet.errors.length > 0);
 }
