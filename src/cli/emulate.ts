@@ -9,7 +9,6 @@ import type { TimeSource } from "../runtime/clock.ts";
 import { InputError } from "../runtime/input_error.ts";
 import type { PlannedModule } from "../runtime/module.ts";
 import type { Sandbox } from "../runtime/sandbox.ts";
-import { CardId } from "../sim/devices/tokens.ts";
 import { isEmulated, loadEmulators } from "../sim/emulators/table.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet, Site } from "../sim/site.ts";
 import { type Command, defineCommand, Exit, type ExitCode, wholeNumber } from "./command.ts";
@@ -24,6 +23,7 @@ import { withCarsAtRealBoards } from "./station/emulated_cars.ts";
 import { handFor } from "./station/hand.ts";
 import { type Programme, programmeOf } from "./station/programme.ts";
 import { Simulation } from "./station/simulation.ts";
+import { checkTokenFlag } from "./station/token_flag.ts";
 
 /** From the station's first byte, for its drivers to reset their devices. */
 const START_MS = 2000;
@@ -45,9 +45,7 @@ export const emulate: Command = defineCommand({
   async run(flags): Promise<ExitCode> {
     const { config, dir, token } = flags;
     if (config === undefined || dir === undefined) throw new InputError("give both --config FILE and --dir DIR.");
-    if (token !== undefined && !CardId.safeParse(token).success) {
-      throw new InputError("--token takes 1 to 20 characters.");
-    }
+    checkTokenFlag(token);
     const seed = wholeNumber("seed", flags.seed ?? "1");
     const time = systemTime();
     const original = await loadConfig(config);

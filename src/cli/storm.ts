@@ -1,12 +1,12 @@
 import { onStopRequest, stderr, stdout } from "../platform/process.ts";
 import { systemTime } from "../platform/time.ts";
 import { InputError } from "../runtime/input_error.ts";
-import { CardId } from "../sim/devices/tokens.ts";
 import { type Command, defineCommand, Exit, type ExitCode, wholeNumber } from "./command.ts";
 import { Judge } from "./storm/judge.ts";
 import { printCounts, reportBreach } from "./storm/report.ts";
 import { Tally } from "./storm/tally.ts";
 import { Trial, type TrialOrder } from "./storm/trial.ts";
+import { checkTokenFlag } from "./station/token_flag.ts";
 
 const DEFAULT_SEEDS = 100;
 const MOST_JOBS = 256;
@@ -30,9 +30,7 @@ export const storm: Command = defineCommand({
     const count = wholeNumber("seeds", flags.seeds ?? String(flags.seed === undefined ? DEFAULT_SEEDS : 1), 2 ** 32);
     const jobs = wholeNumber("jobs", flags.jobs ?? String(navigator.hardwareConcurrency), MOST_JOBS);
     if (count === 0 || jobs === 0) throw new InputError("--seeds and --jobs take at least 1.");
-    if (flags.token !== undefined && !CardId.safeParse(flags.token).success) {
-      throw new InputError("--token takes 1 to 20 characters.");
-    }
+    checkTokenFlag(flags.token);
     const order = { config: flags.config, token: flags.token, shrinks: !flags["keep-going"] };
     if (flags.config !== undefined) await expectFairWeather({ ...order, seed: first });
 
@@ -69,7 +67,7 @@ export const storm: Command = defineCommand({
 /** A station that cannot charge without any fault would fail every seed, and teach nothing. */
 async function expectFairWeather(order: TrialOrder): Promise<void> {
   const trial = await Trial.of(order, false);
-  if (!trial.site.outlets.some(({ car }) => car?.definition.name === "EvManager")) {
+  if (trial.site.scriptedOutlets.length === 0) {
     throw new InputError(`${order.config} has no outlet with a simulated car or an emulated board.`);
   }
   const failures = await trial.play([]);

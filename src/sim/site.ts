@@ -79,6 +79,11 @@ export class Site {
     return this.outlets.find(({ manager }) => connectsTo(manager, target))?.bay;
   }
 
+  /** The outlets whose car can play a script. */
+  get scriptedOutlets(): SimulatedOutlet[] {
+    return this.outlets.filter(({ car }) => car?.definition.name === "EvManager");
+  }
+
   /** The numbers of the outlets that bill by a meter which starts at zero for each car. */
   get outletsWithResetMeters(): number[] {
     const resets = (id: string): boolean =>

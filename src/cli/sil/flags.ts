@@ -1,10 +1,9 @@
 import { dirname, resolve } from "node:path";
 import { readUserText } from "../../platform/files.ts";
-import { InputError } from "../../runtime/input_error.ts";
-import { CardId } from "../../sim/devices/tokens.ts";
 import { settingOf } from "../../sim/scenario.ts";
 import { choice, type FlagValues, wholeNumber } from "../command.ts";
 import { LOG_LEVEL_FLAG } from "../output/log_lines.ts";
+import { checkTokenFlag } from "../station/token_flag.ts";
 
 export const FLAGS = {
   "config": { value: "FILE", help: "A station config in EVerest's format. Without it, the demo station." },
@@ -31,9 +30,7 @@ export const FLAGS = {
 export type Flags = FlagValues<typeof FLAGS>;
 
 export function checkFlags({ token, ocpp, port }: Flags): void {
-  if (token !== undefined && !CardId.safeParse(token).success) {
-    throw new InputError("--token takes 1 to 20 characters.");
-  }
+  checkTokenFlag(token);
   if (ocpp !== undefined) choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]);
   if (port !== undefined) wholeNumber("port", port, 65_535);
 }

@@ -4,7 +4,7 @@ import { CarSimulator } from "../../contracts/car.ts";
 import { ExternalEnergyLimits, type Sourced } from "../../contracts/energy.ts";
 import type { EvseManager } from "../../contracts/evse_manager.ts";
 import { Iso15118Charger } from "../../contracts/iso15118.ts";
-import type { Timer } from "../../runtime/clock.ts";
+import { Clock, type Timer } from "../../runtime/clock.ts";
 import type { CommandName } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { payloadSchema } from "../../sim/csms/calls.ts";
@@ -174,14 +174,14 @@ export class Director {
   /** A call waits for a station that is still dialling. Whatever comes of it is told, and is no failure of the run. */
   async #call(action: string, payload: object): Promise<void> {
     const { time, csms } = this.simulation;
-    const sleep = (ms: number): Promise<void> => new Promise((resolve) => time.after(ms, resolve));
+    const clock = new Clock(time);
     const givenUpAtMs = time.now() + DIAL_WAIT_MS;
-    while (!csms!.connected && time.now() < givenUpAtMs) await sleep(SETTLE_MS);
+    while (!csms!.connected && time.now() < givenUpAtMs) await clock.sleep(SETTLE_MS);
     this.tell(`${action} ${JSON.stringify(payload)}`);
     const outcome = await csms!.call(action, payload)
       .then((result) => `answered ${JSON.stringify(result)}`, (thrown) => `failed: ${describeThrown(thrown)}`);
     this.tell(`${action} ${outcome}`);
-    await sleep(SETTLE_MS);
+    await clock.sleep(SETTLE_MS);
   }
 
   /** With neither amperes nor watts, the limit is lifted. */

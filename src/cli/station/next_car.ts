@@ -1,5 +1,6 @@
 /** The proof that a station has got over its faults: each healthy outlet, in turn, charges a car. */
 
+import { Clock } from "../../runtime/clock.ts";
 import type { Step } from "../../sim/scenario.ts";
 import { standardScript } from "../../sim/car/standard_scripts.ts";
 import { neighbours, type SimulatedOutlet } from "../../sim/site.ts";
@@ -14,25 +15,28 @@ const CHARGE_S = 2;
 
 export class NextCar {
   readonly failures: string[] = [];
+  readonly #clock: Clock;
 
   constructor(
     private readonly simulation: Simulation,
     private readonly perform: (step: Omit<Step, "at">) => void,
     private readonly hint: (outlet: SimulatedOutlet) => string,
-  ) {}
+  ) {
+    this.#clock = new Clock(simulation.time);
+  }
 
   /** An outlet that a sabotaged module has taken down has its turn after a restart. */
   async prove(token: string): Promise<void> {
     const { mishaps: { saboteur }, world: { site } } = this.simulation;
-    const outlets = site.outlets.filter(({ car }) => car?.definition.name === "EvManager");
+    const outlets = site.scriptedOutlets;
     saboteur.holdFire();
     for (const { number } of outlets) this.perform({ outlet: number, car: "unplug" });
-    await this.#sleep(RECOVERY_MS);
+    await this.#clock.sleep(RECOVERY_MS);
     const stricken = outlets.filter((outlet) => [...saboteur.struck].some((id) => this.#mayNeed(outlet, id)));
     for (const outlet of outlets) if (!stricken.includes(outlet)) await this.#charge(outlet, token);
     if (saboteur.struck.size === 0) return;
     this.perform({ power_cut: LOOK_MS });
-    await this.#sleep(RECOVERY_MS);
+    await this.#clock.sleep(RECOVERY_MS);
     for (const outlet of stricken) await this.#charge(outlet, token);
   }
 
@@ -49,20 +53,16 @@ export class NextCar {
       outlet: number,
       car: `set_soc 50;${standardScript(bay.fittings.kind, CHARGE_S, "ExternalPayment")}`,
     });
-    await this.#sleep(2 * LOOK_MS);
+    await this.#clock.sleep(2 * LOOK_MS);
     if (this.simulation.evseOf(outlet).latest("session_event")?.event === "AuthRequired") {
       this.perform({ outlet: number, token });
     }
     const isOver = (): boolean => bay.script.state === "done" || bay.script.state === "failed";
-    for (let waitedMs = 0; waitedMs < PATIENCE_MS && !isOver(); waitedMs += LOOK_MS) await this.#sleep(LOOK_MS);
+    for (let waitedMs = 0; waitedMs < PATIENCE_MS && !isOver(); waitedMs += LOOK_MS) await this.#clock.sleep(LOOK_MS);
     if (bay.totalsWh.carReceived === beforeWh) {
       this.failures.push(`Outlet ${number} does not charge the next car. ${this.hint(outlet)}`.trim());
     }
     this.perform({ outlet: number, car: "unplug" });
-    await this.#sleep(2 * LOOK_MS);
-  }
-
-  #sleep(durationMs: number): Promise<void> {
-    return new Promise((resolve) => this.simulation.time.after(durationMs, resolve));
+    await this.#clock.sleep(2 * LOOK_MS);
   }
 }

@@ -27,7 +27,7 @@ export class Traffic {
 
   /** Call it before the station starts. */
   begin(cardAt: (outlet: SimulatedOutlet) => string): void {
-    const outlets = this.simulation.world.site.outlets.filter(({ car }) => car?.definition.name === "EvManager");
+    const outlets = this.simulation.world.site.scriptedOutlets;
     this.simulation.forEachStart(() =>
       outlets.forEach((outlet) => this.director.presentOnPlugIn(cardAt(outlet), outlet))
     );

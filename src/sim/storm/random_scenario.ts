@@ -12,7 +12,7 @@ export const NEXT_CARD = "NEXT";
 export function randomEpisodes(site: Site, random: Random, token?: string): Episode[] {
   let cards = 0;
   const card = (): string => token ?? `CARD${++cards}`;
-  const outlets = site.outlets.filter(({ car }) => car?.definition.name === "EvManager");
+  const outlets = site.scriptedOutlets;
   const visits = outlets.flatMap((outlet) => randomVisits(outlet, random, card));
   const troubles = new Troubles(site, random, card);
   const count = random.integer(1, 6 + 2 * outlets.length);
