@@ -12,7 +12,7 @@ export type PilotState = z.infer<typeof PilotState>;
 
 export const BspEvent = z.object({ event: z.enum([...PilotState.options, "PowerOn", "PowerOff", "Disconnected"]) });
 
-export const ProximityPilot = z.object({ ampacity: z.enum(["None", "A_13", "A_20", "A_32", "A_63_3ph_70_1ph"]) });
+const ProximityPilot = z.object({ ampacity: z.enum(["None", "A_13", "A_20", "A_32", "A_63_3ph_70_1ph"]) });
 export type Ampacity = z.infer<typeof ProximityPilot>["ampacity"];
 
 /** On a DC outlet, these are the limits of the converter's AC input. */

@@ -6,7 +6,7 @@ import { command, defineInterface } from "../runtime/interface.ts";
 import { DEVICE_ERRORS } from "./generic_errors.ts";
 
 /** Seen from the supply: Export is towards the car. */
-export const SupplyMode = z.enum(["Off", "Export", "Import", "Fault"]);
+const SupplyMode = z.enum(["Off", "Export", "Import", "Fault"]);
 export type SupplyMode = z.infer<typeof SupplyMode>;
 
 export const ChargingPhase = z.enum(["Other", "CableCheck", "PreCharge", "Charging"]);

@@ -40,7 +40,7 @@ export const RequestEntry = z.object({
 });
 export type RequestEntry = z.infer<typeof RequestEntry>;
 
-export const SetpointEntry = z.object({
+const SetpointEntry = z.object({
   timestamp: Timestamp,
   setpoint: z.object({
     ac_current_A: z.number().optional(),

@@ -69,7 +69,7 @@ export const DcMaximumLimits = z.object({
 });
 export type DcMaximumLimits = z.infer<typeof DcMaximumLimits>;
 
-export const DcMinimumLimits = z.object({
+const DcMinimumLimits = z.object({
   evse_minimum_current_limit: z.number(),
   evse_minimum_voltage_limit: z.number(),
   evse_minimum_power_limit: z.number(),

@@ -7,7 +7,7 @@ import { Timestamp } from "./units.ts";
 const maybe = z.number().optional();
 const AppProtocols = Iso15118Charger.variables.ev_app_protocol;
 
-export const CertificateAction = z.enum(["Install", "Update"]);
+const CertificateAction = z.enum(["Install", "Update"]);
 export type CertificateAction = z.infer<typeof CertificateAction>;
 
 /** ISO 15118-2's SalesTariff, in OCPP's words. Its intervals are in seconds, and `startValue` is in watts. */

@@ -3,7 +3,7 @@ import { command, defineInterface } from "../runtime/interface.ts";
 import { SecurityEvent } from "./ocpp.ts";
 
 /** A secret has no value. */
-export const KeyValue = z.object({ key: z.string(), read_only: z.boolean(), value: z.string().optional() });
+const KeyValue = z.object({ key: z.string(), read_only: z.boolean(), value: z.string().optional() });
 export type KeyValue = z.infer<typeof KeyValue>;
 
 /** `stop`, `restart` and `security_event` are as in `Ocpp`. */

@@ -15,7 +15,7 @@ export type TransferStatus = z.infer<typeof TransferStatus>;
 /** Beside EVerest's fields, a failure has its cause as a clause, and a device's refusal its Modbus exception code. */
 const outcome = { status_code: TransferStatus, cause: z.string().optional(), exception_code: z.int().optional() };
 
-export const RegisterResult = z.object({ ...outcome, value: z.array(Word).optional() });
+const RegisterResult = z.object({ ...outcome, value: z.array(Word).optional() });
 export type RegisterResult = z.infer<typeof RegisterResult>;
 
 const readRegisters = command({ ...target, first_register_address: Word, num_registers_to_read: count }, {

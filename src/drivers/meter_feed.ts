@@ -2,6 +2,7 @@
 
 import type { MeterReading, Powermeter } from "../contracts/powermeter.ts";
 import type { Clock } from "../runtime/clock.ts";
+import { HOUR_MS } from "../runtime/durations.ts";
 import type { Provided } from "../runtime/interface.ts";
 import type { Log } from "../runtime/log.ts";
 
@@ -10,7 +11,6 @@ const CYCLES_TO_FAULT = 2;
 /** No register grows faster than this, give or take a coarse one's step. */
 const FASTEST_W = 5_000_000;
 const COARSEST_STEP_WH = 1000;
-const MS_PER_HOUR = 3_600_000;
 /** A register that keeps to its new course for so long is a new meter's. The fault has ended any transaction by then. */
 export const NEW_METER_AFTER_MS = 60_000;
 
@@ -71,7 +71,7 @@ export class MeterFeed {
 }
 
 function follows(before: Mark, after: Mark): boolean {
-  const mostWh = COARSEST_STEP_WH + FASTEST_W * (after.atMs - before.atMs) / MS_PER_HOUR;
+  const mostWh = COARSEST_STEP_WH + FASTEST_W * (after.atMs - before.atMs) / HOUR_MS;
   return after.totalsWh.every((wh, index) => wh >= before.totalsWh[index] && wh <= before.totalsWh[index] + mostWh);
 }
 

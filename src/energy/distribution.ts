@@ -1,5 +1,6 @@
 /** One pass over the tree: choose phases, find the fair shares, and grant as much of each as is safe by now. */
 
+import { rounded } from "../runtime/numbers.ts";
 import type { Settings } from "./branch.ts";
 import type { Footprint, Grant } from "./ledger.ts";
 import { LimitTable } from "./limit_table.ts";
@@ -103,7 +104,7 @@ function handOver(claimants: readonly Claimant[], shares: readonly Share[], tabl
       const safeA = Math.max(keptA, (room[limit] + (held.get(limit) ?? 0)) / perAmpere);
       if (safeA < currentA - EPSILON) [currentA, boundBy] = [safeA, limit];
     }
-    currentA = currentA < minA - EPSILON ? 0 : Math.max(minA, Math.round(currentA * 1e9) / 1e9);
+    currentA = currentA < minA - EPSILON ? 0 : Math.max(minA, rounded(currentA, 9));
     for (const { limit, perAmpere } of loads) room[limit] -= Math.max(0, perAmpere * currentA - (held.get(limit) ?? 0));
     const source = boundBy === undefined ? ownSource(claimant) : table.sources[boundBy];
     return { outlet, terms, grant: { ...footprint, currentA }, source };

@@ -8,6 +8,7 @@ import {
   type EnforcedLimits,
 } from "../contracts/energy.ts";
 import type { Timer } from "../runtime/clock.ts";
+import { HOUR_MS } from "../runtime/durations.ts";
 import { type ContextOf, defineManifest, defineModule, type Lifecycle, one } from "../runtime/module.ts";
 import type { Settings } from "./branch.ts";
 import { budgetLimits } from "./budget.ts";
@@ -66,7 +67,7 @@ function settingsOf(config: Context["config"]): Settings {
     voltageV: config.nominal_ac_voltage,
     validForMs: VALID_INTERVALS * config.update_interval * 1000,
     forecastStepMs: config.schedule_interval_duration * 60_000,
-    forecastSpanMs: config.schedule_total_duration * 3_600_000,
+    forecastSpanMs: config.schedule_total_duration * HOUR_MS,
     switching: {
       mode: config.switch_3ph1ph_while_charging_mode,
       maxSwitches: config.switch_3ph1ph_max_nr_of_switches_per_session,

@@ -1,5 +1,6 @@
 /** What a run of records says of the charges in it, and whether they can be billed. */
 
+import { rounded } from "../runtime/numbers.ts";
 import type { OcmfRecord, Reading } from "./record.ts";
 
 const END_REASONS = ["E", "L", "R", "A", "P"];
@@ -54,7 +55,7 @@ function judge(records: readonly OcmfRecord[]): SignedTransaction {
   const amounts = readings.filter(isEnd).flatMap(({ register, unit, value }) => {
     const first = readings.find((other) => isBegin(other) && other.register === register && other.unit === unit)?.value;
     if (first === undefined || value === undefined) return [];
-    return [{ register, unit, value: Math.round((value - first) * 1e6) / 1e6 }];
+    return [{ register, unit, value: rounded(value - first, 6) }];
   });
   const faults = [
     ...readings.flatMap(readingFaults),

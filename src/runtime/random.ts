@@ -1,5 +1,3 @@
-import { toHex } from "./hex.ts";
-
 /** Fills its argument with random bytes. */
 export type RandomSource = (bytes: Uint8Array<ArrayBuffer>) => void;
 
@@ -47,7 +45,7 @@ export class Random {
     const bytes = this.bytes(16);
     bytes[6] = 0x40 | (bytes[6] & 0x0f);
     bytes[8] = 0x80 | (bytes[8] & 0x3f);
-    return toHex(bytes).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+    return bytes.toHex().replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
   }
 }
 

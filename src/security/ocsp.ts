@@ -1,6 +1,7 @@
 /** OCSP responses (RFC 6960): reading, judging and making them. */
 
 import type { SingleResponse } from "pkijs";
+import { DAY_MS } from "../runtime/durations.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { describeThrown } from "../runtime/log.ts";
 import { Certificate } from "./certificate.ts";
@@ -19,7 +20,6 @@ export const MAX_OCSP_RESPONSE_BYTES = 32768;
 
 const BASIC_RESPONSE_OID = "2b0601050507300101";
 const STATUSES = ["good", "revoked", "unknown"] as const;
-const DAY_MS = 86_400_000;
 /** For a response that names no next update. */
 const DEFAULT_LIFETIME_MS = 7 * DAY_MS;
 const CLOCK_SKEW_MS = 300_000;

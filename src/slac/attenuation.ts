@@ -1,5 +1,6 @@
 /** How much of a car's sounds is lost on the way to a charger. The least loss tells which cable the car is on. */
 
+import { clamp } from "../runtime/numbers.ts";
 import { CARRIER_GROUPS } from "./homeplug/messages.ts";
 
 const HIGHEST_DB = 255;
@@ -9,7 +10,7 @@ export function averageProfile(profiles: readonly (readonly number[])[], offsetD
   if (profiles.length === 0) return new Array(CARRIER_GROUPS).fill(HIGHEST_DB);
   return profiles[0].map((_, group) => {
     const averageDb = Math.round(mean(profiles.map((profile) => profile[group]))) + offsetDb;
-    return Math.min(Math.max(averageDb, 0), HIGHEST_DB);
+    return clamp(averageDb, 0, HIGHEST_DB);
   });
 }
 

@@ -1,5 +1,6 @@
 /** Shortens a timeline for reading: of a run of like rounds, the first and the last stay, and every change of state. */
 
+import { rounded } from "../runtime/numbers.ts";
 import { type Entry, isFailed, type Reading } from "./entries.ts";
 import type { Range } from "./wording.ts";
 
@@ -130,7 +131,7 @@ function absorb(fold: Fold, entry: Entry): void {
     fold.ranges.set(key, { ...widened(fold.ranges.get(key), fact), name });
   }
   if (responseMs !== undefined) {
-    const value = Math.round(responseMs * 10) / 10;
+    const value = rounded(responseMs, 1);
     fold.responseMs = widened(fold.responseMs, { field: "responseMs", label: "answered in", value, unit: "ms" });
   }
   if (late) fold.late++;

@@ -16,7 +16,7 @@ export const currentDemandReq = {
   EVTargetVoltage: volts(4000),
 } as const;
 
-export const currentDemandRes = {
+const currentDemandRes = {
   ResponseCode: "OK",
   DC_EVSEStatus: { NotificationMaxDelay: 0, EVSENotification: "None", EVSEStatusCode: "EVSE_Ready" },
   EVSEPresentVoltage: volts(3987),

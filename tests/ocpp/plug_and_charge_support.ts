@@ -16,7 +16,7 @@ import { Certificate, DEV_EMAID, DevPki, hashDataOf, pemOf } from "../../src/sec
 import { AC_HLC, type Changes, CHARGE_AC_HLC, merged, planOf, SimulatedStation } from "../support/simulated_station.ts";
 import { configText } from "./bench.ts";
 
-export const vendorId = "org.openchargealliance.iso15118pnc";
+const vendorId = "org.openchargealliance.iso15118pnc";
 export const DAY_S = 86_400;
 export const time = virtualTime();
 const random = () => seededRandom(1, "contracts");

@@ -37,8 +37,7 @@ async function station(changes = MONITOR, texts: Record<string, string> = {}) {
   const simulation = await wired.start(modules);
   const connect = (module_id: string, implementation_id: string) => {
     const { provides } = modules.find(({ id }) => id === module_id)!.definition;
-    // deno-lint-ignore no-explicit-any
-    return simulation.station.connect({ module_id, implementation_id }, provides[implementation_id].interface) as any;
+    return simulation.station.connect({ module_id, implementation_id }, provides[implementation_id].interface);
   };
   return Object.assign(wired, { connect });
 }
@@ -143,7 +142,7 @@ Deno.test("after an outage, the errors that a module raises again stand without 
   wired.broker.setReachable("station", true);
   await wired.wait(20);
   assert.deepEqual(
-    wired.connect("monitor", "rcd").errors.active().map(({ type }: { type: string }) => type),
+    wired.connect("monitor", "rcd").errors.active().map(({ type }) => type),
     peer.errors,
   );
   assert.equal(wired.bay().totalsWh.carReceived, 0);
@@ -172,7 +171,7 @@ Deno.test("a call waits for a module that is starting, and fails on silence, fai
     await assert.rejects(setLeak(), (thrown) => thrown instanceof CommandError && why.test(thrown.message));
   }
   const many = Array.from({ length: 101 }, () => bench.set_leak({ leak: { current_mA: 3 } }).catch(String));
-  assert.match(await wired.time.resolve(many[100]), /100 calls are unanswered/);
+  assert.match(String(await wired.time.resolve(many[100])), /100 calls are unanswered/);
   peer.alive = false;
   await wired.wait(4);
   const sinceMs = wired.time.now();
@@ -231,13 +230,13 @@ Deno.test("a board that comes back is told the levels that it should be at", asy
   const board = wired.connect("far", "main");
   await wired.wait(20);
   await wired.time.resolve(
-    Promise.all([board.enable({ value: true }), board.pwm_on({ value: 50 }), board.cp_state_F()]),
+    Promise.all([board.enable({ value: true }), board.pwm_on({ value: 50 }), board.cp_state_F({})]),
   );
   const peer = new Peer(wired, "far");
   await wired.wait(5);
   assert.deepEqual([peer.calls, board.errors.active()], [['enable {"value":true}', "cp_state_F {}"], []]);
   peer.answer = () => undefined;
-  board.cp_state_X1();
+  board.cp_state_X1({});
   await wired.until(() => board.errors.isActive("evse_board_support/CommunicationFault", "ModuleUnreachable"), 11);
 });
 

@@ -10,7 +10,7 @@ export function join(...parts: Part[]): Uint8Array {
 }
 
 /** A whole number in `size` bytes, modulo their range. */
-export function uint(size: number, value: number | bigint, littleEndian = false) {
+function uint(size: number, value: number | bigint, littleEndian = false) {
   const bytes = Uint8Array.fromHex(BigInt.asUintN(8 * size, BigInt(value)).toString(16).padStart(2 * size, "0"));
   return littleEndian ? bytes.reverse() : bytes;
 }

@@ -5,15 +5,35 @@ import { describeInterface, type JsonSchema } from "../../src/runtime/describe.t
 import type { Interface } from "../../src/runtime/interface.ts";
 import { corpusPath } from "./corpus.ts";
 
-// deno-lint-ignore no-explicit-any
-type Yaml = any;
+/** The part of JSON Schema in which EVerest writes its types. */
+interface Shape extends Partial<Record<typeof LOWER_BOUNDS[number] | typeof UPPER_BOUNDS[number], number>> {
+  $ref?: string;
+  type?: unknown;
+  properties?: Record<string, Shape>;
+  required?: string[];
+  items?: Shape;
+  enum?: unknown[];
+  format?: string;
+  pattern?: string;
+}
 
-const files = new Map<string, Yaml>();
+/** What the files in each of EVerest's folders hold. */
+interface Folders {
+  interfaces: {
+    cmds?: Record<string, { arguments?: Record<string, Shape>; result?: Shape }>;
+    vars?: Record<string, Shape>;
+    errors?: { reference: string }[];
+  };
+  types: { types: Record<string, Shape> };
+  errors: { errors: { name: string }[] };
+}
 
-function read(folder: string, name: string): Yaml {
+const files = new Map<string, unknown>();
+
+function read<Folder extends keyof Folders>(folder: Folder, name: string): Folders[Folder] {
   const path = corpusPath("everest", folder, `${name}.yaml`);
   if (!files.has(path)) files.set(path, parse(Deno.readTextFileSync(path), { uniqueKeys: false }));
-  return files.get(path);
+  return files.get(path) as Folders[Folder];
 }
 
 /**
@@ -38,23 +58,23 @@ export function differencesOf(contract: Interface): string[] {
   ];
 }
 
-function resultOf({ result }: { result?: JsonSchema }): Record<string, JsonSchema> {
+function resultOf<Result>({ result }: { result?: Result }): Record<string, Result> {
   return result ? { result } : {};
 }
 
 function errorsOf(references: { reference: string }[] = []): Record<string, unknown> {
   return Object.fromEntries(references.flatMap(({ reference }) => {
     const [file, only] = reference.slice("/errors/".length).split("#/");
-    const names: string[] = only ? [only] : read("errors", file).errors.map(({ name }: Yaml) => name);
+    const names: string[] = only ? [only] : read("errors", file).errors.map(({ name }) => name);
     return names.map((name) => [`${file}/${name}`, true]);
   }));
 }
 
-function members<Ours>(
-  theirs: Record<string, Yaml> | undefined,
+function members<Theirs, Ours>(
+  theirs: Record<string, Theirs> | undefined,
   ours: Readonly<Record<string, Ours>>,
   placeOf: (name: string) => string,
-  compare: (theirs: Yaml, ours: Ours, place: string, name: string) => string[],
+  compare: (theirs: Theirs, ours: Ours, place: string, name: string) => string[],
 ): string[] {
   return Object.keys({ ...theirs, ...ours }).flatMap((name) => {
     if (!(name in ours)) return [`${placeOf(name)}: lacking`];
@@ -63,11 +83,11 @@ function members<Ours>(
   });
 }
 
-function shapes(theirs: Yaml, ours: JsonSchema, place: string): string[] {
+function shapes(theirs: Shape, ours: JsonSchema, place: string): string[] {
   const root = ours;
   const open = new Set<string>();
 
-  function compare(theirs: Yaml, ours: JsonSchema, place: string): string[] {
+  function compare(theirs: Shape, ours: JsonSchema, place: string): string[] {
     if (ours.$ref) return compare(theirs, ours.$ref === "#" ? root : root.$defs![ours.$ref.split("/").at(-1)!], place);
     if (theirs.$ref) return compareType(theirs.$ref, ours);
     return [...values(theirs, ours, place), ...fields(theirs, ours, place), ...items(theirs, ours, place)];
@@ -82,7 +102,7 @@ function shapes(theirs: Yaml, ours: JsonSchema, place: string): string[] {
     return found;
   }
 
-  function fields(theirs: Yaml, ours: JsonSchema, place: string): string[] {
+  function fields(theirs: Shape, ours: JsonSchema, place: string): string[] {
     const found = members(theirs.properties, ours.properties ?? {}, (name) => `${place}.${name}`, (...field) => {
       const [their, our, place, name] = field;
       const isRequired = ours.required?.includes(name) ?? false;
@@ -96,7 +116,7 @@ function shapes(theirs: Yaml, ours: JsonSchema, place: string): string[] {
     return [...found, ...demanded.map((name) => `${place}.${name}: required`)];
   }
 
-  function items(theirs: Yaml, ours: JsonSchema, place: string): string[] {
+  function items(theirs: Shape, ours: JsonSchema, place: string): string[] {
     return theirs.items && ours.items ? compare(theirs.items, ours.items as JsonSchema, `${place}[]`) : [];
   }
 
@@ -107,14 +127,15 @@ const LOWER_BOUNDS = ["minimum", "exclusiveMinimum", "minLength", "minItems"] as
 const UPPER_BOUNDS = ["maximum", "exclusiveMaximum", "maxLength", "maxItems"] as const;
 
 /** A bound counts only where Denali's is the tighter one, and so would refuse a value that EVerest allows. */
-function values(theirs: Yaml, ours: JsonSchema, place: string): string[] {
-  const typeOf = ({ type = "any" }: Yaml): string => Array.isArray(type) && type.length > 6 ? "any" : String(type);
+function values(theirs: Shape, ours: JsonSchema, place: string): string[] {
+  const typeOf = ({ type = "any" }: Pick<Shape, "type">): string =>
+    Array.isArray(type) && type.length > 6 ? "any" : String(type);
   if (typeOf(theirs) !== typeOf(ours)) return [`${place}: is ${typeOf(ours)}, not ${typeOf(theirs)}`];
   const choices = ours.const === undefined ? ours.enum : [ours.const];
   const isStated = (bound: unknown): boolean => Math.abs(Number(bound)) < Number.MAX_SAFE_INTEGER;
   const tighter = [
-    ...LOWER_BOUNDS.filter((key) => isStated(ours[key]) && !(Number(ours[key]) <= theirs[key])),
-    ...UPPER_BOUNDS.filter((key) => isStated(ours[key]) && !(Number(ours[key]) >= theirs[key])),
+    ...LOWER_BOUNDS.filter((key) => isStated(ours[key]) && !(Number(ours[key]) <= Number(theirs[key]))),
+    ...UPPER_BOUNDS.filter((key) => isStated(ours[key]) && !(Number(ours[key]) >= Number(theirs[key]))),
   ].map((key) => `${key} ${ours[key]}`);
   if (ours.format !== undefined && ours.format !== theirs.format) tighter.push(ours.format);
   if (ours.format === undefined && ours.pattern !== undefined && ours.pattern !== theirs.pattern) {

@@ -75,7 +75,7 @@ export function reference(node: Element, attribute: string): QName | undefined {
 }
 
 /** EXI's order: by local name, then by namespace. */
-export function compareNames(a: QName, b: QName): number {
+function compareNames(a: QName, b: QName): number {
   const [left, right] = a.name === b.name ? [a.uri, b.uri] : [a.name, b.name];
   return left < right ? -1 : Number(left > right);
 }

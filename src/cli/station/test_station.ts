@@ -1,6 +1,7 @@
 /** A simulated station for a user's own tests: in virtual time, with every value held to its contract. */
 
 import { virtualTime } from "../../platform/time.ts";
+import { HOUR_MS } from "../../runtime/durations.ts";
 import type { Origin } from "../../runtime/errors.ts";
 import type { Connection, Interface, Value, VariableName } from "../../runtime/interface.ts";
 import type { LogEntry } from "../../runtime/log.ts";
@@ -19,7 +20,6 @@ import { withoutIdleTls } from "./tls_fitting.ts";
 
 /** The id of a module that is tested by itself. */
 export const LONE_MODULE = "module";
-const HOUR_MS = 3_600_000;
 
 export interface TestOptions {
   /** A command that a probe has been given no answer for fails, and so does the test. */

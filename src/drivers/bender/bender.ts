@@ -2,6 +2,7 @@ import { IsolationMonitor } from "../../contracts/dc_hardware.ts";
 import { SerialCommunicationHub } from "../../contracts/serial_communication_hub.ts";
 import type { Timer } from "../../runtime/clock.ts";
 import { configured, type ContextOf, defineManifest, defineModule, one } from "../../runtime/module.ts";
+import { rounded } from "../../runtime/numbers.ts";
 import { AlarmLevel, type ChannelReading, Range, Test } from "../framing/bender.ts";
 import { ModbusDevice } from "../modbus/device.ts";
 import { pollForever } from "../polling.ts";
@@ -135,5 +136,5 @@ class Driver {
 }
 
 function valueOf({ value, range }: ChannelReading): number | undefined {
-  return range === Range.invalid || !Number.isFinite(value) ? undefined : Math.round(value * 10) / 10 + 0;
+  return range === Range.invalid || !Number.isFinite(value) ? undefined : rounded(value, 1);
 }

@@ -6,7 +6,6 @@
 import type { Gpio, OutputPin, Pin } from "../../contracts/ports/gpio.ts";
 import type { SerialLine } from "../../contracts/ports/serial.ts";
 import type { Clock, Timer } from "../../runtime/clock.ts";
-import { toHex } from "../../runtime/hex.ts";
 import type { Log } from "../../runtime/log.ts";
 import type { Codec } from "../framing/board_messages.ts";
 import { FrameReader, mend, toFrame } from "../framing/cobs.ts";
@@ -109,7 +108,7 @@ export class BoardLink<In, Out> {
   send(message: Out, sent?: () => void): void {
     if (this.#phase === "closed" || this.#phase === "ended") return sent?.();
     const frame = toFrame(this.protocol.outgoing.encode(message));
-    this.parts.log.debug(() => `-> ${toHex(frame)} ${JSON.stringify(message)}`);
+    this.parts.log.debug(() => `-> ${frame.toHex()} ${JSON.stringify(message)}`);
     this.parts.line.send(frame, sent);
   }
 
@@ -132,7 +131,7 @@ export class BoardLink<In, Out> {
     if (this.#phase === "ended") return;
     const message = frame === "damaged" ? undefined : this.protocol.incoming.decode(frame);
     if (message === undefined) return this.doubt("A frame from the board was damaged.");
-    this.parts.log.debug(() => `<- ${toHex(frame as Uint8Array)} ${JSON.stringify(message)}`);
+    this.parts.log.debug(() => `<- ${(frame as Uint8Array).toHex()} ${JSON.stringify(message)}`);
     const cause = this.protocol.bootCause(message);
     if (cause !== undefined) this.#booted(cause);
     this.user.hear(message);

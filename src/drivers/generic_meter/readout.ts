@@ -1,5 +1,6 @@
 /** From a model to the requests that read it, and from their answers to a measurement. */
 
+import { rounded } from "../../runtime/numbers.ts";
 import type { Measurement } from "../meter_feed.ts";
 import type { Field, PHASES, Quantity, Span } from "../meter_models/model.ts";
 import { decodeValue } from "../meter_models/values.ts";
@@ -68,5 +69,5 @@ export function measurementOf(fields: readonly Field[], registers: Registers): M
 function valueOf(field: Field, registers: Registers): number {
   const exponent = field.exponent ? decodeValue({ type: "int16", lowWordFirst: false }, registers(field.exponent)) : 0;
   const value = decodeValue(field, registers(field.span)) * field.multiplier * 10 ** exponent;
-  return Math.round(value * 1000) / 1000 + 0;
+  return rounded(value, 3);
 }

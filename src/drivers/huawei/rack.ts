@@ -1,6 +1,7 @@
 /** The modules that feed one outlet in parallel: what each has said, and what follows from that. No I/O. */
 
 import type { SupplyCapabilities } from "../../contracts/dc_hardware.ts";
+import { rounded } from "../../runtime/numbers.ts";
 import { type Alarm, alarmOf } from "./alarms.ts";
 import {
   Kind,
@@ -88,7 +89,7 @@ export class Rack {
     return {
       // The highest, since the outlet unlocks by it.
       voltageV: Math.max(...outputs.map(({ voltageV }) => voltageV)),
-      currentA: Math.round(10 * outputs.reduce((sum, { currentA }) => sum + currentA, 0)) / 10,
+      currentA: rounded(outputs.reduce((sum, { currentA }) => sum + currentA, 0), 1),
     };
   }
 

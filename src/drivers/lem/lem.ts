@@ -1,5 +1,6 @@
 import { LanPort } from "../../contracts/ports/lan.ts";
 import { type MeterTransaction, Powermeter, type SignedMeterValue } from "../../contracts/powermeter.ts";
+import { HOUR_MS } from "../../runtime/durations.ts";
 import type { Result } from "../../runtime/interface.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
 import { MeterFeed } from "../meter_feed.ts";
@@ -16,7 +17,7 @@ const STATUS_MS = 10_000;
 /** A command must be answered within ten seconds, or the outlet and the meter would disagree on what is open. */
 const COMMAND_BUDGET_MS = 9000;
 /** By LEM's manuals: a shorter transaction wears the meter's memory, and a longer one outlasts its time. */
-const DURATION_MS = { min: 120_000, max: 48 * 3_600_000 - 60_000 };
+const DURATION_MS = { min: 120_000, max: 48 * HOUR_MS - 60_000 };
 const KEEPS_TRYING = "the meter is asked again each second, for as long as it takes";
 
 const manifest = defineManifest({

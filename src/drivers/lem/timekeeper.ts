@@ -1,11 +1,12 @@
 import type { Clock } from "../../runtime/clock.ts";
+import { HOUR_MS } from "../../runtime/durations.ts";
 import type { DcbmApi } from "./api.ts";
 import { jsonOf, type Settings } from "./settings.ts";
 
 /** What a meter is told in its first two minutes, it may not keep. */
 const SETTLING_MS = 120_000;
 /** Its time expires after 48 hours. */
-const RENEWAL_MS = 24 * 3_600_000;
+const RENEWAL_MS = 24 * HOUR_MS;
 const RETRY_MS = 60_000;
 const NTP_PERIOD_S = 120;
 

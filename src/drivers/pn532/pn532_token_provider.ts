@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { AuthTokenProvider } from "../../contracts/authorization.ts";
 import { SerialPort } from "../../contracts/ports/serial.ts";
-import { toHex } from "../../runtime/hex.ts";
 import { configured, defineModule } from "../../runtime/module.ts";
 import { untilBeat } from "../polling.ts";
 import { serialSettings } from "../serial_settings.ts";
@@ -56,7 +55,7 @@ export const PN532TokenProvider = defineModule({
           }
           failures = 0;
           main.errors.clear(FAULT);
-          if (look.card) take(toHex(look.card));
+          if (look.card) take(look.card.toHex());
           else last.seenAtMs = Math.min(last.seenAtMs, clock.now());
         }
       },

@@ -2,7 +2,6 @@
 
 import type { SerialLine } from "../../contracts/ports/serial.ts";
 import type { Clock } from "../../runtime/clock.ts";
-import { toHex } from "../../runtime/hex.ts";
 import { ACK, Code, Direction, FrameReader, toFrame, WAKE_UP } from "../framing/pn532.ts";
 
 const ANSWER_MS = 500;
@@ -61,7 +60,7 @@ export class Reader {
         timer.cancel();
         this.#hear = undefined;
         if (answer === undefined) this.line.send(ACK); // From the host, it aborts the command.
-        this.trace(() => `-> ${toHex(frame)}: ${answer ? `answered with ${answer.length} bytes` : "no answer"}`);
+        this.trace(() => `-> ${frame.toHex()}: ${answer ? `answered with ${answer.length} bytes` : "no answer"}`);
         resolve(answer);
       };
       const timer = this.clock.after(ANSWER_MS, () => finish(undefined));

@@ -10,6 +10,7 @@ import { GpioPort } from "../../contracts/ports/gpio.ts";
 import { SerialPort } from "../../contracts/ports/serial.ts";
 import { Powermeter } from "../../contracts/powermeter.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
+import { clamp } from "../../runtime/numbers.ts";
 import { Connector } from "../board/connector.ts";
 import { FAULTS } from "../board/faults.ts";
 import { BoardLink, type LinkUser } from "../board/link.ts";
@@ -179,5 +180,5 @@ class Yeti implements LinkUser<FromYeti> {
 }
 
 function phaseCount(told: number): number {
-  return Math.min(3, Math.max(1, told));
+  return clamp(told, 1, 3);
 }

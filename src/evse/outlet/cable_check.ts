@@ -2,6 +2,7 @@
 
 import type { IsolationMonitor } from "../../contracts/dc_hardware.ts";
 import type { Value } from "../../runtime/interface.ts";
+import { clamp } from "../../runtime/numbers.ts";
 import { isInsulationMonitorPaused } from "./car_quirks.ts";
 import { SAFE_VOLTAGE_V } from "./conditions.ts";
 import { raiseFault } from "./faults.ts";
@@ -84,7 +85,7 @@ export function testVoltageV(
   if (supply === undefined || (step !== "raiseVoltage" && step !== "selfTest" && step !== "measure")) return 0;
   const carV = car.maxVoltageV ?? 500;
   const wantedV = settings.dc_isolation_voltage_V || (carV <= 500 ? Math.min(carV + 50, 500) : 1.1 * carV);
-  return Math.min(Math.max(wantedV, supply.min_export_voltage_V), supply.max_export_voltage_V);
+  return clamp(wantedV, supply.min_export_voltage_V, supply.max_export_voltage_V);
 }
 
 /** Whether the insulation monitor is to be measuring. */

@@ -1,5 +1,6 @@
 /** How much current a DC car gets. It is worked out anew at every step, since any of its bounds may have moved. */
 
+import { floorToTenths } from "../../runtime/numbers.ts";
 import { isPlausibleTarget, withLostFraction } from "./car_quirks.ts";
 import { isBidirectional, isDischarging, isDynamic, mayCharge, serviceOf } from "./conditions.ts";
 import type { DcStage } from "./state.ts";
@@ -42,7 +43,7 @@ export function chargerBounds(turn: Turn, discharge: boolean): DcBounds {
   const turnsRound = !isDynamic(outlet) && (settings.sae_j2847_2_bpt_enabled || isBidirectional(outlet));
   const budgetW = turnsRound ? Math.abs(allowance.watts) : Math.max(0, discharge ? -allowance.watts : allowance.watts);
   const watts = Math.floor(Math.min(supply.watts, budgetW));
-  return { watts, amps: tenths(Math.min(supply.amps, watts / workingVoltageV(turn))) };
+  return { watts, amps: floorToTenths(Math.min(supply.amps, watts / workingVoltageV(turn))) };
 }
 
 export function workingVoltageV({ outlet: { dc, dcReadings } }: Turn): number {
@@ -81,7 +82,7 @@ function wantedCurrentA(turn: Turn): number {
   if (!mayCharge(turn) || conversation.status !== "active" || conversation.stopAsked || conversation.standby) return 0;
   const discharge = isDischarging(turn);
   const limitA = chargerBounds(turn, discharge).amps;
-  const amps = tenths(
+  const amps = floorToTenths(
     isDynamic(turn.outlet)
       ? steeredCurrentA(car, discharge, limitA, workingVoltageV(turn))
       : askedCurrentA(turn, discharge, limitA),
@@ -99,8 +100,4 @@ function askedCurrentA(turn: Turn, discharge: boolean, limitA: number): number {
     ? Infinity
     : Math.min(maxCurrentA, maxPowerW / workingVoltageV(turn));
   return Math.min(withLostFraction(settings, askedA, limitA), limitA, carLimitA);
-}
-
-function tenths(amps: number): number {
-  return Math.floor(amps * 10 + 1e-6) / 10;
 }

@@ -1,3 +1,5 @@
+import { floorToTenths } from "../../runtime/numbers.ts";
+
 /** IEC 61851-1: the PWM duty cycle, in per cent, that offers `amps`. It never offers more. */
 export function dutyCycleFor(amps: number): number {
   // No duty cycle stands for the currents between 51 A and 52.5 A.
@@ -6,7 +8,7 @@ export function dutyCycleFor(amps: number): number {
 
 /** The current that a car reads from the duty cycle for `amps`, in steps of a tenth. */
 export function signallableAmps(amps: number): number {
-  const tenths = Math.floor(amps * 10 + 1e-6) / 10;
+  const tenths = floorToTenths(amps);
   return tenths <= 52.5 ? Math.min(tenths, 51) : Math.min(tenths, 80);
 }
 

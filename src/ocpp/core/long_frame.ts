@@ -3,7 +3,7 @@
 import type { Clock } from "../../runtime/clock.ts";
 
 /** So many characters are scanned, or parsed, between two turns of the event loop. */
-export const PIECE_CHARACTERS = 32_768;
+const PIECE_CHARACTERS = 32_768;
 /** Within the frame's array and the payload's object. */
 const LIST_DEPTH = 3;
 

@@ -6,7 +6,7 @@ import { defineKeys, readOnly } from "./key.ts";
 
 const Format = z.enum(["log", "html", "session_logging", "console", "console_detailed", "callback", "security"]);
 
-export const LOG_KEYS = defineKeys("Internal", {
+const LOG_KEYS = defineKeys("Internal", {
   LogMessages: readOnly(z.boolean().default(true)),
   LogMessagesFormat: readOnly(z.array(Format).default(["log", "html", "session_logging", "security"])),
 });

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { SignedMeterValue } from "../../contracts/powermeter.ts";
 import type { Timer } from "../../runtime/clock.ts";
+import { DAY_MS } from "../../runtime/durations.ts";
 import { CONTROLLER_KEYS } from "./controller_keys.ts";
 import type { Exchange } from "./dialect.ts";
 import type { Core } from "./feature.ts";
@@ -8,7 +9,6 @@ import { defineKeys, type Key, readOnly, splitList, writable } from "./key.ts";
 import { count, KEYS, measurands } from "./keys.ts";
 import { type DatedReading, type Measurand, MEASURANDS, type ReadingContext, takeSamples } from "./samples.ts";
 
-const DAY_MS = 86_400_000;
 const listLimit = readOnly(count.default(MEASURANDS.length));
 
 export const METERING_KEYS = {

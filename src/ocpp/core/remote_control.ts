@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { IdToken } from "../../contracts/authorization.ts";
+import { clamp } from "../../runtime/numbers.ts";
 import type { Authorizer } from "./authorizer.ts";
 import type { Availability } from "./availability.ts";
 import type { IncomingCall } from "./calls.ts";
@@ -164,5 +165,5 @@ export class RemoteControl {
 }
 
 function withinBounds(timeoutS: number): number {
-  return Math.min(Math.max(timeoutS, MIN_CONNECTION_TIMEOUT_S), MAX_CONNECTION_TIMEOUT_S);
+  return clamp(timeoutS, MIN_CONNECTION_TIMEOUT_S, MAX_CONNECTION_TIMEOUT_S);
 }

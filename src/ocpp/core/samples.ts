@@ -1,6 +1,7 @@
 /** From what an outlet measures to OCPP's measurands, whose names are the same in every version. */
 
 import type { MeterReading, SignedMeterValue } from "../../contracts/powermeter.ts";
+import { rounded } from "../../runtime/numbers.ts";
 
 /** The latest that is known at one outlet. */
 export interface Measurements {
@@ -81,7 +82,7 @@ export function takeSamples(
     return ([undefined, "L1", "L2", "L3"] as const).flatMap((phase) => {
       const signed = (phase === undefined ? parts.total ?? parts.DC : parts[phase]) ?? NaN;
       const value = direction === undefined ? signed : Math.max(0, signed * direction);
-      return Number.isFinite(value) ? [{ measurand, value: Math.round(value * 100) / 100, unit, phase }] : [];
+      return Number.isFinite(value) ? [{ measurand, value: rounded(value), unit, phase }] : [];
     });
   });
 }

@@ -2,7 +2,6 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import type { IpEndpoint } from "../../contracts/ports/ip.ts";
-import { toHex } from "../../runtime/hex.ts";
 import { systemRandom } from "../random.ts";
 
 /** The range that ISO 15118 gives the charger. Linux's own choice of a free port would start lower. */
@@ -65,5 +64,5 @@ function listenOnFreePort(hostname: string): Deno.TcpListener {
 }
 
 function hostOf(address: Uint8Array, zone: number): string {
-  return `${toHex(address).replace(/.{4}(?!$)/g, "$&:")}%${zone}`;
+  return `${address.toHex().replace(/.{4}(?!$)/g, "$&:")}%${zone}`;
 }

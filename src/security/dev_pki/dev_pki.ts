@@ -4,6 +4,7 @@ import { createPublicKey, hkdfSync, type KeyObject } from "node:crypto";
 import { join } from "node:path";
 import type { KeyType } from "../../contracts/evse_security.ts";
 import type { CertificateFiles } from "../../contracts/ports/certificate_files.ts";
+import { DAY_MS } from "../../runtime/durations.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { Random } from "../../runtime/random.ts";
 import { Certificate, pemOf } from "../certificate.ts";
@@ -24,7 +25,6 @@ import {
   USUAL_NAMES,
 } from "./roles.ts";
 
-const DAY_MS = 86_400_000;
 const ROLE_NAMES = Object.keys(ROLES) as RoleName[];
 const SEED_BYTES = 32;
 

@@ -17,6 +17,7 @@ import type {
 } from "../../contracts/evse_security.ts";
 import type { CertificateDirectory } from "../../contracts/ports/certificate_files.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
+import { DAY_MS } from "../../runtime/durations.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import type { Random } from "../../runtime/random.ts";
@@ -38,7 +39,6 @@ import { ACCEPTED, failedInstallation, type Outcome, reasonOf } from "./outcome.
 import { Removal } from "./removal.ts";
 import { Shelf } from "./shelf.ts";
 
-const DAY_MS = 86_400_000;
 const MAX_REMEMBERED_CONTRACTS = 16;
 
 export interface StoreOptions {

@@ -2,6 +2,7 @@
 
 import { CaCertificateType } from "../../contracts/evse_security.ts";
 import type { Clock, Timer } from "../../runtime/clock.ts";
+import { DAY_MS } from "../../runtime/durations.ts";
 import type { Log } from "../../runtime/log.ts";
 import { type Certificate, distinct, showTime } from "../certificate.ts";
 import { quoted, whyUntimely } from "../chain.ts";
@@ -10,7 +11,6 @@ import { OWN_LEAF_TYPES, type OwnLeafType } from "./layout.ts";
 import { reasonOf } from "./outcome.ts";
 import type { CertificateStore } from "./store.ts";
 
-const DAY_MS = 86_400_000;
 export const EXPIRY_WARNING_MS = 30 * DAY_MS;
 /** Bounds how long a jump of the wall clock, or a file that another program wrote, goes unnoticed. */
 const LOOK_EVERY_MS = 20 * 60_000;

@@ -3,7 +3,7 @@
 import type { EvBoardSupport } from "../../contracts/board_support.ts";
 import type { SlacState } from "../../contracts/slac.ts";
 import type { Arguments } from "../../runtime/interface.ts";
-import { rounded } from "../devices/meter.ts";
+import { rounded } from "../../runtime/numbers.ts";
 import { Battery } from "../physics/battery.ts";
 import type { CarContext } from "./manifest.ts";
 

@@ -24,7 +24,7 @@ export interface CsmsOptions {
 }
 
 /** The station has answered with a CALLERROR, or the connection has ended first. */
-export class CallFailure extends Error {
+class CallFailure extends Error {
   override readonly name = "CallFailure";
 
   constructor(readonly code: string, description: string) {

@@ -2,8 +2,7 @@
 
 import type { z } from "zod";
 import { type JsonSchema, jsonSchemaOf } from "../../runtime/describe.ts";
-
-const HOUR_MS = 3_600_000;
+import { HOUR_MS } from "../../runtime/durations.ts";
 
 /** What a field of that name is most likely wanted to be. */
 const USUAL: Readonly<Record<string, string | number>> = {

@@ -2,12 +2,12 @@
 
 import { z } from "zod";
 import type { TimeSource } from "../../runtime/clock.ts";
+import { DAY_MS } from "../../runtime/durations.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { Certificate, type DevPki, hashDataOf, pemOf, readCsr, verifyChain } from "../../security/mod.ts";
 import type { SimulatedCsms } from "./csms.ts";
 
 const VENDOR = "org.openchargealliance.iso15118pnc";
-const DAY_MS = 86_400_000;
 const OCSP_LIFETIME_MS = 10 * DAY_MS;
 const SIGNING_TAKES_MS = 500;
 

@@ -2,9 +2,10 @@ import { z } from "zod";
 import { PowerSupplyDc, type SupplyCapabilities } from "../../contracts/dc_hardware.ts";
 import { Powermeter } from "../../contracts/powermeter.ts";
 import { configured, defineModule } from "../../runtime/module.ts";
+import { rounded } from "../../runtime/numbers.ts";
 import { BayPort } from "../physics/bay.ts";
 import { EFFICIENCY } from "../physics/flow.ts";
-import { READING_INTERVAL_MS, rounded, runMeter, SIGNING_SETTINGS } from "./meter.ts";
+import { READING_INTERVAL_MS, runMeter, SIGNING_SETTINGS } from "./meter.ts";
 
 const limit = (value: number, help: string): z.ZodDefault<z.ZodNumber> =>
   z.number().min(0).default(value).describe(help);

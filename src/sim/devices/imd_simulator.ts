@@ -3,8 +3,8 @@ import { IsolationMonitor } from "../../contracts/dc_hardware.ts";
 import { apiTopic, BrokerPort, decimal } from "../../contracts/ports/broker.ts";
 import type { Timer } from "../../runtime/clock.ts";
 import { configured, defineModule } from "../../runtime/module.ts";
+import { rounded } from "../../runtime/numbers.ts";
 import { BayPort } from "../physics/bay.ts";
-import { rounded } from "./meter.ts";
 
 const SELF_TEST_MS = 3000;
 const FAULTY_INSULATION_OHM = 20_000;

@@ -49,9 +49,3 @@ export function runMeter(
   read();
   return read;
 }
-
-/** To the resolution of an instrument. */
-export function rounded(value: number, decimals: number = 2): number {
-  const scale = 10 ** decimals;
-  return Math.round(value * scale) / scale + 0;
-}

@@ -4,8 +4,9 @@ import type { EvseBoardSupport } from "../../contracts/board_support.ts";
 import type { Broker } from "../../contracts/ports/broker.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { Provided } from "../../runtime/interface.ts";
+import { rounded } from "../../runtime/numbers.ts";
 import type { Bay } from "../physics/bay.ts";
-import { READING_INTERVAL_MS, rounded } from "./meter.ts";
+import { READING_INTERVAL_MS } from "./meter.ts";
 
 const AT_REST = { evse_temperature_C: 25, fan_rpm: 0, supply_voltage_12V: 12, supply_voltage_minus_12V: -12 };
 const VERSIONS = {

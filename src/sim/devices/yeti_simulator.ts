@@ -3,9 +3,10 @@ import { AcRcd, ConnectorLock, EvBoardSupport, EvseBoardSupport } from "../../co
 import { BrokerPort } from "../../contracts/ports/broker.ts";
 import { Powermeter } from "../../contracts/powermeter.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
+import { rounded } from "../../runtime/numbers.ts";
 import { BayPort } from "../physics/bay.ts";
 import { runCarBoard } from "./car_board.ts";
-import { type Measurement, rounded, runMeter, SIGNING_SETTINGS } from "./meter.ts";
+import { type Measurement, runMeter, SIGNING_SETTINGS } from "./meter.ts";
 import { PowerBoard } from "./power_board.ts";
 import { runLock, runRcd } from "./protection.ts";
 import { takeRemoteFaults } from "./remote_faults.ts";

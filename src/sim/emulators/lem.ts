@@ -3,7 +3,7 @@
 import { MeterTransaction } from "../../contracts/powermeter.ts";
 import { encodeHttp, HttpReader } from "../../drivers/framing/http.ts";
 import type { Clock } from "../../runtime/clock.ts";
-import { rounded } from "../devices/meter.ts";
+import { rounded } from "../../runtime/numbers.ts";
 import { SigningUnit } from "../devices/signing_unit.ts";
 import type { Bay } from "../physics/bay.ts";
 import type { EmulatedDevice, Emulator } from "./bench.ts";
@@ -14,8 +14,21 @@ const BOOT_MS = 5000;
 const IDENTIFICATION_TYPES = MeterTransaction.shape.identification_type.options;
 
 type Answer = readonly [status: number, body: string | object];
-// deno-lint-ignore no-explicit-any
-type Json = any;
+
+interface Settings {
+  readonly time?: { readonly utc?: string };
+  readonly ntp?: { readonly ntpActivated?: boolean; readonly servers?: readonly object[] };
+  readonly ocmfId?: { readonly IT?: number };
+}
+
+interface Transaction {
+  readonly evseId: string;
+  readonly transactionId: string;
+  readonly clientId: string;
+  /** The tariff's text. */
+  readonly TT?: string;
+  readonly running?: boolean;
+}
 
 export const emulate: Emulator = (mount) => {
   const { module: { id, config }, bay, clock } = mount;
@@ -31,7 +44,7 @@ export class EmulatedDcbm implements EmulatedDevice {
   temperatureC = 25;
   isTampered = false;
   /** The body of each write of its settings that it has taken. */
-  readonly saved: Json[] = [];
+  readonly saved: Settings[] = [];
   #identificationType = 0;
   #awakeAtMs = 0;
 
@@ -70,7 +83,7 @@ export class EmulatedDcbm implements EmulatedDevice {
     return [status, typeof answer === "string" ? answer : JSON.stringify(answer)];
   }
 
-  #route(route: string, id: string, body: Json): Answer {
+  #route(route: string, id: string, body: Settings & Transaction): Answer {
     const { unit } = this;
     switch (route) {
       case "GET status":
@@ -125,7 +138,7 @@ export class EmulatedDcbm implements EmulatedDevice {
     };
   }
 
-  #save(settings: Json): boolean {
+  #save(settings: Settings): boolean {
     if (this.unit.openId !== undefined) return false;
     this.saved.push(settings);
     this.unit.hasTime ||= settings.time?.utc !== undefined || settings.ntp?.ntpActivated === true;
@@ -133,7 +146,7 @@ export class EmulatedDcbm implements EmulatedDevice {
     return true;
   }
 
-  #begin({ evseId, transactionId, clientId, TT }: Json): Answer {
+  #begin({ evseId, transactionId, clientId, TT }: Transaction): Answer {
     if (this.unit.openId !== undefined || !this.unit.hasTime) return [403, {}];
     const type = IDENTIFICATION_TYPES[this.#identificationType];
     this.unit.begin({

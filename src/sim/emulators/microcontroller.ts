@@ -8,7 +8,7 @@ import type { EmulatedPin } from "./pins.ts";
 import type { Tap } from "./serial_wire.ts";
 
 const BOOT_MS = 100;
-export const KEEP_ALIVE_LIMIT_MS = 5000;
+const KEEP_ALIVE_LIMIT_MS = 5000;
 
 export interface Firmware<In, Out> {
   readonly incoming: Codec<In>;

@@ -1,5 +1,7 @@
 /** A lithium-ion pack: its voltage rises with its charge, and the current that it takes tapers towards full. */
 
+import { clamp } from "../../runtime/numbers.ts";
+
 const EMPTY_VOLTAGE_SHARE = 0.85;
 /** The charger is asked for this much more than the resting voltage of a full pack, so that it fills in finite time. */
 const CHARGE_VOLTAGE_SHARE = 1.02;
@@ -31,7 +33,7 @@ export class Battery {
   }
 
   get soc(): number {
-    return Math.min(100, Math.max(0, 100 * this.storedWh / this.capacityWh));
+    return clamp(100 * this.storedWh / this.capacityWh, 0, 100);
   }
 
   get restingV(): number {

@@ -5,6 +5,7 @@
 
 import type { Ampacity, PilotState } from "../../contracts/board_support.ts";
 import type { Timer, TimeSource } from "../../runtime/clock.ts";
+import { HOUR_MS } from "../../runtime/durations.ts";
 import { definePort } from "../../runtime/port.ts";
 import { Battery } from "./battery.ts";
 import { type Flow, flowOf, NO_FLOW, slewedV } from "./flow.ts";
@@ -12,7 +13,6 @@ import { type Flow, flowOf, NO_FLOW, slewedV } from "./flow.ts";
 /** Flows hold steady for at most this long, which is short against any change in a battery. */
 const STEP_MS = 1000;
 const SLEW_STEP_MS = 100;
-const MS_PER_HOUR = 3_600_000;
 
 /** Of the powerline between charger and car. */
 export const LINK_FAULTS = ["lost_frames", "late_frames", "corrupt_frames", "silent_car", "disordered_car"] as const;
@@ -158,7 +158,7 @@ export class Bay {
   }
 
   #count(): void {
-    const hours = (this.time.now() - this.#countedToMs) / MS_PER_HOUR;
+    const hours = (this.time.now() - this.#countedToMs) / HOUR_MS;
     this.#countedToMs = this.time.now();
     const { gridPowerW, carPowerW } = this.flow;
     if (carPowerW === 0) return;

@@ -1,6 +1,7 @@
 /** One run of the car: it calls for chargers, sounds, and asks the one that heard it best for its key. */
 
 import type { Step } from "../../runtime/machine.ts";
+import { clamp } from "../../runtime/numbers.ts";
 import { mean } from "../attenuation.ts";
 import { type Send, send } from "../effects.ts";
 import type { Mac } from "../homeplug/fields.ts";
@@ -123,7 +124,7 @@ function invited(run: At<"calling">, charger: Mac, terms: Message<"CM_SLAC_PARM.
   return {
     ...run,
     chargers: new Map(run.chargers).set(charger, undefined),
-    sounds: Math.min(Math.max(terms.sounds, first ? 1 : run.sounds), MOST_SOUNDS),
+    sounds: clamp(terms.sounds, first ? 1 : run.sounds, MOST_SOUNDS),
     timeout100Ms: Math.max(terms.timeout100Ms, run.timeout100Ms),
   };
 }

@@ -1,6 +1,5 @@
 import type { FrameInterface } from "../../contracts/ports/frames.ts";
 import type { EvSlac } from "../../contracts/slac.ts";
-import { toHex } from "../../runtime/hex.ts";
 import type { Provided } from "../../runtime/interface.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import { Modem, type ModemSettings, type Surroundings } from "../modem/modem.ts";
@@ -35,7 +34,7 @@ export function serveCar(
     reset: () => runner.send({ type: "reset" }),
     trigger_matching(): boolean {
       if (!canTrigger(runner.state)) return false;
-      runner.send({ type: "trigger", runId: toHex(random.bytes(8)), noise: toHex(random.bytes(16)) });
+      runner.send({ type: "trigger", runId: random.bytes(8).toHex(), noise: random.bytes(16).toHex() });
       return true;
     },
   });

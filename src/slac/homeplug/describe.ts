@@ -1,6 +1,5 @@
 /** HomePlug frames for people to read. */
 
-import { toHex } from "../../runtime/hex.ts";
 import type { Mac } from "./fields.ts";
 import { type Envelope, knownName, openEnvelope, parseFrame } from "./frame.ts";
 
@@ -55,6 +54,6 @@ function foreignName({ type, body }: Envelope): string {
   const base = type & ~3;
   if (base in FOREIGN_NAMES) return FOREIGN_NAMES[base];
   const number = base.toString(16).toUpperCase().padStart(4, "0");
-  if ((base & 0xe000) === 0xa000) return `VS_${toHex(body.subarray(0, 3)).toUpperCase()}_${number}`;
+  if ((base & 0xe000) === 0xa000) return `VS_${body.subarray(0, 3).toHex().toUpperCase()}_${number}`;
   return `${(base & 0xe000) === 0x8000 ? "MS" : "MME"}_${number}`;
 }

@@ -1,7 +1,6 @@
 /** The kinds of field in a HomePlug message. Values are numbers and strings, so they compare and print as they are. */
 
 import { Buffer } from "node:buffer";
-import { toHex } from "../../runtime/hex.ts";
 
 export interface Field<Value> {
   /** How many bytes the field takes, if it starts at the start of `bytes`. */
@@ -23,7 +22,7 @@ export type Values<L extends Layout> = {
 export type Mac = string;
 
 export function formatMac(bytes: Uint8Array): Mac {
-  return toHex(bytes, ":").toUpperCase();
+  return bytes.toHex().replace(/..(?!$)/g, "$&:").toUpperCase();
 }
 
 /** Little-endian, as is every number in HomePlug. */
@@ -45,7 +44,7 @@ export const mac: Field<Mac> = {
 
 /** Opaque bytes, as lower-case hex. */
 export function hex(size: number): Field<string> {
-  return { size: () => size, read: (bytes) => toHex(bytes), write: (value) => Buffer.alloc(size, value, "hex") };
+  return { size: () => size, read: (bytes) => bytes.toHex(), write: (value) => Buffer.alloc(size, value, "hex") };
 }
 
 /** ASCII, padded with zeros. */

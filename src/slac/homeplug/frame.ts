@@ -1,7 +1,6 @@
 /** Management messages in Ethernet frames. */
 
 import { HOMEPLUG_ETHERTYPE } from "../../contracts/ports/frames.ts";
-import { toHex } from "../../runtime/hex.ts";
 import { formatMac, hex, type Mac, mac, readFields, writeFields } from "./fields.ts";
 import { type Format, FORMATS, type Message, type MessageName } from "./messages.ts";
 
@@ -48,7 +47,7 @@ export function knownName({ type, body }: Envelope): MessageName | undefined {
   const name = NAMES.get(type);
   if (name === undefined) return undefined;
   const { oui }: Format = FORMATS[name];
-  return oui === undefined || oui === toHex(body.subarray(0, OUI_BYTES)) ? name : undefined;
+  return oui === undefined || oui === body.subarray(0, OUI_BYTES).toHex() ? name : undefined;
 }
 
 /** Nothing, if the frame is foreign to matching or cut short. It never throws. */

@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { toHex } from "../../runtime/hex.ts";
 
 /** What makes modems one logical network: its membership key and its id, in hex. */
 export interface NetworkKey {
@@ -13,5 +12,5 @@ export const NMK_BYTES = 16;
 export function networkKey(nmk: Uint8Array): NetworkKey {
   let digest = nmk;
   for (let round = 0; round < 5; round++) digest = createHash("sha256").update(digest).digest();
-  return { nmk: toHex(nmk), nid: toHex(Uint8Array.of(...digest.subarray(0, 6), digest[6] >> 4)) };
+  return { nmk: nmk.toHex(), nid: Uint8Array.of(...digest.subarray(0, 6), digest[6] >> 4).toHex() };
 }

@@ -1,6 +1,7 @@
 /** What the car asks for: its own wish, within its own limits, the charger's and the plan. */
 
 import type { Iso2 } from "../../exi/mod.ts";
+import { floorToTenths } from "../../runtime/numbers.ts";
 import { toPhysical } from "../physical_value.ts";
 import type { Conversation, Situation, Vehicle } from "./conversation.ts";
 import type { Request } from "./messages.ts";
@@ -95,5 +96,5 @@ export function acWattsPerAmpere({ mode, order, limits }: Pick<Conversation, "mo
 /** Per phase, in whole tenths of an ampere. */
 export function acLimitA(talk: Pick<Conversation, "mode" | "order" | "limits" | "plan">, nowMs: number): number {
   const plannedA = plannedPowerW(talk.plan, nowMs) / acWattsPerAmpere(talk);
-  return Math.floor(10 * Math.max(Math.min(talk.limits.currentA, plannedA), 0) + 1e-6) / 10;
+  return floorToTenths(Math.max(Math.min(talk.limits.currentA, plannedA), 0));
 }

@@ -4,7 +4,6 @@ import type { EnergyTransferMode } from "../../contracts/iso15118.ts";
 import { CarCredentialsPort } from "../../contracts/ports/car_credentials.ts";
 import { IpPort } from "../../contracts/ports/ip.ts";
 import { TlsPort } from "../../contracts/ports/tls.ts";
-import { toHex } from "../../runtime/hex.ts";
 import type { Arguments } from "../../runtime/interface.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
@@ -167,7 +166,7 @@ function orderFor(wish: Wish, context: Context, wallet: Wallet, mac: Uint8Array 
     dialects,
     services: servicesFor(wish.EnergyTransferMode, current, config.supported_d20_energy_services),
     prefersDynamic: config.d20_control_mode === "Dynamic",
-    evccId: toHex(mac).toUpperCase(),
+    evccId: mac.toHex().toUpperCase(),
     tls: !wantsTls || obstacle ? "never" : config.enforce_tls ? "required" : "preferred",
     payments,
     wallet,

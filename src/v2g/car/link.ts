@@ -3,7 +3,6 @@
 import { ALL_NODES, type IpInterface, type Stream, type UdpSocket } from "../../contracts/ports/ip.ts";
 import type { TlsEvents } from "../../contracts/ports/tls.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
-import { toHex } from "../../runtime/hex.ts";
 import { describeThrown, type Log } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import { ISO20_SCHEMAS } from "../iso20.ts";
@@ -75,7 +74,7 @@ class Link {
   }
 
   send(name: string, exi: Uint8Array, payloadType: number): void {
-    this.host.log.debug(() => `→ ${name} ${toHex(exi)}`);
+    this.host.log.debug(() => `→ ${name} ${exi.toHex()}`);
     this.#stream?.write(frame(payloadType, exi));
   }
 
@@ -138,7 +137,7 @@ class Link {
         return this.#end({ type: "garbled", why: `the payload type is 0x${type.toString(16)}, not that of EXI` });
       }
       this.#pending = unframed.rest;
-      this.host.log.debug(() => `← ${toHex(payload)}`);
+      this.host.log.debug(() => `← ${payload.toHex()}`);
       this.hear({ type: "payload", exi: payload, payloadType: type });
     }
   }

@@ -7,10 +7,11 @@
  */
 
 import type { Din } from "../../exi/mod.ts";
+import { DAY_S } from "../../runtime/durations.ts";
 import { fromPhysical } from "../physical_value.ts";
 import type { Request, TransferMode } from "./messages.ts";
 import type { Phase } from "./phase.ts";
-import { DAY_S, LONGEST_SCHEDULE_S } from "./schedule.ts";
+import { LONGEST_SCHEDULE_S } from "./schedule.ts";
 
 /** Each is logged the first time that a connection needs it. */
 export const QUIRKS = {

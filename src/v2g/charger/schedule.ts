@@ -1,5 +1,6 @@
 /** From the outlet's plan of power to the SA schedule that a car gets. */
 
+import { DAY_S } from "../../runtime/durations.ts";
 import type { Schedule } from "./messages.ts";
 
 /** The most power from each wall time on, in order. Before the first of them the rating holds. */
@@ -12,7 +13,6 @@ export interface Frame {
   readonly ceilingW: number;
 }
 
-export const DAY_S = 86_400;
 /** The schema's bounds on an entry's start, and on the number of entries. */
 export const LONGEST_SCHEDULE_S = 16_777_214;
 const MOST_ENTRIES = 1024;

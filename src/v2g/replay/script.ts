@@ -2,6 +2,7 @@
 
 import { ExiDecodeError } from "../../exi/mod.ts";
 import { InputError } from "../../runtime/input_error.ts";
+import { clamp } from "../../runtime/numbers.ts";
 import { type Dialect, exchangeOf } from "../car/dialects.ts";
 import type { Answer, AnyExchange } from "../car/messages.ts";
 import { type Envelope, payloadTypeOf, schemaOf, unpack } from "../car/wire.ts";
@@ -81,5 +82,5 @@ function opened(dialect: Dialect, { exi, payloadType }: RecordedMessage): Envelo
 }
 
 function capped(gapMs: number, maxMs: number): number {
-  return Math.min(Math.max(Math.round(gapMs), 0), maxMs);
+  return clamp(Math.round(gapMs), 0, maxMs);
 }

@@ -56,7 +56,7 @@ Deno.test("with a time server, the meter is not given the station's time", async
   const { station, device, meter } = await started({ ntp_server_1_ip_addr: "127.0.0.1" });
   await using _ = station;
   assert.equal((await settle(station, meter.start_transaction({ value: TRANSACTION }))).status, "OK");
-  assert.deepEqual(device.saved[0].ntp.servers[0], { ipAddress: "127.0.0.1", port: 123 });
+  assert.deepEqual(device.saved[0].ntp?.servers?.[0], { ipAddress: "127.0.0.1", port: 123 });
   assert.ok(device.saved.every(({ time }) => time?.utc === undefined));
 });
 

@@ -15,7 +15,7 @@ import { type KeyKind, makeCertificate, pem } from "../../support/certificate_bu
 import { openPort } from "../../support/port_user.ts";
 
 /** Within the validity of the test certificates, which is 2025 to 2045. */
-export const NOW_MS = Date.UTC(2030, 0, 1);
+const NOW_MS = Date.UTC(2030, 0, 1);
 
 export type ServerOptions = Omit<TlsServerOptions, keyof TlsEvents> & Partial<TlsEvents>;
 export type ClientOptions = Omit<TlsClientOptions, keyof TlsEvents> & Partial<TlsEvents>;

@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { DAY_S } from "../../../runtime/durations.ts";
 import { defineKeys, readOnly, writable } from "../key.ts";
 import { count } from "../keys.ts";
 
-const DAY_S = 86_400;
 /** Left out, such a key leaves the outlets as their own settings have them. */
 const toggle = writable(z.boolean().optional());
 

@@ -1,4 +1,5 @@
 import type { CertificateHashData, OCSPRequestData } from "../../../contracts/evse_security.ts";
+import { HOUR_MS } from "../../../runtime/durations.ts";
 import type { Exchange } from "../dialect.ts";
 import type { CertificateStore } from "../equipment.ts";
 import type { Core } from "../feature.ts";
@@ -6,7 +7,7 @@ import type { Key } from "../key.ts";
 import { Pump } from "../pump.ts";
 import { PNC_KEYS } from "./keys.ts";
 
-const LOOK_EVERY_MS = 3_600_000;
+const LOOK_EVERY_MS = HOUR_MS;
 /** Short of the time between looks, so that a failure is tried again at the next. */
 const RETRY_AFTER_MS = LOOK_EVERY_MS / 2;
 

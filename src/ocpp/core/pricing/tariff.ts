@@ -2,8 +2,7 @@
 
 import { z } from "zod";
 import type { Cost, Price, Prices } from "../../../contracts/session_cost.ts";
-
-const HOUR_MS = 3_600_000;
+import { HOUR_MS } from "../../../runtime/durations.ts";
 
 /** Bounded, so that it is still exact in minor units. */
 export const Amount = z.number().min(-1e9).max(1e9);

@@ -1,12 +1,13 @@
+import { HOUR_MS } from "../../../runtime/durations.ts";
 import type { CertificateStore } from "../equipment.ts";
 import type { Exchange } from "../dialect.ts";
 import type { Core } from "../feature.ts";
 import { CERTIFICATE_KEYS } from "./keys.ts";
 
 const RENEW_WITHIN_DAYS = 30;
-const LOOK_EVERY_MS = 3_600_000;
+const LOOK_EVERY_MS = HOUR_MS;
 /** A CA may take hours, and each request costs a new key. */
-const ASK_AGAIN_AFTER_MS = 12 * 3_600_000;
+const ASK_AGAIN_AFTER_MS = 12 * HOUR_MS;
 
 export interface LeafSubject {
   readonly common: string;

@@ -1,5 +1,6 @@
 /** Composite schedules: all bounds as one limit in one unit. They are for telling; the tree is given `allowance.ts`. */
 
+import { floorToTenths } from "../../../runtime/numbers.ts";
 import { type Period, type Profile, type RateUnit, STATION } from "./profile.ts";
 import { type Bound, combine, outletBounds, stationBounds, type Timeline } from "./timeline.ts";
 
@@ -75,13 +76,13 @@ export function* compositeSlices(
   do {
     if (++spans % SPANS_PER_SLICE === 0) yield;
     const { value: { limit, phases, stackLevel, flow }, untilS } = verdicts(startS + intoS);
-    const [period, last] = [{ startS: intoS, limit: tenths(limit), phases, stackLevel }, periods.at(-1)];
+    const [period, last] = [{ startS: intoS, limit: floorToTenths(limit), phases, stackLevel }, periods.at(-1)];
     if (period.limit !== last?.limit || phases !== last.phases || JSON.stringify(flow) !== JSON.stringify(last.flow)) {
       periods.push(flow ? { ...period, flow } : period);
     }
     intoS = untilS - startS;
   } while (intoS < durationS && spans < MAX_SPANS);
-  return { startS, durationS: Math.min(intoS, durationS), unit, minRate: minRate && tenths(minRate), periods };
+  return { startS, durationS: Math.min(intoS, durationS), unit, minRate: minRate && floorToTenths(minRate), periods };
 }
 
 /** The fewest phases that any of `bounds` allows, if one names a number. */
@@ -102,8 +103,8 @@ export function lowest(bounds: readonly Bound[], unit: RateUnit, assumed: Assump
   const limit = limits.some(Number.isFinite) ? Math.min(...limits) : Math.max(assumed.limit[unit], wanted ?? 0);
   const backwards = Math.min(...bounds.map((bound) => convert(bound.dischargeLimit ?? Infinity, bound.unit)));
   const flow = {
-    dischargeLimit: backwards < Infinity ? tenths(backwards) : undefined,
-    setpoint: wanted && Math.sign(wanted) * tenths(Math.min(Math.abs(wanted), wanted > 0 ? limit : backwards)),
+    dischargeLimit: backwards < Infinity ? floorToTenths(backwards) : undefined,
+    setpoint: wanted && Math.sign(wanted) * floorToTenths(Math.min(Math.abs(wanted), wanted > 0 ? limit : backwards)),
     mode: bounds.find(({ mode }) => mode !== undefined)?.mode,
   };
   const minRate = Math.max(0, ...bounds.map((bound) => convert(bound.minRate ?? 0, bound.unit))) || undefined;
@@ -124,9 +125,4 @@ function ofStation(
     const value = lowest([...bounds.value, { unit, limit: sum.value, stackLevel: 0 }], unit, assumed);
     return { value, untilS: Math.min(sum.untilS, bounds.untilS) };
   };
-}
-
-/** The allowance keeps a tenth that floating point holds a hair too low from losing a whole step. */
-export function tenths(rate: number): number {
-  return Math.floor(rate * 10 + 1e-6) / 10;
 }

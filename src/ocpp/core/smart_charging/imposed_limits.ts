@@ -2,11 +2,11 @@
 
 import type { RequestEntry } from "../../../contracts/energy.ts";
 import type { Timer } from "../../../runtime/clock.ts";
+import { floorToTenths } from "../../../runtime/numbers.ts";
 import type { Exchange } from "../dialect.ts";
 import type { Core } from "../feature.ts";
 import { Pump } from "../pump.ts";
 import { wattsOf } from "./allowance.ts";
-import { tenths } from "./composite.ts";
 import type { Sink } from "./limit_feed.ts";
 import type { Period, Profile, RateUnit, Schedule } from "./profile.ts";
 import type { SmartCharging } from "./smart_charging.ts";
@@ -168,5 +168,5 @@ const LIMIT_NAMES = { A: "ac_max_current_A", W: "total_power_W" } as const;
 /** Rounded down to the tenth that OCPP can tell. */
 function least(entry: RequestEntry, name: typeof LIMIT_NAMES[RateUnit] | "ac_max_phase_count"): number | undefined {
   const values = [entry.limits_to_root, entry.limits_to_leaves].flatMap((limits) => limits[name]?.value ?? []);
-  return values.length > 0 ? tenths(Math.max(0, Math.min(...values))) : undefined;
+  return values.length > 0 ? floorToTenths(Math.max(0, Math.min(...values))) : undefined;
 }

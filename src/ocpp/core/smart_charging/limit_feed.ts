@@ -1,12 +1,13 @@
 import type { ExternalLimits, RequestEntry } from "../../../contracts/energy.ts";
 import type { Timer } from "../../../runtime/clock.ts";
+import { DAY_S } from "../../../runtime/durations.ts";
 import { describeThrown } from "../../../runtime/log.ts";
 import type { Services } from "../services.ts";
 import { type Allowance, externalLimits } from "./allowance.ts";
 import { stepsOf, type Timeline, wholeSeconds } from "./timeline.ts";
 
 /** How far the tree is told the future, which it passes on to cars that plan their charge. */
-const HORIZON_S = 2 * 86_400;
+const HORIZON_S = 2 * DAY_S;
 const MAX_SPANS = 256;
 const RETRY_MS = 5000;
 

@@ -1,12 +1,13 @@
 /** One ISO 15118 car's needs go to the backend, the backend's profiles to the car, and the car's own plan back. */
 
 import type { Iso15118Extensions } from "../../../contracts/iso15118_extensions.ts";
+import { DAY_S } from "../../../runtime/durations.ts";
 import type { Arguments, Connection, Value } from "../../../runtime/interface.ts";
+import { floorToTenths } from "../../../runtime/numbers.ts";
 import type { Exchange } from "../dialect.ts";
 import type { Core } from "../feature.ts";
 import { within } from "../services.ts";
 import { wattsOf } from "./allowance.ts";
-import { tenths } from "./composite.ts";
 import type { Profile, Schedule } from "./profile.ts";
 import type { SmartCharging } from "./smart_charging.ts";
 import { beginningOf, combine, stepsOf, wholeSeconds } from "./timeline.ts";
@@ -15,7 +16,7 @@ type Extensions = typeof Iso15118Extensions;
 export type Needs = Value<Extensions, "charging_needs">;
 
 /** As far as the schedule of a car can reach, in time and in entries. */
-const HORIZON_S = 7 * 86_400;
+const HORIZON_S = 7 * DAY_S;
 const MAX_SPANS = 1024;
 /** The needs wait this long for the transaction and its token to reach the backend. */
 const TOKEN_WAIT_MS = 5000;
@@ -110,7 +111,10 @@ export class Negotiation {
       unit: "W",
       startMs: Date.parse(intent.timestamp) + this.charging.nowMs - clock.wallTime(),
       durationS: intent.duration_s,
-      periods: intent.periods.map(({ start_s, max_power_W }) => ({ startS: start_s, limit: tenths(max_power_W) })),
+      periods: intent.periods.map(({ start_s, max_power_W }) => ({
+        startS: start_s,
+        limit: floorToTenths(max_power_W),
+      })),
     };
     const round = this.#round;
     const outcome = await conversation.call(this.words.intent(outlet, schedule));

@@ -1,8 +1,9 @@
 /** Which profiles are in force when. Time is in whole seconds since 1970, by the backend's clock. */
 
+import { DAY_S } from "../../../runtime/durations.ts";
 import { type Period, type Profile, type Purpose, type RateUnit, STATION } from "./profile.ts";
 
-const CYCLE_S = { Daily: 86_400, Weekly: 604_800 };
+const CYCLE_S = { Daily: DAY_S, Weekly: 7 * DAY_S };
 
 /** What one profile demands at one time. */
 export interface Bound extends Pick<Period, "dischargeLimit" | "setpoint" | "mode"> {

@@ -2,12 +2,12 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
+import { DAY_MS, DAY_S } from "../../../runtime/durations.ts";
 import { type Characteristics, isNumeric } from "./characteristics.ts";
 import { Severity } from "./keys.ts";
 import type { Address } from "./names.ts";
 
-const DAY_MS = 86_400_000;
-const MAX_PERIOD_S = 366 * 86_400;
+const MAX_PERIOD_S = 366 * DAY_S;
 
 export type Setting = Pick<V2.VariableMonitoringType, "type" | "value" | "severity" | "transaction">;
 

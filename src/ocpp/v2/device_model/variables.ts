@@ -1,6 +1,7 @@
 /** Puts the variables together: from the keys of the store, from what is live, and from a maker's own files. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import { rounded } from "../../../runtime/numbers.ts";
 import type { ChangeStatus } from "../../core/configuration.ts";
 import type { Core } from "../../core/feature.ts";
 import { type Binding, bindingsOf, boundText } from "./bindings.ts";
@@ -110,5 +111,5 @@ function customVariable({ config }: Core, file: Described): Variable | undefined
 const READ_ONLY = { mutability: "ReadOnly" } as const;
 
 function textOf(value: unknown): string | undefined {
-  return value === undefined ? undefined : String(typeof value === "number" ? Math.round(value * 100) / 100 : value);
+  return value === undefined ? undefined : String(typeof value === "number" ? rounded(value) : value);
 }

@@ -1,6 +1,7 @@
 /** PowerDelivery, and the charge loops that it starts and ends. */
 
 import type { Iso20Common } from "../../../exi/mod.ts";
+import { DAY_S } from "../../../runtime/durations.ts";
 import { fromRational, isBidirectional, toRational } from "../../iso20.ts";
 import { type Conversation, isDc, type Move, type Situation } from "../conversation.ts";
 import { acWattsPerAmpere, chargeCurrentA, dischargeCurrentA, isAtMinimalSoc } from "../demand.ts";
@@ -19,8 +20,6 @@ import {
 } from "./needs.ts";
 import { dcLimitsIn } from "./parameters.ts";
 import type { Asked, Heard, Phase20 } from "./phase.ts";
-
-const DAY_S = 86_400;
 
 function powerDelivery(ChargeProgress: Iso20Common.chargeProgressType): Phase20<"PowerDelivery">["request"] {
   return (situation) => ({

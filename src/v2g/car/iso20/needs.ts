@@ -1,6 +1,7 @@
 /** What the car says of its battery and its limits, in the fields that several requests share. */
 
 import type { Iso20Ac, Iso20Dc } from "../../../exi/mod.ts";
+import { clamp } from "../../../runtime/numbers.ts";
 import { toRational } from "../../iso20.ts";
 import type { Situation, Vehicle } from "../conversation.ts";
 import { AcRating, acWattsPerAmpere, FULL_SOC } from "../demand.ts";
@@ -13,7 +14,7 @@ const ZERO = toRational(0);
 const LOWEST_VOLTAGE_SHARE = 0.5;
 
 export function wholeSoc(soc: number): number {
-  return Math.min(Math.max(Math.round(soc), 0), FULL_SOC);
+  return clamp(Math.round(soc), 0, FULL_SOC);
 }
 
 export function energyRequests(

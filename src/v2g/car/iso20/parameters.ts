@@ -1,6 +1,7 @@
 /** ChargeParameterDiscovery and ScheduleExchange. */
 
 import type { Iso20Common, Iso20Dc } from "../../../exi/mod.ts";
+import { DAY_S } from "../../../runtime/durations.ts";
 import { fromRational, isBidirectional, toRational } from "../../iso20.ts";
 import { type Conversation, isDc, type Move, type PhaseOf, type Situation } from "../conversation.ts";
 import { type Plan, UNLIMITED } from "../plan.ts";
@@ -17,7 +18,6 @@ import {
 import type { Asked, Heard, Phase20 } from "./phase.ts";
 
 const MAX_ENTRIES = 1024;
-const DAY_S = 86_400;
 
 export const parameters: PhaseOf<object, Heard<"AC_ChargeParameterDiscovery"> & Heard<"DC_ChargeParameterDiscovery">> =
   {

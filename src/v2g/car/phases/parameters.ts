@@ -1,6 +1,7 @@
 /** ChargeParameterDiscovery: each side's limits, and the schedule. */
 
 import type { Iso2 } from "../../../exi/mod.ts";
+import { clamp } from "../../../runtime/numbers.ts";
 import { fromPhysical, toPhysical } from "../../physical_value.ts";
 import { type ChargerLimits, isDc, type Move, type Phase, type Situation } from "../conversation.ts";
 import { acLimitA, AcRating, BULK_SOC, evLimits, evStatus, FULL_SOC, missingEnergyWh } from "../demand.ts";
@@ -65,7 +66,7 @@ function dcNeeds(situation: Situation): Iso2.DC_EVChargeParameterType {
   const { talk, vehicle } = situation;
   const discharging = talk.sae === "v2h" && talk.answers > 0;
   const missingWh = missingEnergyWh(vehicle);
-  const floorSoc = Math.min(Math.max(Math.round(vehicle.discharge_minimal_soc), 0), FULL_SOC);
+  const floorSoc = clamp(Math.round(vehicle.discharge_minimal_soc), 0, FULL_SOC);
   return {
     DC_EVStatus: evStatus(situation),
     ...evLimits(vehicle, discharging),

@@ -2,6 +2,7 @@
 
 import type { EnergyTransferMode } from "../../../contracts/iso15118.ts";
 import type { SelectedService } from "../../../contracts/iso15118_20.ts";
+import { clamp } from "../../../runtime/numbers.ts";
 import { isBidirectional, type ServiceName } from "../../iso20.ts";
 import { reportLimits, timestampIn } from "../car_reports.ts";
 import type { Request, ResponseCode } from "../messages.ts";
@@ -99,7 +100,7 @@ function agree(turn: Turn, request: Request<"ScheduleExchange">): void {
   const plan = planOf(outlet);
   const ceilingW = direct ? Math.max(0, dcRating(outlet).max.powerW) : acRatedW(state, outlet.acRatedPowerW);
   const frame = { wallTimeMs, endS: scheduleSpanS(request.energy.departure_time), ceilingW };
-  const room = Math.min(Math.max(request.maxEntries, ENTRIES.least), ENTRIES.most);
+  const room = clamp(request.maxEntries, ENTRIES.least, ENTRIES.most);
   const dischargeW = direct ? dischargeRating(outlet).powerW : acRatedW(state, outlet.acRatedDischargeW ?? 0);
   state.agreement = {
     direct,

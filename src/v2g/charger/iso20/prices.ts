@@ -2,10 +2,12 @@
 
 import type { PriceSchedule } from "../../../contracts/iso15118_20.ts";
 import type { Iso20Common } from "../../../exi/mod.ts";
+import { DAY_S } from "../../../runtime/durations.ts";
+import { clamp } from "../../../runtime/numbers.ts";
 import { toRational } from "../../iso20.ts";
 import type { Offer } from "../offer.ts";
 import type { Outlet } from "../outlet.ts";
-import { DAY_S, type Frame } from "../schedule.ts";
+import type { Frame } from "../schedule.ts";
 
 const BY_POWER = "urn:iso:std:iso:15118:-20:PriceAlgorithm:1-Power";
 /** A hundredth of a cent. */
@@ -25,7 +27,7 @@ function levelsOf(
   if (all.length === 0 || all.some(({ ePriceLevel }) => ePriceLevel === undefined)) return undefined;
   const entries = all.map(({ relativeTimeInterval: { start, duration = DAY_S }, ePriceLevel }, index) => ({
     duration_s: (all[index + 1]?.relativeTimeInterval.start ?? start + duration) - start,
-    price_level: Math.min(Math.max(ePriceLevel!, 0), HIGHEST_LEVEL),
+    price_level: clamp(ePriceLevel!, 0, HIGHEST_LEVEL),
   }));
   const startMs = new Date(fromMs + all[0].relativeTimeInterval.start * 1000).getTime();
   return Number.isNaN(startMs) ? undefined : { timestamp: new Date(startMs).toISOString(), entries };

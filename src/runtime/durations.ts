@@ -1,0 +1,3 @@
+export const HOUR_MS = 3_600_000;
+export const DAY_MS = 86_400_000;
+export const DAY_S = 86_400;
