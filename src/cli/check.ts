@@ -31,7 +31,7 @@ async function checkOcppConfigs(plan: Plan, configPath: string): Promise<void> {
   for (const { definition, config, connections } of plan) {
     if (definition.name !== "OCPP" && definition.name !== "OCPP201") continue;
     const { readConfig } =
-      await (definition.name === "OCPP" ? import("../ocpp/config.ts") : import("../ocpp/v2/config.ts"));
+      await (definition.name === "OCPP" ? import("../ocpp/v16/config.ts") : import("../ocpp/v2/config.ts"));
     readConfig(config as never, filesBeside(configPath), connections.security.length > 0);
   }
 }

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
-import { MEASURANDS } from "../../src/ocpp/core/samples.ts";
+import { MEASURANDS } from "../../src/ocpp/core/billing/samples.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { configText } from "../ocpp/bench.ts";
 import { installPeer, VENV } from "./ocpp_processes/peer.ts";

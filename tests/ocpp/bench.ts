@@ -13,7 +13,7 @@ import { ConfigFilesPort, LogFilesPort } from "../../src/contracts/ports/files.t
 import { type Statement, StoragePort } from "../../src/contracts/ports/storage.ts";
 import type { MeterReading } from "../../src/contracts/powermeter.ts";
 import type { SessionEvent, StopReason } from "../../src/contracts/session.ts";
-import { OCPP } from "../../src/ocpp/ocpp_module.ts";
+import { OCPP } from "../../src/ocpp/v16/ocpp_module.ts";
 import { OCPP201 } from "../../src/ocpp/v2/ocpp201_module.ts";
 import { SqliteFile } from "../../src/platform/storage/sqlite_file.ts";
 import { virtualTime } from "../../src/platform/time.ts";

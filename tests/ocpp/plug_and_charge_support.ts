@@ -8,7 +8,7 @@ import { DataDirectory } from "../../src/cli/station/data_directory.ts";
 import { furnishCertificates } from "../../src/cli/station/test_pki.ts";
 import { AuthTokenValidator, type ProvidedIdToken } from "../../src/contracts/authorization.ts";
 import { EvseSecurity } from "../../src/contracts/evse_security.ts";
-import { SchemaBook } from "../../src/ocpp/core/schema_book.ts";
+import { SchemaBook } from "../../src/ocpp/core/rpc/schema_book.ts";
 import { hashDataOnWire } from "../../src/ocpp/core/security/hash_data.ts";
 import { virtualTime } from "../../src/platform/time.ts";
 import { seededRandom } from "../../src/runtime/random.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { AuthTokenValidator } from "../../src/contracts/authorization.ts";
 import { EvseManager } from "../../src/contracts/evse_manager.ts";
-import { MEASURANDS } from "../../src/ocpp/core/samples.ts";
-import { OCPP } from "../../src/ocpp/ocpp_module.ts";
+import { MEASURANDS } from "../../src/ocpp/core/billing/samples.ts";
+import { OCPP } from "../../src/ocpp/v16/ocpp_module.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { systemRandom } from "../../src/platform/random.ts";
 import { workerStorage } from "../../src/platform/storage/mod.ts";

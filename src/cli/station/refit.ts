@@ -202,8 +202,8 @@ export async function withStandInOcppConfig(
   if (modulesNamed(plan, "OCPP201").length > 0) plan = await withStandInDeviceModel(plan, files, warn);
   if (modulesNamed(plan, "OCPP").length === 0) return plan;
   const [{ findConfig }, { DEFAULT_CONFIG_PATH }] = await Promise.all([
-    import("../../ocpp/config.ts"),
-    import("../../ocpp/manifest.ts"),
+    import("../../ocpp/v16/config.ts"),
+    import("../../ocpp/module/manifest.ts"),
   ]);
   return changed(plan, "OCPP", ({ config }) => {
     const { ChargePointConfigPath: path, CentralSystemUrl: url } = config as Record<string, string>;

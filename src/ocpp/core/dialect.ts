@@ -5,10 +5,10 @@ import type { Text } from "../../contracts/display_message.ts";
 import type { DataTransferRequest, DataTransferResponse, RegistrationStatus } from "../../contracts/ocpp.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { BootReason } from "../../contracts/system.ts";
-import type { OutletStatus } from "./outlet_status.ts";
-import type { DatedReading, Reading } from "./samples.ts";
-import type { SchemaBook, Violation } from "./schema_book.ts";
-import type { Identity } from "./settings.ts";
+import type { DatedReading, Reading } from "./billing/samples.ts";
+import type { Identity } from "./config/settings.ts";
+import type { OutletStatus } from "./outlets/outlet_status.ts";
+import type { SchemaBook, Violation } from "./rpc/schema_book.ts";
 
 /** A call, and how to understand its result. */
 export interface Exchange<Answer> {

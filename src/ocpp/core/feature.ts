@@ -2,7 +2,7 @@
  * How the core grows. A block of logic lives in core/ and knows no version's words; it takes a `FeatureHost`, or the
  * part of one that it needs. A `Feature` in a version's folder makes the block and binds it to that version's
  * messages. Adding one takes a line in the version's list (v16/features.ts). What it needs of the station is a member
- * of `Equipment`, which the module fills from its requirements (../wiring.ts), and the library from its callbacks.
+ * of `Equipment`, which the module fills from its requirements (module/wiring.ts), and the library from its callbacks.
  *
  *     export const CLEAR_CACHE: Feature = {
  *       name: "cache",
@@ -16,25 +16,25 @@
  *     };
  */
 
-import type { Authorizer } from "./authorizer.ts";
-import type { Availability } from "./availability.ts";
+import type { Authorizer } from "./authorization/authorizer.ts";
 import type { BackendTime } from "./backend_time.ts";
-import type { Calls } from "./calls.ts";
-import type { Configuration } from "./configuration.ts";
-import type { Conversation } from "./conversation.ts";
-import type { DataTransfers } from "./data_transfers.ts";
+import type { Sessions } from "./billing/sessions.ts";
+import type { Transactions } from "./billing/transactions.ts";
+import type { Configuration } from "./config/configuration.ts";
+import type { KeySet } from "./config/key.ts";
 import type { Equipment } from "./equipment.ts";
-import type { KeySet } from "./key.ts";
+import type { Conversation } from "./link/conversation.ts";
 import type { News } from "./news.ts";
-import type { Outbox } from "./outbox.ts";
-import type { Outlets } from "./outlets.ts";
+import type { Availability } from "./outlets/availability.ts";
+import type { Outlets } from "./outlets/outlets.ts";
+import type { RemoteControl } from "./outlets/remote_control.ts";
+import type { StatusReporter } from "./outlets/status_reporter.ts";
 import type { PatientDatabase } from "./patient_database.ts";
-import type { RemoteControl } from "./remote_control.ts";
+import type { Calls } from "./rpc/calls.ts";
+import type { DataTransfers } from "./rpc/data_transfers.ts";
+import type { Outbox } from "./rpc/outbox.ts";
+import type { Triggers } from "./rpc/triggers.ts";
 import type { Services } from "./services.ts";
-import type { Sessions } from "./sessions.ts";
-import type { StatusReporter } from "./status_reporter.ts";
-import type { Transactions } from "./transactions.ts";
-import type { Triggers } from "./triggers.ts";
 
 /** The parts of the core that all features share. */
 export interface Core extends Services {

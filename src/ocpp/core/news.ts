@@ -1,9 +1,9 @@
 import type { OcppMessage, OcppTransactionEvent, SecurityEvent } from "../../contracts/ocpp.ts";
 import type { DialFault } from "../../contracts/ports/backend.ts";
+import type { Measurements } from "./billing/samples.ts";
+import type { Transaction } from "./billing/transaction.ts";
 import type { BillingMessage, BootAnswer, Charges } from "./dialect.ts";
-import type { ErrorReport, OutletStatus } from "./outlet_status.ts";
-import type { Measurements } from "./samples.ts";
-import type { Transaction } from "./transaction.ts";
+import type { ErrorReport, OutletStatus } from "./outlets/outlet_status.ts";
 
 /** What the core tells whoever listens, with the arguments of each. */
 export interface Topics {

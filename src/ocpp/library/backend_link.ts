@@ -2,9 +2,9 @@ import type { ProvidedIdToken, ValidationResult } from "../../contracts/authoriz
 import type { DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { MeterReading, SignedMeterValue } from "../../contracts/powermeter.ts";
 import type { SessionEvent, StopReason } from "../../contracts/session.ts";
+import type { Visit } from "../core/billing/visit.ts";
 import type { Core } from "../core/feature.ts";
-import type { Problem } from "../core/outlet_status.ts";
-import type { Visit } from "../core/visit.ts";
+import type { Problem } from "../core/outlets/outlet_status.ts";
 import type { RemoteStarts } from "./charger.ts";
 
 /** What an outlet's meter shows. */

@@ -1,6 +1,6 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
+import { KEYS } from "../core/config/keys.ts";
 import type { Feature, FeatureHost } from "../core/feature.ts";
-import { KEYS } from "../core/keys.ts";
 import { LOCAL_LIST, NO_LIST } from "./authorization.ts";
 import { RESERVATION } from "./reservation.ts";
 

@@ -1,10 +1,10 @@
 /** The cache, and the profile Local Auth List Management. */
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
+import { LIST_KEYS, LIST_MIGRATIONS, LocalList } from "../core/authorization/local_list.ts";
+import { lookupName } from "../core/authorization/remembered_verdict.ts";
+import { CACHE_KEYS, CACHE_MIGRATIONS, TokenCache } from "../core/authorization/token_cache.ts";
 import type { Feature, FeatureHost } from "../core/feature.ts";
-import { LIST_KEYS, LIST_MIGRATIONS, LocalList } from "../core/local_list.ts";
-import { lookupName } from "../core/remembered_verdict.ts";
-import { CACHE_KEYS, CACHE_MIGRATIONS, TokenCache } from "../core/token_cache.ts";
 import { verdictOf } from "./id_tags.ts";
 import { listConflict } from "./status.ts";
 

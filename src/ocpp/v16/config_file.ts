@@ -6,9 +6,9 @@ import type { Problems } from "../../runtime/config/problems.ts";
 import { conform } from "../../runtime/config/schema_problems.ts";
 import { parseYaml } from "../../runtime/config/yaml_file.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import type { AddressFault } from "../core/address.ts";
-import type { FileValues } from "../core/configuration.ts";
-import type { Key } from "../core/key.ts";
+import type { FileValues } from "../core/config/configuration.ts";
+import type { Key } from "../core/config/key.ts";
+import type { AddressFault } from "../core/link/address.ts";
 
 const Layout = z.record(z.string(), z.record(z.string(), z.unknown()));
 const CUSTOM_SECTION = "Custom";

@@ -2,13 +2,13 @@
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import { z } from "zod";
-import { locateBackend } from "../core/address.ts";
-import { CallError, type IncomingCall } from "../core/calls.ts";
-import type { Configuration } from "../core/configuration.ts";
+import { METERING_KEYS } from "../core/billing/metering.ts";
+import type { Configuration } from "../core/config/configuration.ts";
+import { defineKeys, type Key, readOnly, splitList, writable } from "../core/config/key.ts";
+import { count, KEYS } from "../core/config/keys.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { defineKeys, type Key, readOnly, splitList, writable } from "../core/key.ts";
-import { count, KEYS } from "../core/keys.ts";
-import { METERING_KEYS } from "../core/metering.ts";
+import { locateBackend } from "../core/link/address.ts";
+import { CallError, type IncomingCall } from "../core/rpc/calls.ts";
 
 const MAX_VALUE_CHARACTERS = 500;
 const ROTATION = /^(?:(\d+)\.)?(?:NotApplicable|Unknown|RST|RTS|SRT|STR|TRS|TSR)$/;

@@ -3,9 +3,9 @@
 import * as schemas from "typed-ocpp/dist/ocpp16/schemas.js";
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
+import type { Identity } from "../core/config/settings.ts";
 import type { BootAnswer, Dialect, Exchange } from "../core/dialect.ts";
-import { parseTime, SchemaBook } from "../core/schema_book.ts";
-import type { Identity } from "../core/settings.ts";
+import { parseTime, SchemaBook } from "../core/rpc/schema_book.ts";
 import { billing } from "./billing.ts";
 import { idTagOf, MAX_ID_TAG_CHARACTERS, verdictOf } from "./id_tags.ts";
 import { status } from "./status.ts";

@@ -1,6 +1,6 @@
+import { IDENTITY } from "../core/config/identity.ts";
 import type { Feature } from "../core/feature.ts";
-import { IDENTITY } from "../core/identity.ts";
-import { MESSAGE_LOG } from "../core/message_log.ts";
+import { MESSAGE_LOG } from "../core/link/message_log.ts";
 import { NO_SMART_CHARGING } from "../core/smart_charging/no_sinks.ts";
 import { ABSENT_PROFILES } from "./absent_profiles.ts";
 import { CACHE, LOCAL_LIST } from "./authorization.ts";

@@ -1,6 +1,6 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { IdToken, ValidationResult } from "../../contracts/authorization.ts";
-import { parseTime } from "../core/schema_book.ts";
+import { parseTime } from "../core/rpc/schema_book.ts";
 
 export const MAX_ID_TAG_CHARACTERS = 20;
 

@@ -2,8 +2,8 @@
 
 import type { Ocpp16ChargePoint } from "../../contracts/ocpp_1_6.ts";
 import type { Handlers, Provided } from "../../runtime/interface.ts";
-import { connectionCommands, serveWhen } from "../commands.ts";
 import type { Core } from "../core/feature.ts";
+import { connectionCommands, serveWhen } from "../module/commands.ts";
 import { describe, type KeyValue, lookUp } from "./configuration.ts";
 
 export function provideMain(main: Provided<typeof Ocpp16ChargePoint>, core: Core, prepared: Promise<void>): void {

@@ -2,12 +2,12 @@
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import { type FirmwareUpdateStatus, type LogStatus, NO_REQUEST_ID } from "../../contracts/system.ts";
-import { CallError } from "../core/calls.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { FIRMWARE_KEYS, FIRMWARE_MIGRATIONS, FirmwareUpdates } from "../core/maintenance/firmware.ts";
 import { Progress, TRANSFER_KEYS } from "../core/maintenance/progress.ts";
 import { idOf, serveGetLog, timestampOf, transferOf, updateOf, uploadLogs } from "../core/maintenance/requests.ts";
-import type { Notice } from "../core/outbox.ts";
+import { CallError } from "../core/rpc/calls.ts";
+import type { Notice } from "../core/rpc/outbox.ts";
 
 type Status = FirmwareUpdateStatus["firmware_update_status"];
 type PlainStatus = V16.FirmwareStatusNotificationRequest["status"];

@@ -1,5 +1,5 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
-import type { DatedReading, ReadingContext, Sample } from "../core/samples.ts";
+import type { DatedReading, ReadingContext, Sample } from "../core/billing/samples.ts";
 
 type MeterValue = V16.MeterValuesRequest["meterValue"][number];
 type SampledValue = Omit<MeterValue["sampledValue"][number], "unit"> & {

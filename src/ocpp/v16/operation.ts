@@ -1,15 +1,15 @@
 /** The calls by which a backend runs the station from day to day. */
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
-import type { AvailabilityStatus } from "../core/availability.ts";
-import type { IncomingCall } from "../core/calls.ts";
+import { Metering, METERING_KEYS } from "../core/billing/metering.ts";
+import type { DatedReading } from "../core/billing/samples.ts";
+import { KEYS } from "../core/config/keys.ts";
 import type { Exchange } from "../core/dialect.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { KEYS } from "../core/keys.ts";
-import { Metering, METERING_KEYS } from "../core/metering.ts";
-import { RESET_KEYS, Resetter } from "../core/reset.ts";
-import type { DatedReading } from "../core/samples.ts";
-import { forEach } from "../core/triggers.ts";
+import { RESET_KEYS, Resetter } from "../core/maintenance/reset.ts";
+import type { AvailabilityStatus } from "../core/outlets/availability.ts";
+import type { IncomingCall } from "../core/rpc/calls.ts";
+import { forEach } from "../core/rpc/triggers.ts";
 import { meterValue } from "./meter_value.ts";
 
 export const AVAILABILITY: Feature = {

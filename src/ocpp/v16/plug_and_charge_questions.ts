@@ -8,7 +8,7 @@ import type { Log } from "../../runtime/log.ts";
 import type { Exchange } from "../core/dialect.ts";
 import type { ContractRequest } from "../core/plug_and_charge/cars.ts";
 import type { Evidence } from "../core/plug_and_charge/contracts.ts";
-import { parseTime } from "../core/schema_book.ts";
+import { parseTime } from "../core/rpc/schema_book.ts";
 import { hashDataOnWire } from "../core/security/hash_data.ts";
 import { unwrap, wrap } from "./vendor_messages.ts";
 

@@ -3,9 +3,9 @@
 import { z } from "zod";
 import { MessageContent } from "../../contracts/authorization.ts";
 import type { DataTransferResponse } from "../../contracts/ocpp.ts";
-import type { Configuration, Facet } from "../core/configuration.ts";
+import type { Configuration, Facet } from "../core/config/configuration.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import type { Activity } from "../core/outlet_status.ts";
+import type { Activity } from "../core/outlets/outlet_status.ts";
 import { CostDetails, CostTriggers, statementOf, thresholdsOf } from "../core/pricing/cost_details.ts";
 import { Costs } from "../core/pricing/costs.ts";
 import { DEPARTURE_TABLE, Departures } from "../core/pricing/departures.ts";

@@ -1,6 +1,6 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
-import type { IncomingCall } from "../core/calls.ts";
 import type { Feature, FeatureHost } from "../core/feature.ts";
+import type { IncomingCall } from "../core/rpc/calls.ts";
 
 const UNLOCK_STATUSES = {
   Unlocked: "Unlocked",

@@ -1,7 +1,7 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { Feature, FeatureHost } from "../core/feature.ts";
-import { RESERVATION_KEYS, reserve } from "../core/reservations.ts";
-import { parseTime } from "../core/schema_book.ts";
+import { RESERVATION_KEYS, reserve } from "../core/outlets/reservations.ts";
+import { parseTime } from "../core/rpc/schema_book.ts";
 
 export const RESERVATION: Feature = {
   name: "reservation",

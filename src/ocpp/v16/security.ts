@@ -1,10 +1,10 @@
 /** The Security Whitepaper's events, profiles and certificates. Its firmware and logs are in maintenance.ts. */
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
-import type { IncomingCall } from "../core/calls.ts";
 import type { Exchange } from "../core/dialect.ts";
 import type { CertificateStore } from "../core/equipment.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
+import type { IncomingCall } from "../core/rpc/calls.ts";
 import { clientLeaf } from "../core/security/client_leaf.ts";
 import { Credentials } from "../core/security/credentials.ts";
 import { SecurityEvents } from "../core/security/events.ts";

@@ -2,10 +2,10 @@
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import { z } from "zod";
+import { defineKeys, writable } from "../core/config/key.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { defineKeys, writable } from "../core/key.ts";
-import type { RemoteStart } from "../core/remote_control.ts";
-import { parseTime } from "../core/schema_book.ts";
+import type { RemoteStart } from "../core/outlets/remote_control.ts";
+import { parseTime } from "../core/rpc/schema_book.ts";
 import { keepPublishing } from "../core/smart_charging/bulletin.ts";
 import { policyFrom, PROFILE_KEYS, PURPOSES } from "../core/smart_charging/keys.ts";
 import { type Profile, STATION } from "../core/smart_charging/profile.ts";

@@ -1,5 +1,5 @@
-import { keysAsVariables } from "../commands.ts";
-import type { Speaker } from "../module_life.ts";
+import { keysAsVariables } from "../module/commands.ts";
+import type { Speaker } from "../module/succession.ts";
 import { OCPP_16 } from "./dialect.ts";
 import { FEATURES } from "./features.ts";
 import { changeAvailability } from "./operation.ts";

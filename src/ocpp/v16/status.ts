@@ -1,6 +1,6 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { Exchange } from "../core/dialect.ts";
-import type { Activity, OutletStatus, Problem } from "../core/outlet_status.ts";
+import type { Activity, OutletStatus, Problem } from "../core/outlets/outlet_status.ts";
 
 type Request = V16.StatusNotificationRequest;
 

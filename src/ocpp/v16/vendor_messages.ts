@@ -4,8 +4,8 @@ import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { z } from "zod";
 import type { DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { Log } from "../../runtime/log.ts";
-import type { IncomingCall } from "../core/calls.ts";
-import type { VendorHandler } from "../core/data_transfers.ts";
+import type { IncomingCall } from "../core/rpc/calls.ts";
+import type { VendorHandler } from "../core/rpc/data_transfers.ts";
 import type { Eventually } from "../core/services.ts";
 
 /** Gives the answer, or in words why the message is Rejected. */

@@ -2,13 +2,13 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { IdToken } from "../../contracts/authorization.ts";
-import type { IncomingCall } from "../core/calls.ts";
-import { CONTROLLER_KEYS } from "../core/controller_keys.ts";
-import { describeCustomer, forgetCustomer } from "../core/customer_information.ts";
+import { describeCustomer, forgetCustomer } from "../core/authorization/customer_information.ts";
+import { LIST_KEYS, LIST_MIGRATIONS, LocalList } from "../core/authorization/local_list.ts";
+import { lookupName } from "../core/authorization/remembered_verdict.ts";
+import { CACHE_KEYS, CACHE_MIGRATIONS, TokenCache } from "../core/authorization/token_cache.ts";
+import { CONTROLLER_KEYS } from "../core/config/controller_keys.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { LIST_KEYS, LIST_MIGRATIONS, LocalList } from "../core/local_list.ts";
-import { lookupName } from "../core/remembered_verdict.ts";
-import { CACHE_KEYS, CACHE_MIGRATIONS, TokenCache } from "../core/token_cache.ts";
+import type { IncomingCall } from "../core/rpc/calls.ts";
 import { tokenOf, verdictOf } from "./id_tokens.ts";
 
 /** The most that one NotifyCustomerInformation holds. */

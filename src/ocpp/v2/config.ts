@@ -1,12 +1,12 @@
 import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import { type AddressFault, locateBackend } from "../core/address.ts";
-import type { BackendUrl } from "../core/backend_url.ts";
 import { keysOf } from "../core/charge_point.ts";
-import type { Configuration, FileValues } from "../core/configuration.ts";
-import { type Key, splitList } from "../core/key.ts";
-import { KEYS } from "../core/keys.ts";
-import type { Speaker } from "../module_life.ts";
+import type { Configuration, FileValues } from "../core/config/configuration.ts";
+import { type Key, splitList } from "../core/config/key.ts";
+import { KEYS } from "../core/config/keys.ts";
+import { type AddressFault, locateBackend } from "../core/link/address.ts";
+import type { BackendUrl } from "../core/link/backend_url.ts";
+import type { Speaker } from "../module/succession.ts";
 import { AFTERMATH } from "../v16/aftermath.ts";
 import { ConfigFile } from "../v16/config_file.ts";
 import { SPEAKER_16 } from "../v16/speaker.ts";

@@ -2,13 +2,13 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { z } from "zod";
-import type { IncomingCall } from "../core/calls.ts";
-import type { Configuration } from "../core/configuration.ts";
+import type { Configuration } from "../core/config/configuration.ts";
+import { defineKeys, readOnly, splitList, writable } from "../core/config/key.ts";
+import { count } from "../core/config/keys.ts";
 import { DisplayMessages, MESSAGE_TABLE, type Posting } from "../core/display_messages.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { defineKeys, readOnly, splitList, writable } from "../core/key.ts";
-import { count } from "../core/keys.ts";
-import { parseTime } from "../core/schema_book.ts";
+import type { IncomingCall } from "../core/rpc/calls.ts";
+import { parseTime } from "../core/rpc/schema_book.ts";
 import { pagesOf } from "./device_model/messages.ts";
 import { sendPages } from "./pages.ts";
 

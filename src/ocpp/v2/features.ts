@@ -1,9 +1,10 @@
+import { IDENTITY } from "../core/config/identity.ts";
 import type { Feature } from "../core/feature.ts";
-import { IDENTITY } from "../core/identity.ts";
-import { MESSAGE_LOG } from "../core/message_log.ts";
+import { MESSAGE_LOG } from "../core/link/message_log.ts";
 import { NO_SMART_CHARGING } from "../core/smart_charging/no_sinks.ts";
 import { CACHE, CUSTOMER_INFORMATION, LOCAL_LIST, MASTER_PASS } from "./authorization.ts";
 import { DEVICE_MODEL } from "./device_model/feature.ts";
+import { DISPLAY_MESSAGES } from "./display_messages.ts";
 import { FIRMWARE, LOGS } from "./maintenance.ts";
 import { NETWORK_PROFILES } from "./network_profiles.ts";
 import { AVAILABILITY, DATA_TRANSFER, METERING, RESERVATION } from "./operation.ts";
@@ -12,7 +13,6 @@ import { PROVISIONING, RESET } from "./provisioning.ts";
 import { PUBLISHING } from "./publishing.ts";
 import { REMOTE_CONTROL, REMOTE_TRIGGER } from "./remote_control.ts";
 import { CERTIFICATES, SECURITY_EVENTS } from "./security.ts";
-import { DISPLAY_MESSAGES } from "./display_messages.ts";
 import { SMART_CHARGING } from "./smart_charging/feature.ts";
 import { TARIFF_AND_COST } from "./tariff_and_cost.ts";
 

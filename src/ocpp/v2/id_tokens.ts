@@ -1,6 +1,6 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { IdToken, type ValidationResult } from "../../contracts/authorization.ts";
-import { parseTime } from "../core/schema_book.ts";
+import { parseTime } from "../core/rpc/schema_book.ts";
 import { personalMessages } from "./charges.ts";
 
 const TYPES_201 = ["Central", "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress", "NoAuthorization"];

@@ -6,7 +6,7 @@ import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { FIRMWARE_KEYS, FIRMWARE_MIGRATIONS, FirmwareUpdates } from "../core/maintenance/firmware.ts";
 import { Progress, TRANSFER_KEYS } from "../core/maintenance/progress.ts";
 import { idOf, serveGetLog, updateOf } from "../core/maintenance/requests.ts";
-import type { Notice } from "../core/outbox.ts";
+import type { Notice } from "../core/rpc/outbox.ts";
 
 export const FIRMWARE: Feature = {
   name: "firmware",

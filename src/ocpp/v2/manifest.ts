@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type ContextOf, defineManifest } from "../../runtime/module.ts";
-import { checkSinks } from "../energy_sinks.ts";
-import { manifest as OCPP } from "../manifest.ts";
+import { checkSinks } from "../module/energy_sinks.ts";
+import { manifest as OCPP } from "../module/manifest.ts";
 import { VersionList } from "./versions.ts";
 
 export const DEFAULT_MODEL_PATH = "component_config";

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { SignedMeterValue } from "../../contracts/powermeter.ts";
-import type { DatedReading, Sample } from "../core/samples.ts";
+import type { DatedReading, Sample } from "../core/billing/samples.ts";
 
 const REGISTER = "Energy.Active.Import.Register";
 const MAX_RECORD_CHARACTERS = 2500;

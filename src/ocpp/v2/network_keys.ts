@@ -1,11 +1,11 @@
 /** The keys of the network connection profiles, and where they lead. */
 
 import { z } from "zod";
-import { type AddressFault, locateBackend } from "../core/address.ts";
-import type { BackendUrl } from "../core/backend_url.ts";
-import type { Configuration } from "../core/configuration.ts";
-import { defineKeys, type Key, readOnly, splitList, writable } from "../core/key.ts";
-import { count, KEYS } from "../core/keys.ts";
+import type { Configuration } from "../core/config/configuration.ts";
+import { defineKeys, type Key, readOnly, splitList, writable } from "../core/config/key.ts";
+import { count, KEYS } from "../core/config/keys.ts";
+import { type AddressFault, locateBackend } from "../core/link/address.ts";
+import type { BackendUrl } from "../core/link/backend_url.ts";
 
 /** As in SetNetworkProfile, which is also how libocpp keeps it. */
 export const NetworkProfile = z.object({

@@ -1,9 +1,9 @@
 /** B09, B10: the ways to the backend, and which of them is dialled. With them come A01's password and A05's upgrade. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import { BASIC_AUTH, locateBackend, TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../core/address.ts";
+import { KEYS } from "../core/config/keys.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { KEYS } from "../core/keys.ts";
+import { BASIC_AUTH, locateBackend, TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../core/link/address.ts";
 import { clientChain, Credentials } from "../core/security/credentials.ts";
 import { TLS_KEYS } from "../core/security/keys.ts";
 import { rejected } from "./device_model/model.ts";

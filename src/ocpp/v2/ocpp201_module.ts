@@ -1,6 +1,6 @@
 import { defineModule } from "../../runtime/module.ts";
-import type { SharedContext } from "../manifest.ts";
-import { startSpeaking } from "../module_life.ts";
+import type { SharedContext } from "../module/manifest.ts";
+import { startSpeaking } from "../module/succession.ts";
 import { readConfig } from "./config.ts";
 import { type Context, manifest } from "./manifest.ts";
 

@@ -2,16 +2,16 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { ConnectorType } from "../../contracts/evse_manager.ts";
-import type { AvailabilityStatus } from "../core/availability.ts";
-import type { IncomingCall } from "../core/calls.ts";
-import { CONTROLLER_KEYS } from "../core/controller_keys.ts";
+import { Metering, METERING_KEYS } from "../core/billing/metering.ts";
+import type { DatedReading } from "../core/billing/samples.ts";
+import { CONTROLLER_KEYS } from "../core/config/controller_keys.ts";
 import type { Exchange } from "../core/dialect.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { Metering, METERING_KEYS } from "../core/metering.ts";
-import { RESERVATION_KEYS, reserve } from "../core/reservations.ts";
-import type { DatedReading } from "../core/samples.ts";
-import { parseTime } from "../core/schema_book.ts";
-import { forEach } from "../core/triggers.ts";
+import type { AvailabilityStatus } from "../core/outlets/availability.ts";
+import { RESERVATION_KEYS, reserve } from "../core/outlets/reservations.ts";
+import type { IncomingCall } from "../core/rpc/calls.ts";
+import { parseTime } from "../core/rpc/schema_book.ts";
+import { forEach } from "../core/rpc/triggers.ts";
 import { meterValues } from "./meter_value.ts";
 import { CONNECTOR_ID } from "./status.ts";
 import { dataOf, textOf } from "./vendor_data.ts";

@@ -1,4 +1,4 @@
-import type { Conversation } from "../core/conversation.ts";
+import type { Conversation } from "../core/link/conversation.ts";
 
 /** Sends each page as a call of `action`, with `tbc` on all but the last. A report ends with its connection. */
 export async function sendPages(conversation: Conversation, action: string, pages: readonly object[]): Promise<void> {

@@ -2,10 +2,10 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
-import { CallError, type IncomingCall } from "../core/calls.ts";
-import { CONTROLLER_KEYS } from "../core/controller_keys.ts";
+import { CONTROLLER_KEYS } from "../core/config/controller_keys.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { RESET_KEYS, Resetter } from "../core/reset.ts";
+import { RESET_KEYS, Resetter } from "../core/maintenance/reset.ts";
+import { CallError, type IncomingCall } from "../core/rpc/calls.ts";
 import { mayResume, parkTransactions } from "../v21/resumption.ts";
 import { VERSION_KEYS } from "./versions.ts";
 

@@ -5,7 +5,7 @@ import type { PublishFirmwareStatus } from "../../contracts/system.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { mayTransfer, Progress } from "../core/maintenance/progress.ts";
 import { transferOf } from "../core/maintenance/requests.ts";
-import type { Notice } from "../core/outbox.ts";
+import type { Notice } from "../core/rpc/outbox.ts";
 
 export const PUBLISHING: Feature = {
   name: "publishing",

@@ -1,10 +1,10 @@
 /** Block F, and what the backend can ask about a transaction. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import type { IncomingCall } from "../core/calls.ts";
+import { KEYS } from "../core/config/keys.ts";
 import type { Core, Feature, FeatureHost } from "../core/feature.ts";
-import { KEYS } from "../core/keys.ts";
-import { forEach } from "../core/triggers.ts";
+import type { IncomingCall } from "../core/rpc/calls.ts";
+import { forEach } from "../core/rpc/triggers.ts";
 import { tokenOf } from "./id_tokens.ts";
 import { CONNECTOR_ID } from "./status.ts";
 

@@ -3,12 +3,12 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { z } from "zod";
 import { CaCertificateType } from "../../contracts/evse_security.ts";
-import { TLS_WITH_BASIC_AUTH } from "../core/address.ts";
+import { defineKeys, type Key, readOnly, writable } from "../core/config/key.ts";
+import { count, KEYS } from "../core/config/keys.ts";
 import type { Exchange } from "../core/dialect.ts";
 import type { CertificateStore } from "../core/equipment.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { defineKeys, type Key, readOnly, writable } from "../core/key.ts";
-import { count, KEYS } from "../core/keys.ts";
+import { TLS_WITH_BASIC_AUTH } from "../core/link/address.ts";
 import { PNC_KEYS } from "../core/plug_and_charge/keys.ts";
 import { V2gLeaf } from "../core/plug_and_charge/v2g_leaf.ts";
 import { clientLeaf } from "../core/security/client_leaf.ts";

@@ -1,6 +1,6 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { Exchange } from "../core/dialect.ts";
-import type { OutletStatus } from "../core/outlet_status.ts";
+import type { OutletStatus } from "../core/outlets/outlet_status.ts";
 
 /** The one connector of each EVSE. */
 export const CONNECTOR_ID = 1;

@@ -3,8 +3,8 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
 import type { Text } from "../../contracts/display_message.ts";
-import type { Judge } from "../core/authorizer.ts";
-import { CallError } from "../core/calls.ts";
+import type { Judge } from "../core/authorization/authorizer.ts";
+import type { Transaction } from "../core/billing/transaction.ts";
 import type { BillingMessage, Charges } from "../core/dialect.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { CostDetails, statementOf, thresholdsOf } from "../core/pricing/cost_details.ts";
@@ -13,7 +13,7 @@ import { Notices, type PriceBoard } from "../core/pricing/notices.ts";
 import { PriceTexts } from "../core/pricing/price_texts.ts";
 import { Amount, inCurrency, minorUnits, type Rates } from "../core/pricing/tariff.ts";
 import { TimeZone } from "../core/pricing/time_zone.ts";
-import type { Transaction } from "../core/transaction.ts";
+import { CallError } from "../core/rpc/calls.ts";
 import { idleReading } from "./operation.ts";
 import { fallbackTexts, TARIFF_KEYS as KEYS } from "./tariff_keys.ts";
 

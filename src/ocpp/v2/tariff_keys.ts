@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Text } from "../../contracts/display_message.ts";
-import type { Configuration } from "../core/configuration.ts";
-import { defineKeys, readOnly, writable } from "../core/key.ts";
+import type { Configuration } from "../core/config/configuration.ts";
+import { defineKeys, readOnly, writable } from "../core/config/key.ts";
 import { PRICING_KEYS } from "../core/pricing/keys.ts";
 import { Amount } from "../core/pricing/tariff.ts";
 

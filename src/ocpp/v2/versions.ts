@@ -2,8 +2,8 @@
 
 import { z } from "zod";
 import { suggest } from "../../runtime/suggest.ts";
+import { defineKeys, readOnly, splitList } from "../core/config/key.ts";
 import type { Core } from "../core/feature.ts";
-import { defineKeys, readOnly, splitList } from "../core/key.ts";
 
 const SUBPROTOCOLS = ["ocpp2.1", "ocpp2.0.1", "ocpp1.6"];
 

@@ -4,7 +4,7 @@ import * as schemas from "typed-ocpp/dist/ocpp21/schemas.js";
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { StopReason } from "../../contracts/session.ts";
 import type { BillingMessage, Dialect, Exchange, Receipt } from "../core/dialect.ts";
-import { SchemaBook } from "../core/schema_book.ts";
+import { SchemaBook } from "../core/rpc/schema_book.ts";
 import { billing as billing201, readingsOf } from "../v2/billing.ts";
 import { OCPP_201 } from "../v2/dialect.ts";
 import { idTokenOf } from "../v2/id_tokens.ts";

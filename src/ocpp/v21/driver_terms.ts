@@ -1,7 +1,7 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { IdToken } from "../../contracts/authorization.ts";
+import { lookupName } from "../core/authorization/remembered_verdict.ts";
 import type { Core } from "../core/feature.ts";
-import { lookupName } from "../core/remembered_verdict.ts";
 
 const MAX_DRIVERS = 256;
 

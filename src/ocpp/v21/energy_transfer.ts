@@ -2,8 +2,8 @@
 
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import { EnergyTransferMode } from "../../contracts/iso15118.ts";
+import type { Transaction } from "../core/billing/transaction.ts";
 import type { Feature, FeatureHost } from "../core/feature.ts";
-import type { Transaction } from "../core/transaction.ts";
 import { transferName } from "../v2/smart_charging/needs.ts";
 import { DriverTerms } from "./driver_terms.ts";
 import { V2X_KEYS } from "./smart_charging/keys.ts";

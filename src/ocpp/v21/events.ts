@@ -1,6 +1,6 @@
+import type { Transaction } from "../core/billing/transaction.ts";
 import type { Circumstances } from "../core/dialect.ts";
 import type { Core } from "../core/feature.ts";
-import type { Transaction } from "../core/transaction.ts";
 import type { Details } from "./dialect.ts";
 
 /** Records an event of a transaction that only 2.1 has a reason for. */

@@ -2,10 +2,10 @@
 
 import { z } from "zod";
 import type { Timer } from "../../runtime/clock.ts";
+import type { Transaction } from "../core/billing/transaction.ts";
+import { defineKeys, writable } from "../core/config/key.ts";
+import { count } from "../core/config/keys.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { defineKeys, writable } from "../core/key.ts";
-import { count } from "../core/keys.ts";
-import type { Transaction } from "../core/transaction.ts";
 import { report } from "./events.ts";
 
 /** A resumed transaction whose outlet has not taken its token by then is ended. */

@@ -4,10 +4,10 @@ import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import { z } from "zod";
 import type { StopReason } from "../../contracts/session.ts";
 import type { Timer } from "../../runtime/clock.ts";
-import { CONTROLLER_KEYS } from "../core/controller_keys.ts";
+import type { Transaction } from "../core/billing/transaction.ts";
+import { CONTROLLER_KEYS } from "../core/config/controller_keys.ts";
+import { defineKeys, readOnly } from "../core/config/key.ts";
 import type { Core, Feature, FeatureHost } from "../core/feature.ts";
-import { defineKeys, readOnly } from "../core/key.ts";
-import type { Transaction } from "../core/transaction.ts";
 import { report } from "./events.ts";
 
 const NAME = "limits";

@@ -6,7 +6,7 @@
 import { AuthTokenValidator } from "../../../src/contracts/authorization.ts";
 import { EvseManager } from "../../../src/contracts/evse_manager.ts";
 import { Ocpp } from "../../../src/contracts/ocpp.ts";
-import { OCPP } from "../../../src/ocpp/ocpp_module.ts";
+import { OCPP } from "../../../src/ocpp/v16/ocpp_module.ts";
 import { systemRandom } from "../../../src/platform/random.ts";
 import { workerStorage } from "../../../src/platform/storage/mod.ts";
 import { systemTime } from "../../../src/platform/time.ts";

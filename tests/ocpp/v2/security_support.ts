@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import * as schemas from "typed-ocpp/dist/ocpp20/schemas.js";
-import { SchemaBook } from "../../../src/ocpp/core/schema_book.ts";
+import { SchemaBook } from "../../../src/ocpp/core/rpc/schema_book.ts";
 import type { Changes } from "../../support/simulated_station.ts";
 import { securedStation } from "../security/support.ts";
 import { at } from "./device_model_support.ts";

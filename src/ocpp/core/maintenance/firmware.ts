@@ -8,8 +8,8 @@ import {
 } from "../../../contracts/system.ts";
 import { sleepUntil } from "../../../runtime/clock.ts";
 import type { Connection } from "../../../runtime/interface.ts";
+import { defineKeys, readOnly } from "../config/key.ts";
 import type { FeatureHost } from "../feature.ts";
-import { defineKeys, readOnly } from "../key.ts";
 import { mayTransfer, type Progress } from "./progress.ts";
 
 export const FIRMWARE_KEYS = defineKeys("Internal", { RequireSignedFirmware: readOnly(z.boolean().default(false)) });

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { protocolOf, TRANSFER_PROTOCOLS } from "../../../contracts/ports/transfer.ts";
+import { defineKeys, readOnly, splitList } from "../config/key.ts";
 import type { Core } from "../feature.ts";
-import { defineKeys, readOnly, splitList } from "../key.ts";
-import type { Notice } from "../outbox.ts";
+import type { Notice } from "../rpc/outbox.ts";
 
 const protocols = z.string().default(TRANSFER_PROTOCOLS.join()).transform((list) => splitList(list.toUpperCase()))
   .pipe(z.array(z.enum(TRANSFER_PROTOCOLS)));

@@ -8,7 +8,7 @@ import {
   type UploadLogsResponse,
 } from "../../../contracts/system.ts";
 import type { Core } from "../feature.ts";
-import { parseTime } from "../schema_book.ts";
+import { parseTime } from "../rpc/schema_book.ts";
 import { mayTransfer } from "./progress.ts";
 
 export function transferOf(

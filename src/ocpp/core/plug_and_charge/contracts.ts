@@ -1,5 +1,5 @@
 import type { CertificateHashDataInfo, ProvidedIdToken, ValidationResult } from "../../../contracts/authorization.ts";
-import type { Judge } from "../authorizer.ts";
+import type { Judge } from "../authorization/authorizer.ts";
 import type { Exchange } from "../dialect.ts";
 import type { CertificateStore } from "../equipment.ts";
 import type { Core } from "../feature.ts";

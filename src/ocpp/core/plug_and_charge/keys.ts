@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { DAY_S } from "../../../runtime/durations.ts";
-import { defineKeys, readOnly, writable } from "../key.ts";
-import { count } from "../keys.ts";
+import { defineKeys, readOnly, writable } from "../config/key.ts";
+import { count } from "../config/keys.ts";
 
 /** Left out, such a key leaves the outlets as their own settings have them. */
 const toggle = writable(z.boolean().optional());

@@ -1,9 +1,9 @@
 import type { CertificateHashData, OCSPRequestData } from "../../../contracts/evse_security.ts";
 import { HOUR_MS } from "../../../runtime/durations.ts";
+import type { Key } from "../config/key.ts";
 import type { Exchange } from "../dialect.ts";
 import type { CertificateStore } from "../equipment.ts";
 import type { Core } from "../feature.ts";
-import type { Key } from "../key.ts";
 import { Pump } from "../pump.ts";
 import { PNC_KEYS } from "./keys.ts";
 

@@ -1,8 +1,8 @@
+import type { Key } from "../config/key.ts";
+import { KEYS } from "../config/keys.ts";
 import type { Exchange } from "../dialect.ts";
 import type { CertificateStore } from "../equipment.ts";
 import type { Core } from "../feature.ts";
-import type { Key } from "../key.ts";
-import { KEYS } from "../keys.ts";
 import { InsistentLeaf } from "../security/insistent_leaf.ts";
 import { CERTIFICATE_KEYS } from "../security/keys.ts";
 import type { LeafSubject } from "../security/leaf.ts";

@@ -1,10 +1,10 @@
 import type { Text } from "../../../contracts/display_message.ts";
 import type { Cost } from "../../../contracts/session_cost.ts";
 import type { Timer } from "../../../runtime/clock.ts";
+import { type DatedReading, type Measurand, takeSamples, wholeWh } from "../billing/samples.ts";
+import type { Transaction } from "../billing/transaction.ts";
 import type { Exchange } from "../dialect.ts";
 import type { Core } from "../feature.ts";
-import { type DatedReading, type Measurand, takeSamples, wholeWh } from "../samples.ts";
-import type { Transaction } from "../transaction.ts";
 import { Account, type Statement } from "./account.ts";
 import { PRICING_KEYS as KEYS } from "./keys.ts";
 import { MeterTriggers, type Thresholds } from "./meter_triggers.ts";

@@ -1,7 +1,7 @@
 import type { Timer } from "../../../runtime/clock.ts";
+import type { Measurand } from "../billing/samples.ts";
 import type { Core } from "../feature.ts";
-import type { Activity } from "../outlet_status.ts";
-import type { Measurand } from "../samples.ts";
+import type { Activity } from "../outlets/outlet_status.ts";
 
 /** Power counts as below its threshold again only under this share of it. */
 const HYSTERESIS = 0.95;

@@ -1,10 +1,10 @@
 import type { ProvidedIdToken, ValidationResult } from "../../../contracts/authorization.ts";
 import type { Text } from "../../../contracts/display_message.ts";
-import type { Judge } from "../authorizer.ts";
+import type { Judge } from "../authorization/authorizer.ts";
+import { lookupName } from "../authorization/remembered_verdict.ts";
+import type { Transaction } from "../billing/transaction.ts";
 import type { Core } from "../feature.ts";
-import { lookupName } from "../remembered_verdict.ts";
 import { within } from "../services.ts";
-import type { Transaction } from "../transaction.ts";
 import { type PriceText, PRICING_KEYS as KEYS } from "./keys.ts";
 import type { Notices, PriceBoard } from "./notices.ts";
 

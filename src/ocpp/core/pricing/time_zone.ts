@@ -1,5 +1,5 @@
 import type { Timer } from "../../../runtime/clock.ts";
-import type { Configuration } from "../configuration.ts";
+import type { Configuration } from "../config/configuration.ts";
 import type { Core } from "../feature.ts";
 import { PRICING_KEYS, transitionTime } from "./keys.ts";
 

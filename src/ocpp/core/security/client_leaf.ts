@@ -1,6 +1,6 @@
-import { TLS_WITH_CLIENT_CERTIFICATE } from "../address.ts";
+import { KEYS } from "../config/keys.ts";
 import type { Core } from "../feature.ts";
-import { KEYS } from "../keys.ts";
+import { TLS_WITH_CLIENT_CERTIFICATE } from "../link/address.ts";
 import { CERTIFICATE_KEYS } from "./keys.ts";
 import type { LeafKind, LeafSubject } from "./leaf.ts";
 

@@ -3,10 +3,10 @@
 import type { BackendAddress, BackendTls, DialFault } from "../../../contracts/ports/backend.ts";
 import type { LogFile } from "../../../contracts/ports/files.ts";
 import type { TlsChain } from "../../../contracts/ports/tls.ts";
-import { TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../address.ts";
+import { KEYS } from "../config/keys.ts";
 import type { CertificateStore } from "../equipment.ts";
 import type { Core } from "../feature.ts";
-import { KEYS } from "../keys.ts";
+import { TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../link/address.ts";
 import { TLS_KEYS } from "./keys.ts";
 
 /** Time for the answer to the call that has made the change to leave. */

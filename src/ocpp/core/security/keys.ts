@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { defineKeys, readOnly, writable } from "../key.ts";
-import { count } from "../keys.ts";
+import { defineKeys, readOnly, writable } from "../config/key.ts";
+import { count } from "../config/keys.ts";
 
 const MAX_CHAIN_CHARACTERS = 10_000;
 /** RFC 5280, appendix A. */

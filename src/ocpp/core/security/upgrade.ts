@@ -1,7 +1,7 @@
-import { locateBackend, TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../address.ts";
+import type { Key } from "../config/key.ts";
+import { KEYS } from "../config/keys.ts";
 import type { FeatureHost } from "../feature.ts";
-import type { Key } from "../key.ts";
-import { KEYS } from "../keys.ts";
+import { locateBackend, TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../link/address.ts";
 import { clientChain, REDIAL_AFTER_MS } from "./credentials.ts";
 
 export const UPGRADE_MIGRATIONS = ["CREATE TABLE fallback (profile INTEGER NOT NULL);"];

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { suggest } from "../../../runtime/suggest.ts";
-import type { Configuration } from "../configuration.ts";
-import { defineKeys, readOnly, splitList, writable } from "../key.ts";
-import { count } from "../keys.ts";
+import type { Configuration } from "../config/configuration.ts";
+import { defineKeys, readOnly, splitList, writable } from "../config/key.ts";
+import { count } from "../config/keys.ts";
 import type { Policy } from "./smart_charging.ts";
 
 /** From the names in the keys, which are 1.6's, to the core's. */

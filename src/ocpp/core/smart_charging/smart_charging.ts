@@ -1,8 +1,8 @@
 import type { Timer } from "../../../runtime/clock.ts";
 import { EARLIEST_PLAUSIBLE_TIME } from "../backend_time.ts";
+import type { Transaction } from "../billing/transactions.ts";
 import type { FeatureHost } from "../feature.ts";
 import { within } from "../services.ts";
-import type { Transaction } from "../transactions.ts";
 import { allowanceOf } from "./allowance.ts";
 import { type Assumptions, type Composite, composite, compositeSlices } from "./composite.ts";
 import { LimitFeed, type Sink } from "./limit_feed.ts";

@@ -9,10 +9,10 @@
  * For a value that the station works out, either `config.state` a read-only key, or add a line to live.ts.
  */
 
-import type { Configuration } from "../../core/configuration.ts";
-import { TransactionPoint } from "../../core/controller_keys.ts";
-import { type Key, splitList, toText } from "../../core/key.ts";
-import { MEASURANDS } from "../../core/samples.ts";
+import { MEASURANDS } from "../../core/billing/samples.ts";
+import type { Configuration } from "../../core/config/configuration.ts";
+import { TransactionPoint } from "../../core/config/controller_keys.ts";
+import { type Key, splitList, toText } from "../../core/config/key.ts";
 import type { Characteristics } from "./characteristics.ts";
 import { type Address, addressOf, idOf } from "./names.ts";
 

@@ -2,7 +2,7 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { z } from "zod";
-import { type Key, splitList } from "../../core/key.ts";
+import { type Key, splitList } from "../../core/config/key.ts";
 
 export type Characteristics = V2.VariableCharacteristicsType;
 

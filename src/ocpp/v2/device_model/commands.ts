@@ -2,8 +2,8 @@
 
 import type { ComponentVariable, Ocpp } from "../../../contracts/ocpp.ts";
 import type { Provided } from "../../../runtime/interface.ts";
-import type { VariableCommands } from "../../commands.ts";
 import type { Core } from "../../core/feature.ts";
+import type { VariableCommands } from "../../module/commands.ts";
 import { attributeOf, type DeviceModel } from "./model.ts";
 import type { Address } from "./names.ts";
 import type { Attribute } from "./variables.ts";

@@ -1,7 +1,7 @@
 /** The errors of modules, as hard-wired notifications. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import type { ErrorReport, Problem } from "../../core/outlet_status.ts";
+import type { ErrorReport, Problem } from "../../core/outlets/outlet_status.ts";
 import { CONNECTOR_ID } from "../status.ts";
 import { type Address, idOf } from "./names.ts";
 

@@ -1,7 +1,7 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { FeatureHost } from "../../core/feature.ts";
-import { Outbox } from "../../core/outbox.ts";
 import { Pump } from "../../core/pump.ts";
+import { Outbox } from "../../core/rpc/outbox.ts";
 import { ErrorEvents, type EventDraft } from "./error_events.ts";
 import { MODEL_KEYS } from "./keys.ts";
 import { pagesOf } from "./messages.ts";

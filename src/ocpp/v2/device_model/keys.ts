@@ -1,8 +1,8 @@
 /** The keys that the device model itself acts on. */
 
 import { z } from "zod";
-import { defineKeys, readOnly, writable } from "../../core/key.ts";
-import { count } from "../../core/keys.ts";
+import { defineKeys, readOnly, writable } from "../../core/config/key.ts";
+import { count } from "../../core/config/keys.ts";
 
 /** 0 is danger to life, and 9 is for debugging. */
 export const Severity = z.int().min(0).max(9);

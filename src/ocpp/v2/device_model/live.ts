@@ -1,9 +1,9 @@
 /** The variables that show how the station stands, or what it always does. All are read-only. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import { KEYS } from "../../core/config/keys.ts";
 import type { Core } from "../../core/feature.ts";
-import { KEYS } from "../../core/keys.ts";
-import { CALL_TIMEOUT_MS } from "../../core/rpc.ts";
+import { CALL_TIMEOUT_MS } from "../../core/rpc/rpc.ts";
 import { CONNECTOR_ID, connectorStatusOf } from "../status.ts";
 import type { Characteristics } from "./characteristics.ts";
 import { type Address, addressOf, idOf } from "./names.ts";

@@ -1,7 +1,7 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { Timer } from "../../../runtime/clock.ts";
+import type { Transaction } from "../../core/billing/transaction.ts";
 import type { FeatureHost } from "../../core/feature.ts";
-import type { Transaction } from "../../core/transaction.ts";
 import { isNumeric } from "./characteristics.ts";
 import type { EventStreams } from "./event_streams.ts";
 import type { Events } from "./events.ts";

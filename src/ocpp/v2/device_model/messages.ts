@@ -2,9 +2,9 @@
 
 import { Buffer } from "node:buffer";
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import { CallError, type IncomingCall } from "../../core/calls.ts";
-import type { Configuration } from "../../core/configuration.ts";
+import type { Configuration } from "../../core/config/configuration.ts";
 import type { Core } from "../../core/feature.ts";
+import { CallError, type IncomingCall } from "../../core/rpc/calls.ts";
 import { MODEL_KEYS, PAGE_BYTES } from "./keys.ts";
 
 type Limited = "GetReport" | "GetVariables" | "SetVariables" | "SetVariableMonitoring" | "ClearVariableMonitoring";

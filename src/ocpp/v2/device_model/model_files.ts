@@ -3,8 +3,8 @@
 import { z } from "zod";
 import type { ConfigFiles } from "../../../contracts/ports/files.ts";
 import { conform } from "../../../runtime/config/schema_problems.ts";
-import type { AddressFault } from "../../core/address.ts";
-import { fromText, type Key } from "../../core/key.ts";
+import { fromText, type Key } from "../../core/config/key.ts";
+import type { AddressFault } from "../../core/link/address.ts";
 import { type Binding, bindingsOf, INTERNAL } from "./bindings.ts";
 import { flawOf } from "./characteristics.ts";
 import { actualOf, type Described, type DescribedAttribute, readComponent } from "./component_file.ts";

@@ -1,9 +1,9 @@
 /** N02 to N06: the backend's calls about monitors. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import type { IncomingCall } from "../../core/calls.ts";
 import type { FeatureHost } from "../../core/feature.ts";
-import { OUTBOX_TABLE } from "../../core/outbox.ts";
+import type { IncomingCall } from "../../core/rpc/calls.ts";
+import { OUTBOX_TABLE } from "../../core/rpc/outbox.ts";
 import { is21 } from "../versions.ts";
 import { EventStreams } from "./event_streams.ts";
 import { EVENT_ID_TABLE, Events } from "./events.ts";

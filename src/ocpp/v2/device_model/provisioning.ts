@@ -1,8 +1,8 @@
 /** B05 to B08: setting, getting and reporting variables. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import type { IncomingCall } from "../../core/calls.ts";
 import type { Core } from "../../core/feature.ts";
+import type { IncomingCall } from "../../core/rpc/calls.ts";
 import { checkSize, Reporter } from "./messages.ts";
 import { attributeOf, type DeviceModel } from "./model.ts";
 import { isAmong } from "./names.ts";

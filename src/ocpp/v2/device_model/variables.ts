@@ -2,7 +2,7 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { rounded } from "../../../runtime/numbers.ts";
-import type { ChangeStatus } from "../../core/configuration.ts";
+import type { ChangeStatus } from "../../core/config/configuration.ts";
 import type { Core } from "../../core/feature.ts";
 import { type Binding, bindingsOf, boundText } from "./bindings.ts";
 import { type Characteristics, characteristicsOf, narrowed } from "./characteristics.ts";

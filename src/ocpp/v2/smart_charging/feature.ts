@@ -2,9 +2,9 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { Log } from "../../../runtime/log.ts";
-import type { IncomingCall } from "../../core/calls.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../../core/feature.ts";
-import type { RemoteStart } from "../../core/remote_control.ts";
+import type { RemoteStart } from "../../core/outlets/remote_control.ts";
+import type { IncomingCall } from "../../core/rpc/calls.ts";
 import { keepPublishing } from "../../core/smart_charging/bulletin.ts";
 import type { Composite } from "../../core/smart_charging/composite.ts";
 import { ImposedLimits } from "../../core/smart_charging/imposed_limits.ts";

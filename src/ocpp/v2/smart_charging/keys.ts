@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { defineKeys, readOnly, writable } from "../../core/key.ts";
-import { count } from "../../core/keys.ts";
+import { defineKeys, readOnly, writable } from "../../core/config/key.ts";
+import { count } from "../../core/config/keys.ts";
 import { PROFILE_KEYS } from "../../core/smart_charging/keys.ts";
 
 /** The most that the schema takes in one schedule. */

@@ -1,7 +1,7 @@
 /** What the station tells of smart charging by itself: limits from outside (K11 to K13), and its cars (K15 to K17). */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import type { Configuration } from "../../core/configuration.ts";
+import type { Configuration } from "../../core/config/configuration.ts";
 import type { Exchange } from "../../core/dialect.ts";
 import type { Core } from "../../core/feature.ts";
 import type { LimitWords } from "../../core/smart_charging/imposed_limits.ts";

@@ -1,7 +1,7 @@
 /** Charging profiles in the words of OCPP 2.0.1. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import { parseTime } from "../../core/schema_book.ts";
+import { parseTime } from "../../core/rpc/schema_book.ts";
 import type { Period, Profile, Purpose, Schedule } from "../../core/smart_charging/profile.ts";
 import type { Refusal } from "../../core/smart_charging/rules.ts";
 

@@ -3,7 +3,7 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { Timer } from "../../../runtime/clock.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../../core/feature.ts";
-import { parseTime } from "../../core/schema_book.ts";
+import { parseTime } from "../../core/rpc/schema_book.ts";
 import { policyFrom } from "../../core/smart_charging/keys.ts";
 import { STATION } from "../../core/smart_charging/profile.ts";
 import type { Refusal } from "../../core/smart_charging/rules.ts";

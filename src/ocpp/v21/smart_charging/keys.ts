@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { defineKeys, readOnly, writable } from "../../core/key.ts";
+import { defineKeys, readOnly, writable } from "../../core/config/key.ts";
 
 export const V2X_KEYS = defineKeys("V2XChargingCtrlr", {
   V2XChargingCtrlrEnabled: writable(z.boolean().default(true)),

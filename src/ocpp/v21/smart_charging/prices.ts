@@ -1,6 +1,6 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { PriceSchedule } from "../../../contracts/iso15118_20.ts";
-import { parseTime } from "../../core/schema_book.ts";
+import { parseTime } from "../../core/rpc/schema_book.ts";
 
 /** What a car plans by: the energy fee of each period's first rule, or else the levels. It may still be absurd. */
 export function pricesOf(schedule: V21.ChargingScheduleType): PriceSchedule | undefined {

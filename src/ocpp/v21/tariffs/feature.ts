@@ -2,10 +2,10 @@
 
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { ProvidedIdToken, ValidationResult } from "../../../contracts/authorization.ts";
-import type { Judge } from "../../core/authorizer.ts";
-import { CallError, type IncomingCall } from "../../core/calls.ts";
+import type { Judge } from "../../core/authorization/authorizer.ts";
+import type { Transaction } from "../../core/billing/transaction.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../../core/feature.ts";
-import type { Transaction } from "../../core/transaction.ts";
+import { CallError, type IncomingCall } from "../../core/rpc/calls.ts";
 import { TARIFF_KEYS } from "../../v2/tariff_keys.ts";
 import { DriverTerms } from "../driver_terms.ts";
 import { type Assignment, DefaultTariffs, TARIFF_TABLE } from "./default_tariffs.ts";

@@ -1,11 +1,11 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { Timer } from "../../../runtime/clock.ts";
+import { exportWhOf } from "../../core/billing/samples.ts";
+import type { Transaction } from "../../core/billing/transaction.ts";
 import type { BillingEvent } from "../../core/dialect.ts";
 import type { Core } from "../../core/feature.ts";
 import { minorUnits } from "../../core/pricing/tariff.ts";
 import { localTime } from "../../core/pricing/time_zone.ts";
-import { exportWhOf } from "../../core/samples.ts";
-import type { Transaction } from "../../core/transaction.ts";
 import { TARIFF_KEYS } from "../../v2/tariff_keys.ts";
 import type { Details } from "../dialect.ts";
 import { report } from "../events.ts";

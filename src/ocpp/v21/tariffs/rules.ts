@@ -2,9 +2,9 @@
 
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import { z } from "zod";
-import type { Configuration } from "../../core/configuration.ts";
-import { defineKeys, readOnly, writable } from "../../core/key.ts";
-import { count } from "../../core/keys.ts";
+import type { Configuration } from "../../core/config/configuration.ts";
+import { defineKeys, readOnly, writable } from "../../core/config/key.ts";
+import { count } from "../../core/config/keys.ts";
 import { Amount } from "../../core/pricing/tariff.ts";
 import { isWellFormed } from "./conditions.ts";
 import { PARTS, pricesIn } from "./tally.ts";

@@ -1,0 +1,145 @@
+import { z } from "zod";
+import type { IdToken, ValidationResult } from "../../../contracts/authorization.ts";
+import { CONTROLLER_KEYS } from "../config/controller_keys.ts";
+import { defineKeys, readOnly, writable } from "../config/key.ts";
+import { count } from "../config/keys.ts";
+import type { FeatureHost } from "../feature.ts";
+import { inSlices } from "../slices.ts";
+import type { TokenMemory } from "./authorizer.ts";
+import { storedForm, verdictAt } from "./remembered_verdict.ts";
+
+export const LIST_KEYS = defineKeys("LocalAuthListManagement", {
+  LocalAuthListEnabled: writable(z.boolean().default(true)),
+  LocalAuthListMaxLength: readOnly(count.default(10_000)),
+  SendLocalListMaxLength: readOnly(count.default(10_000)),
+});
+
+// An update is gathered in `staged`, and moves to `listed` in one transaction: a power cut leaves the old or the new.
+export const LIST_MIGRATIONS = [`
+  CREATE TABLE listed (token TEXT PRIMARY KEY, verdict TEXT NOT NULL) WITHOUT ROWID;
+  CREATE TABLE staged (token TEXT PRIMARY KEY, verdict TEXT) WITHOUT ROWID;
+  CREATE TABLE list_version (version INTEGER NOT NULL);
+  INSERT INTO list_version VALUES (0);
+`];
+
+/** Without a verdict, the token is taken off the list. */
+export interface ListEntry {
+  readonly token: IdToken;
+  readonly verdict?: ValidationResult;
+}
+
+/** The entries are in a version's own words, and are read a slice at a time. */
+export interface ListUpdate<Item> {
+  readonly version: number;
+  /** Replaces the list, where any other update changes it. */
+  readonly full: boolean;
+  readonly items: readonly Item[];
+  read(item: Item): ListEntry;
+}
+
+export type ListStatus = "Accepted" | "Failed" | "VersionMismatch";
+
+/** Where the versions differ. */
+export interface ListWays {
+  /** The name under which a token is listed. */
+  nameOf(token: IdToken): string;
+  /** A token may stand only once in an update, and an empty list keeps its version. */
+  readonly strict: boolean;
+  /** Hears when the backend judges a listed token otherwise than the list does. */
+  onConflict?(): void;
+}
+
+/** The tokens that the backend has sent ahead. They stay on disk: memory does not grow with the list. */
+export class LocalList implements TokenMemory {
+  readonly name = "local authorization list";
+  #updating: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly host: FeatureHost, private readonly ways: ListWays) {
+    host.authorizer.consult(this);
+  }
+
+  get enabled(): boolean {
+    return this.host.config.get(LIST_KEYS.LocalAuthListEnabled);
+  }
+
+  get refusesForGood(): boolean {
+    return this.host.config.get(CONTROLLER_KEYS.LocalAuthListCtrlrDisablePostAuthorize);
+  }
+
+  version(): Promise<number> {
+    const version = this.ways.strict ? "version" : "iif(EXISTS (SELECT 1 FROM listed), version, 0)";
+    return this.#number(`SELECT ${version} AS n FROM list_version`);
+  }
+
+  length(): Promise<number> {
+    return this.#number("SELECT count(*) AS n FROM listed");
+  }
+
+  update<Item>(update: ListUpdate<Item>): Promise<ListStatus> {
+    const status = this.#updating.then(() => this.#update(update));
+    this.#updating = Promise.allSettled([status]);
+    return status;
+  }
+
+  async recall(token: IdToken): Promise<ValidationResult | undefined> {
+    const { database, time } = this.host;
+    if (!this.enabled || database.failing) return undefined;
+    const [row] = await database.read<{ verdict: string }>(
+      "SELECT verdict FROM listed WHERE token = ?",
+      this.ways.nameOf(token),
+    );
+    return row && verdictAt(row.verdict, time.now());
+  }
+
+  /** Only an update changes the list. */
+  async learn(token: IdToken, { authorization_status: status }: ValidationResult): Promise<boolean> {
+    const listed = await this.recall(token);
+    if (listed === undefined) return false;
+    if (status !== "ConcurrentTx" && (listed.authorization_status === "Accepted") !== (status === "Accepted")) {
+      this.ways.onConflict?.();
+    }
+    return true;
+  }
+
+  async #update<Item>(update: ListUpdate<Item>): Promise<ListStatus> {
+    const { database, config } = this.host;
+    const { version, full, items } = update;
+    if (version < 1 || items.length > config.get(LIST_KEYS.SendLocalListMaxLength) || database.failing) return "Failed";
+    if (!full && version <= await this.version()) return "VersionMismatch";
+    const sound = await this.#stage(update) &&
+      await this.#stagedLength(full) <= config.get(LIST_KEYS.LocalAuthListMaxLength);
+    if (sound) {
+      database.write(
+        [full ? "DELETE FROM listed" : "DELETE FROM listed WHERE token IN (SELECT token FROM staged)"],
+        ["INSERT INTO listed SELECT * FROM staged WHERE verdict IS NOT NULL"],
+        ["UPDATE list_version SET version = ?", version],
+      );
+    }
+    database.write(["DELETE FROM staged"]);
+    await database.written;
+    return sound ? "Accepted" : "Failed";
+  }
+
+  /** Resolves to whether every entry is whole. */
+  async #stage<Item>({ full, items, read }: ListUpdate<Item>): Promise<boolean> {
+    const { database, clock } = this.host;
+    database.write(["DELETE FROM staged"]);
+    for await (const slice of inSlices(items, clock)) {
+      const entries = slice.map(read);
+      if (full && entries.some(({ verdict }) => verdict === undefined)) return false;
+      const rows = entries.map(({ token, verdict }) => [this.ways.nameOf(token), verdict && storedForm(verdict)]);
+      database.write(["REPLACE INTO staged SELECT value ->> 0, value ->> 1 FROM json_each(?)", JSON.stringify(rows)]);
+    }
+    return !this.ways.strict || await this.#number("SELECT count(*) AS n FROM staged") === items.length;
+  }
+
+  /** How long the list would be. */
+  async #stagedLength(full: boolean): Promise<number> {
+    const untouched = "SELECT count(*) AS n FROM listed WHERE token NOT IN (SELECT token FROM staged)";
+    return await this.#number("SELECT count(verdict) AS n FROM staged") + (full ? 0 : await this.#number(untouched));
+  }
+
+  async #number(sql: string): Promise<number> {
+    return (await this.host.database.read<{ n: number }>(sql))[0].n;
+  }
+}
