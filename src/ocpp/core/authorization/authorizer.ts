@@ -1,4 +1,9 @@
-import type { AuthorizationStatus, IdToken, ProvidedIdToken, ValidationResult } from "../../../contracts/authorization.ts";
+import type {
+  AuthorizationStatus,
+  IdToken,
+  ProvidedIdToken,
+  ValidationResult,
+} from "../../../contracts/authorization.ts";
 import type { Configuration } from "../config/configuration.ts";
 import { CONTROLLER_KEYS } from "../config/controller_keys.ts";
 import { KEYS } from "../config/keys.ts";
