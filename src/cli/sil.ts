@@ -94,7 +94,7 @@ async function simulate(prepared: Prepared, session: Session): Promise<ExitCode>
   if (watch) web!.attach(watch, simulation, director, () => flags.scenario ?? flags.car ?? director.dropSteps());
   const failures = await perform(simulation, director, programme, flags, session);
 
-  if (!flags.json) printSummary(simulation.book.charges, simulation.csms?.bills);
+  if (!flags.json) printSummary(simulation.book, simulation.csms?.bills);
   if (!flags.json && failures.length === 0) stdout.line("\nThe safety monitor saw no breach.");
   for (const failure of failures) stderr.line(`error: ${failure}`);
   return failures.length === 0 ? Exit.success : Exit.failed;
@@ -153,7 +153,7 @@ async function perform(
     for (const outlet of simulation.world.site.outlets) {
       const card = cards.get(outlet.number);
       if (card !== undefined && onRequest?.includes(outlet.number)) director.presentOnRequest(card, outlet);
-      else if (card !== undefined) director.presentOnPlugIn(card, outlet);
+      else if (card !== undefined) director.presentOnPlugIn(() => card, outlet);
     }
   });
   await simulation.station.start().catch((thrown) => {

@@ -14,9 +14,6 @@ export interface TimeSource {
 
 /** A module's only source of time. Its timers end when the station stops. */
 export class Clock implements TimeSource {
-  #stampedAt = NaN;
-  #stamp = "";
-
   constructor(private readonly source: TimeSource) {}
 
   now(): number {
@@ -29,9 +26,7 @@ export class Clock implements TimeSource {
 
   /** The wall time in RFC 3339. */
   timestamp(): string {
-    const time = this.wallTime();
-    if (time !== this.#stampedAt) [this.#stampedAt, this.#stamp] = [time, new Date(time).toISOString()];
-    return this.#stamp;
+    return stampOf(this.wallTime());
   }
 
   after(delayMs: number, action: () => void): Timer {
@@ -51,6 +46,19 @@ export class Clock implements TimeSource {
   sleep(delayMs: number): Promise<void> {
     return new Promise((resolve) => this.after(delayMs, resolve));
   }
+}
+
+const stamped = { minute: NaN, upToSeconds: "" };
+
+/** Every meter reading has a stamp, and `toISOString` is slow. It is asked once a minute. */
+function stampOf(time: number): string {
+  const minute = Math.floor(time / 60_000);
+  if (minute !== stamped.minute) {
+    stamped.upToSeconds = new Date(minute * 60_000).toISOString().slice(0, -"00.000Z".length);
+    stamped.minute = minute;
+  }
+  const digits = String(100_000 + Math.floor(time - minute * 60_000));
+  return `${stamped.upToSeconds}${digits.slice(1, 3)}.${digits.slice(3)}Z`;
 }
 
 /** How late a jump of the wall clock is noticed. */

@@ -33,6 +33,11 @@ export class VirtualTime implements TimeSource {
     return this.#epoch + Math.floor(this.#nowMs);
   }
 
+  /** How many timers have neither run nor been cancelled. */
+  get pendingTimers(): number {
+    return this.#heap.filter(({ action }) => action !== undefined).length;
+  }
+
   /** Steps the wall clock, as a time server would. Monotonic time does not move. */
   setWallTime(time: number): void {
     this.#epoch = time - Math.floor(this.#nowMs);

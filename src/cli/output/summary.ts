@@ -1,12 +1,14 @@
 import { stdout } from "../../platform/process.ts";
 import type { Bill } from "../../sim/csms/csms.ts";
-import type { Charge } from "../station/charge_book.ts";
+import type { Charge, ChargeBook } from "../station/charge_book.ts";
 import { clockTime, kilo, painter, printable, protocolName } from "./format.ts";
 
 /** A paragraph for each charge. `bills` are the backend's own, where they can be seen. */
-export function printSummary(charges: readonly Charge[], bills: readonly Bill[] = []): void {
+export function printSummary({ charges, archived }: ChargeBook, bills: readonly Bill[] = []): void {
   const paint = painter(stdout);
-  if (charges.length === 0) stdout.line("\nNo car was charged.");
+  if (archived.charges > 0) {
+    stdout.line(`\n${archived.charges} earlier charges, of ${kilo(archived.importWh, "Wh")} together, are not listed.`);
+  } else if (charges.length === 0) stdout.line("\nNo car was charged.");
   for (const charge of charges) {
     const { outlet: { number, bay, car }, token, start, end = start, protocol, peakW, reason = "nothing" } = charge;
     const talked = protocol && protocol !== "Unknown" ? `, ${protocolName(protocol)}` : "";

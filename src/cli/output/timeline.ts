@@ -79,7 +79,9 @@ export class Timeline implements Observer {
   /** A backend that confirms the start of a transaction accepts its token once more, which is no news. */
   #isConfirmation({ token: { id_token: { value } }, status }: TokenStatus): boolean {
     if (status !== "UsedToStart") return this.#startingTokens.delete(value) && status === "Accepted";
-    this.#startingTokens.add(value);
+    // Without a backend, no confirmation ever comes.
+    const [oldest] = this.#startingTokens.add(value);
+    if (this.#startingTokens.size > this.#threads.size) this.#startingTokens.delete(oldest);
     return false;
   }
 

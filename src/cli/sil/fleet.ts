@@ -18,12 +18,12 @@ import { furnishedSimulation } from "../station/furnished.ts";
 import { withCardReader, withSettings } from "../station/refit.ts";
 import type { Simulation } from "../station/simulation.ts";
 import { withoutTls } from "../station/tls_fitting.ts";
-import { type Habits, Traffic } from "../station/traffic.ts";
+import { Traffic } from "../station/traffic.ts";
 import type { Flags } from "./flags.ts";
 import { fitConfig } from "./prepare.ts";
 
 const MOST_STATIONS = 1000;
-const HABITS: Habits = { vacantS: [1, 30], chargeS: [60, 300] };
+const STAYS = { vacantS: [1, 30], chargeS: [60, 300] } as const;
 const STATUS_EVERY_MS = 5000;
 /** How soon a station notices a reset or the end. Each look wakes the process. */
 const LOOK_MS = 500;
@@ -99,8 +99,11 @@ async function enlist(flags: Flags, number: number, parent: DataDirectory, time:
     undefined,
     systemRandom,
   );
-  const traffic = new Traffic(simulation, new Director(simulation), seededRandom(seed, "traffic"), HABITS);
-  traffic.begin((outlet) => flags.token ?? `CARD-${number}-${outlet.number}`);
+  const traffic = new Traffic(simulation, new Director(simulation), seededRandom(seed, "traffic"), {
+    ...STAYS,
+    cardAt: (outlet) => flags.token ?? `CARD-${number}-${outlet.number}`,
+  });
+  traffic.begin();
   return { name, simulation, traffic };
 }
 
@@ -115,6 +118,6 @@ function statusOf(members: readonly Member[]): string {
   const online = simulations.filter(({ backends }) => backends.every((backend) => backend.latest("is_connected")));
   const bays = simulations.flatMap(({ world }) => world.site.outlets.map(({ bay }) => bay));
   const charging = bays.filter(({ flow }) => flow.carPowerW !== 0);
-  const billed = simulations.flatMap(({ book }) => book.charges.filter(({ confirmed }) => confirmed));
-  return `${online.length} of ${members.length} stations connected, ${charging.length} cars charging, ${billed.length} bills confirmed`;
+  const billed = simulations.reduce((sum, { book }) => sum + book.confirmedCount, 0);
+  return `${online.length} of ${members.length} stations connected, ${charging.length} cars charging, ${billed} bills confirmed`;
 }

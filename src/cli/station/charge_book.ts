@@ -35,11 +35,18 @@ export interface Charge {
 }
 
 export class ChargeBook implements Observer {
-  readonly charges: Charge[] = [];
+  /** Without those that have been archived. */
+  charges: Charge[] = [];
+  readonly archived = { charges: 0, confirmed: 0, importWh: 0 };
   readonly #open = new Map<string, Charge>();
   readonly #protocols = new Map<string, string>();
 
   constructor(private readonly site: Site, private readonly time: TimeSource) {}
+
+  /** Of the whole run. */
+  get confirmedCount(): number {
+    return this.archived.confirmed + this.charges.filter(({ confirmed }) => confirmed).length;
+  }
 
   variable({ module_id }: Origin, variable: string, value: unknown): void {
     const open = this.#open.get(module_id);
@@ -65,6 +72,17 @@ export class ChargeBook implements Observer {
     }
     this.#open.clear();
     for (const charge of this.charges) charge.isCutOff ||= !charge.confirmed;
+  }
+
+  /** Keeps only the sums of the outlet's charges, but for those in `pending`. */
+  archive(outlet: SimulatedOutlet, pending: readonly Charge[]): void {
+    const stays = (charge: Charge): boolean => charge.outlet !== outlet || pending.includes(charge);
+    for (const { start, end = start, confirmed } of this.charges.filter((charge) => !stays(charge))) {
+      this.archived.charges++;
+      this.archived.confirmed += Number(confirmed);
+      this.archived.importWh += end.importWh - start.importWh;
+    }
+    this.charges = this.charges.filter(stays);
   }
 
   #sawEvent(id: string, { uuid, transaction_started: started, transaction_finished: finished }: SessionEvent): void {

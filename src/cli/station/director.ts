@@ -36,7 +36,7 @@ export class Director {
   /** `tell` hears of each call that the built-in backend makes, and of its answer. */
   constructor(private readonly simulation: Simulation, private readonly tell: (news: string) => void = () => {}) {
     this.driving = new Driving(simulation, (step) => this.perform(step));
-    this.#nextCar = new NextCar(simulation, (step) => this.perform(step), (outlet) => this.#hint(outlet, ""));
+    this.#nextCar = new NextCar(simulation, this.driving, (outlet) => this.#hint(outlet, ""));
   }
 
   play(steps: readonly Step[]): void {
@@ -59,11 +59,12 @@ export class Director {
     this.#planned.clear();
   }
 
-  /** Holds the card to the outlet's reader each time that a car has been plugged in there. */
-  presentOnPlugIn(token: string, outlet: SimulatedOutlet): void {
+  /** Holds a card to the outlet's reader each time that a car has been plugged in there. `cardOf` may give none. */
+  presentOnPlugIn(cardOf: () => string | undefined, outlet: SimulatedOutlet): void {
     const { time, world } = this.simulation;
     this.simulation.evseOf(outlet).on("session_event", ({ event }) => {
-      if (event === "AuthRequired") time.after(CARD_AFTER_PLUG_MS, () => world.present(card(token, outlet.number)));
+      const token = event === "AuthRequired" ? cardOf() : undefined;
+      if (token !== undefined) time.after(CARD_AFTER_PLUG_MS, () => world.present(card(token, outlet.number)));
     });
   }
 

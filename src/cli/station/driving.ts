@@ -1,7 +1,8 @@
-/** What a person does at a live simulation, whether from the terminal or from the console. */
+/** What a person does at a simulation: from the terminal, from the console, or as one of its made-up drivers. */
 
 import { InputError } from "../../runtime/input_error.ts";
 import { suggest } from "../../runtime/suggest.ts";
+import { standardScript } from "../../sim/car/standard_scripts.ts";
 import { CardId } from "../../sim/devices/tokens.ts";
 import { checkScript, type Step } from "../../sim/scenario.ts";
 import { neighbours, type SimulatedOutlet } from "../../sim/site.ts";
@@ -37,6 +38,17 @@ export class Driving {
     this.expectVacant(outlet);
     this.#drive(outlet, chargeScript(outlet, manner));
     this.#manners.set(outlet, manner);
+  }
+
+  /** The car comes with its battery at `soc` per cent, charges for `seconds`, and leaves by itself. */
+  visit({ number, bay }: SimulatedOutlet, soc: number, seconds: number, byContract: boolean = false): void {
+    const script = standardScript(bay.fittings.kind, seconds, byContract ? "auto" : "ExternalPayment");
+    this.perform({ outlet: number, car: `set_soc ${soc};${script}` });
+  }
+
+  /** Pulls the plug, whatever the car is doing, and even if there is none. */
+  pullPlug({ number }: SimulatedOutlet): void {
+    this.perform({ outlet: number, car: "unplug" });
   }
 
   swipe({ number }: SimulatedOutlet, token: string): void {

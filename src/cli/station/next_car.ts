@@ -1,9 +1,9 @@
 /** The proof that a station has got over its faults: each healthy outlet, in turn, charges a car. */
 
 import { Clock } from "../../runtime/clock.ts";
-import type { Step } from "../../sim/scenario.ts";
-import { standardScript } from "../../sim/car/standard_scripts.ts";
+import { card } from "../../sim/devices/tokens.ts";
 import { neighbours, type SimulatedOutlet } from "../../sim/site.ts";
+import type { Driving } from "./driving.ts";
 import type { Simulation } from "./simulation.ts";
 
 /** Longer than the back-off of any link, and than a reset that a backend has asked for. */
@@ -11,6 +11,7 @@ const RECOVERY_MS = 60_000;
 /** Longer than the UK's random delay. */
 const PATIENCE_MS = 15 * 60_000;
 const LOOK_MS = 1000;
+const SOC = 50;
 const CHARGE_S = 2;
 
 export class NextCar {
@@ -19,7 +20,7 @@ export class NextCar {
 
   constructor(
     private readonly simulation: Simulation,
-    private readonly perform: (step: Omit<Step, "at">) => void,
+    private readonly driving: Driving,
     private readonly hint: (outlet: SimulatedOutlet) => string,
   ) {
     this.#clock = new Clock(simulation.time);
@@ -27,15 +28,15 @@ export class NextCar {
 
   /** An outlet that a sabotaged module has taken down has its turn after a restart. */
   async prove(token: string): Promise<void> {
-    const { mishaps: { saboteur }, world: { site } } = this.simulation;
+    const { mishaps, mishaps: { saboteur }, world: { site } } = this.simulation;
     const outlets = site.scriptedOutlets;
     saboteur.holdFire();
-    for (const { number } of outlets) this.perform({ outlet: number, car: "unplug" });
+    for (const outlet of outlets) this.driving.pullPlug(outlet);
     await this.#clock.sleep(RECOVERY_MS);
     const stricken = outlets.filter((outlet) => [...saboteur.struck].some((id) => this.#mayNeed(outlet, id)));
     for (const outlet of outlets) if (!stricken.includes(outlet)) await this.#charge(outlet, token);
     if (saboteur.struck.size === 0) return;
-    this.perform({ power_cut: LOOK_MS });
+    mishaps.powerCutMs = LOOK_MS;
     await this.#clock.sleep(RECOVERY_MS);
     for (const outlet of stricken) await this.#charge(outlet, token);
   }
@@ -49,20 +50,17 @@ export class NextCar {
   async #charge(outlet: SimulatedOutlet, token: string): Promise<void> {
     const { number, bay } = outlet;
     const beforeWh = bay.totalsWh.carReceived;
-    this.perform({
-      outlet: number,
-      car: `set_soc 50;${standardScript(bay.fittings.kind, CHARGE_S, "ExternalPayment")}`,
-    });
+    this.driving.visit(outlet, SOC, CHARGE_S);
     await this.#clock.sleep(2 * LOOK_MS);
     if (this.simulation.evseOf(outlet).latest("session_event")?.event === "AuthRequired") {
-      this.perform({ outlet: number, token });
+      this.simulation.world.present(card(token, number));
     }
     const isOver = (): boolean => bay.script.state === "done" || bay.script.state === "failed";
     for (let waitedMs = 0; waitedMs < PATIENCE_MS && !isOver(); waitedMs += LOOK_MS) await this.#clock.sleep(LOOK_MS);
     if (bay.totalsWh.carReceived === beforeWh) {
       this.failures.push(`Outlet ${number} does not charge the next car. ${this.hint(outlet)}`.trim());
     }
-    this.perform({ outlet: number, car: "unplug" });
+    this.driving.pullPlug(outlet);
     await this.#clock.sleep(2 * LOOK_MS);
   }
 }

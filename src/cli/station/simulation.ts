@@ -29,6 +29,7 @@ import { CarComplaints } from "../../sim/monitor/car_complaints.ts";
 import { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet } from "../../sim/site.ts";
 import { simulatedCertificates } from "../cert/directory.ts";
+import { Auditor } from "./auditor.ts";
 import { ChargeBook } from "./charge_book.ts";
 import { configFiles, filesBeside, type Plan } from "./config.ts";
 import type { DataDirectory } from "./data_directory.ts";
@@ -96,11 +97,12 @@ export class Simulation {
   #linkIsCut = false;
   readonly #lookMs: number;
   readonly #complaints: CarComplaints;
-  readonly #billedOutlets: readonly string[];
+  readonly #auditor: Auditor;
   readonly #build: () => Station;
   readonly #connectors: (() => void)[] = [];
-  /** The modules that have thrown in each start before this one. */
-  readonly #earlierFailures: string[][] = [];
+  #restarts = 0;
+  /** The modules that have thrown in the starts before this one. */
+  readonly #earlierFailures: string[] = [];
 
   constructor({ plan, time, seed, data, backend, ...setup }: SimulationSetup) {
     const world = this.world = new World(plan, time, seed);
@@ -112,10 +114,11 @@ export class Simulation {
     this.bench = new Bench(world.site, time, { emulators, seed, files });
     world.readers = [...this.bench.devices.values()];
     this.book = new ChargeBook(world.site, time);
-    this.#billedOutlets = modulesNamed(plan, "OCPP", "OCPP201").flatMap((ocpp) => neighbours(ocpp, "evse_manager"));
-    this.csms = this.#billedOutlets.length > 0 && backend === undefined
+    const billedOutlets = modulesNamed(plan, "OCPP", "OCPP201").flatMap((ocpp) => neighbours(ocpp, "evse_manager"));
+    this.csms = billedOutlets.length > 0 && backend === undefined
       ? new SimulatedCsms(time, { favourite: favouriteOf(plan), resetConnectors: world.site.outletsWithResetMeters })
       : undefined;
+    this.#auditor = new Auditor(world.site.outlets, billedOutlets, this);
     this.#link = backend ? new LinkSwitch(backend, time) : this.csms;
     this.#complaints = new CarComplaints(world.site);
     const tail = new LogTail(time, setup.log);
@@ -125,7 +128,7 @@ export class Simulation {
       new Station(setup.hosted ?? plan, {
         time: mishaps.clock,
         // Each start draws other numbers, or its sessions would get the ids of earlier ones.
-        random: (id) => seededRandom(seed, id + "+".repeat(this.#earlierFailures.length)),
+        random: (id) => seededRandom(seed, id + "+".repeat(this.#restarts)),
         ports: [
           ...setup.ports ?? [],
           ...world.ports,
@@ -200,7 +203,8 @@ export class Simulation {
     const { powerCutMs, saboteur } = this.mishaps;
     this.mishaps.powerCutMs = undefined;
     await (powerCutMs === undefined ? this.#stop() : this.station.halt());
-    this.#earlierFailures.push(this.#failedModules());
+    this.#restarts++;
+    this.#earlierFailures.push(...this.#failedModules());
     saboteur.struck.clear();
     this.monitor.stationEnded();
     this.book.stationEnded();
@@ -238,27 +242,25 @@ export class Simulation {
 
   /** Ends the charges that are still running, waits for their bills, and stops. Returns all that went wrong. */
   async finish(): Promise<string[]> {
-    const { charges } = this.book;
-    for (const { outlet, end } of charges) {
+    for (const { outlet, end } of this.book.charges) {
       if (end === undefined) this.evseOf(outlet).stop_transaction({ request: { reason: "Local" } });
     }
     this.setOnline(true, { redial: this.isLive });
-    const unconfirmed = (): typeof charges =>
-      charges.filter(({ outlet, confirmed }) => !confirmed && this.#billedOutlets.includes(outlet.manager.id));
-    const settled = (): boolean => charges.every(({ end }) => end !== undefined) && unconfirmed().length === 0;
+    const settled = (): boolean =>
+      this.book.charges.every(({ end }) => end !== undefined) && this.#auditor.unconfirmed.length === 0;
     await this.runUntil(settled, WIND_DOWN_MS[this.isLive ? "live" : "virtual"]);
 
     await this.#stop();
 
-    this.monitor.audit(this.csms && { bills: this.csms.bills, outlets: this.#billedOutlets });
+    this.#auditor.close();
     return [
       ...this.monitor.breaches.map(({ atMs, invariant, module, what }) =>
         `Safety invariant ${invariant} is broken at ${module}, ${(atMs / 1000).toFixed(1)} s in: ${what}.`
       ),
-      ...[...this.#earlierFailures.flat(), ...this.#failedModules()].map((id) => `The module ${id} has thrown.`),
+      ...[...this.#earlierFailures, ...this.#failedModules()].map((id) => `The module ${id} has thrown.`),
       ...this.#complaints.messages,
       ...(this.csms?.breaches ?? []).map((breach) => `The backend objects: ${breach}`),
-      ...unconfirmed().filter(({ isCutOff }) => !isCutOff).map(({ outlet }) =>
+      ...this.#auditor.unconfirmed.filter(({ isCutOff }) => !isCutOff).map(({ outlet }) =>
         `The backend has not confirmed the bill of outlet ${outlet.number}.`
       ),
     ];

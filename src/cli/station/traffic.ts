@@ -1,21 +1,23 @@
 /** Endless ordinary business: at each outlet one car after another comes, shows a card, charges and leaves. */
 
 import type { Random } from "../../runtime/random.ts";
-import { standardScript } from "../../sim/car/standard_scripts.ts";
 import type { SimulatedOutlet } from "../../sim/site.ts";
 import type { Director } from "./director.ts";
 import type { Simulation } from "./simulation.ts";
 
-/** Each as its least and its most, in seconds. */
 export interface Habits {
+  /** Each as its least and its most, in seconds. */
   readonly vacantS: readonly [number, number];
   readonly chargeS: readonly [number, number];
+  /** Asked as each car arrives. One with no card pays by its contract if it can, and otherwise waits in vain. */
+  cardAt(outlet: SimulatedOutlet): string | undefined;
 }
 
 /** On top of its charge. A car that is refused, or gets no power, leaves too. */
 const PATIENCE_S = 60;
 
 export class Traffic {
+  readonly #cards = new Map<SimulatedOutlet, string | undefined>();
   #isOver = false;
 
   constructor(
@@ -26,10 +28,10 @@ export class Traffic {
   ) {}
 
   /** Call it before the station starts. */
-  begin(cardAt: (outlet: SimulatedOutlet) => string): void {
+  begin(): void {
     const outlets = this.simulation.world.site.scriptedOutlets;
     this.simulation.forEachStart(() =>
-      outlets.forEach((outlet) => this.director.presentOnPlugIn(cardAt(outlet), outlet))
+      outlets.forEach((outlet) => this.director.presentOnPlugIn(() => this.#cards.get(outlet), outlet))
     );
     for (const outlet of outlets) this.#awaitCar(outlet);
   }
@@ -39,13 +41,14 @@ export class Traffic {
   }
 
   #awaitCar(outlet: SimulatedOutlet): void {
-    const { number, bay } = outlet;
+    const { driving } = this.director;
     this.#after(this.random.between(...this.habits.vacantS), () => {
       const chargeS = this.random.integer(...this.habits.chargeS);
-      const script = standardScript(bay.fittings.kind, chargeS, "ExternalPayment");
-      this.director.perform({ outlet: number, car: `set_soc ${this.random.integer(10, 60)};${script}` });
+      const card = this.habits.cardAt(outlet);
+      this.#cards.set(outlet, card);
+      driving.visit(outlet, this.random.integer(10, 60), chargeS, card === undefined);
       this.#after(chargeS + PATIENCE_S, () => {
-        this.director.perform({ outlet: number, car: "unplug" });
+        driving.pullPlug(outlet);
         this.#awaitCar(outlet);
       });
     });

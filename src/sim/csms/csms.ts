@@ -34,12 +34,12 @@ class CallFailure extends Error {
 
 /**
  * A small OCPP backend for one station, in memory. It outlives the station, so it can watch one restart. `call`
- * sends the station any call, `received` holds all of the station's, and `answer` changes what they are answered.
+ * sends the station any call, `received` holds the station's, and `answer` changes what they are answered.
  */
 export class SimulatedCsms {
   /** Fills `BackendPort`. Whatever URL the station dials, it arrives here. */
   readonly binding: PortBinding;
-  /** Every call of the station, in order. */
+  /** The station's latest 10,000 calls, in order. */
   readonly received: ReceivedCall[] = [];
   readonly #answerers = new Map<string, Answerer>();
   readonly #ledger: Ledger;
@@ -67,6 +67,11 @@ export class SimulatedCsms {
   /** In the order of their starts. */
   get bills(): readonly Bill[] {
     return this.#ledger.bills;
+  }
+
+  /** Takes a connector's bills out of the books. */
+  archive(connectorId: number): void {
+    this.#ledger.archive(connectorId);
   }
 
   /** All that has come in and that no backend should ever see. */

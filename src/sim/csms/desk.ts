@@ -3,6 +3,7 @@ import type { TimeSource } from "../../runtime/clock.ts";
 import type { Ledger } from "./ledger.ts";
 
 const HEARTBEAT_INTERVAL_S = 300;
+export const KEPT_CALLS = 10_000;
 
 const Call = z.tuple([z.literal(2), z.string().max(36), z.string(), z.looseObject({})]);
 
@@ -69,7 +70,8 @@ export abstract class Desk {
   }
 
   protected note(action: string, payload: Record<string, unknown>): void {
-    this.office.received.push({ atMs: this.time.now(), action, payload });
+    const { received } = this.office;
+    if (received.push({ atMs: this.time.now(), action, payload }) > KEPT_CALLS) received.shift();
   }
 
   /** The result of a BootNotification. */

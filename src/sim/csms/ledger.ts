@@ -39,13 +39,18 @@ export type BillStop =
 
 export const IMPORT_REGISTER = "Energy.Active.Import.Register";
 export const EXPORT_REGISTER = "Energy.Active.Export.Register";
+/** Of one bill, the latest. A car may stay for months. */
+const KEPT_SAMPLES = 10_000;
 
 /** A message that comes again unchanged is taken once, as real backends do: its answer may have been lost. */
 export class Ledger {
-  readonly bills: Bill[] = [];
+  bills: Bill[] = [];
   readonly breaches: string[] = [];
   readonly #registersWh = new Map<number, number>();
   readonly #byId = new Map<TransactionId, Bill>();
+  /** By connector. Its messages may yet come again, so it is known even once it has been archived. */
+  readonly #latest = new Map<number, Bill>();
+  #started = 0;
   readonly #lastEvents = new Map<TransactionId, { sequence: number; content: string }>();
 
   /** The meters of `resetConnectors` start at zero for each car. */
@@ -53,17 +58,29 @@ export class Ledger {
 
   /** Returns the transaction's id. */
   start(start: BillStart, chosenId?: string): TransactionId {
-    const last = this.bills.findLast(({ connectorId }) => connectorId === start.connectorId);
+    const last = this.#latest.get(start.connectorId);
     if (chosenId === undefined && last !== undefined && matches(last, start)) return last.transactionId;
     if (last !== undefined && last.stopTime === undefined) {
       this.breaches.push(`a start at connector ${start.connectorId}, where transaction ${last.transactionId} is open`);
     }
     if (this.resetConnectors.includes(start.connectorId)) this.#registersWh.delete(start.connectorId);
     this.#readRegister(start.connectorId, start.meterStartWh);
-    const bill = { transactionId: chosenId ?? this.bills.length + 1, ...start, samples: [] };
+    const bill = { transactionId: chosenId ?? this.#started + 1, ...start, samples: [] };
+    this.#started++;
     this.bills.push(bill);
+    this.#latest.set(bill.connectorId, bill);
     this.#byId.set(bill.transactionId, bill);
     return bill.transactionId;
+  }
+
+  /** Takes a connector's bills out of the books. */
+  archive(connectorId: number): void {
+    this.bills = this.bills.filter((bill) => bill.connectorId !== connectorId);
+    for (const [id, bill] of this.#byId) {
+      if (bill.connectorId !== connectorId || bill === this.#latest.get(connectorId)) continue;
+      this.#byId.delete(id);
+      this.#lastEvents.delete(id);
+    }
   }
 
   /** Whether an event with this sequence number is yet to be booked. They count from 0, without a gap. */
@@ -95,7 +112,7 @@ export class Ledger {
     }
     if (JSON.stringify(bill.samples.slice(-samples.length)) === JSON.stringify(samples)) return;
     for (const sample of samples) {
-      bill.samples.push(sample);
+      if (bill.samples.push(sample) > KEPT_SAMPLES) bill.samples.shift();
       if (sample.measurand !== IMPORT_REGISTER || sample.phase !== undefined) continue;
       this.#readRegister(bill.connectorId, sample.value * (sample.unit === "kWh" ? 1000 : 1));
     }

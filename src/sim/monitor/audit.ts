@@ -7,14 +7,18 @@ import type { Transaction } from "./account.ts";
 /** Registers go to the backend in whole watt-hours. */
 const BILL_TOLERANCE_WH = 1.01;
 
-/** All that does not add up. `bills` are given if the outlet has a backend whose books can be seen. */
+/**
+ * All that does not add up since the bay's totals stood at `sinceWh`. `bills` are given if the outlet has a backend whose
+ * books can be seen.
+ */
 export function* auditOutlet(
   { bay, manager }: SimulatedOutlet,
   transactions: readonly Transaction[],
   bills: readonly Bill[] | undefined,
+  sinceWh: { readonly carReceived: number; readonly gridExport: number } = { carReceived: 0, gridExport: 0 },
 ): Generator<string> {
-  const givenWh = bay.totalsWh.carReceived - sum(transactions, ({ receivedWh }) => receivedWh);
-  const takenWh = bay.totalsWh.gridExport - sum(transactions, ({ fedWh }) => fedWh);
+  const givenWh = bay.totalsWh.carReceived - sinceWh.carReceived - sum(transactions, ({ receivedWh }) => receivedWh);
+  const takenWh = bay.totalsWh.gridExport - sinceWh.gridExport - sum(transactions, ({ fedWh }) => fedWh);
   if (givenWh > BILL_TOLERANCE_WH) yield `${givenWh.toFixed(0)} Wh were given outside any finished transaction`;
   if (takenWh > BILL_TOLERANCE_WH) yield `${takenWh.toFixed(0)} Wh were taken outside any finished transaction`;
   const isMetered = neighbours(manager, "powermeter_car_side", "powermeter_grid_side").length > 0;

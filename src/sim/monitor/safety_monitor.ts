@@ -30,6 +30,7 @@ export interface Breach {
 export class SafetyMonitor implements Observer {
   readonly breaches: Breach[] = [];
   readonly #posts: { readonly witness: Witness; readonly look: () => void }[];
+  readonly #auditedWh = new Map<SimulatedOutlet, Bay["totalsWh"]>();
 
   constructor(site: Site, private readonly time: TimeSource) {
     this.#posts = site.outlets.map((outlet) => this.#post(outlet));
@@ -54,13 +55,12 @@ export class SafetyMonitor implements Observer {
     }
   }
 
-  /** Invariant 5, once the station has stopped. `backend` is given if its books can be seen. */
-  audit(backend?: { readonly bills: readonly Bill[]; readonly outlets: readonly string[] }): void {
-    for (const { witness: { outlet, account } } of this.#posts) {
-      const bills = backend?.outlets.includes(outlet.manager.id) ? backend.bills : undefined;
-      const theirs = bills?.filter(({ connectorId }) => connectorId === outlet.number);
-      for (const what of auditOutlet(outlet, account.transactions, theirs)) this.#report(5, outlet.manager.id, what);
-    }
+  /** Invariant 5, for the outlet's transactions since its last audit, which are then forgotten. */
+  audit(outlet: SimulatedOutlet, bills: readonly Bill[] | undefined): void {
+    const { account } = this.#posts.find(({ witness }) => witness.outlet === outlet)!.witness;
+    const findings = auditOutlet(outlet, account.transactions.splice(0), bills, this.#auditedWh.get(outlet));
+    for (const what of findings) this.#report(5, outlet.manager.id, what);
+    this.#auditedWh.set(outlet, { ...outlet.bay.totalsWh });
   }
 
   /** What a station's modules had raised and granted ends with them. */

@@ -1,0 +1,63 @@
+/** Has each outlet's books audited: at the end, and in a long run now and then, so that they need not be kept. */
+
+import type { Bill, SimulatedCsms } from "../../sim/csms/csms.ts";
+import type { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
+import type { SimulatedOutlet } from "../../sim/site.ts";
+import type { Charge, ChargeBook } from "./charge_book.ts";
+
+export const CHARGES_PER_AUDIT = 100;
+
+interface Books {
+  readonly book: ChargeBook;
+  readonly monitor: SafetyMonitor;
+  readonly csms: SimulatedCsms | undefined;
+}
+
+export class Auditor {
+  /** `billed` has the ids of the outlets that have a backend. */
+  constructor(
+    private readonly outlets: readonly SimulatedOutlet[],
+    private readonly billed: readonly string[],
+    private readonly books: Books,
+  ) {
+    for (const outlet of outlets) {
+      let wasPlugged = false;
+      // As a car arrives, the one before has had the longest time to be billed.
+      outlet.bay.watchForGood(() => {
+        if (outlet.bay.plugged && !wasPlugged) this.#archiveIfDue(outlet);
+        wasPlugged = outlet.bay.plugged;
+      });
+    }
+  }
+
+  /** The charges whose end a backend has yet to confirm. */
+  get unconfirmed(): Charge[] {
+    return this.books.book.charges.filter(({ outlet, confirmed }) => !confirmed && this.#isBilled(outlet));
+  }
+
+  /** Once the station has stopped. */
+  close(): void {
+    for (const outlet of this.outlets) this.books.monitor.audit(outlet, this.#billsOf(outlet));
+  }
+
+  #archiveIfDue(outlet: SimulatedOutlet): void {
+    const { book, monitor, csms } = this.books;
+    const charges = book.charges.filter((charge) => charge.outlet === outlet);
+    if (charges.length < CHARGES_PER_AUDIT) return;
+    const [last, bills, unconfirmed] = [charges.at(-1)!, this.#billsOf(outlet), this.unconfirmed];
+    // Bills go out in order, so with the last one all have arrived that ever will.
+    if (last.end === undefined || unconfirmed.includes(last) || bills?.some(({ stopTime }) => !stopTime)) return;
+    monitor.audit(outlet, bills);
+    csms?.archive(outlet.number);
+    book.archive(outlet, unconfirmed.filter(({ isCutOff }) => !isCutOff));
+  }
+
+  #billsOf(outlet: SimulatedOutlet): Bill[] | undefined {
+    if (!this.#isBilled(outlet)) return undefined;
+    return this.books.csms?.bills.filter(({ connectorId }) => connectorId === outlet.number);
+  }
+
+  #isBilled({ manager }: SimulatedOutlet): boolean {
+    return this.billed.includes(manager.id);
+  }
+}
