@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { parseInPieces } from "../../src/ocpp/core/rpc/long_frame.ts";
-import { parseTime } from "../../src/ocpp/core/rpc/schema_book.ts";
+import { parseTime } from "../../src/ocpp/core/timestamps.ts";
 import { Clock } from "../../src/runtime/clock.ts";
 import { virtualTime } from "../../src/platform/time.ts";
 import { Bench, eachVersion, SECOND } from "./bench.ts";

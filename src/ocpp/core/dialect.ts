@@ -20,6 +20,16 @@ export interface Exchange<Answer> {
   salvage?(result: unknown): Answer | undefined;
 }
 
+/** A call whose answer is of no interest. */
+export interface Notice {
+  readonly action: string;
+  readonly payload: object;
+}
+
+export function exchangeOf({ action, payload }: Notice): Exchange<true> {
+  return { action, payload, read: () => true };
+}
+
 export interface BootAnswer {
   readonly status: RegistrationStatus;
   readonly intervalMs: number;

@@ -5,11 +5,10 @@ import type { Connection } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import type { FeatureHost } from "./feature.ts";
 import { within } from "./services.ts";
+import { timestampOf } from "./timestamps.ts";
 
 /** An answer waits this long for the disk, which is then left to catch up. */
 const DISK_WAIT_MS = 5000;
-/** Backends write this day for "never", and no timestamp goes beyond it. */
-const LAST_TIME = Date.UTC(9999, 11, 31);
 
 export const MESSAGE_TABLE = "CREATE TABLE display_messages (id INTEGER PRIMARY KEY, message TEXT NOT NULL) STRICT";
 
@@ -127,7 +126,7 @@ export class DisplayMessages {
   async #show({ id, priority, state, message, fromMs, toMs, transactionId }: Posting): Promise<PostingStatus> {
     const { clock, time, transactions, log } = this.host;
     const local = (ms: number | undefined): string | undefined =>
-      ms === undefined ? undefined : new Date(Math.min(ms + clock.wallTime() - time.now(), LAST_TIME)).toISOString();
+      ms === undefined ? undefined : timestampOf(ms + clock.wallTime() - time.now());
     const identifier_id = transactionId === undefined ? undefined : transactions.named(transactionId)?.sessionId;
     const copy = {
       id,

@@ -60,10 +60,9 @@ export class PatientDatabase {
   #note(trouble: string | undefined): void {
     if (trouble === this.#trouble) return;
     this.#trouble = trouble;
-    if (trouble === undefined) this.services.log.info(`The ${this.name} database works again.`);
-    else {this.services.log.error(
-        `The ${this.name} database cannot use its disk: ${trouble}. Its writes wait in memory.`,
-      );}
+    const { name, services: { log } } = this;
+    if (trouble === undefined) log.info(`The ${name} database works again.`);
+    else log.error(`The ${name} database cannot use its disk: ${trouble}. Its writes wait in memory.`);
     this.onTrouble?.(trouble);
   }
 }

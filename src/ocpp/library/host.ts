@@ -10,11 +10,10 @@ import { type ContextOf, defineManifest, defineModule, type Lifecycle } from "..
 import { type Environment, Station } from "../../runtime/station.ts";
 import { suggest } from "../../runtime/suggest.ts";
 import { ChargePoint, databaseName, keysOf, type Parts } from "../core/charge_point.ts";
-import type { Key } from "../core/config/key.ts";
+import { keysIn } from "../core/config/configuration.ts";
 import type { Core } from "../core/feature.ts";
 import { locateBackend } from "../core/link/address.ts";
-import { CHOICE_MIGRATIONS, Negotiator } from "../core/link/negotiator.ts";
-import { PatientDatabase } from "../core/patient_database.ts";
+import { Negotiator, openChoices } from "../core/link/negotiator.ts";
 import { BackendLink } from "./backend_link.ts";
 import { type Charger, equipmentOf, type RemoteStarts } from "./charger.ts";
 import { StandingOrders } from "./standing_orders.ts";
@@ -99,9 +98,7 @@ function assemble(context: ContextOf<typeof manifest>, plan: Plan): { negotiator
   const { tongues, stationId, ids, remoteStarts } = plan;
   const versions = new Map<string, { core: Core; orders: StandingOrders }>();
   let active: Core | undefined;
-  const choices = tongues.length > 1
-    ? storage.open(`choice-${encodeURIComponent(stationId)}.db`, CHOICE_MIGRATIONS)
-    : undefined;
+  const choices = tongues.length > 1 ? openChoices(storage.open.bind(storage), stationId, context) : undefined;
   const negotiator = new Negotiator(
     tongues.map(({ dialect }) => dialect.subprotocol),
     context,
@@ -111,7 +108,7 @@ function assemble(context: ContextOf<typeof manifest>, plan: Plan): { negotiator
       if (from !== undefined) orders.takeOver(from, core);
       return core;
     },
-    choices && new PatientDatabase("choice", choices, context),
+    choices,
   );
   const points = tongues.map(({ dialect, features }, index) => {
     const own = new StandingOrders(plan.charger, () => active === undefined ? index === 0 : active === point.core);
@@ -150,10 +147,7 @@ async function partsFrom({ url, version = "1.6", keys: values = {} }: LinkOption
     const { error } = key.schema.safeParse(value);
     if (error !== undefined) throw new InputError(`The key "${name}" is wrong: ${error.issues[0].message}.`);
   }
-  const located = locateBackend(
-    { get: <Value>({ name, schema }: Key<Value>) => schema.parse(values[name]) },
-    String(url),
-  );
+  const located = locateBackend(keysIn(values), String(url));
   if ("cause" in located) throw new InputError(`${located.cause.replace("CentralSystemURI", "url")}. ${located.fix}`);
   return { tongues, values, url, stationId: located.stationId };
 }

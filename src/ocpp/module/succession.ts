@@ -2,8 +2,7 @@ import type { Database } from "../../contracts/ports/storage.ts";
 import type { Lifecycle } from "../../runtime/module.ts";
 import { ChargePoint, databaseName, type Parts } from "../core/charge_point.ts";
 import type { Core } from "../core/feature.ts";
-import { CHOICE_MIGRATIONS, Negotiator } from "../core/link/negotiator.ts";
-import { PatientDatabase } from "../core/patient_database.ts";
+import { Negotiator, openChoices } from "../core/link/negotiator.ts";
 import type { GenericWays } from "./commands.ts";
 import type { SharedContext } from "./manifest.ts";
 import { OutletBank } from "./outlet_bank.ts";
@@ -43,15 +42,13 @@ class Succession {
   constructor(private readonly context: SharedContext, private readonly speakers: readonly Speaker[]) {
     const [{ stationId, provideMore }] = speakers;
     const subprotocols = speakers.map(({ dialect }) => dialect.subprotocol);
-    const choices = speakers.length > 1
-      ? this.#open(`choice-${encodeURIComponent(stationId)}.db`, CHOICE_MIGRATIONS)
-      : undefined;
+    const choices = speakers.length > 1 ? openChoices(this.#open.bind(this), stationId, context) : undefined;
     this.#bank = new OutletBank(context);
     this.#negotiator = new Negotiator(
       subprotocols,
       context,
       (subprotocol, from) => this.#activate(subprotocol, from),
-      choices && new PatientDatabase("choice", choices, context),
+      choices,
     );
     // A transaction may begin before any backend has chosen, and one of 2.0.1 can be billed in 2.1 too.
     this.#reign = this.#make(subprotocols.includes("ocpp2.0.1") ? "ocpp2.0.1" : subprotocols[0]);

@@ -3,9 +3,10 @@
 import * as schemas from "typed-ocpp/dist/ocpp16/schemas.js";
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
+import { heartbeat, readBootAnswer } from "../core/common_messages.ts";
 import type { Identity } from "../core/config/settings.ts";
 import type { BootAnswer, Dialect, Exchange } from "../core/dialect.ts";
-import { parseTime, SchemaBook } from "../core/rpc/schema_book.ts";
+import { SchemaBook } from "../core/rpc/schema_book.ts";
 import { billing } from "./billing.ts";
 import { idTagOf, MAX_ID_TAG_CHARACTERS, verdictOf } from "./id_tags.ts";
 import { status } from "./status.ts";
@@ -23,11 +24,7 @@ export const OCPP_16: Dialect = {
     property: "PropertyConstraintViolation",
   },
   boot,
-  heartbeat: () => ({
-    action: "Heartbeat",
-    payload: {},
-    read: ({ currentTime }: V16.HeartbeatResponse) => parseTime(currentTime),
-  }),
+  heartbeat,
   status,
   authorize,
   billing,
@@ -52,9 +49,7 @@ function boot(identity: Identity): Exchange<BootAnswer> {
       meterType: identity.meterType,
       meterSerialNumber: identity.meterSerialNumber,
     } satisfies V16.BootNotificationRequest,
-    read: ({ status, interval, currentTime }: V16.BootNotificationResponse) => (
-      { status, intervalMs: interval * 1000, backendTime: parseTime(currentTime) }
-    ),
+    read: readBootAnswer,
   };
 }
 

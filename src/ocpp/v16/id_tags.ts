@@ -1,6 +1,6 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { IdToken, ValidationResult } from "../../contracts/authorization.ts";
-import { parseTime } from "../core/rpc/schema_book.ts";
+import { inUtc } from "../core/timestamps.ts";
 
 export const MAX_ID_TAG_CHARACTERS = 20;
 
@@ -13,7 +13,7 @@ export function verdictOf({ status, expiryDate, parentIdTag }: V16.AuthorizeResp
   return {
     authorization_status: status,
     tariff_messages: [],
-    ...(expiryDate && { expiry_time: new Date(parseTime(expiryDate)).toISOString() }),
+    ...(expiryDate && { expiry_time: inUtc(expiryDate) }),
     ...(parentIdTag && { parent_id_token: { value: parentIdTag, type: "Central" } }),
   };
 }

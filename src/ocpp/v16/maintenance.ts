@@ -2,12 +2,13 @@
 
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import { type FirmwareUpdateStatus, type LogStatus, NO_REQUEST_ID } from "../../contracts/system.ts";
+import type { Notice } from "../core/dialect.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { FIRMWARE_KEYS, FIRMWARE_MIGRATIONS, FirmwareUpdates } from "../core/maintenance/firmware.ts";
 import { Progress, TRANSFER_KEYS } from "../core/maintenance/progress.ts";
-import { idOf, serveGetLog, timestampOf, transferOf, updateOf, uploadLogs } from "../core/maintenance/requests.ts";
+import { idOf, serveGetLog, transferOf, updateOf, uploadLogs } from "../core/maintenance/requests.ts";
 import { CallError } from "../core/rpc/calls.ts";
-import type { Notice } from "../core/rpc/outbox.ts";
+import { inUtc } from "../core/timestamps.ts";
 
 type Status = FirmwareUpdateStatus["firmware_update_status"];
 type PlainStatus = V16.FirmwareStatusNotificationRequest["status"];
@@ -47,7 +48,7 @@ export const FIRMWARE: Feature = {
       const response = await updates.request({
         ...transferOf(request.location, request),
         request_id: NO_REQUEST_ID,
-        retrieve_timestamp: timestampOf(request.retrieveDate),
+        retrieve_timestamp: inUtc(request.retrieveDate),
       });
       // The answer has no place for a refusal.
       if (!response.startsWith("Accepted")) progress.post(plainFirmwareNotice("DownloadFailed"));
@@ -79,8 +80,8 @@ export const LOGS: Feature = {
     equipment.system!.on("log_status", (step) => progress.tell(step, step.log_status !== "Uploading"));
     calls.on("GetDiagnostics", async (request: V16.GetDiagnosticsRequest): Promise<V16.GetDiagnosticsResponse> => {
       const window = {
-        oldest_timestamp: timestampOf(request.startTime),
-        latest_timestamp: timestampOf(request.stopTime),
+        oldest_timestamp: inUtc(request.startTime),
+        latest_timestamp: inUtc(request.stopTime),
       };
       return { fileName: (await uploadLogs(host, { ...transferOf(request.location, request), ...window })).file_name };
     });

@@ -4,7 +4,7 @@ import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import { Metering, METERING_KEYS } from "../core/billing/metering.ts";
 import type { DatedReading } from "../core/billing/samples.ts";
 import { KEYS } from "../core/config/keys.ts";
-import type { Exchange } from "../core/dialect.ts";
+import { type Exchange, exchangeOf } from "../core/dialect.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { RESET_KEYS, Resetter } from "../core/maintenance/reset.ts";
 import type { AvailabilityStatus } from "../core/outlets/availability.ts";
@@ -54,7 +54,7 @@ export const RESET: Feature = {
 /** A reading outside any transaction. */
 export function idleReading(connectorId: number, reading: DatedReading): Exchange<true> {
   const payload: V16.MeterValuesRequest = { connectorId, meterValue: [meterValue(reading)] };
-  return { action: "MeterValues", payload, read: () => true };
+  return exchangeOf({ action: "MeterValues", payload });
 }
 
 export const METERING: Feature = {

@@ -8,8 +8,8 @@ import type { Log } from "../../runtime/log.ts";
 import type { Exchange } from "../core/dialect.ts";
 import type { ContractRequest } from "../core/plug_and_charge/cars.ts";
 import type { Evidence } from "../core/plug_and_charge/contracts.ts";
-import { parseTime } from "../core/rpc/schema_book.ts";
 import { hashDataOnWire } from "../core/security/hash_data.ts";
+import { parseTime, timestampOf } from "../core/timestamps.ts";
 import { unwrap, wrap } from "./vendor_messages.ts";
 
 export const PNC_VENDOR = "org.openchargealliance.iso15118pnc";
@@ -78,7 +78,7 @@ function verdictOf({ idTokenInfo, certificateStatus }: z.output<typeof Authorize
     authorization_status: status,
     tariff_messages: [],
     ...(certificateStatus && { certificate_status: certificateStatus }),
-    ...(expiry && { expiry_time: new Date(expiry).toISOString() }),
+    ...(expiry && { expiry_time: timestampOf(expiry) }),
     ...(group && { parent_id_token: { value: group.idToken, type: "Central" } }),
   };
 }

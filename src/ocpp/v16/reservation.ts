@@ -1,7 +1,7 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { Feature, FeatureHost } from "../core/feature.ts";
 import { RESERVATION_KEYS, reserve } from "../core/outlets/reservations.ts";
-import { parseTime } from "../core/rpc/schema_book.ts";
+import { inUtc } from "../core/timestamps.ts";
 
 export const RESERVATION: Feature = {
   name: "reservation",
@@ -16,7 +16,7 @@ export const RESERVATION: Feature = {
         evse_id: request.connectorId,
         id_token: request.idTag,
         parent_id_token: request.parentIdTag,
-        expiry_time: new Date(parseTime(request.expiryDate)).toISOString(),
+        expiry_time: inUtc(request.expiryDate),
       }),
     }));
     host.calls.on("CancelReservation", async ({ reservationId }: V16.CancelReservationRequest) => (

@@ -5,13 +5,13 @@ import { z } from "zod";
 import { defineKeys, writable } from "../core/config/key.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import type { RemoteStart } from "../core/outlets/remote_control.ts";
-import { parseTime } from "../core/rpc/schema_book.ts";
 import { keepPublishing } from "../core/smart_charging/bulletin.ts";
 import { policyFrom, PROFILE_KEYS, PURPOSES } from "../core/smart_charging/keys.ts";
 import { type Profile, STATION } from "../core/smart_charging/profile.ts";
 import { PROFILE_TABLE } from "../core/smart_charging/profile_store.ts";
 import type { Refusal } from "../core/smart_charging/rules.ts";
 import { SmartCharging } from "../core/smart_charging/smart_charging.ts";
+import { parseTime } from "../core/timestamps.ts";
 
 type WireProfile = V16.SetChargingProfileRequest["csChargingProfiles"];
 
@@ -105,8 +105,8 @@ class Desk {
       stackLevel: wire.stackLevel,
       kind,
       recurrence: wire.recurrencyKind,
-      validFromMs: timeOf(wire.validFrom),
-      validToMs: timeOf(wire.validTo),
+      validFromMs: parseTime(wire.validFrom),
+      validToMs: parseTime(wire.validTo),
       transactionId: wire.transactionId?.toString(),
       source: "CSO",
       schedules: [{ unit: chargingRateUnit, startMs, durationS: duration, minRate: minChargingRate, periods }],
@@ -116,14 +116,10 @@ class Desk {
   /** Unless the key says otherwise, an absolute schedule without a start counts from the start of charging. */
   #anchor(wire: WireProfile): { kind: Profile["kind"]; startMs?: number } {
     const { chargingProfileKind: kind, chargingProfilePurpose: purpose, chargingSchedule: { startSchedule } } = wire;
-    if (startSchedule !== undefined || kind === "Relative") return { kind, startMs: timeOf(startSchedule) };
+    if (startSchedule !== undefined || kind === "Relative") return { kind, startMs: parseTime(startSchedule) };
     const allowed = this.host.config.get(KEYS.AllowChargingProfileWithoutStartSchedule);
     if (!(allowed ?? kind === "Absolute")) return { kind };
     const fromNow = allowed || purpose === "ChargePointMaxProfile";
     return fromNow ? { kind, startMs: this.charging.nowMs } : { kind: "Relative" };
   }
-}
-
-function timeOf(text: string | undefined): number | undefined {
-  return text === undefined ? undefined : parseTime(text);
 }

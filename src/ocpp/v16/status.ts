@@ -1,5 +1,5 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
-import type { Exchange } from "../core/dialect.ts";
+import { type Exchange, exchangeOf } from "../core/dialect.ts";
 import type { Activity, OutletStatus, Problem } from "../core/outlets/outlet_status.ts";
 
 type Request = V16.StatusNotificationRequest;
@@ -35,7 +35,7 @@ const MREC_VENDOR_ID = "https://chargex.inl.gov";
 export function status(connectorId: number, outlet: OutletStatus, timestamp: string): Exchange<true> {
   const error = outlet.problem === undefined ? { errorCode: "NoError" } as const : errorOf(outlet.problem);
   const payload: Request = { connectorId, status: statusOf(outlet), ...error, timestamp };
-  return { action: "StatusNotification", payload, read: () => true };
+  return exchangeOf({ action: "StatusNotification", payload });
 }
 
 /** The backend has judged a token otherwise than the local list does. */

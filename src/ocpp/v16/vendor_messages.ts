@@ -4,6 +4,7 @@ import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { z } from "zod";
 import type { DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { Log } from "../../runtime/log.ts";
+import type { Notice } from "../core/dialect.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
 import type { VendorHandler } from "../core/rpc/data_transfers.ts";
 import type { Eventually } from "../core/services.ts";
@@ -21,7 +22,7 @@ export function unwrap<Content extends object>(schema: z.ZodType<Content>, data:
   }
 }
 
-export function wrap(vendorId: string, messageId: string, content: object): { action: string; payload: object } {
+export function wrap(vendorId: string, messageId: string, content: object): Notice {
   const payload: V16.DataTransferRequest = { vendorId, messageId, data: JSON.stringify(content) };
   return { action: "DataTransfer", payload };
 }

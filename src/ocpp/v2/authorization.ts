@@ -10,6 +10,7 @@ import { CONTROLLER_KEYS } from "../core/config/controller_keys.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
 import { tokenOf, verdictOf } from "./id_tokens.ts";
+import { sendPages } from "./pages.ts";
 
 /** The most that one NotifyCustomerInformation holds. */
 const PAGE = /[^]{1,512}/gu;
@@ -94,11 +95,13 @@ export const CUSTOMER_INFORMATION: Feature = {
   },
 };
 
-async function notifyInPages({ conversation, time }: Core, requestId: number, text: string): Promise<void> {
-  const [pages, generatedAt] = [text.match(PAGE) ?? [], time.timestamp()];
-  for (const [seqNo, data] of pages.entries()) {
-    const tbc = seqNo < pages.length - 1;
-    const payload: V2.NotifyCustomerInformationRequest = { requestId, generatedAt, seqNo, tbc, data };
-    await conversation.callOnRequest({ action: "NotifyCustomerInformation", payload, read: () => true });
-  }
+function notifyInPages({ conversation, time }: Core, requestId: number, text: string): Promise<void> {
+  const generatedAt = time.timestamp();
+  const pages = (text.match(PAGE) ?? []).map((data, seqNo): V2.NotifyCustomerInformationRequest => ({
+    requestId,
+    generatedAt,
+    seqNo,
+    data,
+  }));
+  return sendPages(conversation, "NotifyCustomerInformation", pages);
 }

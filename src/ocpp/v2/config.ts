@@ -1,8 +1,8 @@
 import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { keysOf } from "../core/charge_point.ts";
-import type { Configuration, FileValues } from "../core/config/configuration.ts";
-import { type Key, splitList } from "../core/config/key.ts";
+import { type FileValues, type Keys, keysIn } from "../core/config/configuration.ts";
+import { splitList } from "../core/config/key.ts";
 import { KEYS } from "../core/config/keys.ts";
 import { type AddressFault, locateBackend } from "../core/link/address.ts";
 import type { BackendUrl } from "../core/link/backend_url.ts";
@@ -87,11 +87,7 @@ function withOneAddress(values: FileValues): FileValues {
   return first ? { ...values, CentralSystemURI: first.ocppCsmsUrl, SecurityProfile: first.securityProfile } : values;
 }
 
-function keysIn(values: FileValues): Pick<Configuration, "get"> {
-  return { get: <Value>({ name, schema }: Key<Value>): Value => schema.parse(values[name]) };
-}
-
-function profilesInOrder(config: Pick<Configuration, "get">): NetworkProfile[] {
+function profilesInOrder(config: Keys): NetworkProfile[] {
   const profiles = config.get(NETWORK_KEYS.NetworkConnectionProfiles);
   return config.get(NETWORK_KEYS.NetworkConfigurationPriority)
     .flatMap((slot) => profiles.find(({ configurationSlot }) => configurationSlot === slot) ?? []);

@@ -5,9 +5,10 @@ import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";
 import type { DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
 import type { BootReason } from "../../contracts/system.ts";
+import { heartbeat, readBootAnswer } from "../core/common_messages.ts";
 import type { Identity } from "../core/config/settings.ts";
 import type { BootAnswer, Dialect, Exchange } from "../core/dialect.ts";
-import { parseTime, SchemaBook } from "../core/rpc/schema_book.ts";
+import { SchemaBook } from "../core/rpc/schema_book.ts";
 import { billing } from "./billing.ts";
 import { idTokenOf, verdictOf } from "./id_tokens.ts";
 import { status } from "./status.ts";
@@ -32,11 +33,7 @@ export const OCPP_201: Dialect = {
   vouchesFor: ({ id_token: { type }, authorization_type }) =>
     type === "NoAuthorization" || (type === "Central" && authorization_type === "OCPP"),
   boot,
-  heartbeat: () => ({
-    action: "Heartbeat",
-    payload: {},
-    read: ({ currentTime }: V2.HeartbeatResponse) => parseTime(currentTime),
-  }),
+  heartbeat,
   status,
   authorize,
   billing,
@@ -52,9 +49,7 @@ function boot(identity: Identity, reason: BootReason): Exchange<BootAnswer> {
       reason,
       chargingStation: { vendorName, model, serialNumber: boxSerialNumber ?? serialNumber, firmwareVersion, modem },
     } satisfies V2.BootNotificationRequest,
-    read: ({ status, interval, currentTime }: V2.BootNotificationResponse) => (
-      { status, intervalMs: interval * 1000, backendTime: parseTime(currentTime) }
-    ),
+    read: readBootAnswer,
   };
 }
 

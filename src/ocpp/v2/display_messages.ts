@@ -8,9 +8,8 @@ import { count } from "../core/config/keys.ts";
 import { DisplayMessages, MESSAGE_TABLE, type Posting } from "../core/display_messages.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
-import { parseTime } from "../core/rpc/schema_book.ts";
-import { pagesOf } from "./device_model/messages.ts";
-import { sendPages } from "./pages.ts";
+import { parseTime, timestampOf } from "../core/timestamps.ts";
+import { pagesOf, sendPages } from "./pages.ts";
 
 const MESSAGES_PER_PAGE = 10;
 
@@ -80,11 +79,10 @@ function isWanted(posting: Posting, { id, priority, state }: V2.GetDisplayMessag
 
 function read(wire: V2.MessageInfoType): Posting {
   const { id, priority, state, transactionId, display, message: { format, language, content } } = wire;
-  const [fromMs, toMs] = [wire.startDateTime, wire.endDateTime].map((time) => time ? parseTime(time) : undefined);
+  const [fromMs, toMs] = [parseTime(wire.startDateTime), parseTime(wire.endDateTime)];
   return { id, priority, state, transactionId, display, fromMs, toMs, message: { format, language, content } };
 }
 
 function write({ fromMs, toMs, ...posting }: Posting): V2.MessageInfoType {
-  const [startDateTime, endDateTime] = [fromMs, toMs].map((ms) => ms === undefined ? ms : new Date(ms).toISOString());
-  return { ...posting, startDateTime, endDateTime } as V2.MessageInfoType;
+  return { ...posting, startDateTime: timestampOf(fromMs), endDateTime: timestampOf(toMs) } as V2.MessageInfoType;
 }

@@ -1,6 +1,6 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { IdToken, type ValidationResult } from "../../contracts/authorization.ts";
-import { parseTime } from "../core/rpc/schema_book.ts";
+import { inUtc } from "../core/timestamps.ts";
 import { personalMessages } from "./charges.ts";
 
 const TYPES_201 = ["Central", "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress", "NoAuthorization"];
@@ -39,7 +39,7 @@ export function verdictOf(info: V2.IdTokenInfoType): ValidationResult {
   return {
     authorization_status: outlets?.length === 0 && status === "Accepted" ? "NotAtThisLocation" : status,
     tariff_messages: personalMessages(info),
-    ...(expiry && { expiry_time: new Date(parseTime(expiry)).toISOString() }),
+    ...(expiry && { expiry_time: inUtc(expiry) }),
     ...(groupIdToken && { parent_id_token: tokenOf(groupIdToken) }),
     ...(outlets && { evse_ids: outlets }),
   };

@@ -2,11 +2,11 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { type FirmwareUpdateStatus, type LogStatus, NO_REQUEST_ID } from "../../contracts/system.ts";
+import type { Notice } from "../core/dialect.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { FIRMWARE_KEYS, FIRMWARE_MIGRATIONS, FirmwareUpdates } from "../core/maintenance/firmware.ts";
 import { Progress, TRANSFER_KEYS } from "../core/maintenance/progress.ts";
 import { idOf, serveGetLog, updateOf } from "../core/maintenance/requests.ts";
-import type { Notice } from "../core/rpc/outbox.ts";
 
 export const FIRMWARE: Feature = {
   name: "firmware",

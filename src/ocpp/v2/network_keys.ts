@@ -1,7 +1,7 @@
 /** The keys of the network connection profiles, and where they lead. */
 
 import { z } from "zod";
-import type { Configuration } from "../core/config/configuration.ts";
+import type { Keys } from "../core/config/configuration.ts";
 import { defineKeys, type Key, readOnly, splitList, writable } from "../core/config/key.ts";
 import { count, KEYS } from "../core/config/keys.ts";
 import { type AddressFault, locateBackend } from "../core/link/address.ts";
@@ -43,8 +43,6 @@ export const NETWORK_KEYS = {
   }),
   ...defineKeys("Network", { LastAcceptedNetworkProfile: readOnly(count.optional()) }),
 };
-
-type Keys = Pick<Configuration, "get">;
 
 /** Where the station would dial with `profile`, or why it could not. It is never less secure than `floor`. */
 export function locateProfile(

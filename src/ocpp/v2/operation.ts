@@ -5,13 +5,13 @@ import { ConnectorType } from "../../contracts/evse_manager.ts";
 import { Metering, METERING_KEYS } from "../core/billing/metering.ts";
 import type { DatedReading } from "../core/billing/samples.ts";
 import { CONTROLLER_KEYS } from "../core/config/controller_keys.ts";
-import type { Exchange } from "../core/dialect.ts";
+import { type Exchange, exchangeOf } from "../core/dialect.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import type { AvailabilityStatus } from "../core/outlets/availability.ts";
 import { RESERVATION_KEYS, reserve } from "../core/outlets/reservations.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
-import { parseTime } from "../core/rpc/schema_book.ts";
 import { forEach } from "../core/rpc/triggers.ts";
+import { inUtc } from "../core/timestamps.ts";
 import { meterValues } from "./meter_value.ts";
 import { CONNECTOR_ID } from "./status.ts";
 import { dataOf, textOf } from "./vendor_data.ts";
@@ -55,7 +55,7 @@ export const RESERVATION: Feature = {
         evse_id: request.evseId,
         id_token: request.idToken.idToken,
         parent_id_token: request.groupIdToken?.idToken,
-        expiry_time: new Date(parseTime(request.expiryDateTime)).toISOString(),
+        expiry_time: inUtc(request.expiryDateTime),
         connector_type: connector.data,
       });
       if (status === "Accepted") host.news.tell("reserved", request.id);
@@ -74,7 +74,7 @@ export const RESERVATION: Feature = {
 /** A reading outside any transaction. */
 export function idleReading(evseId: number, reading: DatedReading): Exchange<true> {
   const payload: V2.MeterValuesRequest = { evseId, meterValue: meterValues([reading]) };
-  return { action: "MeterValues", payload, read: () => true };
+  return exchangeOf({ action: "MeterValues", payload });
 }
 
 export const METERING: Feature = {

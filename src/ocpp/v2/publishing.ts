@@ -2,10 +2,10 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { PublishFirmwareStatus } from "../../contracts/system.ts";
+import type { Notice } from "../core/dialect.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { mayTransfer, Progress } from "../core/maintenance/progress.ts";
 import { transferOf } from "../core/maintenance/requests.ts";
-import type { Notice } from "../core/rpc/outbox.ts";
 
 export const PUBLISHING: Feature = {
   name: "publishing",

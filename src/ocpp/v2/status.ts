@@ -1,5 +1,5 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import type { Exchange } from "../core/dialect.ts";
+import { type Exchange, exchangeOf } from "../core/dialect.ts";
 import type { OutletStatus } from "../core/outlets/outlet_status.ts";
 
 /** The one connector of each EVSE. */
@@ -14,7 +14,7 @@ export function status(evseId: number, outlet: OutletStatus, timestamp: string):
     connectorStatus: connectorStatusOf(outlet),
     timestamp,
   };
-  return { action: "StatusNotification", payload, read: () => true };
+  return exchangeOf({ action: "StatusNotification", payload });
 }
 
 /** A card alone does not occupy a connector: a cable does. */

@@ -15,6 +15,13 @@ export type ChangeStatus = "Accepted" | "Rejected" | "RebootRequired" | "NotSupp
 /** The values of the config files, by the names of their keys. They have passed their schemas. */
 export type FileValues = Readonly<Record<string, unknown>>;
 
+/** Whatever gives the values of keys: the store, or config files before there is one. */
+export type Keys = Pick<Configuration, "get">;
+
+export function keysIn(values: FileValues): Keys {
+  return { get: ({ name, schema }) => schema.parse(values[name]) };
+}
+
 /** A name under which the backend reads and writes one part of a key's value. */
 export interface Facet {
   readonly key: Key;

@@ -1,6 +1,6 @@
 /** Where the backend is, and how the station proves itself there. It is worked out anew for each dial. */
 
-import type { Configuration } from "../config/configuration.ts";
+import type { Keys } from "../config/configuration.ts";
 import type { Key } from "../config/key.ts";
 import { KEYS } from "../config/keys.ts";
 import { type BackendUrl, parseBackendUrl } from "./backend_url.ts";
@@ -13,8 +13,6 @@ export interface AddressFault {
   readonly cause: string;
   readonly fix: string;
 }
-
-type Keys = Pick<Configuration, "get">;
 
 /** `url` replaces the keys' URL and station id. `hasStore` is whether the station has a certificate store. */
 export function locateBackend(

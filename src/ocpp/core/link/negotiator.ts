@@ -1,10 +1,11 @@
 import type { Backend } from "../../../contracts/ports/backend.ts";
+import type { Database } from "../../../contracts/ports/storage.ts";
 import { KEYS } from "../config/keys.ts";
 import type { Core } from "../feature.ts";
-import type { PatientDatabase } from "../patient_database.ts";
+import { PatientDatabase } from "../patient_database.ts";
 import type { Eventually, Services } from "../services.ts";
 
-export const CHOICE_MIGRATIONS = ["CREATE TABLE choice (only INTEGER PRIMARY KEY, subprotocol TEXT NOT NULL);"];
+const CHOICE_MIGRATIONS = ["CREATE TABLE choice (only INTEGER PRIMARY KEY, subprotocol TEXT NOT NULL);"];
 
 /** A backend that chooses otherwise each time must not be dialled in a tight loop. */
 const SWITCH_WAIT_MS = 1000;
@@ -95,4 +96,13 @@ export class Negotiator {
     }
     this.core.conversation.start(SWITCH_WAIT_MS);
   }
+}
+
+/** Where the backend's last choice is kept. */
+export function openChoices(
+  open: (file: string, migrations: readonly string[]) => Database,
+  stationId: string,
+  services: Services,
+): PatientDatabase {
+  return new PatientDatabase("choice", open(`choice-${encodeURIComponent(stationId)}.db`, CHOICE_MIGRATIONS), services);
 }

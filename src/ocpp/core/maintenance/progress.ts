@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { protocolOf, TRANSFER_PROTOCOLS } from "../../../contracts/ports/transfer.ts";
 import { defineKeys, readOnly, splitList } from "../config/key.ts";
+import { exchangeOf, type Notice } from "../dialect.ts";
 import type { Core } from "../feature.ts";
-import type { Notice } from "../rpc/outbox.ts";
 
 const protocols = z.string().default(TRANSFER_PROTOCOLS.join()).transform((list) => splitList(list.toUpperCase()))
   .pipe(z.array(z.enum(TRANSFER_PROTOCOLS)));
@@ -50,6 +50,6 @@ export class Progress<Step> {
 
   /** As a `Trigger`, which sends what `notice` makes of the current step. */
   trigger(notice: (step: Step | undefined) => Notice): () => () => Promise<unknown> {
-    return () => () => this.core.conversation.callOnRequest({ ...notice(this.#current), read: (): true => true });
+    return () => () => this.core.conversation.callOnRequest(exchangeOf(notice(this.#current)));
   }
 }

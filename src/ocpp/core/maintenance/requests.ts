@@ -8,7 +8,7 @@ import {
   type UploadLogsResponse,
 } from "../../../contracts/system.ts";
 import type { Core } from "../feature.ts";
-import { parseTime } from "../rpc/schema_book.ts";
+import { inUtc } from "../timestamps.ts";
 import { mayTransfer } from "./progress.ts";
 
 export function transferOf(
@@ -18,16 +18,12 @@ export function transferOf(
   return { location, retries: retries && Math.max(0, retries), retry_interval_s: retryInterval };
 }
 
-export function timestampOf(dateTime: string | undefined): string | undefined {
-  return dateTime && new Date(parseTime(dateTime)).toISOString();
-}
-
 export function updateOf({ firmware, ...request }: V2.UpdateFirmwareRequest): FirmwareUpdateRequest {
   return {
     ...transferOf(firmware.location, request),
     request_id: request.requestId,
-    retrieve_timestamp: timestampOf(firmware.retrieveDateTime),
-    install_timestamp: timestampOf(firmware.installDateTime),
+    retrieve_timestamp: inUtc(firmware.retrieveDateTime),
+    install_timestamp: inUtc(firmware.installDateTime),
     signing_certificate: firmware.signingCertificate,
     signature: firmware.signature,
   };
@@ -48,8 +44,8 @@ export function serveGetLog(core: Core, canceled?: (requestId: number) => void):
     if (String(request.logType) === "DataCollectorLog") return { status: "Rejected" };
     const { upload_logs_status: status, file_name: filename } = await uploadLogs(core, {
       ...transferOf(request.log.remoteLocation, request),
-      oldest_timestamp: timestampOf(request.log.oldestTimestamp),
-      latest_timestamp: timestampOf(request.log.latestTimestamp),
+      oldest_timestamp: inUtc(request.log.oldestTimestamp),
+      latest_timestamp: inUtc(request.log.latestTimestamp),
       type: request.logType,
       request_id: request.requestId,
     });

@@ -3,6 +3,7 @@ import type { ReservationRequest, ReservationResult } from "../../../contracts/r
 import { defineKeys, readOnly } from "../config/key.ts";
 import type { ReservationDesk } from "../equipment.ts";
 import type { Core } from "../feature.ts";
+import { timestampOf } from "../timestamps.ts";
 
 export const RESERVATION_KEYS = defineKeys("Reservation", {
   ReserveConnectorZeroSupported: readOnly(z.boolean().default(true)),
@@ -22,5 +23,5 @@ export async function reserve(
   if (!availability.isOperative(outlet)) return "Unavailable";
   // The desk goes by the station's clock, which may be far from the backend's.
   const expiry = Date.parse(request.expiry_time) - time.now() + clock.wallTime();
-  return await desk.reserve({ ...request, expiry_time: new Date(expiry).toISOString() });
+  return await desk.reserve({ ...request, expiry_time: timestampOf(expiry) });
 }

@@ -1,7 +1,7 @@
 /** What California pricing tells beside a running cost. Its whitepaper has the same words for every version. */
 
 import { z } from "zod";
-import { parseTime } from "../rpc/schema_book.ts";
+import { parseTime } from "../timestamps.ts";
 import type { Statement } from "./account.ts";
 import type { Thresholds } from "./meter_triggers.ts";
 import { ChargingPrice, IdlePrice } from "./tariff.ts";

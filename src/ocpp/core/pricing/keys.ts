@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { defineKeys, readOnly, splitList, writable } from "../config/key.ts";
-import { parseTime } from "../rpc/schema_book.ts";
+import { parseTime } from "../timestamps.ts";
 import { ChargingPrice, IdlePrice } from "./tariff.ts";
 
 const text = z.string().min(1);

@@ -113,7 +113,10 @@ export function maskPins(text: string): string {
   }
 }
 
-/** A frame from the backend as it may be shown: on one line, with nothing that a terminal would act on, and with no password, whether as a setting or in a URL. */
+/**
+ * A frame from the backend as it may be shown: on one line, with nothing that a terminal would act on, and with no
+ * password, whether as a setting or in a URL.
+ */
 export function maskSecrets(text: string, isSecretKey: (name: string) => boolean): string {
   // The longest frame by far is a local list. It holds no secret, and going through it would stall the event loop.
   if (text.length > LONG_FRAME_CHARACTERS) {

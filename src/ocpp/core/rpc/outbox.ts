@@ -1,3 +1,4 @@
+import { exchangeOf, type Notice } from "../dialect.ts";
 import type { Conversation } from "../link/conversation.ts";
 import type { PatientDatabase } from "../patient_database.ts";
 import { Pump } from "../pump.ts";
@@ -9,12 +10,6 @@ export const OUTBOX_TABLE =
 /** Beyond this many, the oldest are dropped: a fault that repeats through a long outage must not fill the disk. */
 const MAX_MESSAGES = 5000;
 const ATTEMPTS_IN_SILENCE = 3;
-
-/** A call whose answer is of no interest. */
-export interface Notice {
-  readonly action: string;
-  readonly payload: object;
-}
 
 /** Calls outside any transaction that must reach the backend, in order, across outages and restarts. */
 export class Outbox extends Pump {
@@ -43,7 +38,7 @@ export class Outbox extends Pump {
     type Row = { position: number; action: string; payload: string };
     const [row] = await this.database.read<Row>("SELECT * FROM outbox ORDER BY position LIMIT 1");
     if (row === undefined) return false;
-    const exchange = { action: row.action, payload: JSON.parse(row.payload), read: (): true => true };
+    const exchange = exchangeOf({ action: row.action, payload: JSON.parse(row.payload) });
     const { type } = await this.conversation.call(exchange);
     if (type === "disconnected" || (type === "timed_out" && ++this.#silences < ATTEMPTS_IN_SILENCE)) return true;
     this.#silences = 0;

@@ -1,11 +1,5 @@
 import { Ajv } from "ajv";
-
-const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?)$/i;
-
-/** Milliseconds since 1970, or NaN. A time without a zone is refused: it could be hours off. */
-export function parseTime(text: string): number {
-  return RFC_3339.test(text) ? Date.parse(text.toUpperCase().replace(/[+-]\d\d$/, "$&:00")) : NaN;
-}
+import { parseTime } from "../timestamps.ts";
 
 /** The ways in which a payload can be wrong. Each version has its own codes for them. */
 export type Violation = "format" | "incomplete" | "occurrence" | "type" | "property";

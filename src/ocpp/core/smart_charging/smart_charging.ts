@@ -1,13 +1,13 @@
-import type { Timer } from "../../../runtime/clock.ts";
 import { EARLIEST_PLAUSIBLE_TIME } from "../backend_time.ts";
-import type { Transaction } from "../billing/transactions.ts";
+import type { Transaction } from "../billing/transaction.ts";
 import type { FeatureHost } from "../feature.ts";
 import { within } from "../services.ts";
 import { allowanceOf } from "./allowance.ts";
 import { type Assumptions, type Composite, composite, compositeSlices } from "./composite.ts";
+import { ExpectedProfiles } from "./expected_profiles.ts";
 import { LimitFeed, type Sink } from "./limit_feed.ts";
+import { clashAmong, lackOfSink, lackOfTransaction, soleOutletBelow } from "./placement.ts";
 import {
-  clashes,
   hasExpired,
   matches,
   type Profile,
@@ -23,8 +23,6 @@ import { allOf, type Bounds, combine, outletBounds, stationBounds, wholeSeconds 
 
 /** An answer waits this long for the disk and the tree. Both are then left to catch up. */
 const SETTLE_MS = 5000;
-/** Beyond the wait for a car, a remote start may wait for the backend to judge its token, and for the meter. */
-const START_SLACK_MS = 90_000;
 /** Less than this between the wall clock and the monotonic one is drift or rounding. */
 const JUMP_MS = 500;
 
@@ -43,19 +41,11 @@ export interface Policy extends Capacity {
 /** Turns the installed profiles into what they mean at present, where that depends on more than time. */
 export type Lens = (profiles: readonly Profile[]) => readonly Profile[];
 
-/** The profile of a remote start whose transaction has not begun. */
-interface Expected {
-  readonly profile: Profile;
-  readonly outlets: readonly number[];
-  readonly lapse: Timer;
-}
-
 /** The installed profiles, and their hold on the energy tree. */
 export class SmartCharging {
   readonly #store: ProfileStore;
   readonly #feeds: readonly LimitFeed[];
-  /** By token, in upper case. */
-  readonly #expected = new Map<string, Expected>();
+  readonly #expected: ExpectedProfiles;
   /** By outlet: the limits that others have set in the tree, and what each car has said that it will draw. */
   readonly #imposed = new Map<number, readonly Profile[]>();
   readonly #intended = new Map<number, Profile>();
@@ -68,12 +58,17 @@ export class SmartCharging {
   #clocks = { wall: 0, backend: 0 };
 
   /** `host.database` has `PROFILE_TABLE`. `policy` is asked anew after each change of the configuration. */
-  constructor(private readonly host: FeatureHost, sinks: readonly Sink[], private readonly policy: () => Policy) {
+  constructor(
+    private readonly host: FeatureHost,
+    private readonly sinks: readonly Sink[],
+    private readonly policy: () => Policy,
+  ) {
     const { news, config, database } = host;
     this.#store = new ProfileStore(
       database,
       (newer, older) => policy().onClash === "replace" ? replaces(newer, older) : newer.id === older.id,
     );
+    this.#expected = new ExpectedProfiles(host.clock, () => this.refresh());
     this.#feeds = sinks.map((sink) => new LimitFeed(sink, () => this.nowMs, host));
     // An outlet that does not wait to be released must not charge before the profiles have been read either.
     for (const feed of this.#feeds) feed.follow(() => ({ value: { amps: 0 }, untilS: Infinity }));
@@ -113,7 +108,7 @@ export class SmartCharging {
   async start(): Promise<void> {
     this.#lastKnownMs = await this.#store.load(this.policy().knows21 ?? false);
     for (const profile of this.#store.all) {
-      const why = this.#misplaced(profile)?.why;
+      const why = lackOfSink(profile, this.host.outlets.ids, this.sinks)?.why;
       if (why) this.host.log.error(`The stored charging profile ${profile.id} cannot be enforced in full: ${why}.`);
     }
     this.#started = true;
@@ -132,7 +127,9 @@ export class SmartCharging {
   }
 
   async install(profile: Profile): Promise<Refusal | undefined> {
-    const refusal = this.#objection(profile) ?? this.#withoutTransaction(profile) ?? this.#clash(profile);
+    const refusal = this.#objection(profile) ??
+      lackOfTransaction(profile, this.host.transactions.at(profile.outlet)) ??
+      (this.policy().onClash === "refuse" ? clashAmong(this.profiles, profile) : undefined);
     if (refusal) return refusal;
     this.#store.install(profile, this.nowMs);
     await this.#settle();
@@ -154,12 +151,7 @@ export class SmartCharging {
     const outlets = profile.outlet === STATION ? this.host.outlets.ids : [profile.outlet];
     const refusal = outlets.map((outlet) => this.#objection({ ...profile, outlet })).find((found) => found);
     if (refusal) return refusal;
-    this.#forget(token);
-    const lapse = this.host.clock.after(withinMs + START_SLACK_MS, () => {
-      this.#forget(token);
-      this.refresh();
-    });
-    this.#expected.set(token.toUpperCase(), { profile, outlets, lapse });
+    this.#expected.add(token, profile, outlets, withinMs);
     this.refresh();
   }
 
@@ -207,11 +199,8 @@ export class SmartCharging {
   }
 
   #begin({ outlet, token }: Transaction): void {
-    const expected = token && this.#expected.get(token.value.toUpperCase());
-    if (token !== undefined && expected?.outlets.includes(outlet)) {
-      this.#forget(token.value);
-      this.#store.install({ ...expected.profile, outlet, transactionId: undefined }, this.nowMs);
-    }
+    const expected = token && this.#expected.claim(token.value, outlet);
+    if (expected !== undefined) this.#store.install(expected, this.nowMs);
     this.refresh();
   }
 
@@ -227,7 +216,7 @@ export class SmartCharging {
     this.#clocks = this.#readClocks();
     const { assumed, switchesPhases, knows21 } = this.policy();
     for (const feed of this.#feeds) {
-      const hasMode = knows21 && this.#soleOutletBelow(feed.sink) !== undefined;
+      const hasMode = knows21 && soleOutletBelow(feed.sink, this.host.outlets.ids) !== undefined;
       feed.follow(combine([this.#boundsOf(feed.sink)], ([bounds]) => {
         // Where no profile names a mode it is ChargingOnly, so a profile that lapses sets no discharge free.
         const chargesOnly = hasMode && !bounds.some(({ mode }) => mode !== undefined);
@@ -267,58 +256,19 @@ export class SmartCharging {
 
   #boundsOf(sink: Sink): Bounds {
     const profiles = this.#heeded(this.#store.all);
-    const outlet = this.#soleOutletBelow(sink);
+    const outlet = soleOutletBelow(sink, this.host.outlets.ids);
     if (outlet === undefined) return stationBounds(profiles);
     const startedS = this.#startedS(outlet);
-    const expected = [...this.#expected.values()]
-      .filter(({ outlets }) => startedS === undefined && outlets.includes(outlet))
-      .map(({ profile }) => outletBounds(this.#heeded([{ ...profile, outlet }]), outlet));
+    const expected = (startedS === undefined ? this.#expected.at(outlet) : [])
+      .map((profile) => outletBounds(this.#heeded([profile]), outlet));
     return allOf([outletBounds(profiles, outlet, startedS), ...expected]);
-  }
-
-  #soleOutletBelow({ outlet }: Sink): number | undefined {
-    const { ids } = this.host.outlets;
-    return outlet !== STATION ? outlet : ids.length === 1 ? ids[0] : undefined;
   }
 
   #objection(profile: Profile): Refusal | undefined {
     const policy = this.policy();
     const full = this.#store.countWith(profile, this.nowMs) > policy.maxProfiles;
-    return flawIn(profile, policy) ?? this.#misplaced(profile) ??
+    return flawIn(profile, policy) ?? lackOfSink(profile, this.host.outlets.ids, this.sinks) ??
       (full ? { code: "TooManyElements", why: `${policy.maxProfiles} profiles are installed already` } : undefined);
-  }
-
-  #clash(profile: Profile): Refusal | undefined {
-    if (this.policy().onClash === "replace") return undefined;
-    const rival = this.profiles.find((other) =>
-      other.id === profile.id ? other.purpose === "ExternalConstraints" : clashes(profile, other)
-    );
-    return rival && { code: "DuplicateProfile", why: `the profile ${rival.id} has its id or its level` };
-  }
-
-  /** A profile that no sink could enforce must not be accepted. */
-  #misplaced({ outlet, purpose }: Profile): Refusal | undefined {
-    const [outlets, sinks] = [this.host.outlets.ids, this.#feeds.map(({ sink }) => sink)];
-    if (outlet !== STATION && !outlets.includes(outlet)) {
-      return { code: "UnknownEvse", why: `there is no outlet ${outlet}` };
-    }
-    const shared = outlet === STATION && purpose !== "TxDefault" && purpose !== "Priority";
-    const needed = shared && outlets.length > 1 ? [STATION] : outlet === STATION ? outlets : [outlet];
-    const bare = needed.find((id) => !sinks.some((sink) => sink.outlet === id || this.#soleOutletBelow(sink) === id));
-    if (bare !== undefined) return { code: "UnsupportedParam", why: `no evse_energy_sink is mapped to evse ${bare}` };
-  }
-
-  #withoutTransaction({ purpose, outlet, transactionId }: Profile): Refusal | undefined {
-    if (purpose !== "Tx") return undefined;
-    const transaction = this.host.transactions.at(outlet);
-    if (transaction === undefined) return { code: "TxNotFound", why: `outlet ${outlet} has no transaction` };
-    if (transactionId === undefined || transactionId === transaction.transactionId) return undefined;
-    return { code: "TxNotFound", why: `it is not for the transaction at outlet ${outlet}` };
-  }
-
-  #forget(token: string): void {
-    this.#expected.get(token.toUpperCase())?.lapse.cancel();
-    this.#expected.delete(token.toUpperCase());
   }
 
   async #settle(): Promise<void> {

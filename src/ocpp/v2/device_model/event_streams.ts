@@ -3,7 +3,7 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { Timer } from "../../../runtime/clock.ts";
 import type { FeatureHost } from "../../core/feature.ts";
-import { pagesOf } from "./messages.ts";
+import { pagesOf } from "../pages.ts";
 import type { Monitor } from "./monitor.ts";
 import type { MonitorBook } from "./monitor_book.ts";
 

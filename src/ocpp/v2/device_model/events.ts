@@ -1,10 +1,11 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
+import { exchangeOf, type Notice } from "../../core/dialect.ts";
 import type { FeatureHost } from "../../core/feature.ts";
 import { Pump } from "../../core/pump.ts";
 import { Outbox } from "../../core/rpc/outbox.ts";
+import { pagesOf } from "../pages.ts";
 import { ErrorEvents, type EventDraft } from "./error_events.ts";
 import { MODEL_KEYS } from "./keys.ts";
-import { pagesOf } from "./messages.ts";
 
 /** The first event id that no run of the station has set aside for itself. */
 export const EVENT_ID_TABLE = "CREATE TABLE event_ids (free INTEGER NOT NULL); INSERT INTO event_ids VALUES (0);";
@@ -56,7 +57,7 @@ export class Events extends Pump {
     const [page] = pagesOf(this.#waiting.slice(0, MAX_EVENTS_PER_MESSAGE), MAX_EVENTS_PER_MESSAGE);
     if (page === undefined) return false;
     this.#waiting = this.#waiting.slice(page.length);
-    const { type } = await conversation.call({ ...this.#notice(page.map(({ event }) => event)), read: () => true });
+    const { type } = await conversation.call(exchangeOf(this.#notice(page.map(({ event }) => event))));
     const owed = page.filter(({ kept }) => kept && (type === "disconnected" || type === "timed_out"));
     if (owed.length > 0) this.#backlog.post(this.#notice(owed.map(({ event }) => event)));
     return true;
@@ -68,7 +69,7 @@ export class Events extends Pump {
     return { eventId: id % ID_RANGE, timestamp: this.host.time.timestamp(), ...draft };
   }
 
-  #notice(eventData: V2.EventDataType[]): { action: string; payload: object } {
+  #notice(eventData: V2.EventDataType[]): Notice {
     return { action: "NotifyEvent", payload: { generatedAt: this.host.time.timestamp(), seqNo: 0, eventData } };
   }
 }

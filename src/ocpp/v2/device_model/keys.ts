@@ -3,11 +3,10 @@
 import { z } from "zod";
 import { defineKeys, readOnly, writable } from "../../core/config/key.ts";
 import { count } from "../../core/config/keys.ts";
+import { PAGE_BYTES } from "../pages.ts";
 
 /** 0 is danger to life, and 9 is for debugging. */
 export const Severity = z.int().min(0).max(9);
-/** The usual bound on one message of a report. */
-export const PAGE_BYTES = 32_000;
 const MAX_VALUE_CHARACTERS = 2500;
 
 const items = readOnly(count.min(1).default(250));

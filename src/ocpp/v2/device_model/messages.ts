@@ -1,16 +1,14 @@
 /** The bounds on the device model's messages, in both directions. */
 
-import { Buffer } from "node:buffer";
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { Configuration } from "../../core/config/configuration.ts";
 import type { Core } from "../../core/feature.ts";
 import { CallError, type IncomingCall } from "../../core/rpc/calls.ts";
-import { MODEL_KEYS, PAGE_BYTES } from "./keys.ts";
+import { bytesOf, pagesOf, sendPages } from "../pages.ts";
+import { MODEL_KEYS } from "./keys.ts";
 
 type Limited = "GetReport" | "GetVariables" | "SetVariables" | "SetVariableMonitoring" | "ClearVariableMonitoring";
 
-/** Room for the frame and the fields around a page's items. */
-const ENVELOPE_BYTES = 200;
 const MAX_REPORTS_AT_ONCE = 8;
 
 /** Throws the CALLERROR for a request that is over the limits of its action (B06.FR.16, B06.FR.17). */
@@ -24,22 +22,6 @@ export function checkSize(
   const maxBytes = config.get(MODEL_KEYS[`BytesPerMessage${action}`]);
   if (items.length > maxItems) throw new CallError("occurrence", `ItemsPerMessage is ${maxItems}.`);
   if (bytesOf(request) > maxBytes) throw new CallError("format", `BytesPerMessage is ${maxBytes}.`);
-}
-
-/** An item that is too long for any page has one to itself. */
-export function pagesOf<Item>(items: readonly Item[], maxItems: number, maxBytes = PAGE_BYTES): Item[][] {
-  const pages: Item[][] = [];
-  let bytesLeft = 0;
-  for (const item of items) {
-    const bytes = bytesOf(item) + 1;
-    if (bytes > bytesLeft || pages.at(-1)!.length === maxItems) {
-      pages.push([]);
-      bytesLeft = maxBytes - ENVELOPE_BYTES;
-    }
-    pages.at(-1)!.push(item);
-    bytesLeft -= bytes;
-  }
-  return pages;
 }
 
 /** Sends reports in pages, after the answer to the call that has asked for them. */
@@ -67,14 +49,10 @@ export class Reporter {
       config.get(MODEL_KEYS.ReportPageBytes),
     );
     const generatedAt = time.timestamp();
-    for (const [seqNo, page] of pages.entries()) {
-      const payload = { requestId, generatedAt, seqNo, tbc: seqNo < pages.length - 1, [this.field]: page };
-      const { type } = await conversation.callOnRequest({ action: this.action, payload, read: () => true });
-      if (type === "disconnected") return;
-    }
+    await sendPages(
+      conversation,
+      this.action,
+      pages.map((page, seqNo) => ({ requestId, generatedAt, seqNo, [this.field]: page })),
+    );
   }
-}
-
-function bytesOf(value: unknown): number {
-  return Buffer.byteLength(JSON.stringify(value));
 }

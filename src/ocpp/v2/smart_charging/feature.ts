@@ -14,8 +14,7 @@ import { matches, type Profile, type Purpose, STATION } from "../../core/smart_c
 import { PROFILE_TABLE } from "../../core/smart_charging/profile_store.ts";
 import type { Refusal } from "../../core/smart_charging/rules.ts";
 import { SmartCharging } from "../../core/smart_charging/smart_charging.ts";
-import { pagesOf } from "../device_model/messages.ts";
-import { sendPages } from "../pages.ts";
+import { pagesOf, sendPages } from "../pages.ts";
 import { SMART_CHARGING_KEYS as KEYS } from "./keys.ts";
 import { limitWords, negotiationWords } from "./notifications.ts";
 import { objectionTo, PURPOSES, readProfile, writePeriod, writeProfile } from "./profiles.ts";

@@ -2,7 +2,7 @@
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { Configuration } from "../../core/config/configuration.ts";
-import type { Exchange } from "../../core/dialect.ts";
+import { type Exchange, exchangeOf } from "../../core/dialect.ts";
 import type { Core } from "../../core/feature.ts";
 import type { LimitWords } from "../../core/smart_charging/imposed_limits.ts";
 import type { NegotiationWords } from "../../core/smart_charging/negotiation.ts";
@@ -12,22 +12,24 @@ import { writeNeeds, writeNeeds21 } from "./needs.ts";
 import { writeSchedule } from "./profiles.ts";
 
 export function limitWords(config: Configuration): LimitWords {
-  const notice = (action: string, payload: object): Exchange<true> => ({ action, payload, read: () => true });
   return {
     significance: () => config.get(KEYS.LimitChangeSignificance),
     limited: (evseId, schedules) =>
-      notice(
-        "NotifyChargingLimit",
-        {
+      exchangeOf({
+        action: "NotifyChargingLimit",
+        payload: {
           evseId,
           chargingLimit: { chargingLimitSource: "EMS" },
           chargingSchedule: config.get(KEYS.NotifyChargingLimitWithSchedules)
             ? schedules.map(writeSchedule)
             : undefined,
         } satisfies V2.NotifyChargingLimitRequest,
-      ),
+      }),
     cleared: (evseId) =>
-      notice("ClearedChargingLimit", { evseId, chargingLimitSource: "EMS" } satisfies V2.ClearedChargingLimitRequest),
+      exchangeOf({
+        action: "ClearedChargingLimit",
+        payload: { evseId, chargingLimitSource: "EMS" } satisfies V2.ClearedChargingLimitRequest,
+      }),
   };
 }
 

@@ -1,9 +1,9 @@
 /** Charging profiles in the words of OCPP 2.0.1. */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
-import { parseTime } from "../../core/rpc/schema_book.ts";
 import type { Period, Profile, Purpose, Schedule } from "../../core/smart_charging/profile.ts";
 import type { Refusal } from "../../core/smart_charging/rules.ts";
+import { parseTime, timestampOf } from "../../core/timestamps.ts";
 
 export const PURPOSES = {
   ChargingStationExternalConstraints: "ExternalConstraints",
@@ -36,14 +36,14 @@ export function readProfile(wire: V2.ChargingProfileType, outlet: number): Profi
     stackLevel: wire.stackLevel,
     kind: wire.chargingProfileKind,
     recurrence: wire.recurrencyKind,
-    validFromMs: timeOf(wire.validFrom),
-    validToMs: timeOf(wire.validTo),
+    validFromMs: parseTime(wire.validFrom),
+    validToMs: parseTime(wire.validTo),
     transactionId: wire.transactionId,
     source: "CSO",
     schedules: wire.chargingSchedule.map((schedule) => ({
       id: schedule.id,
       unit: schedule.chargingRateUnit,
-      startMs: timeOf(schedule.startSchedule),
+      startMs: parseTime(schedule.startSchedule),
       durationS: schedule.duration,
       minRate: schedule.minChargingRate,
       salesTariff: schedule.salesTariff,
@@ -84,12 +84,4 @@ export function writeSchedule(schedule: Schedule): V2.ChargingScheduleType {
 
 export function writePeriod({ startS, limit = 0, phases }: Period): V2.ChargingSchedulePeriodType {
   return { startPeriod: startS, limit, numberPhases: phases };
-}
-
-function timeOf(text: string | undefined): number | undefined {
-  return text === undefined ? undefined : parseTime(text);
-}
-
-function timestampOf(timeMs: number | undefined): string | undefined {
-  return timeMs === undefined ? undefined : new Date(timeMs).toISOString();
 }

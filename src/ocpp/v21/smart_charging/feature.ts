@@ -3,11 +3,11 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { Timer } from "../../../runtime/clock.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../../core/feature.ts";
-import { parseTime } from "../../core/rpc/schema_book.ts";
 import { policyFrom } from "../../core/smart_charging/keys.ts";
 import { STATION } from "../../core/smart_charging/profile.ts";
 import type { Refusal } from "../../core/smart_charging/rules.ts";
 import { type Policy, SmartCharging } from "../../core/smart_charging/smart_charging.ts";
+import { parseTime } from "../../core/timestamps.ts";
 import { type ProfileWords, serveProfiles, SMART_CHARGING as OF_201 } from "../../v2/smart_charging/feature.ts";
 import { DynamicProfiles } from "./dynamic.ts";
 import { SUPPORT_KEYS, V2X_KEYS } from "./keys.ts";

@@ -1,6 +1,6 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { PriceSchedule } from "../../../contracts/iso15118_20.ts";
-import { parseTime } from "../../core/rpc/schema_book.ts";
+import { inUtc } from "../../core/timestamps.ts";
 
 /** What a car plans by: the energy fee of each period's first rule, or else the levels. It may still be absurd. */
 export function pricesOf(schedule: V21.ChargingScheduleType): PriceSchedule | undefined {
@@ -14,5 +14,5 @@ export function pricesOf(schedule: V21.ChargingScheduleType): PriceSchedule | un
       duration_s: duration,
       price_level: priceLevel,
     }));
-  return { timestamp: new Date(parseTime(given.timeAnchor)).toISOString(), currency: fees?.currency, entries };
+  return { timestamp: inUtc(given.timeAnchor), currency: fees?.currency, entries };
 }

@@ -1,6 +1,6 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { FeatureHost } from "../../core/feature.ts";
-import { parseTime } from "../../core/rpc/schema_book.ts";
+import { parseTime } from "../../core/timestamps.ts";
 
 export const TARIFF_TABLE = `CREATE TABLE default_tariffs (
   outlet INTEGER NOT NULL, id TEXT NOT NULL, valid_from INTEGER NOT NULL, tariff TEXT NOT NULL, PRIMARY KEY (outlet, id)

@@ -204,3 +204,10 @@ Deno.test("K03, K14: a local controller shares out a site's limit as a backend w
   }
   assert.deepEqual([await bench.clear(), bench.held(0), bench.held(1)], ["Accepted", "", ""]);
 });
+
+Deno.test("K09: a profile that holds for ever, as a backend west of Greenwich writes it, is reported", async () => {
+  const bench = await booted();
+  const chargingProfile = { ...bench.wire(DEFAULT, 10, { id: 7 }), validTo: "9999-12-31T23:59:59-05:00" };
+  assert.equal((await bench.call("SetChargingProfile", { evseId: 0, chargingProfile })).status, "Accepted");
+  assert.deepEqual((await bench.report()).ids, [7]);
+});
