@@ -7,13 +7,13 @@ import type { ChainReport } from "./chain_report.ts";
 import { handle } from "./handlers.ts";
 import { hearChainReport } from "./iso20/authorization.ts";
 import { iso20Response } from "./iso20/responses.ts";
-import { awaitNextRound, bearSilence } from "./iso20/silence.ts";
 import { isFailure, type MessageType, type Request, type Response, type ResponseCode } from "./messages.ts";
 import type { Outlet } from "./outlet.ts";
 import { isHolding } from "./phase.ts";
 import { excuseFor } from "./quirks.ts";
 import { responseTo } from "./responses.ts";
 import { isInSequence, windsDown } from "./sequence.ts";
+import { awaitNextRequest, bearSilence } from "./silence.ts";
 import { type Conversation, type Effect, type Input, type Settings, speaksIso20 } from "./state.ts";
 import { hearAuthorization } from "./states/authorization.ts";
 import { readDelivery } from "./states/contract_delivery.ts";
@@ -47,6 +47,8 @@ export function openConversation(settings: Settings, outlet: Outlet, draws: Draw
     outlet,
     phase: { name: "handshake" },
     dueMs: nowMs + (challenge === undefined ? TIMERS.setup : settings.tlsTimeoutMs),
+    givenUpAtMs: -Infinity,
+    silent: false,
     power: "off",
     protocol: undefined,
     sessionId,
@@ -70,8 +72,6 @@ export function openConversation(settings: Settings, outlet: Outlet, draws: Draw
     carLimits: {},
     unevenPhases: {},
     minimumSoc: undefined,
-    answeredAtMs: nowMs,
-    silent: false,
     departureMs: Infinity,
     standby: false,
     toldValues: {},
@@ -127,7 +127,7 @@ function timeOut(turn: Turn): void {
     withholdContract(turn, "the backend has not answered in time");
   } else if (phase.name === "lingering") halfClose(turn, phase.farewell);
   else if (phase.name === "closingContactor") awaitContactor(turn, true);
-  else if (phase.name === "charging" && speaksIso20(turn.state) && !turn.state.silent) bearSilence(turn);
+  else if (!("farewell" in phase) && turn.nowMs < turn.state.givenUpAtMs) bearSilence(turn);
   else abandon(turn, `its next request has not come in time (${phase.name})`);
 }
 
@@ -213,11 +213,7 @@ function answer(turn: Turn, code: ResponseCode, payload?: Uint8Array): void {
   const packet = payload ? { type: payloadType, payload } : respond(turn, request, code);
   send(turn, state.protocol!.dialect.schemas[packet.type]!, packet);
   if (isFailure(code)) refuse(turn, request, code);
-  if ("farewell" in state.phase) return;
-  const isLooping = state.phase.name === "charging";
-  if (state.power === "dcLoop" && !isLooping) state.dueMs = state.renegotiatedAtMs + TIMERS.liveRenegotiation;
-  else if (isLooping && speaksIso20(state)) awaitNextRound(turn, request);
-  else state.dueMs = turn.nowMs + TIMERS.sequence;
+  if (!("farewell" in state.phase)) awaitNextRequest(turn, request);
 }
 
 function respond(turn: Turn, request: Request, code: ResponseCode): Packet {

@@ -79,6 +79,9 @@ export interface Conversation {
   phase: Phase;
   /** When the wait of the present phase is over. */
   dueMs: number;
+  /** When a car that has not sent its next request is given up, and whether that request is overdue already. */
+  givenUpAtMs: number;
+  silent: boolean;
   power: Power;
   protocol?: Protocol;
   /** Hex, as the codec writes it. */
@@ -110,9 +113,6 @@ export interface Conversation {
   unevenPhases: UnevenPhases;
   /** As given in ScheduleExchange. */
   minimumSoc?: number;
-  /** In the loop: when the last response went out, and whether the next request is overdue. */
-  answeredAtMs: number;
-  silent: boolean;
   departureMs: number;
   standby: boolean;
   toldValues: Readonly<Record<string, unknown>>;

@@ -6,9 +6,9 @@ export const TIMERS = {
   sequence: 60_000,
   /** The same in the charge loop of ISO 15118-20. A DC car then has no current until it speaks again. */
   iso20Loop: 500,
-  /** In its place, once a car has shown the quirk `slow_loop`. */
+  /** In its place, once a car has shown the quirk `slow_loop`, and for DC current in DIN 70121 and ISO 15118-2. */
   slowLoop: 2_000,
-  /** From a response in that loop until a silent car is given up. */
+  /** From a response in the loop of ISO 15118-20 until a silent car is given up. */
   silentLoop: 10_000,
   /** For the backend or the certificate store. The car gives up after 5 s. */
   contract: 4_500,

@@ -114,6 +114,26 @@ Deno.test("silence ends a charge after 60 s, and a connection without a session 
   }
 });
 
+for (const protocol of PROTOCOLS) {
+  Deno.test(`${protocol}: a DC car that is silent for 2 s has no current until it asks again`, async () => {
+    const { rig, carAt } = await testStand();
+    const car = await carAt("CurrentDemand", protocol);
+    const amps = () =>
+      (rig.traffic.findLast(({ name }) => name.endsWith("dc_ev_target_voltage_current"))!.value as Record<
+        string,
+        number
+      >)
+        .dc_ev_target_current;
+    const askedA = amps();
+    await rig.advance(1900);
+    assert.ok(askedA > 0 && amps() === askedA);
+    await rig.advance(200);
+    assert.equal(amps(), 0);
+    await car.ask("CurrentDemand");
+    assert.equal(amps(), askedA);
+  });
+}
+
 const response = ({ sessionId }: ScriptedCar) =>
   encode("iso2", {
     V2G_Message: { Header: { SessionID: sessionId }, Body: { SessionStopRes: { ResponseCode: "OK" } } },
