@@ -16,8 +16,8 @@ const backend = await connectBackend({ url, dataDirectory, outlets: 1, keys: { C
   },
 });
 
-function start(outlet: number, token: string): void {
-  backend.started(outlet, token, { energyWh: hardware.energyWh });
+async function start(outlet: number, token: string): Promise<void> {
+  await backend.started(outlet, token, { energyWh: hardware.energyWh });
   hardware.closed = true;
 }
 

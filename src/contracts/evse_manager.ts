@@ -84,6 +84,11 @@ export const EvseManager = defineInterface({
     stop_transaction: command({ request: StopTransactionRequest }, done),
     force_unlock: command({ connector_id: z.int() }, done),
     external_ready_to_start_charging: command({}, done),
+    /**
+     * From whoever keeps the bills: the transaction of the session `uuid` would now outlast a power cut. From the first
+     * call on, which names none, a transaction gets no power before that has been said of it.
+     */
+    confirm_record: command({ uuid: z.string().optional() }),
     /** `pnc_enabled` holds from the next conversation on, and the others from the next car. */
     set_plug_and_charge_configuration: command({ plug_and_charge_configuration: PlugAndChargeConfiguration }),
     update_allowed_energy_transfer_modes: command(

@@ -29,6 +29,7 @@ const DIFFERENCES: Record<string, Record<string, string[]>> = {
   },
   "Commands for what EVerest does not do. A peer that provides one of these interfaces has to answer them.": {
     added: [
+      "evse_manager.confirm_record",
       "evse_security.{is_contract_revoked get_root_certificates}",
       "ISO15118_charger.{update_payment_options update_power_schedule update_price_schedule}",
       "ISO15118_ev.{update_ac_power set_standby}",

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { ConnectorLock } from "../../src/contracts/board_support.ts";
 import { Energy, EnergyManager as EnergyManagerInterface } from "../../src/contracts/energy.ts";
+import { Powermeter } from "../../src/contracts/powermeter.ts";
 import { EvseManager } from "../../src/evse/evse_manager.ts";
 import { defineModule, type Module, one } from "../../src/runtime/module.ts";
 import { AC, assertNear, CHARGE_AC, SimulatedStation } from "../support/simulated_station.ts";
@@ -22,6 +23,34 @@ Deno.test("a car that draws too much is cut off after the tolerated time, until 
   assertNear(await station.until(() => !station.bay.charger.relaysClosed), 7.5, 0.6);
   assert.deepEqual(station.faults, ["MREC4OverCurrentFailure", "Inoperative"]);
   await assertNextCarCharges(station);
+});
+
+Deno.test("a reading that comes late does not lengthen an over-current", async () => {
+  const readings = Promise.withResolvers<(amps: number) => void>();
+  const SlowMeter = defineModule({
+    name: "SlowMeter",
+    summary: "",
+    provides: { main: Powermeter },
+    start({ provides: { main }, clock }) {
+      const unsigned = () => ({ status: "NOT_SUPPORTED" } as const);
+      main.serve({ start_transaction: unsigned, stop_transaction: unsigned });
+      readings.resolve((L1) =>
+        main.publish("powermeter", { timestamp: clock.timestamp(), energy_Wh_import: { total: 0 }, current_A: { L1 } })
+      );
+    },
+  });
+  await using station = await SimulatedStation.start(AC, {
+    meter: { module: SlowMeter },
+    outlet: { connections: { powermeter_grid_side: "meter" } },
+  });
+  station.expectedFailures = /were metered/;
+  const read = await readings.promise;
+  read(0);
+  await station.charge(CHARGE_AC);
+  read(32);
+  await station.wait(6);
+  read(40);
+  assertNear(await station.until(() => !station.bay.charger.relaysClosed), 2, 0.1);
 });
 
 for (const [name, command] of [["a shorted diode", "diode_fail"], ["a residual current", "rcd_current 10"]]) {

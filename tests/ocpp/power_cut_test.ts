@@ -32,8 +32,11 @@ const AFTER_THE_CUT: [string, (bench: Bench) => void, number][] = [
     outlet.finish("PowerLoss");
     outlet.meter(0);
   }, 230],
+  ["the register of a meter that is slow to come back", ({ outlet, time }) => {
+    time.after(4 * MINUTE, () => outlet.meter(0));
+  }, 230],
   ["one stop, when the outlet reports the loss late", ({ outlet, time }) => {
-    time.after(MINUTE, () => outlet.finish("PowerLoss"));
+    time.after(6 * MINUTE, () => outlet.finish("PowerLoss"));
   }, 200],
 ];
 
@@ -47,7 +50,7 @@ for (const [name, afterBoot, energyWh] of AFTER_THE_CUT) {
     await bench.powerCut(HOUR);
     await bench.boot(0);
     afterBoot(bench);
-    await bench.advance(2 * MINUTE);
+    await bench.advance(7 * MINUTE);
     assert.deepEqual(bench.billed(), [[energyWh, "PowerLoss"]]);
     assert.deepEqual(billingCalls(bench), ["StartTransaction", "StopTransaction"]);
     assert.equal(bench.csms.bills[0].stopTime, "2026-01-01T08:02:01.000Z", "the hour without power is not charged");

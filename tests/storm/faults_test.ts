@@ -59,12 +59,70 @@ Deno.test("a meter that is slow to come back after a power cut is waited for", a
   await station.charge(CHARGE_AC);
   await station.wait(30);
   await station.step({ power_cut: 2000, fault: "dead_meter" });
-  await station.simulation.runUntil(() => false, 12_000);
+  await station.simulation.runUntil(() => false, 120_000);
   await station.step({ mend: "dead_meter" });
   await station.wait(5);
   const [bill] = station.simulation.csms!.bills;
   assertNear(bill.meterStopWh! - bill.meterStartWh, 32 * 3 * 230 * 30 / 3600, 1);
 });
+
+for (const disk of ["full", "stalled"] as const) {
+  for (const [kind, base, script] of [["AC", AC, CHARGE_AC], ["DC", DC, CHARGE_DC]] as const) {
+    Deno.test(`${kind}: no power flows while the start of the transaction waits for a ${disk} disk`, async () => {
+      await using station = await SimulatedStation.start(base, BILLED);
+      await station.step({ disk, car: script });
+      await station.wait(1);
+      await station.step({ token: "CARD" });
+      await station.wait(25);
+      assert.deepEqual([station.events.at(-1), station.bay.charger.relaysClosed], ["TransactionStarted", false]);
+      await station.step({ disk: "sound" });
+      await station.until(() => station.bay.flow.carPowerW > 0);
+    });
+  }
+}
+
+Deno.test("an outlet that waits long for the disk says so, until the disk is back", async () => {
+  await using station = await SimulatedStation.start(AC, BILLED);
+  await station.step({ disk: "stalled", car: CHARGE_AC, token: "CARD" });
+  await station.until(() => station.faults.includes("TransactionNotRecorded"));
+  await station.step({ disk: "sound" });
+  await station.until(() => station.bay.flow.carPowerW > 0, 2);
+  assert.deepEqual(station.faults, []);
+});
+
+Deno.test("a disk that fails in mid-charge stops nothing, and a power cut then loses no energy", async () => {
+  await using station = await SimulatedStation.start(AC, BILLED);
+  await station.charge(CHARGE_AC);
+  await station.step({ disk: "full" });
+  await station.wait(120);
+  await station.step({ power_cut: 2000 });
+  await station.simulation.runUntil(() => false, 1000);
+  await station.step({ disk: "sound" });
+  await station.wait(10);
+  const [bill] = station.simulation.csms!.bills;
+  assertNear(bill.meterStopWh! - bill.meterStartWh, 32 * 3 * 230 * 120 / 3600, 1);
+});
+
+for (const [draw, billedWh] of [["draw_power_regulated 32,3", [184]], ["sleep 99", []]] as const) {
+  Deno.test(`a transaction that was to begin with the flow of energy bills [${billedWh}] Wh after a power cut`, async () => {
+    await using station = await SimulatedStation.start(AC, BILLED, { ocpp: { module: "OCPP201" } });
+    const setting = { component: { name: "TxCtrlr" }, variable: { name: "TxStartPoint" } };
+    await station.step({
+      call: "SetVariables",
+      with: { setVariableData: [{ ...setting, attributeValue: "EnergyTransfer" }] },
+    });
+    await station.wait(5);
+    await station.step({ car: `iec_wait_pwr_ready;sleep 1;${draw}`, token: "CARD" });
+    await station.until(() => typeof station.bay.charger.pilot === "number");
+    await station.step({ disk: "stalled" });
+    await station.wait(31);
+    await station.step({ power_cut: 2000 });
+    await station.simulation.runUntil(() => false, 1000);
+    await station.step({ disk: "sound" });
+    await station.wait(10);
+    assert.deepEqual(station.simulation.csms!.bills.map((bill) => bill.meterStopWh! - bill.meterStartWh), billedWh);
+  });
+}
 
 Deno.test("a store whose disk is full fails its commands, and serves again once there is room", async () => {
   await using station = await SimulatedStation.start(AC, BILLED);

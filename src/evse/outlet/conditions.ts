@@ -23,6 +23,12 @@ export function isAuthorised({ session, board }: Outlet): boolean {
   return session.phase === "transaction" && board.plugged && session.plug === board.plug;
 }
 
+/** The session has its token, and its transaction is running or on the way. */
+export function hasToken(outlet: Outlet): boolean {
+  const { phase } = outlet.session;
+  return phase === "authorised" || phase === "opening" || phase === "recording" || isAuthorised(outlet);
+}
+
 /** The first error that forbids charging, an emergency before any other. */
 export function blockingFault({ faults }: Outlet): ErrorDraft | undefined {
   if (faults.devices.length === 0 && faults.own.length === 0) return undefined;

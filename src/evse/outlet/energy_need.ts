@@ -90,7 +90,7 @@ function stateOf({ outlet }: Turn): EvseState {
   if (session.phase === "booting" || !enabled) return "Disabled";
   if (!board.plugged) return "Unplugged";
   if (session.phase === "awaitingAuthorisation" || session.phase === "authorised") return "WaitForAuth";
-  if (session.phase === "opening") return "PrepareCharging";
+  if (session.phase === "opening" || session.phase === "recording") return "PrepareCharging";
   if (session.phase !== "transaction" || !isAuthorised(outlet)) return "Finished";
   if (isSuspended(outlet)) return "PausedEVSE";
   const { activity = "PrepareCharging" } = session;

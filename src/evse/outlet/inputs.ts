@@ -77,6 +77,7 @@ const INPUTS = {
   transactionOpened(turn: Turn, { uuid, failure }: { uuid: string; failure?: string }): void {
     session.transactionOpened(turn, uuid, failure);
   },
+  recordConfirmed: session.recordConfirmed,
   transactionClosed(turn: Turn, { uuid, record }: { uuid: string; record: session.SignedRecord }): void {
     session.transactionClosed(turn, uuid, record);
   },
@@ -130,6 +131,7 @@ function meterRead(turn: Turn, reading: MeterReading): void {
   turn.outlet.meter = {
     reading,
     readAtMs: turn.nowMs,
+    earlierReadAtMs: meter.readAtMs,
     status: "live",
     unmetered: meter.unmetered,
     highest: counts ? reading : meter.highest,

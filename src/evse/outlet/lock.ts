@@ -1,6 +1,6 @@
 /** The connector lock: closed before any power, and opened only once the outlet is dead. */
 
-import { carWantsPower, isAuthorised, isPowerOff, SAFE_VOLTAGE_V } from "./conditions.ts";
+import { carWantsPower, hasToken, isAuthorised, isPowerOff, SAFE_VOLTAGE_V } from "./conditions.ts";
 import type { Turn } from "./turn.ts";
 
 /** After a restart the outlet may still be live. Board and supply have this long to say so. */
@@ -27,5 +27,5 @@ function isLockWanted({ outlet, settings }: Turn): boolean {
   if (!board.plugged || board.cp === "E" || control.forcedUnlock) return false;
   if (!settings.lock_connector_in_state_b) return isAuthorised(outlet) && carWantsPower(outlet);
   if (session.phase === "awaitingAuthorisation") return !session.timedOut;
-  return session.phase === "authorised" || session.phase === "opening" || isAuthorised(outlet);
+  return hasToken(outlet);
 }

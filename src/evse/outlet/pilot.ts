@@ -1,7 +1,7 @@
 /** What the control pilot shows the car (IEC 61851-1). */
 
 import { faultInterludes, isReadyForEagerCar } from "./car_quirks.ts";
-import { blockingFault, isAuthorised, mayCharge } from "./conditions.ts";
+import { blockingFault, hasToken, mayCharge } from "./conditions.ts";
 import { signallableAmps } from "./duty_cycle.ts";
 import type { Interlude, Signal } from "./state.ts";
 import type { Turn } from "./turn.ts";
@@ -64,8 +64,6 @@ function isInviting({ outlet }: Turn): boolean {
   if (conversation.status === "active") {
     return fault?.severity !== "High" && !(dc.stage === "aborted" && dc.cause !== "cableCheck");
   }
-  const hopeful = session.phase === "awaitingAuthorisation"
-    ? !session.timedOut
-    : session.phase === "authorised" || session.phase === "opening" || isAuthorised(outlet);
+  const hopeful = session.phase === "awaitingAuthorisation" ? !session.timedOut : hasToken(outlet);
   return conversation.status === "none" && hopeful && fault === undefined && !control.paused;
 }

@@ -5,8 +5,8 @@ import type { StopTransactionRequest } from "../../contracts/session.ts";
 import { reportActivity } from "./activity.ts";
 import { announceAvailability, endReservation, isEnabled } from "./availability.ts";
 import { isPowerOff } from "./conditions.ts";
-import { raiseFault } from "./faults.ts";
-import type { Authorisation, Session } from "./state.ts";
+import { holdFault, raiseFault } from "./faults.ts";
+import type { Authorisation, OwnFault, Session } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
 /** A meter that has not shown zero power by then is taken at its last word. */
@@ -17,6 +17,14 @@ const SLOW_READING_WAIT_MS = 15_000;
 const LONGEST_STOP_MS = 30_000;
 /** An outlet that goes out of service leaves its car this long to check its contactors and end the conversation. */
 const LONGEST_FAREWELL_MS = 20_000;
+/** A car that has waited this long for a disk is told that the outlet has a fault. */
+const RECORD_WAIT_MS = 30_000;
+
+const NOT_RECORDED: OwnFault = {
+  type: "evse_manager/Internal",
+  sub_type: "TransactionNotRecorded",
+  message: `The start of the transaction has not reached the disk within ${RECORD_WAIT_MS / 1000} s.`,
+};
 
 const FREE_SERVICE: Authorisation = {
   token: {
@@ -41,6 +49,7 @@ export function advanceSession(turn: Turn): void {
   const readingOverdue = turn.heldFor("finalReading", session.phase === "stopping" && powerOff, readingWaitMs);
   const stopOverdue = turn.heldFor("stopping", session.phase === "stopping", LONGEST_STOP_MS);
   const farewell = isInFarewell(turn);
+  holdFault(turn, NOT_RECORDED, turn.heldFor("recording", session.phase === "recording", RECORD_WAIT_MS));
   switch (session.phase) {
     case "booting":
       return boot(turn, session);
@@ -52,9 +61,12 @@ export function advanceSession(turn: Turn): void {
       return;
     case "authorised":
       return openWhenPlugged(turn, session);
+    case "recording":
     case "transaction": {
       const stop = endOfVisit(turn, session);
-      return stop ? stopTransaction(turn, stop) : reportActivity(turn, session);
+      if (stop) stopTransaction(turn, stop);
+      else if (session.phase === "transaction") reportActivity(turn, session);
+      return;
     }
     case "stopping":
       if ((powerOff && meter.settled) || readingOverdue || stopOverdue) closeTransaction(turn, session);
@@ -91,7 +103,7 @@ export function withdrawAuthorisation(turn: Turn): void {
 export function stopTransaction(turn: Turn, stop: StopTransactionRequest): void {
   const { session } = turn.outlet;
   if (session.phase === "opening") turn.outlet.session = { stop, ...session };
-  if (session.phase !== "transaction") return;
+  if (session.phase !== "recording" && session.phase !== "transaction") return;
   turn.outlet.session = { phase: "stopping", uuid: session.uuid, plug: session.plug, stop };
   turn.announce("StoppingCharging", { charging_state_changed_event: { meter_value: turn.outlet.meter.reading } });
 }
@@ -107,7 +119,7 @@ export function transactionOpened(turn: Turn, uuid: string, failure: string | un
     if (endOfVisit(turn, session)) return;
     return raiseFault(turn, { type: "evse_manager/PowermeterTransactionStartFailed", message: failure });
   }
-  turn.outlet.session = { phase: "transaction", uuid, plug, auth };
+  turn.outlet.session = { phase: control.awaitsRecords ? "recording" : "transaction", uuid, plug, auth };
   turn.update("meter", {
     highest: meter.reading,
     unmetered: isMeterDue(turn) && !turn.settings.fail_on_powermeter_errors,
@@ -118,6 +130,15 @@ export function transactionOpened(turn: Turn, uuid: string, failure: string | un
   });
   endReservation(turn);
   if (stop) stopTransaction(turn, stop);
+}
+
+/** Whoever keeps the bills has made itself known, or has the transaction of the session `uuid` on disk. */
+export function recordConfirmed(turn: Turn, uuid: string | undefined): void {
+  const { session } = turn.outlet;
+  turn.update("control", { awaitsRecords: true });
+  if (session.phase === "recording" && session.uuid === uuid) {
+    turn.outlet.session = { ...session, phase: "transaction" };
+  }
 }
 
 /** The meter has answered `closeTransaction`. */

@@ -33,6 +33,8 @@ export interface Meter {
   /** Of the billing meter. A zero register until it has been read. */
   readonly reading: MeterReading;
   readonly readAtMs: number;
+  /** Of the reading before. */
+  readonly earlierReadAtMs: number;
   /** `unknown` until it has been read, and from each of its errors to the next reading. */
   readonly status: "unknown" | "live" | "silent";
   /** The transaction began at an unknown register, so no later reading can tell what this car took. */
@@ -49,6 +51,8 @@ export interface Meter {
 export interface Control {
   readonly enableSources: readonly EnableSource[];
   readonly externalReady: boolean;
+  /** Some module keeps the bills, and confirms its record of each transaction. */
+  readonly awaitsRecords: boolean;
   readonly paused: boolean;
   readonly forcedUnlock: boolean;
   readonly shuttingDown: boolean;
@@ -97,6 +101,8 @@ export type Session =
   | Visit & { readonly phase: "awaitingAuthorisation"; readonly timedOut: boolean }
   | Visit & { readonly phase: "authorised"; readonly auth: Authorisation }
   | Visit & { readonly phase: "opening"; readonly auth: Authorisation; readonly stop?: StopTransactionRequest }
+  /** The transaction has been announced, and waits for whoever keeps the bills to have it on disk. */
+  | Visit & { readonly phase: "recording"; readonly auth: Authorisation }
   | Visit & { readonly phase: "transaction"; readonly auth: Authorisation; readonly activity?: Activity }
   | Visit & { readonly phase: "stopping"; readonly stop: StopTransactionRequest }
   | Visit & { readonly phase: "closing"; readonly stop: StopTransactionRequest; readonly reading: MeterReading }
@@ -279,6 +285,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       reading,
       highest: reading,
       readAtMs: 0,
+      earlierReadAtMs: 0,
       status: "unknown",
       unmetered: false,
       settled: true,
@@ -287,6 +294,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
     control: {
       enableSources: [],
       externalReady: false,
+      awaitsRecords: false,
       paused: false,
       forcedUnlock: false,
       shuttingDown: false,

@@ -45,10 +45,13 @@ export class Turn {
     return false;
   }
 
-  /** Whether `holds` has been true without a break for `durationMs`. Ask on every step, or a break goes unseen. */
-  heldFor(name: string, holds: boolean, durationMs: number): boolean {
+  /**
+   * Whether `holds` has been true without a break for `durationMs`. Ask on every step, or a break goes unseen. If it
+   * has only now been found to hold, it counts from `fromMs`.
+   */
+  heldFor(name: string, holds: boolean, durationMs: number, fromMs: number = this.nowMs): boolean {
     const { since } = this.outlet;
-    const sinceMs = holds ? since[name] ?? this.nowMs : undefined;
+    const sinceMs = holds ? since[name] ?? fromMs : undefined;
     if (sinceMs !== since[name]) this.outlet.since = { ...since, [name]: sinceMs };
     return sinceMs !== undefined && this.reached(sinceMs + durationMs);
   }

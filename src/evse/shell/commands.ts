@@ -7,7 +7,7 @@ import type { OutletHandle } from "./outlet_handle.ts";
 
 export function serveCommands(context: OutletContext, outlet: OutletHandle, modes: ModeOffer): void {
   const { config, provides, requires } = context;
-  const inTransaction = (): boolean => ["opening", "transaction"].includes(outlet.state.session.phase);
+  const inTransaction = (): boolean => ["opening", "recording", "transaction"].includes(outlet.state.session.phase);
   const setPaused = (paused: boolean): boolean => {
     if (inTransaction()) outlet.tell("control", { paused });
     return inTransaction();
@@ -42,6 +42,7 @@ export function serveCommands(context: OutletContext, outlet: OutletHandle, mode
       outlet.tell("control", { externalReady: true });
       return config.external_ready_to_start_charging;
     },
+    confirm_record: ({ uuid }) => outlet.tell("recordConfirmed", uuid),
     set_plug_and_charge_configuration({ plug_and_charge_configuration: change }): void {
       const given = Object.entries(change).filter(([, value]) => value !== undefined);
       outlet.tell("control", {

@@ -50,8 +50,8 @@ export class BackendLink implements AsyncDisposable {
     this.#note(outlet, { event: "SessionStarted", uuid: this.#core.random.uuid() });
   }
 
-  /** A transaction has begun, and energy may flow. */
-  started(outlet: number, token: string, meter: Meter): void {
+  /** A transaction has begun. Let energy flow once this has resolved: a power cut can then no longer lose the bill. */
+  started(outlet: number, token: string, meter: Meter): Promise<void> {
     const { plugged, pathClosed, reason } = this.#visitAt(outlet) ?? {};
     const session = plugged && !pathClosed && reason === undefined ? {} : { uuid: this.#core.random.uuid() };
     const remote = this.remoteStarts.get(outlet);
@@ -62,6 +62,7 @@ export class BackendLink implements AsyncDisposable {
     this.remoteStarts.delete(outlet);
     this.#note(outlet, { event: "TransactionStarted", transaction_started, ...session });
     this.resumed(outlet);
+    return this.#core.transactions.isDurable(outlet).then(() => {});
   }
 
   /** Tell each new reading, in a transaction or not. The samples that the backend wants are taken from the latest. */

@@ -13,6 +13,7 @@ export class Outlet {
   #earlyNews: Measurements = {};
 
   constructor(readonly evse: Connection<typeof EvseManager>, clock: Clock) {
+    evse.confirm_record({});
     evse.on("session_event", (event) => this.#onSessionEvent(event, clock.now()));
     evse.on("powermeter", (meter) => this.#measure({ meter }));
     evse.on("ev_info", ({ soc }) => this.#measure({ socPercent: soc }));
@@ -49,6 +50,11 @@ export class Outlet {
 
   #onSessionEvent(event: SessionEvent, atMs: number): void {
     if (this.#place === undefined) return void this.#early.push({ event, atMs });
-    this.#place.core.sessions.take(this.#place.id, event, atMs);
+    const { id, core } = this.#place;
+    core.sessions.take(id, event, atMs);
+    if (event.event !== "TransactionStarted") return;
+    core.spawn(async () => {
+      if (await core.transactions.isDurable(id)) await this.evse.confirm_record({ uuid: event.uuid });
+    });
   }
 }

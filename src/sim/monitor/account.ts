@@ -32,6 +32,7 @@ export class Account {
 
   sawReading(): void {
     this.#readAtWh = this.#flowedWh;
+    if (this.#awaitingReading) this.#awaitingReading.unseenWh = 0;
     this.#awaitingReading = undefined;
   }
 

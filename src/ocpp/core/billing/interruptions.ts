@@ -3,8 +3,10 @@ import type { Timer } from "../../../runtime/clock.ts";
 import type { Services } from "../services.ts";
 import type { InterruptedTransaction } from "./journal.ts";
 
-/** How long a transaction that a power cut left open waits for its meter, or for its car. */
+/** How long a transaction that a power cut left open waits for its car, or for a meter that had no name. */
 const WAIT_MS = 30_000;
+/** A meter that is known to exist may be slow to come back, and it alone has the last of the energy. */
+const METER_WAIT_MS = 300_000;
 const RESTART_WAIT_MS = 120_000;
 
 interface Waiting {
@@ -34,7 +36,7 @@ export class Interruptions {
   }
 
   add(transaction: InterruptedTransaction): void {
-    this.#wait(transaction, "meter", WAIT_MS);
+    this.#wait(transaction, "meter", transaction.meterId === null ? WAIT_MS : METER_WAIT_MS);
   }
 
   /** One of this run, which is meant for the next. */
@@ -44,14 +46,11 @@ export class Interruptions {
 
   /** It waits for its car, instead of being closed at the first reading. */
   hold(outlet: number): void {
-    this.#byOutlet.get(outlet)!.awaits = "car";
+    this.#wait(this.#remove(outlet)!, "car", WAIT_MS);
   }
 
-  /** Until its meter has answered, an outlet's events carry a nameless zero, which is no reading. */
   measured(outlet: number): void {
-    const meter = this.meterOf(outlet);
-    if (meter?.meter_id === undefined && meter?.energy_Wh_import.total === 0) return;
-    if (this.#byOutlet.get(outlet)?.awaits === "meter") this.giveUp(outlet);
+    if (this.#byOutlet.get(outlet)?.awaits === "meter" && this.#isRead(outlet)) this.giveUp(outlet);
   }
 
   /** Hands over the one that is held at the outlet. */
@@ -64,9 +63,19 @@ export class Interruptions {
     if (transaction !== undefined) this.close(transaction, this.meterOf(outlet));
   }
 
+  /** Until its meter has answered, an outlet's events carry a nameless zero, which is no reading. */
+  #isRead(outlet: number): boolean {
+    const meter = this.meterOf(outlet);
+    return meter !== undefined && (meter.meter_id !== undefined || meter.energy_Wh_import.total !== 0);
+  }
+
   #wait(transaction: InterruptedTransaction, awaits: Waiting["awaits"], waitMs: number): void {
-    const timer = this.services.clock.after(waitMs, () => this.giveUp(transaction.outlet));
-    this.#byOutlet.set(transaction.outlet, { transaction, timer, awaits });
+    const { outlet, meterId } = transaction;
+    const timer = this.services.clock.after(waitMs, () => {
+      if (awaits === "car" && meterId !== null && !this.#isRead(outlet)) this.add(transaction);
+      else this.giveUp(outlet);
+    });
+    this.#byOutlet.set(outlet, { transaction, timer, awaits });
   }
 
   #remove(outlet: number): InterruptedTransaction | undefined {

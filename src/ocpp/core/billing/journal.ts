@@ -80,6 +80,11 @@ export class Journal {
     private readonly isOnline: () => boolean,
   ) {}
 
+  /** Resolves when all that has been recorded so far is durable. */
+  get written(): Promise<void> {
+    return this.database.written;
+  }
+
   /** Must come first. Resolves to the transactions that an earlier run left open. */
   async recover(): Promise<InterruptedTransaction[]> {
     this.database.write([
@@ -123,7 +128,7 @@ export class Journal {
     this.database.write(["UPDATE transactions SET memos = ? WHERE key = ?", JSON.stringify(memos), key]);
   }
 
-  /** Its first event must be recorded before anything is awaited, so that both are in one write. */
+  /** Its first reading must be recorded before anything is awaited, so that both are in one write. */
   begin(facts: Omit<OpenTransaction, "key" | "run">, transactionId?: string): OpenTransaction {
     const transaction = { ...facts, key: ++this.#lastKey, run: this.#run };
     const { key, sessionId, outlet, meterId, registerWh, run, atMs } = transaction;
@@ -133,6 +138,12 @@ export class Journal {
       ...[key, sessionId, outlet, meterId, transactionId ?? null, registerWh, run, Math.floor(atMs)],
     ]);
     return transaction;
+  }
+
+  /** Forgets one that has no event in the queue. */
+  discard({ key }: Pick<OpenTransaction, "key">): void {
+    this.database.write(["DELETE FROM transactions WHERE key = ?", key]);
+    this.database.write(["DELETE FROM kept_readings WHERE transaction_key = ?", key]);
   }
 
   /** Saves the transaction's reading, and with it any event of that moment for the backend. */
@@ -196,12 +207,8 @@ export class Journal {
   /** Takes an event off the queue. The id that the backend gave is saved in the same write, so it cannot be lost. */
   remove({ position, transactionKey, event }: JournalEntry, transactionId?: string): void {
     this.database.write(["DELETE FROM events WHERE position = ?", position]);
-    if (event.type === "Ended") {
-      this.database.write(["DELETE FROM transactions WHERE key = ?", transactionKey], [
-        "DELETE FROM kept_readings WHERE transaction_key = ?",
-        transactionKey,
-      ]);
-    } else if (transactionId !== undefined) {
+    if (event.type === "Ended") this.discard({ key: transactionKey });
+    else if (transactionId !== undefined) {
       this.database.write(["UPDATE transactions SET backend_id = ? WHERE key = ?", transactionId, transactionKey]);
     }
   }

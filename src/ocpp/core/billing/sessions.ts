@@ -66,6 +66,8 @@ export class Sessions {
     const session = this.#sessions.get(outlet);
     if (session?.id === event.uuid) this.#resume(session, event, moment) || this.#follow(session, event, moment);
     else if (event.event === "TransactionFinished") transactions.finishInterrupted(moment);
+    const unbilled = session?.visit.pathClosed ? session.unbilled : undefined;
+    transactions.standBy(moment, unbilled?.fromWh, { ...session?.visit.grant });
     if (event.event === "SessionFinished") outlets.measure(outlet, { socPercent: undefined });
     const plugged = this.at(outlet)?.visit.plugged === true;
     outlets.update(outlet, { ...statusAfter(outlets.status(outlet), event.event), plugged });

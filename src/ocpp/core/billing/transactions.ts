@@ -13,6 +13,7 @@ import type { Services } from "../services.ts";
 import { Interruptions } from "./interruptions.ts";
 import type { InterruptedTransaction, Journal, OpenTransaction } from "./journal.ts";
 import { exportWhOf, type Measurand, type Reading, type ReadingContext, takeSamples, wholeWh } from "./samples.ts";
+import { missingStartOf, Standbys } from "./standbys.ts";
 import type { Companion, Transaction } from "./transaction.ts";
 
 export type { Transaction };
@@ -59,6 +60,7 @@ type Place = Pick<OpenTransaction, "outlet" | "registerWh">;
 export class Transactions {
   readonly #running = new Map<number, Running>();
   readonly #interrupted: Interruptions;
+  readonly #standbys: Standbys;
   readonly #companions: Companion[] = [];
 
   constructor(
@@ -73,6 +75,7 @@ export class Transactions {
     private readonly onRecorded: () => void,
   ) {
     this.#interrupted = new Interruptions(core, this.#meterOf.bind(this), this.#closeInterrupted.bind(this));
+    this.#standbys = new Standbys(journal);
     core.news.on("measured", (outlet, { meter }) => meter && this.#interrupted.measured(outlet));
     const intervals: Key[] = [KEYS.MeterValueSampleInterval, CONTROLLER_KEYS.SampledDataTxEndedInterval];
     core.config.onAnyChange((key) => intervals.includes(key) && this.#running.forEach((each) => this.#watch(each)));
@@ -158,6 +161,23 @@ export class Transactions {
   /** Whether any transaction has yet to be billed in full. */
   async anyUnbilled(): Promise<boolean> {
     return await this.hasQueued() || this.#running.size + this.#interrupted.all.length > 0;
+  }
+
+  /** Resolves to true once a power cut could no longer lose what flows at `outlet`; to false if nothing would bill it. */
+  async isDurable(outlet: number): Promise<boolean> {
+    const isCovered = this.#running.has(outlet) || this.#standbys.has(outlet);
+    await this.journal.written;
+    return isCovered;
+  }
+
+  /** Energy may flow from the register `fromWh` on, and no transaction is open. Without `fromWh`, that is over. */
+  standBy({ outlet, sessionId, atMs }: Moment, fromWh: number | undefined, grant: Circumstances): void {
+    if (fromWh === undefined) return this.#standbys.drop(outlet);
+    if (this.#standbys.has(outlet)) return;
+    this.#interrupted.giveUp(outlet);
+    const meterId = this.#meterOf(outlet)?.meter_id ?? null;
+    const transactionId = this.dialect.narrates ? this.core.random.uuid() : undefined;
+    this.#standbys.add({ outlet, sessionId, atMs, meterId, registerWh: fromWh }, transactionId, grant);
   }
 
   /** The outlet's register at `moment`, if it has ever been read. */
@@ -340,6 +360,9 @@ export class Transactions {
   #closeInterrupted(transaction: InterruptedTransaction, meter?: MeterReading): void {
     const sameMeter = (meter?.meter_id ?? null) === transaction.meterId;
     const registerWh = this.#registerOf(transaction, sameMeter ? meter : undefined);
+    const start = missingStartOf(transaction);
+    if (start !== undefined && registerWh === transaction.registerWh) return this.journal.discard(transaction);
+    if (start !== undefined) this.journal.record(transaction, start);
     this.core.log.warning(`Session ${transaction.sessionId} was cut off, and is closed at ${registerWh} Wh.`);
     const exportWh = this.#billedExport(sameMeter ? meter : undefined);
     const end = { type: "Ended", registerWh, exportWh, reason: "PowerLoss" } as const;
