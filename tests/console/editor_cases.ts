@@ -207,6 +207,14 @@ Deno.test("a config is checked with its overlay, of which the page is told", asy
   assert.doesNotMatch(await check("access_token: 123456789"), /123456789/);
 });
 
+Deno.test("case 71: a save writes a new file, and never into the config that a power cut would leave", async () => {
+  using editor = editorWith({ "a.yaml": LAID_OUT });
+  const { revision } = await editor.open("a.yaml");
+  Deno.linkSync(`${editor.path}/a.yaml`, `${editor.path}/old`);
+  await editor.ask("save", { name: "a.yaml", text: DEMO, revision });
+  assert.deepEqual([editor.read("old"), editor.read("a.yaml")], [LAID_OUT, DEMO]);
+});
+
 Deno.test("a save overwrites no change made meanwhile, and leaves the firmware no config that cannot start", async () => {
   using editor = editorWith({ "a.yaml": LAID_OUT }, "a.yaml");
   const { revision } = await editor.open("a.yaml");

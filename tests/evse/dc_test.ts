@@ -170,10 +170,14 @@ Deno.test("case 21: the cable check is over in 25 s, even if the monitor needs t
 });
 
 Deno.test("case 22: a car that leaves state C and talks on loses its supply at once, and its session", async () => {
-  for (const pilot of ["B", "E"] as const) {
+  const [PRECHARGE, LOOP] = ["start_pre_charge", "current_demand_started"];
+  for (const [pilot, phase] of [["B", PRECHARGE], ["E", PRECHARGE], ["B", LOOP], ["E", LOOP]] as const) {
     await using station = await start();
-    await station.charge(CHARGE_DC);
-    await station.wait(5);
+    await begin(station);
+    await station.until(() => station.seen(`v2g.charger.${phase}`).length > 0);
+    await station.wait(phase === LOOP ? 5 : 0.1);
+    assert.equal(station.bay.charger.supply.mode, "Export");
+    assert.equal(station.seen(`v2g.charger.${LOOP}`).length, phase === LOOP ? 1 : 0);
     await station.setCar({ pilot });
     assert.equal(station.bay.charger.supply.mode, "Off");
     await station.until(() => station.evse.latest("selected_protocol") === "Unknown", 25);

@@ -89,9 +89,13 @@ Deno.test("case 3: a car that draws on without PWM is cut off after 6 s, unless 
 
 Deno.test("case 4: a limit that waits for the PWM hold-off does not trip over-current", async () => {
   await using station = await start({ soft_over_current_timeout_ms: 6000 });
-  await station.charge(CHARGE_AC);
+  await station.charge("iec_wait_pwr_ready;draw_power_fixed 32,3");
   await station.limit({ amps: 6 });
   assertNear(await station.until(() => station.bay.charger.pilot === 10), 5, 0.1);
+  // The car takes nearly all of the 5 s that it may, so it has been above the pending limit for longer than the timeout.
+  await station.wait(4.5);
+  assert.equal(station.bay.flow.gridCurrentA, 32);
+  await station.step({ car: CHARGE_AC });
   await station.wait(20);
   assert.deepEqual(station.faults, []);
   assert.equal(station.bay.flow.gridCurrentA, 6);

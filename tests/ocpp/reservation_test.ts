@@ -18,7 +18,7 @@ const USES: Record<string, [request: object, use: (station: Station) => Promise<
 };
 
 for (const [name, [request, use]] of Object.entries(USES)) {
-  Deno.test(`a reservation keeps strangers out, and is used by ${name}`, async () => {
+  Deno.test(`case 41: a reservation keeps strangers out, and its id is on the start by ${name}`, async () => {
     await using station = await wholeStation();
     station.csms.answer("Authorize", ({ idTag }) => (
       { idTagInfo: { status: "Accepted", parentIdTag: idTag === "COLLEAGUE" ? "FLEET" : "OTHERS" } }

@@ -80,7 +80,7 @@ Deno.test("the first leaf ends force's error, and lets cars charge without a res
   await site.charge();
 });
 
-Deno.test("a new leaf and its OCSP response serve the next car, and leave the present one alone", async () => {
+Deno.test("case 18: a new leaf and its OCSP response serve the next car, and leave the present one alone", async () => {
   await using site = await plugAndCharge();
   await site.charge();
   const { leaf, security } = await installLeaf(site);

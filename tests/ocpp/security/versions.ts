@@ -16,7 +16,7 @@ const WORDS = {
     update: "SignedUpdateFirmware",
     progress: "SignedFirmwareStatusNotification",
     untrusted: "InvalidCentralSystemCertificate",
-    availability: (type: string) => ({ connectorId: 1, type }),
+    availability: (type: string, connectorId: number) => ({ connectorId, type }),
     reset: { type: "Soft" },
   },
   "2.0.1": {
@@ -24,7 +24,7 @@ const WORDS = {
     update: "UpdateFirmware",
     progress: "FirmwareStatusNotification",
     untrusted: "InvalidCsmsCertificate",
-    availability: (operationalStatus: string) => ({ evse: { id: 1 }, operationalStatus }),
+    availability: (operationalStatus: string, id: number) => ({ ...id > 0 && { evse: { id } }, operationalStatus }),
     reset: { type: "OnIdle" },
   },
 };

@@ -62,16 +62,21 @@ eachVersion(
 );
 
 eachSystem("case 67: a failed install gives back the earlier availability", async (version, system) => {
-  for (const [type, expected] of [["Operative", "Available"], ["Inoperative", "Unavailable"]]) {
+  const earlier = [
+    ["Operative", 1, "Available", "Available"],
+    ["Inoperative", 1, "Available", "Unavailable"],
+    ["Inoperative", 0, "Unavailable", "Unavailable"],
+  ] as const;
+  for (const [type, connector, station, outlet] of earlier) {
     await using s = await stationOf(version, { system });
     s.host.fault = "install";
-    await s.ask("ChangeAvailability", s.words.availability(type));
+    await s.ask("ChangeAvailability", s.words.availability(type, connector));
     await s.update();
     await s.pass(4);
     s.assertStatuses("Unavailable", "Unavailable");
     await s.pass(10);
     assert.equal(s.progress().at(-1), "InstallationFailed");
-    s.assertStatuses("Available", expected);
+    s.assertStatuses(station, outlet);
   }
 });
 

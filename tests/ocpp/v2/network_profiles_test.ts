@@ -87,7 +87,7 @@ Deno.test("B09: a profile is refused if it is less secure, or could not be diall
   assert.doesNotMatch(JSON.stringify([...bench.logFiles]), /apn secret/);
 });
 
-Deno.test("B10: a migration holds from the restart on, and if it fails the old backend is tried again", async () => {
+Deno.test("B10, case 72: a migration needs a reboot, and if it then fails the old backend is tried again", async () => {
   const bench = await bench201({ version: "2.0.1", config: { CentralSystemUrl: `ws://:${PASSWORD}@old.invalid/cp1` } });
   for (const request of [profile(1), profile(2, 0)]) {
     assert.equal(await statusOf(bench, "SetNetworkProfile", request), "Rejected");
