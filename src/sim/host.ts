@@ -30,6 +30,8 @@ export class SimulatedHost {
   /** What systemd tells the next start. */
   lastStop: LastStop = "boot";
   slot: Slot = "A";
+  /** What RAUC finds in the manifest of any bundle. */
+  bundleVersion = "1.0.0";
   /** A slot is on `trial` from its install until it is marked. */
   readonly marks: Record<Slot, "good" | "trial" | "bad"> = { A: "good", B: "bad" };
   #nextSlot: Slot = "A";
@@ -65,7 +67,7 @@ export class SimulatedHost {
       },
       inspect: async () => {
         await this.#unless("signature", BadSignature);
-        return { compatible: this.fault === "board" ? "another-board" : BOARD, version: "simulated" };
+        return { compatible: this.fault === "board" ? "another-board" : BOARD, version: this.bundleVersion };
       },
       install: (_, onProgress) => this.#install(user, onProgress),
       mark: async (state, which) => {

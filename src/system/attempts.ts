@@ -1,6 +1,11 @@
 /** What downloads and uploads share: the check of the URL, the roots to trust, and the retries. */
 
-import { protocolOf, TRANSFER_PROTOCOLS, type TransferOrder } from "../contracts/ports/transfer.ts";
+import {
+  type DownloadedFile,
+  protocolOf,
+  TRANSFER_PROTOCOLS,
+  type TransferOrder,
+} from "../contracts/ports/transfer.ts";
 import { describeThrown } from "../runtime/log.ts";
 import type { Context } from "./system_manifest.ts";
 
@@ -39,4 +44,17 @@ export async function withRetries<Result>(
     }
     await clock.sleep(Math.max(1, retry_interval_s) * 1000);
   }
+}
+
+export function downloadImage(
+  context: Context,
+  request: TransferRequest,
+  signal: AbortSignal,
+  onAttempt: () => void,
+): Promise<DownloadedFile> {
+  const maxBytes = Math.floor(context.config.MaxFirmwareMiB * 2 ** 20);
+  return withRetries(context, request, signal, (order) => {
+    onAttempt();
+    return context.ports.transfers.download({ ...order, maxBytes });
+  });
 }

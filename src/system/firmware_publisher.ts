@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { DownloadedFile } from "../contracts/ports/transfer.ts";
 import type { PublishFirmwareRequest, PublishFirmwareStatus, UnpublishFirmwareResponse } from "../contracts/system.ts";
 import { describeThrown } from "../runtime/log.ts";
-import { canReach, withRetries } from "./attempts.ts";
+import { canReach, downloadImage } from "./attempts.ts";
 import type { Note } from "./notes.ts";
 import type { Context } from "./system_manifest.ts";
 
@@ -42,7 +42,7 @@ export class FirmwarePublisher {
     const others = (await ports.shelf.names()).filter((name) => name !== request.checksum);
     if (others.length >= config.MaxPublishedImages) return "MaxPublishedImages is reached: unpublish one first";
     if (this.#underWay !== undefined) return "another image is being fetched";
-    const noted = this.note.write(request);
+    const noted = this.note.tryWrite(request);
     this.#begin(request);
     await noted;
   }
@@ -59,7 +59,7 @@ export class FirmwarePublisher {
       if (this.#stopped.signal.aborted) return;
       this.#tell(request, status);
       this.#underWay = undefined;
-      await this.note.write(null);
+      await this.note.tryWrite(null);
     });
   }
 
@@ -69,7 +69,13 @@ export class FirmwarePublisher {
     let failure: Status = "DownloadFailed";
     let image: DownloadedFile | undefined;
     try {
-      image = await this.#download(request);
+      image = await downloadImage(
+        this.context,
+        request,
+        this.#stopped.signal,
+        () => this.#tell(request, "Downloading"),
+      );
+      this.#tell(request, "Downloaded");
       failure = "InvalidChecksum";
       await verify(image, request.checksum);
       this.#tell(request, "ChecksumVerified");
@@ -83,16 +89,6 @@ export class FirmwarePublisher {
     } finally {
       await image?.discard();
     }
-  }
-
-  async #download(request: PublishFirmwareRequest): Promise<DownloadedFile> {
-    const { config, ports: { transfers } } = this.context;
-    const image = await withRetries(this.context, request, this.#stopped.signal, (order) => {
-      this.#tell(request, "Downloading");
-      return transfers.download({ ...order, maxBytes: Math.floor(config.MaxFirmwareMiB * 2 ** 20) });
-    });
-    this.#tell(request, "Downloaded");
-    return image;
   }
 
   #tell({ request_id, checksum }: PublishFirmwareRequest, status: Status): void {

@@ -6,7 +6,7 @@ import { FirmwareUpdateRequest, type FirmwareUpdateStatus, type UpdateFirmwareRe
 import { sleepUntil } from "../runtime/clock.ts";
 import { describeThrown } from "../runtime/log.ts";
 import { Certificate, isFileSigned, leafIn } from "../security/mod.ts";
-import { canReach, withRetries } from "./attempts.ts";
+import { canReach, downloadImage } from "./attempts.ts";
 import type { Machine } from "./machine.ts";
 import type { Note } from "./notes.ts";
 import type { Context } from "./system_manifest.ts";
@@ -58,7 +58,7 @@ export class FirmwareUpdater {
     if (this.installing) return "Rejected";
     const earlier = this.#job;
     earlier?.cancel.abort();
-    const noted = this.note.write({ request });
+    const noted = this.note.tryWrite({ request });
     this.#begin(request);
     await noted;
     return earlier === undefined ? "Accepted" : "AcceptedCanceled";
@@ -90,7 +90,8 @@ export class FirmwareUpdater {
     let failure: Status = "DownloadFailed";
     let image: DownloadedFile | undefined;
     try {
-      image = await this.#download(job);
+      await this.#awaitTime(job, job.request.retrieve_timestamp, "DownloadScheduled");
+      image = await downloadImage(this.context, job.request, job.cancel.signal, () => this.#tell(job, "Downloading"));
       failure = "InvalidSignature";
       if (isSigned(job.request)) {
         this.#tell(job, "Downloaded");
@@ -107,15 +108,6 @@ export class FirmwareUpdater {
     } finally {
       await image?.discard();
     }
-  }
-
-  async #download(job: Job): Promise<DownloadedFile> {
-    const { config, ports: { transfers } } = this.context;
-    await this.#awaitTime(job, job.request.retrieve_timestamp, "DownloadScheduled");
-    return await withRetries(this.context, job.request, job.cancel.signal, (order) => {
-      this.#tell(job, "Downloading");
-      return transfers.download({ ...order, maxBytes: Math.floor(config.MaxFirmwareMiB * 2 ** 20) });
-    });
   }
 
   async #awaitPermission(job: Job): Promise<void> {
@@ -162,7 +154,7 @@ export class FirmwareUpdater {
     if (job !== this.#job) return;
     this.#tell(job, status);
     this.#job = undefined;
-    await this.note.write(null);
+    await this.note.tryWrite(null);
   }
 
   #tell(job: Job, firmware_update_status: Status): void {

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { describeThrown } from "../runtime/log.ts";
 import type { Context } from "./system_manifest.ts";
 
 const MIGRATIONS = ["CREATE TABLE notes (key TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID"];
@@ -9,24 +10,41 @@ export interface Note<Value> {
   read(): Promise<Value | undefined>;
   /** Durable once it resolves. Null takes the note away. */
   write(value: Value | null): Promise<void>;
+  /** Only logs a failure: a full disk must not keep the station from the reset or the update that may mend it. */
+  tryWrite(value: Value | null): Promise<void>;
 }
 
 export type Notebook = <Value>(key: string, schema: z.ZodType<Value>) => Note<Value>;
 
+interface Pages {
+  load(key: string): Promise<unknown>;
+  save(key: string, value: unknown): Promise<void>;
+}
+
+export function notebookOf(context: Context): Notebook {
+  const { load, save } = pagesOf(context);
+  return (key, schema) => ({
+    read: async () => schema.safeParse(await load(key)).data,
+    write: (value) => save(key, value),
+    tryWrite: (value) =>
+      save(key, value).catch((thrown) => context.log.error(`The note ${key} is not saved: ${describeThrown(thrown)}.`)),
+  });
+}
+
 /** Notes lie in the module's `store` or, if it has none, in a database of its own. */
-export function notebookOf({ id, requires: { store }, ports }: Context): Notebook {
+function pagesOf({ id, requires: { store }, ports }: Context): Pages {
   if (store !== undefined) {
-    return (key, schema) => ({
-      read: async () => schema.safeParse(await store.load({ key })).data,
-      write: (value) => value === null ? store.delete({ key }) : store.store({ key, value }),
-    });
+    return {
+      load: (key) => store.load({ key }),
+      save: (key, value) => value === null ? store.delete({ key }) : store.store({ key, value }),
+    };
   }
   const database = ports.storage.open(`${id}.db`, MIGRATIONS);
-  return (key, schema) => ({
-    async read() {
+  return {
+    async load(key) {
       const [row] = await database.read<{ json: string }>("SELECT json FROM notes WHERE key = ?", key);
-      return schema.safeParse(JSON.parse(row?.json ?? "null")).data;
+      return JSON.parse(row?.json ?? "null");
     },
-    write: (value) => database.write(["REPLACE INTO notes VALUES (?, ?)", key, JSON.stringify(value)]),
-  });
+    save: (key, value) => database.write(["REPLACE INTO notes VALUES (?, ?)", key, JSON.stringify(value)]),
+  };
 }

@@ -22,9 +22,8 @@ export function serveSystem(context: Context, note: Notebook, machine: Machine):
   const { config, provides: { main }, clock, log, spawn } = context;
   const bootNote = note("ocpp_boot_reason", BootReason);
   const bootReason = Promise.withResolvers<BootReason>();
-  /** A full disk must not keep the station from the restart that may mend it. */
   const restart = async (reason: BootReason, what: "station" | "machine"): Promise<void> => {
-    await bootNote.write(reason).catch((thrown) => log.error(`The boot reason is lost: ${describeThrown(thrown)}.`));
+    await bootNote.tryWrite(reason);
     log.info(`Restarting the ${what}: ${reason}.`);
     machine.restart(what);
   };
@@ -66,7 +65,7 @@ export function serveSystem(context: Context, note: Notebook, machine: Machine):
         reason = await bootNote.read();
         await updater.resume();
         // The next start may be after a power cut, which leaves no note.
-        if (reason !== undefined) await bootNote.write(null);
+        if (reason !== undefined) await bootNote.tryWrite(null);
         else reason = await machine.bootReason().catch(() => undefined);
       } finally {
         bootReason.resolve(reason ?? "PowerUp");

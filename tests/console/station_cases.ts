@@ -6,7 +6,7 @@ import { temporaryDirectory } from "../../src/platform/files.ts";
 import { configured } from "../../src/runtime/module.ts";
 import { payloadSchema, REPERTOIRES } from "../../src/sim/csms/calls.ts";
 import { examplePayload } from "../../src/sim/csms/examples.ts";
-import { ErrorHistory } from "../../src/system/error_history.ts";
+import { ErrorHistory } from "../../src/system/stores/error_history.ts";
 import { AC, AC_HLC, assertNear, DC, merged } from "../support/simulated_station.ts";
 import { consoleAt } from "./bench.ts";
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { DisplayMessage } from "../../src/contracts/display_message.ts";
 import type { Cost } from "../../src/contracts/session_cost.ts";
-import { TerminalCostAndPriceMessage } from "../../src/system/terminal_cost_and_price_message.ts";
-import { TerminalDisplayMessage } from "../../src/system/terminal_display_message.ts";
+import { TerminalCostAndPriceMessage } from "../../src/system/terminal/cost_and_price_message.ts";
+import { TerminalDisplayMessage } from "../../src/system/terminal/display_message.ts";
 import { Bench, card, HOUR, MINUTE, SECOND } from "./bench.ts";
 
 const vendorId = "org.openchargealliance.costmsg";

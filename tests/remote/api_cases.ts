@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { withApi } from "../../src/cli/station/refit.ts";
 import { MAX_UNSENT_BYTES } from "../../src/remote/client.ts";
 import { planModule } from "../../src/runtime/config/plan.ts";
-import { ErrorHistory } from "../../src/system/error_history.ts";
+import { ErrorHistory } from "../../src/system/stores/error_history.ts";
 import { temporaryFile } from "../support/cli.ts";
 import {
   AC,

@@ -3,7 +3,7 @@ import { AuthTokenProvider } from "../../src/contracts/authorization.ts";
 import { type ErrorFilters, ErrorHistory as History } from "../../src/contracts/error_history.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { inlineStorage } from "../../src/platform/storage/mod.ts";
-import { ErrorHistory } from "../../src/system/error_history.ts";
+import { ErrorHistory } from "../../src/system/stores/error_history.ts";
 import { Rig } from "../support/rig.ts";
 
 async function start(database_path: string, max_errors = 100) {

@@ -10,7 +10,8 @@ import { System } from "../../src/contracts/system.ts";
 import { bindPort, type Port } from "../../src/runtime/port.ts";
 import { SimulatedHost } from "../../src/sim/host.ts";
 import { Linux_Systemd_Rauc } from "../../src/system/rauc/linux_systemd_rauc.ts";
-import { Store } from "../../src/system/store.ts";
+import { isAtLeast } from "../../src/system/rauc/versions.ts";
+import { Store } from "../../src/system/stores/store.ts";
 import { Rig } from "../support/rig.ts";
 import { type Changes, CHARGE_AC } from "../support/simulated_station.ts";
 import { INSTALLED, stationOf, VERIFIED } from "../ocpp/security/versions.ts";
@@ -83,6 +84,67 @@ Deno.test("a bundle from a stranger, or for another board, is refused while the 
     assert.equal(s.events().includes("InvalidFirmwareSignature"), fault === "signature");
   }
   assert.match(said(s).at(-1)!, /the bundle is for another-board, and this board is denali-sil/);
+});
+
+Deno.test("a bundle older than MinBundleVersion is refused while the outlets stay in service", async () => {
+  await using s = await raucStation({ config: { MinBundleVersion: "1.10.0" } });
+  s.host.bundleVersion = "1.9.7";
+  await s.update();
+  await s.pass(20);
+  assert.deepEqual([s.progress().at(-1), s.told("StatusNotification")], ["InstallVerificationFailed", []]);
+  assert.match(said(s).at(-1)!, /the version "1.9.7", and MinBundleVersion is 1.10.0/);
+  s.host.bundleVersion = "1.10.0";
+  await s.update();
+  await s.pass(60);
+  assert.equal(s.progress().at(-1), "Installed");
+});
+
+Deno.test("versions are compared by their numbers, and one that has none is never enough", () => {
+  const enough = ["1.4.0", "1.4", "v1.4.0+7", "1.4.0.1", "1.4.1-rc1", "1.10.0", "2", "2025.10"];
+  const older = ["1.3.99", "1.4.0-rc1", "1", "0.9.9", "", "latest", "1.4.x"];
+  assert.deepEqual([...enough, ...older].filter((version) => isAtLeast(version, "1.4.0")), enough);
+});
+
+Deno.test("a car that comes during the install gets no power, and charges on the new slot", async () => {
+  await using s = await raucStation();
+  await s.update();
+  await s.station.until(() => s.progress().includes("Installing"));
+  await s.station.step({ car: `${CHARGE_AC};sleep 600`, token: "CARD" });
+  assert.equal(await s.status("RemoteStartTransaction", { idTag: "CARD", connectorId: 1 }), "Rejected");
+  await bootedInto(s, "B");
+  assert.deepEqual([s.csms.bills, s.station.bay.totalsWh.carReceived], [[], 0]);
+  await s.pass(2);
+  await s.station.charge(CHARGE_AC);
+});
+
+for (const store of ["store", undefined]) {
+  Deno.test(`with a full disk nothing is installed, and no module fails, with ${store ?? "no store"}`, async () => {
+    await using s = await raucStation({ connections: { store } });
+    await s.update();
+    await s.station.step({ disk: "full" });
+    await s.pass(20);
+    await s.station.step({ disk: "sound" });
+    await s.pass(60);
+    assert.deepEqual([s.progress().at(-1), s.host.marks.B], ["InstallationFailed", "bad"]);
+    assert.deepEqual(s.station.simulation.station.failedModules, []);
+    s.assertStatuses("Available", "Available");
+  });
+}
+
+Deno.test("a slot that passes while the disk is full is Installed, and the next one is on probation too", async () => {
+  await using s = await raucStation();
+  await s.update();
+  await bootedInto(s, "B");
+  await s.pass(20);
+  await s.station.step({ disk: "full" });
+  await s.pass(20);
+  await s.station.step({ disk: "sound" });
+  await s.pass(60);
+  assert.deepEqual([s.progress().at(-1), s.host.marks.B], ["Installed", "good"]);
+  await s.update();
+  await bootedInto(s, "A");
+  await s.pass(20);
+  assert.equal(s.host.marks.A, "trial");
 });
 
 Deno.test("an install that ends under a Denali that has died is reported as failed, and never boots", async () => {

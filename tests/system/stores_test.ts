@@ -3,8 +3,8 @@ import { Kvs } from "../../src/contracts/kvs.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { inlineStorage } from "../../src/platform/storage/mod.ts";
 import type { Module } from "../../src/runtime/module.ts";
-import { PersistentStore } from "../../src/system/persistent_store.ts";
-import { Store } from "../../src/system/store.ts";
+import { PersistentStore } from "../../src/system/stores/persistent_store.ts";
+import { Store } from "../../src/system/stores/store.ts";
 import { Rig } from "../support/rig.ts";
 
 async function start(module: Module, directory: string) {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { DisplayMessage, type Message } from "../../src/contracts/display_message.ts";
-import { TerminalDisplayMessage } from "../../src/system/terminal_display_message.ts";
+import { TerminalDisplayMessage } from "../../src/system/terminal/display_message.ts";
 import { Rig } from "../support/rig.ts";
 
 async function screen() {

@@ -5,10 +5,11 @@ import type { Log } from "../../runtime/log.ts";
 import { defineModule } from "../../runtime/module.ts";
 import { notebookOf } from "../notes.ts";
 import { serveSystem, type Service } from "../service.ts";
-import { label } from "../terminal_text.ts";
+import { label } from "../terminal/text.ts";
 import { watchHealth } from "./health.ts";
 import { type Context, manifest } from "./manifest.ts";
 import { Probation } from "./probation.ts";
+import { isAtLeast } from "./versions.ts";
 
 const MAX_JOURNAL_MIB = 8;
 const PROGRESS_STEP_PERCENT = 10;
@@ -38,9 +39,12 @@ export const Linux_Systemd_Rauc = defineModule({
     const service: Service = serveSystem(context, note, {
       async inspect(path) {
         await probation.over;
-        await inspect(rauc, path, log);
+        await inspect(context, rauc, path);
       },
-      install: (path) => rauc.install(path, progressTo(log)),
+      async install(path) {
+        await probation.forgetOtherSlot();
+        await rauc.install(path, progressTo(log));
+      },
       runningImage: async () => (await rauc.slots()).booted,
       confirm: (replaces) => probation.confirm(replaces),
       setTime: systemd.setTime,
@@ -58,10 +62,14 @@ export const Linux_Systemd_Rauc = defineModule({
   },
 });
 
-async function inspect(rauc: Rauc, path: string, log: Log): Promise<void> {
+async function inspect({ config, log }: Context, rauc: Rauc, path: string): Promise<void> {
   const [bundle, { compatible }] = [await rauc.inspect(path), await rauc.slots()];
   if (bundle.compatible !== compatible) {
     throw new Error(`the bundle is for ${label(bundle.compatible)}, and this board is ${label(compatible)}`);
+  }
+  const least = config.MinBundleVersion;
+  if (least !== undefined && !isAtLeast(bundle.version, least)) {
+    throw new Error(`the bundle has the version ${label(bundle.version)}, and MinBundleVersion is ${least}`);
   }
   log.info(`RAUC trusts the bundle, of version ${label(bundle.version)}.`);
 }

@@ -11,6 +11,8 @@ export const manifest = defineManifest({
   summary: "Installs RAUC bundles and rolls bad ones back, uploads the journal and resets the station.",
   config: shared.config.extend({
     VerifyUpdateScriptPath: z.string().default("").describe("A program that must succeed on a new slot."),
+    MinBundleVersion: z.string().regex(/^\d+\.\d+\.\d+$/, { error: "this is no version of three numbers, as in 1.4.0" })
+      .optional().describe("A bundle of an older version is refused, although it is rightly signed."),
     ProbationTime: z.int().min(0).max(3600).default(30)
       .describe("Seconds for which a new slot must run, with no module failing, before it is marked good."),
     BackendTimeout: z.int().min(1).default(600)

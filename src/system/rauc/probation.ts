@@ -42,6 +42,12 @@ export class Probation {
     }
   }
 
+  /** Before an install. If the booted slot could not be noted as proven, the note still names the one to be written. */
+  async forgetOtherSlot(): Promise<void> {
+    const [{ slots }, { proven }] = [await this.#outcome.promise, this.means];
+    if (await proven.read() !== slots?.booted) await proven.write(null);
+  }
+
   async confirm(replaces: string): Promise<void> {
     const { slots, fault } = await this.#outcome.promise;
     if (slots?.booted === replaces) {
@@ -68,7 +74,7 @@ export class Probation {
     }
     await this.#patiently(() => rauc.mark("good", "booted"));
     if (isProven) return { slots };
-    await proven.write(slots.booted);
+    await proven.tryWrite(slots.booted);
     log.info(`Slot ${slots.booted} is marked good.`);
     return { slots, fault };
   }

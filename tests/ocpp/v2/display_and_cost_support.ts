@@ -1,5 +1,5 @@
 import { DisplayMessage } from "../../../src/contracts/display_message.ts";
-import { TerminalDisplayMessage } from "../../../src/system/terminal_display_message.ts";
+import { TerminalDisplayMessage } from "../../../src/system/terminal/display_message.ts";
 import type { BenchOptions } from "../bench.ts";
 import { bench201 } from "./device_model_support.ts";
 

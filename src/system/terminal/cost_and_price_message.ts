@@ -1,6 +1,6 @@
-import { type Cost, type Currency, type Price, type Prices, SessionCost } from "../contracts/session_cost.ts";
-import { defineModule, one } from "../runtime/module.ts";
-import { label, quoted, showText } from "./terminal_text.ts";
+import { type Cost, type Currency, type Price, type Prices, SessionCost } from "../../contracts/session_cost.ts";
+import { defineModule, one } from "../../runtime/module.ts";
+import { label, quoted, showText } from "./text.ts";
 
 /** A cost that only grows gets a line this often. */
 const LINE_INTERVAL_MS = 60_000;

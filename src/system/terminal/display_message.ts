@@ -1,8 +1,8 @@
-import { DisplayMessage, type Message } from "../contracts/display_message.ts";
-import type { Clock, Timer } from "../runtime/clock.ts";
-import type { Log } from "../runtime/log.ts";
-import { defineModule } from "../runtime/module.ts";
-import { label, quoted, showText } from "./terminal_text.ts";
+import { DisplayMessage, type Message } from "../../contracts/display_message.ts";
+import type { Clock, Timer } from "../../runtime/clock.ts";
+import type { Log } from "../../runtime/log.ts";
+import { defineModule } from "../../runtime/module.ts";
+import { label, quoted, showText } from "./text.ts";
 
 const MAX_MESSAGES = 100;
 

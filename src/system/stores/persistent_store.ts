@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { Kvs } from "../contracts/kvs.ts";
-import { StoragePort } from "../contracts/ports/storage.ts";
-import { CommandError } from "../runtime/interface.ts";
-import { describeThrown } from "../runtime/log.ts";
-import { defineModule } from "../runtime/module.ts";
+import { Kvs } from "../../contracts/kvs.ts";
+import { StoragePort } from "../../contracts/ports/storage.ts";
+import { CommandError } from "../../runtime/interface.ts";
+import { describeThrown } from "../../runtime/log.ts";
+import { defineModule } from "../../runtime/module.ts";
 
 const MIGRATIONS = ["CREATE TABLE stored_values (key TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID"];
 

@@ -1,4 +1,4 @@
-import type { Text } from "../contracts/display_message.ts";
+import type { Text } from "../../contracts/display_message.ts";
 
 /** In quotes and on one line, so that a backend's words can neither steer a terminal nor pass for a line of the log. */
 export function quoted(text: string): string {

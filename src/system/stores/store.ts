@@ -1,5 +1,5 @@
-import { Kvs } from "../contracts/kvs.ts";
-import { defineModule } from "../runtime/module.ts";
+import { Kvs } from "../../contracts/kvs.ts";
+import { defineModule } from "../../runtime/module.ts";
 
 /** Values are held as JSON text, so that they come back just as they would from `PersistentStore`. */
 export const Store = defineModule({

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { type ErrorFilters, ErrorHistory as History, type RecordedError } from "../contracts/error_history.ts";
-import { type SqlValue, type Statement, StoragePort } from "../contracts/ports/storage.ts";
-import type { StationError } from "../runtime/errors.ts";
-import { describeThrown } from "../runtime/log.ts";
-import { configured, defineModule } from "../runtime/module.ts";
+import { type ErrorFilters, ErrorHistory as History, type RecordedError } from "../../contracts/error_history.ts";
+import { type SqlValue, type Statement, StoragePort } from "../../contracts/ports/storage.ts";
+import type { StationError } from "../../runtime/errors.ts";
+import { describeThrown } from "../../runtime/log.ts";
+import { configured, defineModule } from "../../runtime/module.ts";
 
 const MIGRATIONS = [`
   CREATE TABLE error_history (
