@@ -16,29 +16,35 @@ const USER_OF_LIBRARIES = `
   console.log(JSON.stringify(decode("app", Uint8Array.fromHex("80400040"))));
 `;
 
-// npm builds and packs a clone in order to install it, so one build serves for both ways of getting the package.
-Deno.test("an install from git charges and has the libraries, and npm pack makes the same package", async () => {
+/** Installs into a new project in `directory`, and gives the package's place. */
+async function install(source: string, directory: string) {
+  Deno.mkdirSync(directory);
+  Deno.writeTextFileSync(join(directory, "package.json"), "{}");
+  await runCommand(["npm", "install", "--prefer-offline", "--no-audit", source], { cwd: directory });
+  return join(directory, "node_modules", PROJECT.name);
+}
+
+Deno.test("an install from git and one from the tarball of npm pack each charge a car, with no checkout", async () => {
   using work = temporaryDirectory();
   const checkout = await copyCheckout(join(work.path, "checkout"));
   const git = ["git", "-C", checkout, "-c", "user.name=test", "-c", "user.email=test@localhost"];
   const commit = [["init"], ["-c", "core.compression=0", "add", "--all"], ["commit", "--message", "All"]];
   for (const step of commit) await runCommand([...git, ...step]);
-  const cwd = join(work.path, "project");
-  Deno.mkdirSync(cwd);
-  Deno.writeTextFileSync(join(cwd, "package.json"), "{}");
-  await runCommand(["npm", "install", "--prefer-offline", "--no-audit", `git+file://${checkout}`], { cwd });
+  const [fromGit, fromTarball] = ["from-git", "from-tarball"].map((name) => join(work.path, name));
+  const installed = await install(`git+file://${checkout}`, fromGit);
 
-  const installed = join(cwd, "node_modules", PROJECT.name);
+  // npm has just run the package's build in a clone. To save a second run, the tarball is packed from that one.
   cpSync(join(installed, "dist"), join(checkout, "dist"), { recursive: true });
-  const pack = ["npm", "pack", "--ignore-scripts", "--pack-destination", work.path];
-  await runCommand(pack, { cwd: checkout });
+  await runCommand(["npm", "pack", "--ignore-scripts", "--pack-destination", work.path], { cwd: checkout });
   Deno.removeSync(checkout, { recursive: true });
-  await runCommand(["tar", "-xzf", `denali-denali-${PROJECT.version}.tgz`], { cwd: work.path });
-  await runCommand(["diff", "--recursive", "--brief", join(work.path, "package"), installed]);
+  await install(join(work.path, `denali-denali-${PROJECT.version}.tgz`), fromTarball);
 
-  const env = { XDG_CACHE_HOME: join(cwd, "cache") };
-  const printed = await runCommand([join(cwd, "node_modules/.bin/denali"), "sil", ...SHORT_CHARGE], { cwd, env });
-  assert.match(printed, /billed +0\.18\d kWh[^]*no breach/);
-  Deno.writeTextFileSync(join(cwd, "main.ts"), USER_OF_LIBRARIES);
-  assert.match(await runCommand([Deno.execPath(), "run", "-A", "main.ts"], { cwd }), /OK_SuccessfulNegotiation/);
+  for (const cwd of [fromGit, fromTarball]) {
+    const env = { XDG_CACHE_HOME: join(work.path, "cache") };
+    const printed = await runCommand([join(cwd, "node_modules/.bin/denali"), "sil", ...SHORT_CHARGE], { cwd, env });
+    assert.match(printed, /billed +0\.18\d kWh[^]*no breach/);
+  }
+  Deno.writeTextFileSync(join(fromTarball, "main.ts"), USER_OF_LIBRARIES);
+  const printed = await runCommand([Deno.execPath(), "run", "-A", "main.ts"], { cwd: fromTarball });
+  assert.match(printed, /OK_SuccessfulNegotiation/);
 });
