@@ -16,7 +16,7 @@ function importsOf(path: string, pattern = /(?:from |import\()"([^"]+)"/g) {
   );
 }
 
-const FEATURE = ["contracts", "runtime", "exi/mod.ts", "security/mod.ts"];
+const FEATURE = ["contracts", "runtime", "exi/mod.ts", "security/mod.ts", "security/internal.ts"];
 /** What each folder may import besides itself, as folders or single files. Any other folder is a feature. */
 const ALLOWED: Record<string, string[]> = {
   runtime: [],

@@ -80,6 +80,7 @@ export const MessageContent = z.object({
   content: z.string(),
 });
 
+/** The verdict on a token. */
 export const ValidationResult = z.object({
   authorization_status: AuthorizationStatus,
   certificate_status: CertificateStatus.optional(),

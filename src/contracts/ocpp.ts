@@ -25,6 +25,7 @@ export const OcppMessage = z.object({
 });
 export type OcppMessage = z.infer<typeof OcppMessage>;
 
+/** A vendor's own message, in either direction. */
 export const DataTransferRequest = z.object({
   vendor_id: z.string(),
   message_id: z.string().optional(),
@@ -32,6 +33,7 @@ export const DataTransferRequest = z.object({
 });
 export type DataTransferRequest = z.infer<typeof DataTransferRequest>;
 
+/** The answer to a vendor's message. `Offline` means that none has come. */
 export const DataTransferResponse = z.object({
   status: z.enum(["Accepted", "Rejected", "UnknownMessageId", "UnknownVendorId", "Offline"]),
   data: z.string().optional(),

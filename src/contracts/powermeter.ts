@@ -3,6 +3,7 @@ import { command, defineInterface } from "../runtime/interface.ts";
 import { GenericErrors } from "./generic_errors.ts";
 import { Current, Frequency, Timestamp, Total, Voltage } from "./units.ts";
 
+/** A record that a meter has signed, as in OCMF. */
 export const SignedMeterValue = z.object({
   signed_meter_data: z.string(),
   signing_method: z.string(),

@@ -5,6 +5,7 @@ import { ProvidedIdToken } from "./authorization.ts";
 import { MeterReading, SignedMeterValue } from "./powermeter.ts";
 import { Timestamp } from "./units.ts";
 
+/** Why a transaction has ended. */
 export const StopReason = z.enum([
   "EmergencyStop",
   "EVDisconnected",

@@ -109,6 +109,7 @@ export const LogStatus = z.object({
 });
 export type LogStatus = z.infer<typeof LogStatus>;
 
+/** How thoroughly the station is to restart. */
 export const ResetType = z.enum(["Soft", "Hard", "NotSpecified"]);
 export type ResetType = z.infer<typeof ResetType>;
 

@@ -5,6 +5,7 @@ import { shown, valueProblem } from "./check_value.ts";
 import { ExiEncodeError } from "./errors.ts";
 import type { ComplexType, Field, Grammar, Root, State } from "./grammar.ts";
 
+/** A place at which a message breaks its schema. */
 export interface Violation {
   /** As in `V2G_Message.Body.CurrentDemandRes.EVSEPresentVoltage.Value`; empty for the message as a whole. */
   readonly path: string;

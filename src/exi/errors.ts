@@ -3,6 +3,7 @@ export class ExiError extends Error {
   override readonly name: string = "ExiError";
 }
 
+/** What is wrong with bytes that cannot be decoded. */
 export type DecodeFault =
   | "truncated"
   | "bad-header"

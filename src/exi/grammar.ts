@@ -2,7 +2,9 @@
 
 import { readAsset } from "../platform/files.ts";
 
+/** The handshake, DIN 70121, ISO 15118-2, and the three parts of ISO 15118-20. */
 export const SCHEMAS = ["app", "din", "iso2", "iso20-common", "iso20-ac", "iso20-dc"] as const;
+/** The name of one of `SCHEMAS`. */
 export type Schema = typeof SCHEMAS[number];
 export type GrammarName = Schema | "xmldsig";
 

@@ -15,14 +15,17 @@ import { hostLink, type LinkOptions } from "./library/host.ts";
 
 export type { ValidationResult } from "../contracts/authorization.ts";
 export type { DataTransferRequest, DataTransferResponse } from "../contracts/ocpp.ts";
+export type { MeterReading, SignedMeterValue } from "../contracts/powermeter.ts";
 export type { StopReason } from "../contracts/session.ts";
+export type { ResetType } from "../contracts/system.ts";
 export type { LogEntry } from "../runtime/log.ts";
 export type { BackendLink, Meter } from "./library/backend_link.ts";
 export type { Charger, Limit, Rate } from "./library/charger.ts";
 export type { Version } from "./library/host.ts";
-export { InputError };
+export { InputError } from "../runtime/input_error.ts";
 
-export interface Options extends LinkOptions {
+/** Where the backend is, what the station is, and where its data is kept. */
+export interface BackendOptions extends LinkOptions {
   /** For the journal, changed keys, lists and message logs. It is made if need be, and must outlast a restart. */
   readonly dataDirectory: string;
   /** Without it, warnings and errors go to stderr. */
@@ -33,7 +36,7 @@ export interface Options extends LinkOptions {
  * Resolves once what is stored has been loaded, without waiting for the backend: the link is kept up from then on.
  * Rejects with an `InputError` for a bad option, or for a data directory that cannot be used.
  */
-export async function connectBackend(options: Options, charger: Charger): Promise<BackendLink> {
+export async function connectBackend(options: BackendOptions, charger: Charger): Promise<BackendLink> {
   const { dataDirectory, log } = options;
   if (!dataDirectory) throw new InputError('"dataDirectory" is missing: bills must be stored until they are sent.');
   const place = (path: string): string => join(dataDirectory, path);

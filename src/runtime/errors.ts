@@ -15,6 +15,7 @@ export interface Origin {
   readonly mapping?: Mapping;
 }
 
+/** An error as it has been raised. Its identity is its type and subtype. */
 export interface StationError<Type extends string = string> {
   readonly type: Type;
   readonly sub_type: string;
@@ -45,6 +46,7 @@ export function defineErrors<const Namespace extends string, const Name extends 
   return Object.fromEntries(entries);
 }
 
+/** Asks of an error that it is active, or that it is not. */
 export interface ErrorCondition<Type extends string = string> {
   readonly type: Type;
   readonly sub_type?: string;

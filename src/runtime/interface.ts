@@ -12,6 +12,7 @@ export interface CommandSpec<Args extends z.ZodObject = z.ZodObject, Result exte
   readonly deadlineMs: number;
 }
 
+/** A command of an interface: the schemas of its arguments and result, and its deadline. */
 export function command<Shape extends z.ZodRawShape = Record<never, never>, Result extends z.ZodType = z.ZodVoid>(
   args?: Shape,
   { result, deadlineMs = DEFAULT_DEADLINE_MS }: { result?: Result; deadlineMs?: number } = {},
@@ -31,6 +32,7 @@ export interface Interface<Commands = CommandSpecs, Variables = VariableSpecs, E
   readonly errors: Errors;
 }
 
+/** The commands, variables and errors that one module can offer to another. */
 export function defineInterface<
   Commands extends CommandSpecs = Record<never, never>,
   Variables extends VariableSpecs = Record<never, never>,

@@ -1,8 +1,10 @@
 import type { TimeSource } from "./clock.ts";
 
 export const LOG_LEVELS = ["debug", "info", "warning", "error", "off"] as const;
+/** How much is logged, or how grave an entry is. */
 export type LogLevel = typeof LOG_LEVELS[number];
 
+/** One line of the log. `atMs` is monotonic. */
 export interface LogEntry {
   readonly atMs: number;
   readonly level: Exclude<LogLevel, "off">;

@@ -15,14 +15,17 @@ export interface Requirement<I extends Interface = Interface, Kind = "one" | "op
   readonly max: number;
 }
 
+/** Requires exactly one connection. */
 export function one<I extends Interface>(required: I): Requirement<I, "one"> {
   return { interface: required, kind: "one", min: 1, max: 1 };
 }
 
+/** Takes a connection, or none. */
 export function optional<I extends Interface>(required: I): Requirement<I, "optional"> {
   return { interface: required, kind: "optional", min: 0, max: 1 };
 }
 
+/** Requires from `min` to `max` connections. */
 export function many<I extends Interface>(required: I, min: number, max: number = Infinity): Requirement<I, "many"> {
   return { interface: required, kind: "many", min, max };
 }

@@ -7,6 +7,7 @@ export interface Port<Service> {
   readonly service?: Service;
 }
 
+/** Names something of the outside world that modules may use, and that a simulation replaces. */
 export function definePort<Service>(name: string): Port<Service> {
   return { name };
 }
@@ -29,6 +30,7 @@ export interface PortBinding {
   open(user: PortUser): unknown;
 }
 
+/** Says what serves a port in one station. `open` is called for each module that uses it. */
 export function bindPort<Service>(port: Port<Service>, open: (user: PortUser) => NoInfer<Service>): PortBinding {
   return { port, open };
 }

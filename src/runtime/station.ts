@@ -36,6 +36,7 @@ interface Hosted {
   lifecycle: Lifecycle;
 }
 
+/** Hosts planned modules: wires, starts and stops them, and carries all that passes between them. */
 export class Station {
   /** The ids of the modules that have thrown. */
   readonly failedModules: string[] = [];

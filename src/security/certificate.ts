@@ -117,6 +117,7 @@ export function distinct(certificates: readonly Certificate[]): Certificate[] {
   return [...Map.groupBy(certificates, ({ fingerprint }) => fingerprint).values()].map(([first]) => first);
 }
 
+/** The certificates as one text, in their order. */
 export function pemOf(certificates: readonly Certificate[]): string {
   return certificates.map(({ pem }) => pem).join("");
 }

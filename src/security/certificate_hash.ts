@@ -15,6 +15,7 @@ export interface CertificateHashData<A extends HashAlgorithm = HashAlgorithm> {
   readonly serialNumber: string;
 }
 
+/** The names of a certificate in OCPP and in OCSP. */
 export interface CertificateHash<A extends HashAlgorithm = HashAlgorithm> {
   readonly hashData: CertificateHashData<A>;
   /** How OCSP names it: the DER of a CertID (RFC 6960, 4.1.1), in hex, so that it can be compared and be a key. */

@@ -12,6 +12,7 @@ export const MAX_PATH_CERTIFICATES = 8;
 const MAX_STEPS = 64;
 const MIN_RSA_BITS = 2048;
 
+/** Whether a chain is valid, and if not, why. */
 export interface ChainVerdict {
   readonly result: CertificateValidationResult;
   /** A clause that names the certificate at fault. Empty if it is valid. */
@@ -22,6 +23,7 @@ export interface ChainVerdict {
   readonly root?: Certificate;
 }
 
+/** What a chain is judged by, and at which time. */
 export interface Trust {
   /** The roots among these are the anchors. A sub-CA among them only helps to build the path. */
   readonly authorities: readonly Certificate[];

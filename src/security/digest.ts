@@ -3,6 +3,7 @@ import { hashCore } from "./hash_core.ts";
 
 /** Spelled as in OCPP, which has all but SHA1. That one is for OCSP. */
 export const HASH_ALGORITHMS = ["SHA1", "SHA256", "SHA384", "SHA512"] as const;
+/** One of `HASH_ALGORITHMS`. */
 export type HashAlgorithm = typeof HASH_ALGORITHMS[number];
 
 /** By the hex of the OID's contents. */

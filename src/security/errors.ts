@@ -1,5 +1,6 @@
 import { InputError } from "../runtime/input_error.ts";
 
+/** What is wrong with a certificate, for a program to tell by. */
 export type CertificateErrorCode =
   | "too-large"
   | "missing-field"

@@ -5,6 +5,7 @@ import { WrongIssuerError } from "./errors.ts";
 import { certificateNames } from "./names.ts";
 import { checkSignature } from "./signature.ts";
 
+/** The DER of a certificate's issuer, and how sure that is. */
 export interface FoundIssuer {
   readonly issuer: Uint8Array;
   /** False if the signature is of a kind that cannot be checked here, so only name and key identifier speak for it. */

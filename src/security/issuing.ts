@@ -14,6 +14,7 @@ const MAX_NAME_CHARACTERS = 64;
 const SERIAL_BYTES = 8;
 const TRUE = element(Tag.Boolean, Uint8Array.of(0xff));
 
+/** Whom a certificate names. */
 export interface Subject {
   readonly commonName: string;
   readonly organization?: string;
@@ -34,6 +35,7 @@ export interface Profile {
   readonly hosts?: readonly string[];
 }
 
+/** What `issueCertificate` puts into a certificate. */
 export interface CertificateOrder extends Profile {
   /** Or the DER of a name, as `readCsr` gives it. */
   readonly subject: Subject | Uint8Array;

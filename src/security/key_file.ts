@@ -16,6 +16,7 @@ import { detectEncoding } from "../runtime/text.ts";
 import { count, element, octets, oid, readCount, readDer, readOid, sequence, Tag, toPem } from "./der.ts";
 import { tpmPublicKey } from "./tpm_key.ts";
 
+/** The key of a key file. */
 export interface StoredKey {
   readonly publicKey: KeyObject;
   /** Nothing, for a key in a TPM. */

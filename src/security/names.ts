@@ -6,6 +6,7 @@ import { element, sequence, Tag, text as encodeText } from "./der.ts";
 import { digest } from "./digest.ts";
 import { type RawAttribute, walked } from "./hash_core.ts";
 
+/** A certificate's subject or issuer. */
 export interface DistinguishedName {
   /** For people, in the certificate's order: `CN=CPO Sub-CA 2, O=Example`. */
   readonly text: string;

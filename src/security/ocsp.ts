@@ -24,6 +24,7 @@ const STATUSES = ["good", "revoked", "unknown"] as const;
 const DEFAULT_LIFETIME_MS = 7 * DAY_MS;
 const CLOCK_SKEW_MS = 300_000;
 
+/** What a response says of one certificate, and for how long. */
 export interface OcspAnswer {
   readonly status: typeof STATUSES[number];
   readonly thisUpdateMs: number;
@@ -117,6 +118,7 @@ function toEntry({ certID, certStatus, thisUpdate, nextUpdate }: SingleResponse)
   };
 }
 
+/** What `makeOcspResponse` says of which certificate. */
 export interface OcspOrder {
   readonly certificate: Certificate;
   readonly status: OcspAnswer["status"];

@@ -11,6 +11,7 @@ export type { TestOptions, TestStation, Watched } from "../cli/station/test_stat
 export type { Answer, Probe } from "./probe.ts";
 export { type Part, sample } from "./sample.ts";
 
+/** Also the module's settings and mapping, as a config would give them. */
 export interface ModuleTestOptions
   extends TestOptions, Partial<Pick<PlannedModule, "config" | "implementationConfig" | "mapping">> {
   /** How many probes a requirement gets, if not one. Several are named `outlet[0]`, `outlet[1]` and so on. */

@@ -24,6 +24,7 @@ export type Answer<I extends Interface, C extends CommandName<I>> =
   | Part<Result<I, C>>
   | ((args: Arguments<I, C>) => Part<Result<I, C>> | Promise<Part<Result<I, C>>>);
 
+/** Stands in for a module: it records the commands that it gets, and answers and publishes as the test says. */
 export class Probe<I extends Interface = Interface> {
   /** Provides the interface as `main`. */
   readonly module: Module;

@@ -6,11 +6,11 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { systemTime } from "../../src/platform/time.ts";
 import { ROLES } from "../../src/security/dev_pki/roles.ts";
+import { hashDataOf } from "../../src/security/internal.ts";
 import {
   CertificateStore,
   DevPki,
   diskFiles,
-  hashDataOf,
   type KeyMaker,
   OcspResponse,
   openCertificateStore,

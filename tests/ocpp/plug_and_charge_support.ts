@@ -12,7 +12,8 @@ import { SchemaBook } from "../../src/ocpp/core/rpc/schema_book.ts";
 import { hashDataOnWire } from "../../src/ocpp/core/security/hash_data.ts";
 import { virtualTime } from "../../src/platform/time.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
-import { Certificate, DEV_EMAID, DevPki, hashDataOf, pemOf } from "../../src/security/mod.ts";
+import { hashDataOf } from "../../src/security/internal.ts";
+import { Certificate, DEV_EMAID, DevPki, pemOf } from "../../src/security/mod.ts";
 import { AC_HLC, type Changes, CHARGE_AC_HLC, merged, planOf, SimulatedStation } from "../support/simulated_station.ts";
 import { configText } from "./bench.ts";
 

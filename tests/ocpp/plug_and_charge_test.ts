@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { EvseSecurity } from "../../src/contracts/evse_security.ts";
-import { DEV_EMAID, hashDataOf, pemOf } from "../../src/security/mod.ts";
+import { hashDataOf } from "../../src/security/internal.ts";
+import { DEV_EMAID, pemOf } from "../../src/security/mod.ts";
 import { Bench, HOUR } from "./bench.ts";
 import { DAY_S, foreignPki, hashOfRoot, INSTALLING, pki, pncStation } from "./plug_and_charge_support.ts";
 

@@ -2,7 +2,8 @@
 
 import assert from "node:assert/strict";
 import { hashDataOnWire } from "../../src/ocpp/core/security/hash_data.ts";
-import { hashDataOf, pemOf } from "../../src/security/mod.ts";
+import { hashDataOf } from "../../src/security/internal.ts";
+import { pemOf } from "../../src/security/mod.ts";
 import type { Changes } from "../support/simulated_station.ts";
 import { eachVersion, moduleFor, type Version } from "./bench.ts";
 import { keysIn } from "./keys.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import type { ProvidedIdToken } from "../../src/contracts/authorization.ts";
 import { Iso15118Extensions } from "../../src/contracts/iso15118_extensions.ts";
 import { decode, encode } from "../../src/exi/mod.ts";
-import { devSubject } from "../../src/security/mod.ts";
+import { devSubject } from "../../src/security/internal.ts";
 import { writeChain } from "../../src/v2g/pnc/contract.ts";
 import { signElements } from "../../src/v2g/pnc/signature.ts";
 import { provisioningBackend } from "../support/plug_and_charge.ts";

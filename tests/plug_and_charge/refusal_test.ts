@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { CertificateStatus } from "../../src/contracts/authorization.ts";
-import { devSubject } from "../../src/security/mod.ts";
+import { devSubject } from "../../src/security/internal.ts";
 import { signElements } from "../../src/v2g/pnc/signature.ts";
 import { assertNear } from "../support/simulated_station.ts";
 import {

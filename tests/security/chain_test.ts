@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { createPublicKey } from "node:crypto";
 import * as fc from "fast-check";
+import { devSubject } from "../../src/security/internal.ts";
 import {
   Certificate,
   CertificateError,
   DevPki,
-  devSubject,
   issueCertificate,
   seededRandom,
   verifyChain,

@@ -1,13 +1,13 @@
 import { dirname, join } from "node:path";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { VIRTUAL_EPOCH } from "../../src/runtime/virtual_time.ts";
+import { hashDataOf } from "../../src/security/internal.ts";
 import {
   type Certificate,
   CertificateStore,
   type Credential,
   DevPki,
   diskFiles,
-  hashDataOf,
   type KeyMaker,
   pemOf,
   readCsr,

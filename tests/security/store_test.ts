@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { devSubject, hashDataOf, pemOf } from "../../src/security/mod.ts";
+import { devSubject, hashDataOf } from "../../src/security/internal.ts";
+import { pemOf } from "../../src/security/mod.ts";
 import { der, extension, makeCertificate, pem } from "../support/certificate_builder.ts";
 import { Bench, certificateOf, DAY_MS, foreign, hashOf, keyPemOf, pki, snapshot, START_MS } from "./fixture.ts";
 

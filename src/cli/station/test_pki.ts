@@ -6,7 +6,8 @@ import type { CertificateDirectory } from "../../contracts/ports/certificate_fil
 import type { TimeSource } from "../../runtime/clock.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import type { Random } from "../../runtime/random.ts";
-import { Certificate, CertificateStore, DevPki, hashDataOf, ISO20_ROOTS, pemOf, readKey } from "../../security/mod.ts";
+import { hashDataOf, ISO20_ROOTS } from "../../security/internal.ts";
+import { Certificate, CertificateStore, DevPki, pemOf, readKey } from "../../security/mod.ts";
 import { simulatedCertificateDirectory } from "../cert/directory.ts";
 import type { Plan } from "./config.ts";
 import type { DataDirectory } from "./data_directory.ts";

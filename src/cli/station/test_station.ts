@@ -21,6 +21,7 @@ import { withoutIdleTls } from "./tls_fitting.ts";
 /** The id of a module that is tested by itself. */
 export const LONE_MODULE = "module";
 
+/** How a station under test is set up. */
 export interface TestOptions {
   /** A command that a probe has been given no answer for fails, and so does the test. */
   readonly strict?: boolean;

@@ -32,6 +32,7 @@ export interface KeyMaker {
   sign(keyPem: string, hash: "sha256" | "sha384" | "sha512", message: Uint8Array): Promise<Uint8Array>;
 }
 
+/** The files of a certificate store, and where its paths lead. */
 export interface CertificateDirectory {
   readonly files: CertificateFiles;
   /** Where a path from a setting or a command leads. A relative one starts from `certs/` in the data directory. */

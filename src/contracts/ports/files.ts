@@ -11,6 +11,7 @@ export interface ConfigFiles {
   list?(directory: string): string[];
 }
 
+/** Reads the files that a module's settings name. */
 export const ConfigFilesPort = definePort<ConfigFiles>("config files");
 
 /** Text logs in the data directory. Writing never blocks and never throws. */

@@ -31,4 +31,5 @@ export interface Gpio {
   input(pin: Pin, listener: InputListener): void;
 }
 
+/** The lines of a GPIO chip. */
 export const GpioPort = definePort<Gpio>("gpio");

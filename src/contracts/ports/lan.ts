@@ -21,4 +21,5 @@ export type LanConnection = Pick<Stream, "write" | "close">;
 /** The connection takes writes at once, and tells of nothing before it is returned. A deadline is the caller's. */
 export type Lan = (to: LanAddress, events: LanEvents) => LanConnection;
 
+/** TCP to a device on the local network. */
 export const LanPort = definePort<Lan>("lan");

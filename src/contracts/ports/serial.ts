@@ -28,6 +28,7 @@ export interface SerialLine {
   send(bytes: Uint8Array, sent?: () => void): void;
 }
 
+/** Opens a serial line. */
 export const SerialPort = definePort<(settings: SerialSettings) => SerialLine>("serial");
 
 /** How long one byte is on the wire, with its start, parity and stop bits. */

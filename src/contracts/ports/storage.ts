@@ -20,4 +20,5 @@ export interface Storage {
   open(path: string, migrations: readonly string[]): Database;
 }
 
+/** SQLite databases in the data directory. */
 export const StoragePort = definePort<Storage>("storage");

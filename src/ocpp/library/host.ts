@@ -33,6 +33,7 @@ const VERSIONS = {
   ),
 };
 
+/** A version of OCPP that is spoken. */
 export type Version = keyof typeof VERSIONS;
 
 export interface LinkOptions {

@@ -20,6 +20,7 @@ export type CatalogueEntry =
   /** Running without it would be wrong. */
   | { readonly unavailable: string };
 
+/** The modules that a config can name. */
 export type Catalogue = Readonly<Record<string, CatalogueEntry>>;
 
 /** Loads the module that a config names by a path, such as `./light.ts`. Throws an `InputError` with a clause. */
@@ -34,6 +35,7 @@ export function isManifestPath(name: string): boolean {
   return /\.ya?ml$/.test(name);
 }
 
+/** A config that has passed every check: what a `Station` is made from. */
 export interface StationPlan {
   readonly modules: readonly PlannedModule[];
   readonly broker: BrokerSettings;

@@ -30,6 +30,7 @@ const SEED_BYTES = 32;
 
 type NewFile = readonly [path: string, contents: Uint8Array | string];
 
+/** What a test hierarchy is made from. */
 export interface DevPkiOptions {
   /** The same seeded source and time give the same bytes. */
   readonly random: Random;

@@ -91,6 +91,7 @@ const USUAL_ROLES = {
 type UsualName = keyof typeof USUAL_ROLES;
 /** ISO 15118-20 has a twin on P-521 of all that car and charger show each other, under roots of its own. */
 type Iso20Name = `${Exclude<UsualName, `${"CSMS" | "MF"}_${string}`>}_20`;
+/** A certificate of the test hierarchy, such as `SECC_LEAF`. */
 export type RoleName = UsualName | Iso20Name;
 
 function twinOf(name: UsualName): Role {

@@ -41,6 +41,7 @@ import { Shelf } from "./shelf.ts";
 
 const MAX_REMEMBERED_CONTRACTS = 16;
 
+/** What a `CertificateStore` works with, besides its files. */
 export interface StoreOptions {
   readonly settings?: z.input<typeof StoreSettings>;
   readonly clock: Pick<TimeSource, "now" | "wallTime">;

@@ -4,7 +4,8 @@ import { z } from "zod";
 import type { TimeSource } from "../../runtime/clock.ts";
 import { DAY_MS } from "../../runtime/durations.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import { Certificate, type DevPki, hashDataOf, pemOf, readCsr, verifyChain } from "../../security/mod.ts";
+import { hashDataOf } from "../../security/internal.ts";
+import { Certificate, type DevPki, pemOf, readCsr, verifyChain } from "../../security/mod.ts";
 import type { SimulatedCsms } from "./csms.ts";
 
 const VENDOR = "org.openchargealliance.iso15118pnc";

@@ -7,7 +7,8 @@ import { Buffer } from "node:buffer";
 import { createCipheriv, createDecipheriv, createECDH, createHash, createPrivateKey, type ECDH } from "node:crypto";
 import type { KeyObject } from "node:crypto";
 import type { Random } from "../../runtime/random.ts";
-import { type Certificate, generateKey, p521Point, p521SharedSecret } from "../../security/mod.ts";
+import { p521Point, p521SharedSecret } from "../../security/internal.ts";
+import { type Certificate, generateKey } from "../../security/mod.ts";
 import type { KeyedChain } from "./contract.ts";
 
 const BLOCK_BYTES = 16;

@@ -14,6 +14,7 @@
  *     digits   count, negative, digits       a wide integer in base 128, least significant digit first
  */
 
+/** The longest message that is decoded or encoded. */
 export const MAX_MESSAGE_BYTES = 0x10000;
 /** The size of an xs:integer's magnitude. A certificate's serial number has at most 160 bits. */
 export const MAX_INTEGER_BITS = 252;

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { hashDataOnWire } from "../../../src/ocpp/core/security/hash_data.ts";
 import { seededRandom } from "../../../src/runtime/random.ts";
-import { Certificate, DevPki, hashDataOf, pemOf, readCsr } from "../../../src/security/mod.ts";
+import { hashDataOf } from "../../../src/security/internal.ts";
+import { Certificate, DevPki, pemOf, readCsr } from "../../../src/security/mod.ts";
 import { DAY_S, foreignPki, pki } from "../security/support.ts";
 import { type Station, station201 } from "./security_support.ts";
 

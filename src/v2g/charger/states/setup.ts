@@ -1,6 +1,6 @@
 /** From SessionSetup to the choice of services and payment. */
 
-import { toPem } from "../../../security/mod.ts";
+import { toPem } from "../../../security/internal.ts";
 import { CERTIFICATE_SERVICE_ID } from "../../pnc/contract.ts";
 import { servicesOf, takeUp } from "../iso20/services.ts";
 import {
