@@ -3,9 +3,9 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { HttpRequest } from "../contracts/ports/http.ts";
 import type { TimeSource } from "../runtime/clock.ts";
-import { REQUEST_BURST, REQUESTS_PER_SECOND } from "./limits.ts";
+import { SenderLimits } from "../runtime/rate_limit.ts";
+import { REQUEST_RATE } from "./limits.ts";
 
-const REMEMBERED_CLIENTS = 256;
 /** A name or an address, and perhaps a port. Any port will do, since a tunnel changes it. */
 const HOST = /^(?:(\d{1,3}(?:\.\d{1,3}){3}|\[[\da-f:.]+\])|([a-z\d.-]+))(?::\d{1,5})?$/;
 
@@ -17,17 +17,17 @@ export class Refusal extends Error {
 }
 
 export class Gate {
-  /** By address, idlest first: when each client's allowance will be whole again. */
-  readonly #restedAtMs = new Map<string, number>();
+  readonly #limits: SenderLimits;
   readonly #names: readonly string[];
 
-  constructor(private readonly token: string, hostNames: string, private readonly time: TimeSource) {
+  constructor(private readonly token: string, hostNames: string, time: TimeSource) {
+    this.#limits = new SenderLimits({ each: REQUEST_RATE }, time);
     this.#names = ["localhost", ...hostNames.toLowerCase().split(/[\s,]+/)];
   }
 
   /** For every request. Throws a `Refusal`. */
   admit(request: HttpRequest): void {
-    this.#ration(request.peer);
+    if (!this.#limits.take(request.peer)) throw new Refusal(429, "Too many requests. Wait a moment.");
     // Another site can point a name of its own at this machine, and its pages then count as the console's.
     const host = request.header("host")?.toLowerCase() ?? "";
     const [, address, name] = HOST.exec(host) ?? [];
@@ -50,14 +50,5 @@ export class Gate {
     const digest = (text: string): Uint8Array => createHash("sha256").update(text).digest();
     if (timingSafeEqual(digest(request.header("authorization") ?? ""), digest(`Bearer ${this.token}`))) return;
     throw new Refusal(401, "This console needs its access token.");
-  }
-
-  #ration(peer: string): void {
-    const [nowMs, costMs] = [this.time.now(), 1000 / REQUESTS_PER_SECOND];
-    const restedAtMs = Math.max(nowMs, this.#restedAtMs.get(peer) ?? 0) + costMs;
-    if (restedAtMs - nowMs > REQUEST_BURST * costMs) throw new Refusal(429, "Too many requests. Wait a moment.");
-    this.#restedAtMs.delete(peer);
-    this.#restedAtMs.set(peer, restedAtMs);
-    if (this.#restedAtMs.size > REMEMBERED_CLIENTS) this.#restedAtMs.delete(this.#restedAtMs.keys().next().value!);
   }
 }

@@ -2,8 +2,8 @@
 
 import type { z } from "zod";
 import type { HttpRequest, HttpResponse } from "../contracts/ports/http.ts";
+import { MAX_JSON_DEPTH, tryJson } from "../runtime/json.ts";
 import { Refusal } from "./gate.ts";
-import { MAX_JSON_DEPTH } from "./limits.ts";
 
 const POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
   "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
@@ -45,23 +45,10 @@ export async function readBytes(request: HttpRequest, type: string, maxBytes: nu
 }
 
 export async function readJson<Body>(request: HttpRequest, schema: z.ZodType<Body>, maxBytes: number): Promise<Body> {
-  const value = parseJson(new TextDecoder().decode(await readBytes(request, "application/json", maxBytes)));
+  const value = tryJson(new TextDecoder().decode(await readBytes(request, "application/json", maxBytes)));
   if (value === undefined) throw new Refusal(400, `The body is not JSON of at most ${MAX_JSON_DEPTH} levels.`);
   const { data, error } = schema.safeParse(value);
   if (error === undefined) return data;
   const [{ path, message }] = error.issues;
   throw new Refusal(400, [path.join("."), message].filter(Boolean).join(": "));
-}
-
-/** Nothing, for what is no JSON or is nested too deeply. */
-export function parseJson(text: string): unknown {
-  const fits = (value: unknown, levels: number): boolean =>
-    typeof value !== "object" || value === null ||
-    (levels > 0 && Object.values(value).every((part) => fits(part, levels - 1)));
-  try {
-    const value: unknown = JSON.parse(text);
-    return fits(value, MAX_JSON_DEPTH) ? value : undefined;
-  } catch {
-    return undefined;
-  }
 }

@@ -1,14 +1,12 @@
-/** All that the console takes in or keeps is bounded by these. docs/console.md states them. */
+/** All that the console takes in or keeps is bounded by these. docs/console.md and security.md state them. */
 
 export const HTTP_LIMITS = { maxConnections: 32, maxHeaderBytes: 16 << 10, patienceMs: 30_000 } as const;
 /** For each client address. */
-export const REQUESTS_PER_SECOND = 30;
-export const REQUEST_BURST = 120;
+export const REQUEST_RATE = { perS: 30, atOnce: 120 } as const;
 
 export const MAX_ACTION_BYTES = 64 << 10;
 export const MAX_CONFIG_BYTES = 128 << 10;
 export const MAX_UPLOAD_BYTES = 32 << 20;
-export const MAX_JSON_DEPTH = 16;
 
 export const KEPT_SAMPLES = 1800;
 export const KEPT_ERRORS = 100;

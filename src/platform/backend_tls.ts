@@ -55,12 +55,16 @@ export function connectSecurely(tls: Tls, options: BackendTls, url: URL, from: P
     failed: (why) => plain.destroy(new Error(why)),
   });
   const plain: Duplex = new Duplex({
-    read(): void {},
-    write: (bytes: Uint8Array, _, done) => (secure.write(bytes), done()),
+    read: () => void tcp.resume(),
+    write(bytes: Uint8Array, _, done): void {
+      secure.write(bytes);
+      if (tcp.writableNeedDrain) tcp.once("drain", () => done());
+      else done();
+    },
     final: (done) => (secure.end(), done()),
     destroy: (error, done) => (secure.close(), tcp.destroy(), done(error)),
   });
   tcp.on("error", (error) => plain.destroy(error));
-  secure.read({ data: (bytes) => plain.push(bytes), ended: () => plain.push(null) });
+  secure.read({ data: (bytes) => plain.push(bytes) || tcp.pause(), ended: () => plain.push(null) });
   return plain;
 }

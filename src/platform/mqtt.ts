@@ -3,9 +3,10 @@
 import { Buffer } from "node:buffer";
 import { connect as connectPlain, isIP, type Socket } from "node:net";
 import { Duplex } from "node:stream";
+import { setImmediate as nextTurn } from "node:timers";
 import { connect as connectTls } from "node:tls";
 import { MqttClient } from "mqtt";
-import { type BrokerAddress, type DialBroker, MAX_PAYLOAD_BYTES } from "../contracts/ports/broker.ts";
+import { type BrokerAddress, type DialBroker, MAX_PAYLOAD_BYTES, MAX_UNSENT_BYTES } from "../contracts/ports/broker.ts";
 import { describeThrown } from "../runtime/log.ts";
 import { PacketClipper } from "./mqtt_clipper.ts";
 
@@ -13,6 +14,8 @@ const KEEP_ALIVE_S = 10;
 const CONNECT_TIMEOUT_MS = 10_000;
 /** The longest topic with its length, and one byte more than a payload may have. */
 const MAX_PACKET_BYTES = 2 + 65_535 + MAX_PAYLOAD_BYTES + 1;
+/** For each turn of the event loop. The library takes milliseconds over this many of the shortest packets. */
+const SLICE_BYTES = 2048;
 const SUBSCRIPTION_DENIED = 0x80;
 
 export function dialMqtt(address: BrokerAddress): DialBroker {
@@ -72,16 +75,21 @@ function openSocket({ place, tls }: BrokerAddress): Socket {
 function clipped(socket: Socket): Duplex {
   const clipper = new PacketClipper(MAX_PACKET_BYTES);
   const stream = new Duplex({
-    read: () => void socket.resume(),
+    read: () => void nextTurn(() => socket.resume()),
     writev(chunks, done): void {
+      // The client looks at the backlog before it publishes. What the library adds by itself is only acknowledgements.
+      if (socket.writableLength > 2 * MAX_UNSENT_BYTES) socket.destroy(new Error("it has stopped reading"));
       if (!socket.destroyed) socket.write(Buffer.concat(chunks.map(({ chunk }) => chunk)));
       done();
     },
   });
   socket.on("data", (chunk: Buffer) => {
-    const kept = clipper.pass(chunk);
-    if (kept === undefined) socket.destroy(new Error("what it sends is not MQTT"));
-    else if (kept.length > 0 && !stream.push(Buffer.concat(kept))) socket.pause();
+    socket.pause();
+    if (chunk.length > SLICE_BYTES) socket.unshift(chunk.subarray(SLICE_BYTES));
+    const kept = clipper.pass(chunk.subarray(0, SLICE_BYTES));
+    if (typeof kept === "string") socket.destroy(new Error(kept));
+    else if (kept.length > 0) stream.push(Buffer.concat(kept)); // The library then asks for more.
+    else nextTurn(() => socket.resume());
   });
   return stream;
 }

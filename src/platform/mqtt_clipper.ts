@@ -1,3 +1,6 @@
+/** The library would keep each such message until it is released. No subscription asks for one (MQTT 3.1.1, 3.8.4). */
+const PUBLISH_AT_QOS_2 = { mask: 0xf6, bits: 0x34 };
+
 /** Cuts each MQTT packet in a stream of bytes down to a limit, without holding any of it. */
 export class PacketClipper {
   /** The fixed header so far: the type, and up to four bytes of length (MQTT 3.1.1, 2.2.3). */
@@ -7,8 +10,8 @@ export class PacketClipper {
 
   constructor(private readonly maxBytes: number) {}
 
-  /** What remains of `chunk`, or nothing if a length is malformed. */
-  pass(chunk: Uint8Array): Uint8Array[] | undefined {
+  /** What remains of `chunk`, or why the stream cannot go on. */
+  pass(chunk: Uint8Array): Uint8Array[] | string {
     const kept: Uint8Array[] = [];
     for (let at = 0; at < chunk.length;) {
       if (this.#toPass > 0) {
@@ -23,8 +26,9 @@ export class PacketClipper {
       } else {
         const byte = chunk[at++];
         const size = this.#header.push(byte);
+        if (size === 1 && (byte & PUBLISH_AT_QOS_2.mask) === PUBLISH_AT_QOS_2.bits) return "it sends at QoS 2 unasked";
         if (size > 1 && byte < 0x80) kept.push(this.#beginBody());
-        else if (size === 5) return undefined;
+        else if (size === 5) return "what it sends is not MQTT";
       }
     }
     return kept;

@@ -13,6 +13,8 @@ import { connectSecurely, dialFaultOf } from "./backend_tls.ts";
 import { openSslTls } from "./openssl/mod.ts";
 
 const DEFAULT_MAX_MESSAGE_BYTES = 2 << 20;
+/** A backend that lets more pile up, beyond what the kernel holds, has stopped reading. */
+export const MAX_UNSENT_BYTES = 4 << 20;
 /** Some backends begin to listen only just after their handshake, and lose a frame that follows it at once. */
 const FIRST_FRAME_WAIT_MS = 50;
 const CLOSE_WAIT_MS = 500;
@@ -22,6 +24,7 @@ const NORMAL_CLOSURE = 1000;
 interface WsSocket extends EventEmitter {
   readonly readyState: number;
   readonly protocol: string;
+  readonly bufferedAmount: number;
   send(text: string): void;
   ping(payload: string): void;
   close(code: number): void;
@@ -49,6 +52,8 @@ export function webSocketBackend(): PortBinding {
           headers: headersFor(address),
           maxPayload,
           perMessageDeflate: false,
+          // One frame for each turn of the event loop, while the rest waits in the kernel.
+          allowSynchronousEvents: false,
           createConnection,
         };
         const socket = new ClientSocket(new WebSocket(address.url, [...subprotocols], options), listener, user);
@@ -103,6 +108,7 @@ class ClientSocket implements BackendSocket {
       () => this.#early = { frames: [], timer: setTimeout(() => this.#release(), FIRST_FRAME_WAIT_MS) },
     );
     socket.on("open", user.guard(() => this.#listener?.opened(socket.protocol)));
+    socket.on("ping", () => this.#checkBacklog());
     socket.on("pong", user.guard(() => this.#listener?.ponged()));
     // OCPP-J knows only text messages.
     socket.on("message", user.guard((data: Buffer, binary: boolean) => binary || this.#listener?.received(`${data}`)));
@@ -113,6 +119,7 @@ class ClientSocket implements BackendSocket {
   send(text: string): void {
     if (this.#early !== undefined) this.#early.frames.push(text);
     else if (this.socket.readyState === WebSocket.OPEN) this.socket.send(text);
+    this.#checkBacklog();
   }
 
   ping(payload: string): void {
@@ -127,6 +134,15 @@ class ClientSocket implements BackendSocket {
     // A dead peer never completes the closing handshake.
     const timer = setTimeout(() => this.socket.terminate(), CLOSE_WAIT_MS);
     this.ended.then(() => clearTimeout(timer));
+  }
+
+  /** The listener is told later, since it may be in the middle of sending. */
+  #checkBacklog(): void {
+    if (this.socket.readyState !== WebSocket.OPEN || this.socket.bufferedAmount <= MAX_UNSENT_BYTES) return;
+    this.socket.terminate();
+    queueMicrotask(() =>
+      this.socket.emit("error", new Error(`it has left more than ${MAX_UNSENT_BYTES} bytes unread`))
+    );
   }
 
   #release(): void {

@@ -6,21 +6,19 @@ import {
   BrokerPort,
   type DialBroker,
   MAX_PAYLOAD_BYTES,
+  MAX_UNSENT_BYTES,
   type TopicPrefixes,
   type Wire,
 } from "../contracts/ports/broker.ts";
 import type { Timer, TimeSource } from "../runtime/clock.ts";
 import type { Log } from "../runtime/log.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
-import { Allowance } from "./allowance.ts";
+import { type Rate, RateLimit } from "../runtime/rate_limit.ts";
 import { matches } from "./topics.ts";
 
-/** A broker that has fallen this far behind is hung up on, which frees the backlog. */
-export const MAX_UNSENT_BYTES = 1 << 20;
 /** For each subscription, so that a flood on one topic starves no other. */
-export const MAX_MESSAGES_PER_S = 500;
-const MAX_COMPLAINTS_PER_S = 0.2;
-const COMPLAINTS_AT_ONCE = 20;
+export const MESSAGE_RATE: Rate = { perS: 500, atOnce: 500 };
+const COMPLAINT_RATE: Rate = { perS: 0.2, atOnce: 20 };
 const REDIAL_MS = { first: 500, longest: 5000 };
 
 export const EVEREST_PREFIXES: TopicPrefixes = { everest: "everest/", external: "" };
@@ -28,7 +26,7 @@ export const EVEREST_PREFIXES: TopicPrefixes = { everest: "everest/", external: 
 interface Subscription {
   readonly filter: string;
   readonly levels: readonly string[];
-  readonly allowance: Allowance;
+  readonly limit: RateLimit;
   hear(text: string, topic: string): void;
   refuse(why: string, topic: string): void;
 }
@@ -44,7 +42,7 @@ export class BrokerClient {
   #subscriptions: Subscription[] = [];
   #watchers: ((connected: boolean) => void)[] = [];
   readonly #claims = new Map<string, string>();
-  readonly #complaints: Allowance;
+  readonly #complaints: RateLimit;
   readonly #decoder = new TextDecoder();
 
   constructor(
@@ -53,7 +51,7 @@ export class BrokerClient {
     private readonly log: Log,
     private readonly prefixes: TopicPrefixes = EVEREST_PREFIXES,
   ) {
-    this.#complaints = new Allowance(MAX_COMPLAINTS_PER_S, COMPLAINTS_AT_ONCE, time);
+    this.#complaints = new RateLimit(COMPLAINT_RATE, time);
   }
 
   #open(user: PortUser): Broker {
@@ -133,8 +131,8 @@ export class BrokerClient {
       if (error) refuse(describeIssue(error), topic);
       else listener(data, topic);
     };
-    const allowance = new Allowance(MAX_MESSAGES_PER_S, MAX_MESSAGES_PER_S, this.time);
-    this.#subscriptions.push({ filter, levels: filter.split("/"), allowance, hear, refuse });
+    const limit = new RateLimit(MESSAGE_RATE, this.time);
+    this.#subscriptions.push({ filter, levels: filter.split("/"), limit, hear, refuse });
     if (this.#connected) this.#wire!.subscribe(filter);
   }
 
@@ -143,7 +141,7 @@ export class BrokerClient {
     const levels = topic.split("/");
     for (const subscription of this.#subscriptions) {
       if (!matches(subscription.levels, levels)) continue;
-      if (!subscription.allowance.take()) subscription.refuse(`more than ${MAX_MESSAGES_PER_S} come a second`, topic);
+      if (!subscription.limit.take()) subscription.refuse(`more than ${MESSAGE_RATE.perS} come a second`, topic);
       else if (payload.length > MAX_PAYLOAD_BYTES) subscription.refuse(`it is over ${MAX_PAYLOAD_BYTES} bytes`, topic);
       else subscription.hear(this.#decoder.decode(payload), topic);
     }

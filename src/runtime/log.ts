@@ -1,4 +1,6 @@
 import type { TimeSource } from "./clock.ts";
+import { type Rate, SenderLimits } from "./rate_limit.ts";
+import { maskUrls } from "./secrets.ts";
 
 export const LOG_LEVELS = ["debug", "info", "warning", "error", "off"] as const;
 /** How much is logged, or how grave an entry is. */
@@ -19,12 +21,16 @@ type Message = string | (() => string);
 
 /** A line that keeps repeating is written again this often, with its count. Flash wears out. */
 const REPEAT_INTERVAL_MS = 60_000;
+/** For each module and level, so that warnings crowd out no error. `debug` is asked for, and has no limit. */
+export const LOG_RATE: Rate = { perS: 2, atOnce: 500 };
 
-/** One module's log. */
+/** One module's log. It shows no URL's password. */
 export class Log {
   #last: LogEntry | undefined;
   #repeats = 0;
+  #leftOut = 0;
   readonly #threshold: number;
+  readonly #limits: SenderLimits;
 
   constructor(
     private readonly module: string,
@@ -33,6 +39,7 @@ export class Log {
     private readonly sink: LogSink,
   ) {
     this.#threshold = LOG_LEVELS.indexOf(level);
+    this.#limits = new SenderLimits({ each: LOG_RATE }, time);
   }
 
   debug(message: Message): void {
@@ -51,8 +58,16 @@ export class Log {
     this.#write("error", message);
   }
 
-  /** Writes the count of repeats that have been held back. */
+  /** Writes the counts of what has been held back. */
   flush(): void {
+    this.#flushRepeats();
+    if (this.#leftOut === 0) return;
+    const message = `Lines came too fast for the log: ${this.#leftOut} left out.`;
+    this.#leftOut = 0;
+    this.sink({ atMs: this.time.now(), level: "warning", module: this.module, message });
+  }
+
+  #flushRepeats(): void {
     if (this.#last === undefined || this.#repeats === 0) return;
     const message = `${this.#last.message} (${this.#repeats} more ${this.#repeats === 1 ? "time" : "times"})`;
     this.#last = { ...this.#last, atMs: this.time.now() };
@@ -62,13 +77,14 @@ export class Log {
 
   #write(level: LogEntry["level"], text: Message): void {
     if (LOG_LEVELS.indexOf(level) < this.#threshold) return;
-    const message = typeof text === "string" ? text : text();
+    const message = maskUrls(typeof text === "string" ? text : text());
     const atMs = this.time.now();
     if (this.#last?.message === message && this.#last.level === level) {
       this.#repeats++;
       if (atMs - this.#last.atMs >= REPEAT_INTERVAL_MS) this.flush();
       return;
     }
+    if (level !== "debug" && !this.#limits.take(level)) return void this.#leftOut++;
     this.flush();
     this.#last = { atMs, level, module: this.module, message };
     this.sink(this.#last);

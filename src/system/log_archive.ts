@@ -3,6 +3,7 @@
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import type { Period, StoredLog } from "../contracts/ports/host.ts";
+import { maskUrls } from "../runtime/secrets.ts";
 
 const BLOCK_BYTES = 512;
 const [NAME_BYTES, PREFIX_BYTES] = [100, 155];
@@ -10,11 +11,6 @@ const [NAME_BYTES, PREFIX_BYTES] = [100, 155];
 const DATED = /^.{0,40}?(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?Z)/;
 /** The lines of an NSS key log. */
 const TLS_SECRET = /^(CLIENT_RANDOM|[A-Z_]+_SECRET(_\d+)?) [0-9a-f]{64} /i;
-const MASKS: readonly (readonly [RegExp, string])[] = [
-  [/:\/\/[^/\s]*@/g, "://***@"],
-  // A query is where a signed URL keeps its token.
-  [/(:\/\/[^\s"?]{1,512}\?)[^\s"]+/g, "$1***"],
-];
 
 export interface Selection extends Period {
   /** Of text. What does not fit is left out, so give the most wanted logs first. */
@@ -51,7 +47,7 @@ async function extract(log: StoredLog, { fromMs, toMs }: Selection): Promise<Uin
   };
   const take = (lines: string[]): void => {
     const text = lines.filter(wanted).map((line) => `${line}\n`).join("");
-    pieces.push(Buffer.from(MASKS.reduce((masked, [secret, mask]) => masked.replace(secret, mask), text)));
+    pieces.push(Buffer.from(maskUrls(text)));
   };
   await log.readInPieces((piece) => {
     const lines = (unfinished + decoder.decode(piece, { stream: true })).split("\n");

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { MAX_ACTION_BYTES, REQUEST_BURST } from "../../src/console/limits.ts";
+import { MAX_ACTION_BYTES, REQUEST_RATE } from "../../src/console/limits.ts";
 import { planOf } from "../support/simulated_station.ts";
 import { bareConsole, requestFor } from "./bench.ts";
 
@@ -61,8 +61,8 @@ Deno.test("a request that is too large, too deep, too frequent or for nothing kn
   }
 
   await status.time.advance(60_000);
-  const burst = await Promise.all(Array.from({ length: REQUEST_BURST + 10 }, () => status()));
-  assert.ok(Math.abs(burst.indexOf(429) - REQUEST_BURST) <= 1);
+  const burst = await Promise.all(Array.from({ length: REQUEST_RATE.atOnce + 10 }, () => status()));
+  assert.ok(Math.abs(burst.indexOf(429) - REQUEST_RATE.atOnce) <= 1);
   assert.equal(await status({ peer: "127.0.0.2" }), LET_IN);
   await status.time.advance(1000);
   assert.equal(await status(), LET_IN);

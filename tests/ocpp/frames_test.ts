@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
+import { FRAME_RATE, MAX_OPEN_FRAMES, MAX_WAITING_FRAMES } from "../../src/ocpp/core/rpc/inbox.ts";
 import { parseInPieces } from "../../src/ocpp/core/rpc/long_frame.ts";
 import { parseTime } from "../../src/ocpp/core/timestamps.ts";
 import { Clock } from "../../src/runtime/clock.ts";
 import { virtualTime } from "../../src/platform/time.ts";
+import { MAX_JSON_DEPTH } from "../../src/runtime/json.ts";
 import { Bench, eachVersion, SECOND } from "./bench.ts";
 
 const CODES: Record<string, Record<string, string | undefined>> = {
@@ -109,6 +111,7 @@ Deno.test("no password reaches the log or a variable", async () => {
   bench.listener.received('[2,"a","ChangeConfiguration",{"value":"SECRET3","key":"authorization\\u004bey"}]');
   bench.listener.received('[2,"b","GetDiagnostics",{"location":"ftp://logs:SECRET4@host.invalid/"}]');
   bench.listener.received('[2,"c","ChangeConfiguration",{"key":"AuthorizationKey","value":"SECRET5"');
+  bench.listener.received('[2,"d","UpdateFirmware",{"location":"https://host.invalid/image?signature=SECRET6"}]');
   bench.csms.setOnline(false);
   await bench.advance(SECOND);
   assert.doesNotMatch(JSON.stringify([bench.rig.logs, bench.rig.traffic, [...bench.logFiles]]), /SECRET/);
@@ -142,5 +145,49 @@ Deno.test("a long frame reads the same in pieces as in one go, whole or damaged"
     const text = whole.slice(0, place % whole.length) + damage + whole.slice(place % whole.length);
     const inPieces = await time.resolve(outcome(() => parseInPieces(text, new Clock(time))));
     assert.equal(inPieces, await outcome(() => JSON.parse(text)));
+  }
+});
+
+const listVersion = (id: number, padding = "") => `[2,"${id}","GetLocalListVersion",{${padding}}]`;
+
+Deno.test("a burst of calls is answered in full and in order, and a bill does not wait behind it", async () => {
+  const bench = await new Bench().boot();
+  const ids = Array.from({ length: 3 * FRAME_RATE.perS }, (_, id) => id);
+  for (const id of ids) bench.listener.received(listVersion(id));
+  await bench.charge(0, bench.outlets[1]);
+  assert.deepEqual([bench.billed().length, bench.replies.length], [1, FRAME_RATE.atOnce + FRAME_RATE.perS]);
+  await bench.advance(2 * SECOND);
+  assert.deepEqual(bench.replies.map(([type, id]) => [type, Number(id)]), ids.map((id) => [3, id]));
+  assert.equal(bench.dials.length, 1);
+});
+
+Deno.test("a backend that floods, with short frames or long, is hung up on and dialled again", async () => {
+  for (const [frame, count] of [["[]", MAX_WAITING_FRAMES + 100], [listVersion(0, " ".repeat(2e6)), 13]] as const) {
+    const bench = await new Bench().boot();
+    for (let sent = 0; sent < count; sent++) bench.listener.received(frame);
+    assert.equal(bench.logged(/No connection .* more than 5000 of its frames were waiting/).length, 1);
+    await bench.charge(1);
+    assert.deepEqual([bench.billed().length, bench.dials.length], [1, 2]);
+  }
+});
+
+Deno.test("calls that take their time are not all begun at once", async () => {
+  const bench = await new Bench().boot();
+  bench.outlet.unlock = () => new Promise(() => {}) as never;
+  const begun = () => JSON.stringify(bench.rig.seen("ocpp.ocpp_generic.ocpp_message")).split("UnlockConn").length - 1;
+  for (let id = 0; id < 150; id++) bench.listener.received(`[2,"${id}","UnlockConnector",{"connectorId":1}]`);
+  await bench.advance(4 * SECOND);
+  assert.equal(begun(), MAX_OPEN_FRAMES);
+  await bench.advance(2 * SECOND);
+  assert.equal(begun(), 150);
+});
+
+Deno.test("a call that nests too deeply is refused, also behind a long list", async () => {
+  const bench = await new Bench({ version: "2.0.1" }).boot();
+  const deep = "[".repeat(MAX_JSON_DEPTH) + "]".repeat(MAX_JSON_DEPTH);
+  for (const before of ["", `"list":[${"1,".repeat(40_000)}1],`]) {
+    bench.listener.received(`[2,"a","DataTransfer",{${before}"vendorId":"v","data":${deep}}]`);
+    await bench.advance(SECOND);
+    assert.deepEqual(bench.replies.splice(0), [[4, "a", "RpcFrameworkError"]]);
   }
 });

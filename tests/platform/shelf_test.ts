@@ -26,5 +26,8 @@ Deno.test("a shelf whose port was taken serves once it is free, and serves nothi
     texts.push(`${response.status} ${await response.text()}`);
   }
   assert.deepEqual([texts, await shelf.names()], [["200 an image", "404 ", "404 ", "404 "], [name]]);
+  using greedy = await Deno.connect({ hostname: "127.0.0.1", port: Number(new URL(base).port) });
+  await greedy.write(new TextEncoder().encode(`GET /images/${"cd".repeat(16)} HTTP/1.1\r\nHost: a\r\n\r\n`.repeat(99)));
+  assert.equal(await greedy.read(new Uint8Array(1)).catch(() => null), null, "requests sent ahead end the connection");
   assert.deepEqual([await shelf.remove("notes"), await shelf.remove(name)], ["NoFirmware", "Unpublished"]);
 });

@@ -34,6 +34,7 @@ async function converse(
       });
     });
   }
+  for (const peer of server.clients) peer.terminate();
   await new Promise((resolve) => server.close(resolve));
   return heard;
 }
@@ -68,6 +69,11 @@ Deno.test("the first frames wait, in order, for a backend that begins to listen 
 Deno.test("a message past the size limit ends the connection before it is complete", async () => {
   const heard = await converse((peer) => peer.send("x".repeat(1001), { fin: false }), { autoPong: false });
   assert.deepEqual(heard, ["ocpp1.6", "Max payload size exceeded"]);
+});
+
+Deno.test("a backend that does not read is hung up on", async () => {
+  const heard = await converse((peer) => peer.pause(), {}, {}, Array(20).fill("x".repeat(1 << 20)));
+  assert.deepEqual(heard, ["ocpp1.6", "it has left more than 4194304 bytes unread"]);
 });
 
 Deno.test("a handshake that fails says why", async () => {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { withApi } from "../../src/cli/station/refit.ts";
-import { MAX_UNSENT_BYTES } from "../../src/remote/client.ts";
+import { MAX_UNSENT_BYTES } from "../../src/contracts/ports/broker.ts";
 import { planModule } from "../../src/runtime/config/plan.ts";
 import { ErrorHistory } from "../../src/system/stores/error_history.ts";
 import { temporaryFile } from "../support/cli.ts";

@@ -5,7 +5,7 @@ import { z } from "zod";
 import { chooseBroker } from "../../src/cli/station/broker.ts";
 import { type Broker, json } from "../../src/contracts/ports/broker.ts";
 import { PacketClipper } from "../../src/platform/mqtt_clipper.ts";
-import { MAX_MESSAGES_PER_S } from "../../src/remote/client.ts";
+import { MESSAGE_RATE } from "../../src/remote/client.ts";
 import { matches } from "../../src/remote/topics.ts";
 import { planStation } from "../../src/runtime/config/plan.ts";
 import { CATALOGUE } from "../../src/cli/catalogue.ts";
@@ -32,7 +32,7 @@ Deno.test("a flood on one topic is cut to the rate, starves no other, and does n
   await wired.wait(1);
   for (let count = 0; count < 5000; count++) wired.broker.publish(`loud/${count}`, "");
   await wired.send("quiet/1");
-  assert.deepEqual([heard, wired.warnings.length], [{ loud: MAX_MESSAGES_PER_S, quiet: 1 }, 20]);
+  assert.deepEqual([heard, wired.warnings.length], [{ loud: MESSAGE_RATE.atOnce, quiet: 1 }, 20]);
 });
 
 Deno.test("packets are clipped to the limit, however the stream is split", () => {
@@ -42,11 +42,14 @@ Deno.test("packets are clipped to the limit, however the stream is split", () =>
   };
   const property = fc.property(fc.array(fc.nat(400)), fc.integer({ min: 1, max: 600 }), (sizes, step) => {
     const [stream, clipper, kept] = [Buffer.concat(sizes.map(packet)), new PacketClipper(130), [] as Uint8Array[]];
-    for (let at = 0; at < stream.length; at += step) kept.push(...clipper.pass(stream.subarray(at, at + step))!);
+    for (let at = 0; at < stream.length; at += step) {
+      kept.push(...clipper.pass(stream.subarray(at, at + step)) as Uint8Array[]);
+    }
     assert.deepEqual(Buffer.concat(kept), Buffer.concat(sizes.map((size) => packet(Math.min(size, 130)))));
   });
   fc.assert(property, { seed: 1 });
-  assert.equal(new PacketClipper(130).pass(Uint8Array.of(0x30, 255, 255, 255, 255)), undefined);
+  assert.equal(new PacketClipper(130).pass(Uint8Array.of(0x30, 255, 255, 255, 255)), "what it sends is not MQTT");
+  assert.equal(new PacketClipper(130).pass(Uint8Array.of(0x3d, 0)), "it sends at QoS 2 unasked");
 });
 
 async function choose(settings: object, url?: string, environment: Record<string, string> = {}) {

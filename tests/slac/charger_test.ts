@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { MATCH_LENGTH, MATCHING } from "../../src/slac/homeplug/messages.ts";
 import { networkKey } from "../../src/slac/homeplug/network_key.ts";
+import { REQUEST_RATE } from "../../src/slac/modem/modem.ts";
 import { gaps, oneOutlet, type Outlet } from "./bench.ts";
 
 const runId = "0123456789abcdef";
@@ -290,4 +291,12 @@ Deno.test("the car's address is published when the settings say", async () => {
     await bench.advance(0);
     assert.equal(outlet.seen("charger", "ev_mac_address").length, +first + +match);
   }
+});
+
+Deno.test("a flood of requests gets few answers, and the car on the cable is matched all the same", async () => {
+  const { outlet, count } = await pluggedIn();
+  const flooder = script(outlet, "02:00:00:00:66:66");
+  for (let request = 0; request < 300; request++) flooder.ask();
+  assert.equal(count("CM_SLAC_PARM.CNF"), REQUEST_RATE.each.atOnce);
+  await outlet.match();
 });

@@ -1,8 +1,8 @@
 /** OCPP frames as rows. They come with their secrets masked. */
 
 import type { OcppMessage } from "../../contracts/ocpp.ts";
+import { tryJson } from "../../runtime/json.ts";
 import { escaped } from "../../trace/mod.ts";
-import { parseJson } from "../http.ts";
 import { MAX_MESSAGE_CHARACTERS } from "../limits.ts";
 import { type Line, MAX_SUMMARY_CHARACTERS } from "./rows.ts";
 
@@ -38,7 +38,7 @@ export class OcppLines {
       responseMs: call && (t - call.t) * 1000,
       mark: isError || head === "" ? "failed" : undefined,
       detail: () => {
-        const frame = parseJson(text);
+        const frame = tryJson(text);
         return { message: Array.isArray(frame) && head !== "" && !isError ? frame.at(-1) : frame ?? text };
       },
     };

@@ -1,10 +1,13 @@
 /** The way to an MQTT broker. No module waits for it, and a station need not have one. */
 
 import { z } from "zod";
+import { parseJson } from "../../runtime/json.ts";
+import { describeThrown } from "../../runtime/log.ts";
 import { defineOptionalPort } from "../../runtime/port.ts";
 
 export const MAX_PAYLOAD_BYTES = 65_536;
-export const MAX_JSON_DEPTH = 32;
+/** A broker that has fallen this far behind is hung up on, which frees the backlog. */
+export const MAX_UNSENT_BYTES = 1 << 20;
 
 export interface TopicPrefixes {
   /** Before the topics of modules in other processes. */
@@ -49,12 +52,11 @@ export function flowTopic({ prefixes }: Broker, outlet: number, ...levels: strin
 export function json<Value>(schema: z.ZodType<Value>): z.ZodType<Value, string> {
   const parsed = z.string().transform((text, context): unknown => {
     try {
-      if (depthOf(text) <= MAX_JSON_DEPTH) return JSON.parse(text);
-      context.addIssue(`it is nested deeper than ${MAX_JSON_DEPTH} levels`);
-    } catch {
-      context.addIssue("it is not JSON"); // The parser's own message would quote the payload, which may hold a token.
+      return parseJson(text);
+    } catch (thrown) {
+      context.addIssue(describeThrown(thrown));
+      return z.NEVER;
     }
-    return z.NEVER;
   });
   return parsed.pipe(schema);
 }
@@ -63,18 +65,6 @@ export function json<Value>(schema: z.ZodType<Value>): z.ZodType<Value, string> 
 export function decimal(schema: z.ZodType<number, number> = z.number()): z.ZodType<number, string> {
   return z.string().trim().regex(/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i, "it is not a number")
     .transform(Number).pipe(schema);
-}
-
-function depthOf(text: string): number {
-  let [depth, deepest, quoted] = [0, 0, false];
-  for (let index = 0; index < text.length; index++) {
-    const character = text[index];
-    if (character === '"') quoted = !quoted;
-    else if (quoted) index += character === "\\" ? 1 : 0;
-    else if (character === "{" || character === "[") deepest = Math.max(deepest, ++depth);
-    else if (character === "}" || character === "]") depth--;
-  }
-  return deepest;
 }
 
 /** Nothing is called before the dial has returned, or after `closed` or `close`. */

@@ -23,16 +23,22 @@ export function encodeHttp({ start, body }: HttpMessage, headers: Readonly<Recor
   return new TextEncoder().encode([start, ...lines].join("\r\n") + HEAD_END + body);
 }
 
-/** Reads one message, however its bytes arrive. */
+interface Head {
+  readonly start: string;
+  readonly length: number | "chunked" | undefined;
+}
+
+/** Reads one message, however its bytes arrive. What has been parsed is let go of, so none is parsed twice. */
 export class HttpReader {
-  #bytes: Buffer = Buffer.alloc(0);
+  #receivedBytes = 0;
+  #rest: Buffer = Buffer.alloc(0);
+  #head: Head | undefined;
+  readonly #chunks: Buffer[] = [];
 
   /** Throws an `HttpError`. */
-  push(chunk: Uint8Array): HttpMessage | undefined {
-    if (this.#bytes.length + chunk.length > MOST_MESSAGE_BYTES) {
-      throw new HttpError(`it is longer than ${MOST_MESSAGE_BYTES} bytes`);
-    }
-    this.#bytes = Buffer.concat([this.#bytes, chunk]);
+  push(bytes: Uint8Array): HttpMessage | undefined {
+    checkLength(this.#receivedBytes += bytes.length);
+    this.#rest = Buffer.concat([this.#rest, bytes]);
     return this.#parse(false);
   }
 
@@ -42,33 +48,48 @@ export class HttpReader {
   }
 
   #parse(isOver: boolean): HttpMessage | undefined {
-    const headBytes = this.#bytes.indexOf(HEAD_END);
+    this.#head ??= this.#takeHead();
+    if (this.#head === undefined) return undefined;
+    const { start, length } = this.#head;
+    let body: Buffer | undefined;
+    if (length === "chunked") body = this.#takeChunks();
+    else if (length === undefined) body = isOver || !start.startsWith("HTTP") ? this.#rest : undefined;
+    else if (this.#rest.length >= length) body = this.#rest.subarray(0, length);
+    return body && { start, body: body.toString() };
+  }
+
+  #takeHead(): Head | undefined {
+    const headBytes = this.#rest.indexOf(HEAD_END);
     if (headBytes < 0) return undefined;
-    const [start, ...lines] = this.#bytes.toString("latin1", 0, headBytes).split("\r\n");
+    const [start, ...lines] = this.#rest.toString("latin1", 0, headBytes).split("\r\n");
+    this.#rest = this.#rest.subarray(headBytes + HEAD_END.length);
     if (!/^HTTP\/1\.[01] \d{3}\b| HTTP\/1\.[01]$/.test(start)) throw new HttpError("it is not HTTP");
     const header = (name: string): string | undefined =>
       lines.find((line) => line.toLowerCase().startsWith(`${name}:`))?.slice(name.length + 1).trim();
-    const [rest, length] = [this.#bytes.subarray(headBytes + HEAD_END.length), header("content-length")];
-    let body: Buffer | undefined;
-    if (header("transfer-encoding")?.toLowerCase() === "chunked") body = joinChunks(rest);
-    else if (length === undefined) body = isOver || !start.startsWith("HTTP") ? rest : undefined;
-    else if (!/^\d+$/.test(length)) throw new HttpError("its length is not a number");
-    else if (rest.length >= Number(length)) body = rest.subarray(0, Number(length));
-    return body && { start, body: body.toString() };
+    if (header("transfer-encoding")?.toLowerCase() === "chunked") return { start, length: "chunked" };
+    const length = header("content-length");
+    if (length === undefined) return { start, length };
+    if (!/^\d+$/.test(length)) throw new HttpError("its length is not a number");
+    return { start, length: checkLength(Number(length)) };
+  }
+
+  /** Nothing, until the last chunk has come. */
+  #takeChunks(): Buffer | undefined {
+    for (let lineEnd; (lineEnd = this.#rest.indexOf("\r\n")) >= 0;) {
+      const digits = /^[\da-f]{1,8}(?=;|\s*$)/i.exec(this.#rest.toString("latin1", 0, lineEnd))?.[0];
+      if (digits === undefined) throw new HttpError("a chunk has no length");
+      const length = checkLength(parseInt(digits, 16));
+      if (length === 0) return Buffer.concat(this.#chunks);
+      const end = lineEnd + 2 + length + 2;
+      if (end > this.#rest.length) break;
+      this.#chunks.push(this.#rest.subarray(lineEnd + 2, end - 2));
+      this.#rest = this.#rest.subarray(end);
+    }
+    return undefined;
   }
 }
 
-/** Nothing, until the last chunk has come. */
-function joinChunks(bytes: Buffer): Buffer | undefined {
-  const chunks: Buffer[] = [];
-  for (let at = 0, lineEnd; (lineEnd = bytes.indexOf("\r\n", at)) >= 0;) {
-    const digits = /^[\da-f]{1,8}(?=;|\s*$)/i.exec(bytes.toString("latin1", at, lineEnd))?.[0];
-    if (digits === undefined) throw new HttpError("a chunk has no length");
-    const length = parseInt(digits, 16);
-    if (length === 0) return Buffer.concat(chunks);
-    at = lineEnd + 2 + length + 2;
-    if (at > bytes.length) break;
-    chunks.push(bytes.subarray(lineEnd + 2, at - 2));
-  }
-  return undefined;
+function checkLength(bytes: number): number {
+  if (bytes > MOST_MESSAGE_BYTES) throw new HttpError(`it is longer than ${MOST_MESSAGE_BYTES} bytes`);
+  return bytes;
 }

@@ -8,7 +8,7 @@ const CARRIAGE_RETURN = 0x0d;
 /** An adapter's answer to a command that it refuses. */
 const BELL = 0x07;
 /** An extended frame with eight bytes and a time stamp. */
-const LONGEST_LINE = 30;
+export const LONGEST_LINE = 30;
 /** What comes before the T is noise, or the end of a line whose start was lost. */
 const FRAME = /T([01][\da-fA-F]{7})([0-8])((?:[\da-fA-F]{2})*)$/;
 const STAMP_DIGITS = 4;

@@ -3,9 +3,10 @@
 import { z } from "zod";
 import type { MeterTransaction } from "../../contracts/powermeter.ts";
 import type { Clock } from "../../runtime/clock.ts";
+import { tryJson } from "../../runtime/json.ts";
 import { DeviceError } from "../polling.ts";
 import type { HttpClient } from "./http_client.ts";
-import { jsonOf, type Settings } from "./settings.ts";
+import type { Settings } from "./settings.ts";
 
 const MAX_CLIENT_ID = 37;
 const TRANSACTION_IS_ONGOING = 0b100;
@@ -118,7 +119,7 @@ export class DcbmApi {
   }
 
   async #json<T>(schema: z.ZodType<T>, method: string, path: string, body?: object): Promise<T> {
-    const { data, error } = schema.safeParse(jsonOf(await this.#text(method, path, body)));
+    const { data, error } = schema.safeParse(tryJson(await this.#text(method, path, body)));
     if (error === undefined) return data;
     throw new DeviceError(`the answer to ${method} ${path} has no valid ${error.issues[0].path.join(".") || "JSON"}`);
   }

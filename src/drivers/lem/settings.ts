@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { LanAddress } from "../../contracts/ports/lan.ts";
+import { tryJson } from "../../runtime/json.ts";
 import { Certificate, CertificateError } from "../../security/mod.ts";
 
 const NO_DST = '{"activated": false, "offset": 60, "start": {"order": "last", "day": "sunday", "month": "march", ' +
@@ -27,7 +28,7 @@ export const Settings = z.object({
   meter_timezone: z.string().regex(/^[+-](0\d|1[0-4]):(00|15|30|45)$/, 'Write it as in "+01:00".').default("+00:00")
     .describe("The offset of the times in its records."),
   meter_dst: z.string().default(NO_DST).refine(
-    (text) => jsonOf(text) instanceof Object,
+    (text) => tryJson(text) instanceof Object,
     fix("this is not a JSON object", `Write it as in '${NO_DST}'.`),
   ).describe("Its rule for summer time, as JSON."),
   resilience_transaction_request_retries: Count.default(3)
@@ -46,15 +47,6 @@ export const Settings = z.object({
   command_timeout_ms: z.int().min(1000).max(20_000).default(5000).describe("How long one request may take."),
 });
 export type Settings = z.output<typeof Settings>;
-
-/** Nothing, if `text` is not JSON. */
-export function jsonOf(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
 
 /** A meter cannot renew its certificate, and the station's clock may be unset, so its dates are not held against it. */
 export function pinOf(text: string): LanAddress["pinned"] {

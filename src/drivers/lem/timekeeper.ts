@@ -1,7 +1,8 @@
 import type { Clock } from "../../runtime/clock.ts";
 import { HOUR_MS } from "../../runtime/durations.ts";
+import { tryJson } from "../../runtime/json.ts";
 import type { DcbmApi } from "./api.ts";
-import { jsonOf, type Settings } from "./settings.ts";
+import type { Settings } from "./settings.ts";
 
 /** What a meter is told in its first two minutes, it may not keep. */
 const SETTLING_MS = 120_000;
@@ -47,7 +48,7 @@ export class Timekeeper {
       await api.save("the time servers", { ntp: { servers, syncPeriod: NTP_PERIOD_S, ntpActivated: true } });
     }
     await api.save("meter_timezone", { time: { tz: settings.meter_timezone } });
-    await api.save("meter_dst", { time: { dst: jsonOf(settings.meter_dst) } });
+    await api.save("meter_dst", { time: { dst: tryJson(settings.meter_dst) } });
     // LEM asks that it be written only once.
     if (settings.IT >= 0 && await api.identificationType() !== settings.IT) {
       await api.save("IT", { ocmfId: { IT: settings.IT } });

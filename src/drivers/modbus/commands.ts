@@ -6,8 +6,8 @@ import type { Log } from "../../runtime/log.ts";
 import { BROADCAST, COIL_ON, Fn, isRead, type Master, type Outcome, type Request, wordsOf } from "../framing/modbus.ts";
 import { Turns } from "../polling.ts";
 
-const MOST_WAITING = 64;
-const LONGEST_PACKET_BYTES = 256;
+export const MOST_WAITING = 64;
+export const LONGEST_PACKET_BYTES = 256;
 /** The bytes of an RTU frame that are not data. */
 const OVERHEAD = { read: 5, write: 9 };
 const ADDRESS_SPACE = 0x10000;

@@ -5,9 +5,13 @@ import type { Clock } from "../../runtime/clock.ts";
 import { decodeAnswer, encodeRequest, type Master, type Outcome, type Request } from "../framing/modbus.ts";
 import { encodeTcpFrame, TcpFrameReader } from "../framing/modbus_tcp.ts";
 
+/** Answers, late ones included, between two requests. A device that sends more is hung up on. */
+export const MAX_FRAMES_PER_REQUEST = 16;
+
 export function tcpMaster(lan: Lan, to: LanAddress, clock: Clock, timeoutMs: number, retries: number): Master {
   let connection: LanConnection | undefined;
   let transaction = 0;
+  let framesHeard = 0;
   let pending: { readonly request: Request; settle(outcome: Outcome): void } | undefined;
 
   const drop = (status: "Error" | "Timeout", cause: string): void => {
@@ -21,6 +25,9 @@ export function tcpMaster(lan: Lan, to: LanAddress, clock: Clock, timeoutMs: num
       data(bytes): void {
         const frames = reader.push(bytes);
         if (frames === undefined) return drop("Error", "the answer is not Modbus TCP");
+        if ((framesHeard += frames.length) > MAX_FRAMES_PER_REQUEST) {
+          return drop("Error", "it sends without being asked");
+        }
         const answer = frames.find((frame) => frame.transaction === transaction);
         if (answer === undefined || pending === undefined || pending.request.quirk === "unanswered") return;
         const outcome = decodeAnswer(pending.request, answer.pdu);
@@ -45,6 +52,7 @@ export function tcpMaster(lan: Lan, to: LanAddress, clock: Clock, timeoutMs: num
         },
       };
       transaction = (transaction + 1) & 0xffff;
+      framesHeard = 0;
       (connection ??= connect()).write(
         encodeTcpFrame({ transaction, unit: request.unit, pdu: encodeRequest(request) }),
       );

@@ -3,6 +3,7 @@
 import type * as V16 from "typed-ocpp/dist/ocpp16/types.js";
 import type { z } from "zod";
 import type { DataTransferResponse } from "../../contracts/ocpp.ts";
+import { parseJson } from "../../runtime/json.ts";
 import type { Log } from "../../runtime/log.ts";
 import type { Notice } from "../core/dialect.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
@@ -15,7 +16,7 @@ export type Served = (data: string | undefined, call: IncomingCall) => Eventuall
 /** The content of `data`, or in words what is wrong with it. */
 export function unwrap<Content extends object>(schema: z.ZodType<Content>, data: string | undefined): Content | string {
   try {
-    const { data: content, error } = schema.safeParse(JSON.parse(data ?? ""));
+    const { data: content, error } = schema.safeParse(parseJson(data ?? ""));
     return content ?? `${error!.issues[0].path.join(".") || "data"}: ${error!.issues[0].message}`;
   } catch {
     return "its data is not JSON";

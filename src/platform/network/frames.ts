@@ -8,7 +8,7 @@ import { failedWith, SystemError } from "../libc.ts";
 import { DeviceWatch, type PresentDevice } from "./device.ts";
 import { bind, Family, openSocket, socketAddress, SocketType } from "./socket.ts";
 
-const LONGEST_FRAME_BYTES = 1518;
+export const LONGEST_FRAME_BYTES = 1518;
 
 /** `device` is the name of an interface, or `auto`. It need not exist yet. */
 export function openFrames(device: string, user: PortUser): FrameInterface {

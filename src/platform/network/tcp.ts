@@ -1,6 +1,6 @@
 /** Listening and connecting on link-local addresses. The zone keeps two outlets apart, even if their addresses agree. */
 
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { IpEndpoint } from "../../contracts/ports/ip.ts";
 import { systemRandom } from "../random.ts";
 
@@ -37,6 +37,7 @@ export class DeviceListener {
       if (this.#closed) connection?.close();
       else if (connection !== undefined) accept(connection);
       else await sleep(ACCEPT_PAUSE_MS);
+      await nextTurn(); // Deno would otherwise go on for as long as connections come.
     }
   }
 }

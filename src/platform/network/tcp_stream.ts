@@ -1,5 +1,6 @@
 /** A TCP connection as a `Stream`. Neither a peer that does not read nor one that never closes can hold on to much. */
 
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Stream, StreamReader } from "../../contracts/ports/ip.ts";
 import type { PortUser } from "../../runtime/port.ts";
 
@@ -7,6 +8,7 @@ import type { PortUser } from "../../runtime/port.ts";
 export const MOST_QUEUED_BYTES = 256 * 1024;
 /** How long what has been written may take to go out, once the stream is closed. */
 const LINGER_MS = 2000;
+/** For each turn of the event loop. Deno would otherwise read on for as long as a peer sends. */
 const READ_BYTES = 16 * 1024;
 
 export class TcpStream implements Stream {
@@ -64,6 +66,7 @@ export class TcpStream implements Stream {
     try {
       for (let length; (length = await this.connection.read(buffer)) !== null;) {
         this.#reader?.data(buffer.slice(0, length));
+        await nextTurn();
       }
     } catch {
       this.#destroy();

@@ -1,23 +1,25 @@
 import { posix } from "node:path";
 import { unescape } from "node:querystring";
-import { PassThrough, type Writable } from "node:stream";
+import { PassThrough } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { Client, FTPError } from "basic-ftp";
 import { AccessDenied } from "../../contracts/ports/transfer.ts";
-import { loginOf, type OutgoingFile, type Protocol, type Route, SILENCE_MS } from "./protocol.ts";
+import { type Intake, SILENCE_MS } from "./limits.ts";
+import { loginOf, type OutgoingFile, type Protocol, type Route } from "./protocol.ts";
 
 const PORTS = { plain: 21, implicitTls: 990 };
 const NOT_LOGGED_IN = 530;
 
 export const FTP: Protocol = {
-  fetch: (route: Route, sink: Writable) => session(route, (client, path) => download(client, path, sink)),
+  fetch: (route: Route, sink: Intake) => session(route, (client, path) => download(client, path, sink)),
   send: (route: Route, file: OutgoingFile) =>
     session(route, (client, directory) => client.uploadFrom(file.path, posix.join(directory, file.name))),
 };
 
 /** Deno's TLS can miss the end of a data connection, so the file's size, where the server tells it, ends the stream. */
-async function download(client: Client, path: string, sink: Writable): Promise<void> {
+async function download(client: Client, path: string, sink: Intake): Promise<void> {
   let bytesLeft = await client.size(path).catch(() => NaN);
+  sink.expect(bytesLeft);
   const counter = new PassThrough().on("data", ({ length }: Uint8Array) => {
     if ((bytesLeft -= length) === 0 && client.ftp.hasTLS) client.ftp.dataSocket?.push(null);
   });

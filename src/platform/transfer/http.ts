@@ -2,12 +2,12 @@ import { Buffer } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { type IncomingMessage, request as plainRequest } from "node:http";
 import { request as secureRequest } from "node:https";
-import type { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { AccessDenied } from "../../contracts/ports/transfer.ts";
-import { loginOf, type OutgoingFile, type Protocol, type Route, SILENCE_MS } from "./protocol.ts";
+import { type Intake, SILENCE_MS } from "./limits.ts";
+import { loginOf, type OutgoingFile, type Protocol, type Route } from "./protocol.ts";
 
-const MAX_REDIRECTS = 5;
+export const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const DENIALS = [401, 403];
 
@@ -19,10 +19,10 @@ interface Body {
 }
 
 export const HTTP: Protocol = {
-  async fetch(route: Route, sink: Writable): Promise<void> {
+  async fetch(route: Route, sink: Intake): Promise<void> {
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
       const response = await ask("GET", route);
-      if (response.statusCode === 200) return await pipeline(response, sink);
+      if (response.statusCode === 200) return await receive(response, sink);
       response.destroy();
       const { statusCode = 0, headers: { location } } = response;
       if (!REDIRECTS.includes(statusCode) || location === undefined) throw refusal(statusCode);
@@ -45,6 +45,15 @@ export const HTTP: Protocol = {
     }
   },
 };
+
+async function receive(response: IncomingMessage, sink: Intake): Promise<void> {
+  try {
+    sink.expect(Number(response.headers["content-length"]));
+    await pipeline(response, sink);
+  } finally {
+    response.destroy();
+  }
+}
 
 /** The password stays with its own server, and TLS is never given up. */
 function redirected(from: URL, location: string): URL {

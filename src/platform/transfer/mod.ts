@@ -1,7 +1,7 @@
 /** The transfer port on the real network. Files pass through a directory of their own, so that none is held in memory. */
 
 import { createWriteStream } from "node:fs";
-import { mkdir, rm, stat } from "node:fs/promises";
+import { mkdir, rm, stat, statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { finished, pipeline } from "node:stream/promises";
 import {
@@ -10,16 +10,19 @@ import {
   TransferPort,
   type Transfers,
 } from "../../contracts/ports/transfer.ts";
+import type { TimeSource } from "../../runtime/clock.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 import { diskFiles } from "../certificate_files.ts";
-import { limitedTo, type Protocol, type Route } from "./protocol.ts";
+import { systemTime } from "../time.ts";
+import { Intake, type PaceWatch, watchPace } from "./limits.ts";
+import type { Protocol, Route } from "./protocol.ts";
 
 /** `directory` is emptied at the first transfer: what a power cut has left there is of no use. */
-export function networkTransfers(directory: string): PortBinding {
+export function networkTransfers(directory: string, time: TimeSource = systemTime()): PortBinding {
   return bindPort(TransferPort, (user) => {
     const stop = new AbortController();
     user.onStop(() => stop.abort());
-    return new NetworkTransfers(directory, stop.signal);
+    return new NetworkTransfers(directory, time, stop.signal);
   });
 }
 
@@ -27,15 +30,24 @@ class NetworkTransfers implements Transfers {
   #emptied: Promise<void> | undefined;
   #count = 0;
 
-  constructor(private readonly directory: string, private readonly stopped: AbortSignal) {}
+  constructor(
+    private readonly directory: string,
+    private readonly time: TimeSource,
+    private readonly stopped: AbortSignal,
+  ) {}
 
   async download(order: TransferOrder & { readonly maxBytes: number }): Promise<DownloadedFile> {
     const [protocol, route] = await this.#routeOf(order);
     const path = await this.#newPath("firmware");
     const discard = (): Promise<void> => rm(path, { force: true });
-    const [gate, file] = [limitedTo(order.maxBytes), createWriteStream(path, { mode: 0o600 })];
+    const { bavail, bsize } = await statfs(this.directory);
+    const [gate, file] = [new Intake(order.maxBytes, bavail * bsize), createWriteStream(path, { mode: 0o600 })];
     try {
-      await Promise.all([pipeline(gate, file, { signal: route.signal }), protocol.fetch(route, gate)]);
+      await paced(
+        route,
+        watchPace(this.time, () => gate.bytes),
+        (route) => Promise.all([pipeline(gate, file, { signal: route.signal }), protocol.fetch(route, gate)]),
+      );
     } catch (thrown) {
       gate.destroy();
       await finished(file.destroy()).catch(() => {});
@@ -54,7 +66,8 @@ class NetworkTransfers implements Transfers {
     const path = await this.#newPath("upload");
     try {
       await pipeline(contents, createWriteStream(path, { mode: 0o600 }), { signal: route.signal });
-      await protocol.send(route, { path, name: order.fileName, bytes: (await stat(path)).size });
+      const file = { path, name: order.fileName, bytes: (await stat(path)).size };
+      await paced(route, watchPace(this.time, () => 0, file.bytes), (route) => protocol.send(route, file));
     } finally {
       await rm(path, { force: true });
     }
@@ -72,5 +85,15 @@ class NetworkTransfers implements Transfers {
     await (this.#emptied ??= rm(this.directory, { recursive: true, force: true }).catch(() => {}));
     await mkdir(this.directory, { recursive: true });
     return join(this.directory, `${kind}-${++this.#count}`);
+  }
+}
+
+/** Rejects with the watch's reason, if that is what has ended `work`. */
+async function paced(route: Route, watch: PaceWatch, work: (route: Route) => Promise<unknown>): Promise<void> {
+  using _ = watch;
+  try {
+    await work({ ...route, signal: AbortSignal.any([route.signal, watch.signal]) });
+  } catch (thrown) {
+    throw watch.signal.reason ?? thrown;
   }
 }

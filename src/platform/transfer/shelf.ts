@@ -9,12 +9,12 @@ import { type Shelf, ShelfPort } from "../../contracts/ports/shelf.ts";
 import type { DownloadedFile } from "../../contracts/ports/transfer.ts";
 import type { UnpublishFirmwareResponse } from "../../contracts/system.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
+import { SILENCE_MS } from "./limits.ts";
 
 const NAME = /^[0-9a-f]{32}$/;
 const HTTP_PORT = 80;
 /** A site has few stations, and the charger needs its descriptors for other things. */
-const MAX_CONNECTIONS = 64;
-const SILENCE_MS = 60_000;
+export const MAX_CONNECTIONS = 64;
 
 /** `directory` must be on the same file system as the downloads. */
 export function networkShelf(directory: string): PortBinding {
@@ -71,7 +71,12 @@ class NetworkShelf implements Shelf {
 
   async #listen({ hostname, port, pathname }: URL): Promise<Server> {
     const { createServer } = await import("node:http");
+    const asked = new WeakSet<object>();
     const server = createServer((request, response) => {
+      // Requests that are sent ahead on one connection would each hold a file open.
+      if (asked.has(request.socket)) return void request.socket.destroy();
+      asked.add(request.socket);
+      response.setHeader("Connection", "close");
       const name = request.url?.startsWith(pathname) ? request.url.slice(pathname.length) : "";
       this.#sending.set(response, name);
       this.#send(name, request, response).catch(() => response.destroy()).finally(() => this.#sending.delete(response));

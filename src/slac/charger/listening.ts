@@ -9,7 +9,7 @@ import { attenuationOf, beginRun, continueRun, expireRun, type Run } from "./run
 import { type Charger, type ChargerEffect, type ChargerSettings, fail, type Listening, type Next } from "./state.ts";
 
 /** The standard asks for five. The bound is against a flood. */
-const MOST_RUNS = 16;
+export const MOST_RUNS = 16;
 /** A car that is this much fainter than another is not the one on this cable, whatever it believes. */
 const CROSSTALK_MARGIN_DB = 10;
 

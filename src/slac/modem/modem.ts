@@ -6,6 +6,7 @@ import type { ErrorRaiser } from "../../runtime/errors.ts";
 import type { Log } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
 import type { Random } from "../../runtime/random.ts";
+import { SenderLimits } from "../../runtime/rate_limit.ts";
 import type { ModemEvent, ModemRequest, Send } from "../effects.ts";
 import { formatMac, type Mac } from "../homeplug/fields.ts";
 import { BROADCAST, buildFrame, parseFrame } from "../homeplug/frame.ts";
@@ -22,6 +23,8 @@ import {
 } from "./link_watch.ts";
 
 const FAULT = "generic/CommunicationFault";
+/** Only a request is answered, or leads to a new key. Sounds and the modem's own reports are never dropped. */
+export const REQUEST_RATE = { each: { perS: 20, atOnce: 20 }, inAll: { perS: 200, atOnce: 200 } } as const;
 
 export interface ModemSettings extends KeyingSettings {
   readonly link: LinkSettings;
@@ -44,6 +47,7 @@ export interface ModemOwner {
 export class Modem {
   #mac: Mac | undefined;
   #fault: string | undefined;
+  readonly #requests: SenderLimits;
   readonly #keying: MachineRunner<Keying, KeyingInput, KeyingEffect>;
   readonly #link: MachineRunner<LinkWatch, LinkInput, LinkEffect>;
 
@@ -53,6 +57,7 @@ export class Modem {
     private readonly surroundings: Surroundings,
     private readonly owner: ModemOwner,
   ) {
+    this.#requests = new SenderLimits(REQUEST_RATE, surroundings.clock);
     const perform = (effect: KeyingEffect | LinkEffect): void => this.#performOwn(effect);
     this.#keying = new MachineRunner(new KeyingMachine(settings), {}, surroundings.clock, perform);
     this.#link = new MachineRunner(new LinkWatchMachine(settings.link), NO_LINK, surroundings.clock, perform);
@@ -131,6 +136,7 @@ export class Modem {
   #receive(bytes: Uint8Array): void {
     const frame = parseFrame(bytes);
     if (frame === undefined || (frame.to !== this.#mac && frame.to !== BROADCAST)) return;
+    if (frame.message.name.endsWith(".REQ") && !this.#requests.take(frame.from)) return;
     this.surroundings.log.debug(() => `${frame.message.name} from ${frame.from}`);
     if (!servesMatching(frame.message)) return;
     const heard = { type: "frame", frame } as const;

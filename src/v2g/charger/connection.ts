@@ -4,6 +4,7 @@ import type { Stream } from "../../contracts/ports/ip.ts";
 import type { TlsEvents } from "../../contracts/ports/tls.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import { MachineRunner } from "../../runtime/machine.ts";
+import { type Rate, RateLimit } from "../../runtime/rate_limit.ts";
 import { append, frame, type Packet, unframe } from "../v2gtp.ts";
 import { reportOnChain } from "./chain_report.ts";
 import { conversation } from "./conversation.ts";
@@ -12,8 +13,8 @@ import type { PausedSession } from "./outlet.ts";
 import type { Phase } from "./phase.ts";
 import type { Conversation, Effect, Input } from "./state.ts";
 
-/** A car waits for each response, so this many requests in one read are a flood. */
-const MAX_BURST = 32;
+/** Of packets that come in one read behind another. A car that waits for each response sends none, however fast. */
+export const UNAWAITED_RATE: Rate = { perS: 32, atOnce: 32 };
 
 /** Puts TLS on a stream. */
 export type Securing = (wire: Stream, events: TlsEvents) => Stream;
@@ -21,7 +22,9 @@ export type Securing = (wire: Stream, events: TlsEvents) => Stream;
 export class Connection {
   readonly #stream: Stream;
   readonly #runner: MachineRunner<Conversation, Input, Effect>;
+  readonly #unawaited: RateLimit;
   #pending: Uint8Array = new Uint8Array();
+  #isFirstOfRead = true;
 
   constructor(
     wire: Stream,
@@ -30,6 +33,7 @@ export class Connection {
     private readonly context: Context,
     private readonly keep: (paused: PausedSession | undefined) => void,
   ) {
+    this.#unawaited = new RateLimit(UNAWAITED_RATE, context.clock);
     this.#runner = new MachineRunner(conversation, opening, context.clock, (effect) => this.#perform(effect));
     this.#stream = secure?.(wire, {
       established: ({ peerCertificates }) => this.send({ type: "secured", vehicleChain: peerCertificates }),
@@ -55,16 +59,24 @@ export class Connection {
 
   #receive(bytes: Uint8Array): void {
     this.#pending = append(this.#pending, bytes);
-    for (let count = 0; this.#pending.length > 0; count++) {
+    while (this.#pending.length > 0) {
       const next = unframe(this.#pending);
       if (next.kind === "incomplete") return;
-      if (next.kind === "invalid" || count === MAX_BURST) {
+      if (next.kind === "invalid" || !this.#mayTakePacket()) {
         this.#pending = new Uint8Array();
         return this.lose(next.kind === "invalid" ? next.why : "it floods the connection");
       }
       this.#pending = next.rest;
       this.#deliver(next.packet);
     }
+  }
+
+  /** TLS hands each record of a read over by itself, so a read lasts until the microtasks run. */
+  #mayTakePacket(): boolean {
+    if (!this.#isFirstOfRead) return this.#unawaited.take();
+    this.#isFirstOfRead = false;
+    Promise.resolve().then(() => this.#isFirstOfRead = true);
+    return true;
   }
 
   /** A throw that got out would stop the whole outlet until a restart, and no car must be able to cause that. */

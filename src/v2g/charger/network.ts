@@ -2,12 +2,14 @@
 
 import type { IpEndpoint, IpInterface, Listener, UdpSocket } from "../../contracts/ports/ip.ts";
 import { describeThrown } from "../../runtime/log.ts";
+import { SenderLimits } from "../../runtime/rate_limit.ts";
 import { decodeSdpRequest, encodeSdpResponse, SDP_PORT } from "../sdp.ts";
 import type { Context } from "./manifest.ts";
-import { SdpBudget } from "./sdp_budget.ts";
 import type { Server } from "./server.ts";
 import type { TlsFront } from "./tls_front.ts";
 
+/** Of answers. A car asks four times a second. */
+export const SDP_RATE = { each: { perS: 10, atOnce: 10 }, inAll: { perS: 100, atOnce: 100 } } as const;
 const RETRY_MS = 1000;
 const FAULT = "generic/CommunicationFault";
 
@@ -15,11 +17,12 @@ export class Network {
   #plain: Listener | undefined;
   #secure: Listener | undefined;
   #sdp: UdpSocket | undefined;
-  readonly #budget = new SdpBudget();
+  readonly #answers: SenderLimits;
   readonly #ip: IpInterface;
 
   constructor(private readonly context: Context, private readonly server: Server, private readonly tls: TlsFront) {
     this.#ip = context.ports.ip(context.config.device);
+    this.#answers = new SenderLimits(SDP_RATE, context.clock);
   }
 
   /** Keeps trying, under a communication fault, for as long as the interface is not usable. */
@@ -46,7 +49,7 @@ export class Network {
   #answer(datagram: Uint8Array, from: IpEndpoint): void {
     const [address, request] = [this.#ip.address(), decodeSdpRequest(datagram)];
     if (address === undefined || !this.server.linkReady || request === undefined) return;
-    if (!this.#budget.spend(from, this.context.clock.now())) return;
+    if (!this.#answers.take(`${from.address.toHex()}:${from.port}`)) return;
     if (request.tls && !this.tls.isReady) this.tls.explainLack();
     const tls = this.tls.isReady && (request.tls || this.#plain === undefined);
     const listener = tls ? this.#secure : this.#plain;

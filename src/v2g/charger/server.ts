@@ -1,6 +1,7 @@
 /** Holds what the outlet has said, and serves one car at a time. */
 
 import type { Stream } from "../../contracts/ports/ip.ts";
+import { type Rate, RateLimit } from "../../runtime/rate_limit.ts";
 import { Connection, type Securing } from "./connection.ts";
 import { openConversation } from "./conversation.ts";
 import type { Context } from "./manifest.ts";
@@ -9,15 +10,19 @@ import type { Input, Settings } from "./state.ts";
 
 /** [V2G2-697] */
 const CHALLENGE_BYTES = 16;
+/** Each may cost a TLS handshake. */
+export const CONNECTION_RATE: Rate = { perS: 10, atOnce: 100 };
 
 export class Server {
   #outlet = SILENT_OUTLET;
   #linkReady = false;
   #connection: Connection | undefined;
   readonly #settings: Settings;
+  readonly #admissions: RateLimit;
 
   constructor(private readonly context: Context) {
-    const { config } = context;
+    const { config, clock } = context;
+    this.#admissions = new RateLimit(CONNECTION_RATE, clock);
     this.#settings = {
       authorizationTimeoutMs: {
         ExternalPayment: config.auth_timeout_eim * 1000 || Infinity,
@@ -58,16 +63,23 @@ export class Server {
   }
 
   accept(stream: Stream, secure?: Securing): void {
-    if (!this.#linkReady || !this.#makeWay()) {
+    const why = this.#admit();
+    if (why !== undefined) {
       stream.read({ data(): void {}, ended(): void {} });
       stream.close();
-      const why = this.#linkReady ? "a car is being served" : "the link is not ready";
       return this.context.log.warning(`A connection was turned away: ${why}.`);
     }
     const { random, clock } = this.context;
     const draws = { sessionId: this.#newSessionId(), challenge: secure && random.bytes(CHALLENGE_BYTES).toBase64() };
     const opening = openConversation(this.#settings, this.#outlet, draws, clock.now());
     this.#connection = new Connection(stream, secure, opening, this.context, (paused) => this.update({ paused }));
+  }
+
+  /** Why not, if a new connection cannot be served. */
+  #admit(): string | undefined {
+    if (!this.#linkReady) return "the link is not ready";
+    if (!this.#admissions.take()) return `more than ${CONNECTION_RATE.perS} come a second`;
+    return this.#makeWay() ? undefined : "a car is being served";
   }
 
   /** A newcomer takes the place of a connection that has not begun or is over, never of a conversation. */

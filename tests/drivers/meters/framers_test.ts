@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
+import type { Lan } from "../../../src/contracts/ports/lan.ts";
 import { decodeMessage, encodeMessage } from "../../../src/drivers/framing/huawei.ts";
 import { encodeHttp, HttpError, HttpReader, MOST_MESSAGE_BYTES } from "../../../src/drivers/framing/http.ts";
 import { bytesOf, Fn } from "../../../src/drivers/framing/modbus.ts";
@@ -7,7 +8,10 @@ import { AnswerReader, rtuFrame } from "../../../src/drivers/framing/modbus_rtu.
 import { encodeTcpFrame, TcpFrameReader } from "../../../src/drivers/framing/modbus_tcp.ts";
 import { decodeLine, encodeLine, LineReader } from "../../../src/drivers/framing/slcan.ts";
 import { request } from "../../../src/drivers/huawei/rack.ts";
+import { MAX_FRAMES_PER_REQUEST, tcpMaster } from "../../../src/drivers/modbus/tcp_master.ts";
 import { packCanFrame, unpackCanFrame } from "../../../src/platform/network/can.ts";
+import { virtualTime } from "../../../src/platform/time.ts";
+import { Clock } from "../../../src/runtime/clock.ts";
 
 const SEEDED = { seed: 1, numRuns: 150 };
 const ascii = (text: string) => new TextEncoder().encode(text);
@@ -156,5 +160,21 @@ Deno.test("an HTTP answer that is cut short is none, and one that is too long or
   cut.push(encodeHttp({ start: "HTTP/1.1 200 OK", body: "16000.5" }).subarray(0, -3));
   assert.equal(cut.end(), undefined);
   assert.throws(() => new HttpReader().push(new Uint8Array(MOST_MESSAGE_BYTES + 1)), HttpError);
+  for (const promise of ["Content-Length: 4000000000\r\n\r\n", "Transfer-Encoding: chunked\r\n\r\nffffffff\r\n"]) {
+    assert.throws(() => new HttpReader().push(ascii(`HTTP/1.1 200 OK\r\n${promise}`)), /longer than/);
+  }
   assert.throws(() => new HttpReader().push(ascii("SSH-2.0\r\n\r\n")), HttpError);
+});
+
+Deno.test("a Modbus TCP device that sends without being asked is hung up on", async () => {
+  const [time, stray] = [virtualTime(), encodeTcpFrame({ transaction: 99, unit: 1, pdu: Uint8Array.of(3, 0) })];
+  let framesTaken = 0;
+  const lan: Lan = (_, { data }) => {
+    const flood = new Clock(time).every(1, () => (framesTaken++, data(stray)));
+    return { write() {}, close: () => flood.cancel() };
+  };
+  const ask = tcpMaster(lan, { host: "meter", port: 502 }, new Clock(time), 1000, 0);
+  const outcome = await time.resolve(ask({ unit: 1, fn: 3, address: 0, operand: 1 }));
+  assert.deepEqual(outcome, { status: "Error", cause: "meter:502: it sends without being asked" });
+  assert.equal(framesTaken, MAX_FRAMES_PER_REQUEST + 1);
 });

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { ALL_NODES } from "../../../src/contracts/ports/ip.ts";
 import { encode } from "../../../src/exi/mod.ts";
+import { UNAWAITED_RATE } from "../../../src/v2g/charger/connection.ts";
+import { CONNECTION_RATE } from "../../../src/v2g/charger/server.ts";
 import { SDP_PORT } from "../../../src/v2g/sdp.ts";
 import { frame, PayloadType } from "../../../src/v2g/v2gtp.ts";
 import { REQUEST_NAMES } from "./requests.ts";
@@ -162,6 +164,28 @@ for (const [what, bytes, withinMs] of ABUSES) {
     assert.equal(signals().at(-1), "current_demand_started");
   });
 }
+
+Deno.test("a car may ask as fast as it is answered, but not keep sending ahead", async () => {
+  const { rig, carAt } = await testStand();
+  const car = await carAt("CurrentDemand");
+  const answersTo = async (reads: number, bytes: Uint8Array) => {
+    for (let read = 0; read < reads; read++) car.stream.write(bytes);
+    await rig.advance(10);
+    return car.inbox.splice(0).length;
+  };
+  assert.deepEqual([await answersTo(200, demand(car)), car.endedAtMs], [200, undefined]);
+  assert.equal(await answersTo(20, times(9, demand(car))), 5 + UNAWAITED_RATE.atOnce);
+  assert.ok(car.endedAtMs);
+});
+
+Deno.test("a flood of connections is turned away, and a car is served after it", async () => {
+  const { rig, carAt, carIp } = await testStand();
+  const [charger] = await discover(rig, carIp);
+  for (let count = 0; count < CONNECTION_RATE.atOnce + 1; count++) carIp.connect(charger);
+  await rig.advance(200);
+  assert.equal(rig.logs.at(-1)?.message, "A connection was turned away: more than 10 come a second.");
+  await carAt("CurrentDemand");
+});
 
 Deno.test("requests are answered however TCP cuts or joins them, and foreign packets between them are skipped", async () => {
   const { rig, carAt } = await testStand();

@@ -2,7 +2,7 @@ import { KEYS } from "../config/keys.ts";
 import type { Dialect } from "../dialect.ts";
 import type { Core } from "../feature.ts";
 import { Pump } from "../pump.ts";
-import { maskPins } from "../rpc/frames.ts";
+import { maskSent } from "../rpc/masking.ts";
 import type { Journal, JournalEntry } from "./journal.ts";
 import type { Receipts } from "./receipts.ts";
 
@@ -64,7 +64,7 @@ export class Courier extends Pump {
     }
     const { action, payload } = this.dialect.billing(entry);
     this.services.log.error(
-      `${action} of session ${entry.sessionId} is given up (${why}). It said: ${maskPins(JSON.stringify(payload))}`,
+      `${action} of session ${entry.sessionId} is given up (${why}). It said: ${maskSent(JSON.stringify(payload))}`,
     );
     this.#remove(entry);
   }

@@ -12,6 +12,7 @@
  */
 
 import type { z } from "zod";
+import { tryJson } from "../../../runtime/json.ts";
 
 export interface KeyTraits {
   /** A change is stored and reported at once, but `get` gives it only after a restart. */
@@ -51,7 +52,7 @@ export function defineKeys<Drafts extends Record<string, KeyDraft<unknown>>>(
 
 /** What a config file would hold for `text`, or nothing if the key takes no such value. */
 export function fromText({ schema }: Key, text: string): unknown {
-  const readings = [text, asJson(/^\s*(true|false)\s*$/i.test(text) ? text.toLowerCase() : text), splitList(text)];
+  const readings = [text, tryJson(/^\s*(true|false)\s*$/i.test(text) ? text.toLowerCase() : text), splitList(text)];
   return readings.find((reading) => reading !== undefined && schema.safeParse(reading).success);
 }
 
@@ -62,12 +63,4 @@ export function toText(value: unknown): string {
 
 export function splitList(text: string): string[] {
   return text.split(",").map((item) => item.trim()).filter((item) => item !== "");
-}
-
-function asJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

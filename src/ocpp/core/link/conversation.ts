@@ -9,7 +9,7 @@ import { identityFrom } from "../config/settings.ts";
 import type { Dialect, Exchange } from "../dialect.ts";
 import type { News } from "../news.ts";
 import type { Calls } from "../rpc/calls.ts";
-import { maskPins, maskSecrets } from "../rpc/frames.ts";
+import { maskReceived, maskSent } from "../rpc/masking.ts";
 import { type Outcome, Rpc } from "../rpc/rpc.ts";
 import type { Eventually, Services } from "../services.ts";
 import { locateBackend } from "./address.ts";
@@ -48,14 +48,17 @@ export class Conversation {
     this.#link = new Link(backend, dialect.subprotocol, core, {
       address: () => this.#address(),
       opened: () => this.#setConnected(true),
-      received: (text) => this.#receive(text),
+      received: (text) => this.#rpc.receive(text),
       lost: (reason, fault) => {
         this.#setConnected(false);
         core.news.tell("lost", reason, fault);
       },
     });
+    const isSecretKey = (name: string): boolean => core.config.isSecret(name);
     this.#rpc = new Rpc(dialect, core.calls, {
       send: (text) => this.#send(text),
+      taken: (text) => this.#show("CSMSToChargingStation", maskReceived(text, isSecretKey)),
+      hangUp: (reason) => this.#link.hangUp(reason),
       // OCPP 1.6 §4.2: while it is Rejected, a station responds to nothing.
       mayAnswer: () => this.registration !== "Rejected" || dialect.answersWhileRejected === true,
       answered: ({ action, payload }, result) => core.news.tell("answered", action, payload, result),
@@ -202,16 +205,8 @@ export class Conversation {
   }
 
   #send(text: string): void {
-    this.#show("ChargingStationToCSMS", maskPins(text));
+    this.#show("ChargingStationToCSMS", maskSent(text));
     this.#link.send(text);
-  }
-
-  #receive(text: string): void {
-    this.#show(
-      "CSMSToChargingStation",
-      maskPins(maskSecrets(text, (name) => this.core.config.isSecret(name))),
-    );
-    this.#rpc.receive(text);
   }
 
   #show(direction: OcppMessage["direction"], message: string): void {

@@ -1,6 +1,7 @@
 /** The frames of OCPP-J. */
 
 import type { Clock } from "../../../runtime/clock.ts";
+import { JsonError, NOT_JSON, parseJson } from "../../../runtime/json.ts";
 import { parseInPieces } from "./long_frame.ts";
 
 const [CALL, CALLRESULT, CALLERROR, CALLRESULTERROR, SEND] = [2, 3, 4, 5, 6];
@@ -28,15 +29,20 @@ export type Frame =
 /** Never throws, whatever the text. */
 export function parseFrame(text: string): Frame {
   try {
-    return frameOf(JSON.parse(text));
-  } catch {
-    return brokenFrame(text);
+    return frameOf(parseJson(text));
+  } catch (thrown) {
+    return brokenFrame(text, thrown);
   }
 }
 
 /** Never rejects, and lets the event loop turn meanwhile. */
 export function parseLongFrame(text: string, clock: Clock): Promise<Frame> {
-  return parseInPieces(text, clock).then(frameOf, () => brokenFrame(text));
+  return parseInPieces(text, clock).then(frameOf, (thrown) => brokenFrame(text, thrown));
+}
+
+/** Whether `text` begins as the result or the error of the call `id`. */
+export function beginsAnswerTo(text: string, id: string): boolean {
+  return /^\s*\[\s*[34]\s*,\s*"([^"]{1,36})"/.exec(text)?.[1] === id;
 }
 
 function frameOf(parts: unknown): Frame {
@@ -67,11 +73,11 @@ function frameOf(parts: unknown): Frame {
   return { type: "call", id, action: third, payload: fourth ?? {} };
 }
 
-/** A call that is not JSON can still be answered, if it is whole as far as its id. */
-function brokenFrame(text: string): Frame {
+/** A call that cannot be parsed can still be answered, if it is whole as far as its id. */
+function brokenFrame(text: string, thrown: unknown): Frame {
+  const why = thrown instanceof JsonError ? thrown.message : NOT_JSON;
   const id = /^\s*\[\s*2\s*,\s*"([^"\\]{1,36})"/.exec(text)?.[1];
-  if (id !== undefined) return { type: "malformed_call", id, why: "The call is not JSON." };
-  const why = "it is not JSON";
+  if (id !== undefined) return { type: "malformed_call", id, why: `The call is refused: ${why}.` };
   return /^\s*\[\s*[34]\s*,/.test(text) ? { type: "unanswerable", why } : { type: "unreadable", id: NO_ID, why };
 }
 
@@ -98,44 +104,4 @@ export function resultErrorFrame(id: string, code: string, description: string):
 
 export function sendFrame(id: string, action: string, payload: object): string {
   return JSON.stringify([SEND, id, action, payload]);
-}
-
-/** A token of the type KeyCode is a PIN. */
-export function maskPins(text: string): string {
-  if (!text.includes('"KeyCode"')) return text;
-  try {
-    return JSON.stringify(
-      JSON.parse(text),
-      (_, value) => value?.type === "KeyCode" ? { ...value, idToken: "***" } : value,
-    );
-  } catch {
-    return text;
-  }
-}
-
-/**
- * A frame from the backend as it may be shown: on one line, with nothing that a terminal would act on, and with no
- * password, whether as a setting or in a URL.
- */
-export function maskSecrets(text: string, isSecretKey: (name: string) => boolean): string {
-  // The longest frame by far is a local list. It holds no secret, and going through it would stall the event loop.
-  if (text.length > LONG_FRAME_CHARACTERS) {
-    return `${/^[\w\s[",-]{0,80}/.exec(text)?.[0].replace(/\s/g, "")}… (${text.length} characters)`;
-  }
-  try {
-    return JSON.stringify(JSON.parse(text), (field, value) => {
-      if (field === "basicAuthPassword") return "***";
-      if (typeof value === "string") return value.replace(/:\/\/[^/\s]*@/g, "://***@");
-      if (field === "apn" || field === "vpn") return "***";
-      if (value?.attributeValue !== undefined && isSecretKey(String(value.variable?.name).trim())) {
-        return { ...value, attributeValue: "***" };
-      }
-      return typeof value?.key === "string" && isSecretKey(value.key.trim()) ? { ...value, value: "***" } : value;
-    }).replace(
-      /[\u007f-\u009f\u2028\u2029]/g,
-      (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    );
-  } catch {
-    return `(${text.length} unreadable characters)`;
-  }
 }

@@ -1,13 +1,14 @@
 /** A local list makes a frame of a megabyte or two. To parse that in one go would keep a car waiting for its answer. */
 
 import type { Clock } from "../../../runtime/clock.ts";
+import { Nesting } from "../../../runtime/json.ts";
 
 /** So many characters are scanned, or parsed, between two turns of the event loop. */
 const PIECE_CHARACTERS = 32_768;
 /** Within the frame's array and the payload's object. */
 const LIST_DEPTH = 3;
 
-/** As `JSON.parse`, but a long list in the payload of a call is parsed a piece at a time. */
+/** As `parseJson`, but a long list in the payload of a call is parsed a piece at a time. */
 export async function parseInPieces(text: string, clock: Clock): Promise<unknown> {
   const cuts = await cutsInList(text, clock);
   if (cuts.length === 0) return JSON.parse(text);
@@ -27,22 +28,23 @@ export async function parseInPieces(text: string, clock: Clock): Promise<unknown
   return frame;
 }
 
-/** The places of the first long list's brackets, and of a comma about every `PIECE_CHARACTERS` between them. */
+/**
+ * The places of the first long list's brackets, and of a comma about every `PIECE_CHARACTERS` between them. The text is
+ * followed to its end, for the sake of its depth.
+ */
 async function cutsInList(text: string, clock: Clock): Promise<number[]> {
+  const nesting = new Nesting();
   let cuts: number[] = [];
-  let [depth, inString, escaped] = [0, false, false];
+  let found: number[] | undefined;
   for (let at = 0; at < text.length; at++) {
     if (at % PIECE_CHARACTERS === 0) await clock.sleep(0);
-    const character = text[at];
-    if (inString) {
-      inString = escaped || character !== '"';
-      escaped = !escaped && character === "\\";
-    } else if (character === '"') inString = true;
-    else if (character === "[" || character === "{") {
-      if (++depth === LIST_DEPTH) cuts = character === "[" ? [at] : [];
-    } else if (character === "]" || character === "}") {
-      if (depth-- === LIST_DEPTH && cuts.length > 1) return character === "]" ? [...cuts, at] : [];
-    } else if (character === "," && depth === LIST_DEPTH && at - (cuts.at(-1) ?? at) >= PIECE_CHARACTERS) cuts.push(at);
+    const [character, depthBefore] = [text[at], nesting.depth];
+    if (!nesting.step(character) || found !== undefined || Math.max(depthBefore, nesting.depth) !== LIST_DEPTH) {
+      continue;
+    }
+    if (nesting.depth > depthBefore) cuts = character === "[" ? [at] : [];
+    else if (nesting.depth < depthBefore && cuts.length > 1) found = character === "]" ? [...cuts, at] : [];
+    else if (character === "," && at - (cuts.at(-1) ?? at) >= PIECE_CHARACTERS) cuts.push(at);
   }
-  return [];
+  return found ?? [];
 }

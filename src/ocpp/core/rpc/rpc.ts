@@ -3,6 +3,7 @@ import type { Dialect, Exchange } from "../dialect.ts";
 import { type Services, within } from "../services.ts";
 import type { Calls } from "./calls.ts";
 import {
+  beginsAnswerTo,
   callFrame,
   errorFrame,
   type Frame,
@@ -13,9 +14,10 @@ import {
   sendFrame,
   UNKNOWN_TYPE,
 } from "./frames.ts";
+import { Inbox, MAX_WAITING_FRAMES } from "./inbox.ts";
 
 export const CALL_TIMEOUT_MS = 30_000;
-/** Statuses and bills wait for the answer to a call of the backend, but a handler that hangs must not hold them up. */
+/** Statuses, bills and further calls wait for the answer to a call, but a handler that hangs must not hold them up. */
 const HOLD_FOR_ANSWER_MS = 5000;
 
 export type Outcome<Answer> =
@@ -28,11 +30,16 @@ export type Outcome<Answer> =
 interface PendingCall {
   readonly id: string;
   readonly exchange: Exchange<unknown>;
+  /** Something that looks like its answer has come. */
+  heard?: boolean;
   settle(outcome: Outcome<unknown>): void;
 }
 
 export interface RpcWire {
   send(text: string): void;
+  /** Hears each frame of the backend's when its turn has come. */
+  taken(text: string): void;
+  hangUp(reason: string): void;
   /** Whether the backend's calls are to be answered at all. */
   mayAnswer(): boolean;
   /** Hears each result that has passed its schema, before the caller does. */
@@ -44,6 +51,7 @@ export class Rpc {
   #connected = false;
   /** The first is in flight. */
   readonly #calls: PendingCall[] = [];
+  readonly #inbox: Inbox;
   #deadline: Timer | undefined;
   /** Counts the changes of connection. */
   #generation = 0;
@@ -54,7 +62,9 @@ export class Rpc {
     private readonly handlers: Calls,
     private readonly wire: RpcWire,
     private readonly services: Services,
-  ) {}
+  ) {
+    this.#inbox = new Inbox((text) => this.#read(text), services);
+  }
 
   /** Resolves when the backend's calls so far are answered. */
   get answered(): Promise<unknown> {
@@ -65,6 +75,7 @@ export class Rpc {
   setConnected(connected: boolean): void {
     this.#connected = connected;
     this.#generation++;
+    this.#inbox.clear();
     this.#deadline?.cancel();
     for (const call of this.#calls.splice(0)) call.settle({ type: "disconnected" });
   }
@@ -91,16 +102,26 @@ export class Rpc {
     return fault === undefined && this.#connected;
   }
 
+  /** The answer that is waited for passes the inbox by: a queue of bills drains at the backend's own pace. */
   receive(text: string): void {
-    if (text.length <= LONG_FRAME_CHARACTERS) return this.#take(parseFrame(text));
-    const generation = this.#generation;
-    this.services.spawn(async () => {
-      const frame = await parseLongFrame(text, this.services.clock);
-      if (generation === this.#generation) this.#take(frame);
-    });
+    const call = this.#calls.at(0);
+    if (call !== undefined && !call.heard && beginsAnswerTo(text, call.id)) {
+      call.heard = true;
+      const read = this.#read(text);
+      if (read !== undefined) this.services.spawn(() => read);
+    } else if (!this.#inbox.add(text)) this.wire.hangUp(`more than ${MAX_WAITING_FRAMES} of its frames were waiting`);
   }
 
-  #take(frame: Frame): void {
+  /** Resolves once the frame is dealt with, if that takes time. */
+  #read(text: string): Promise<void> | void {
+    this.wire.taken(text);
+    if (text.length <= LONG_FRAME_CHARACTERS) return this.#take(parseFrame(text));
+    const generation = this.#generation;
+    return parseLongFrame(text, this.services.clock)
+      .then((frame) => generation === this.#generation ? this.#take(frame) : undefined);
+  }
+
+  #take(frame: Frame): Promise<void> | void {
     if (frame.type === "result" || frame.type === "error") return this.#takeAnswer(frame);
     if (frame.type === "call" || frame.type === "malformed_call") {
       return this.wire.mayAnswer() ? this.#answer(frame) : undefined;
@@ -116,7 +137,7 @@ export class Rpc {
     if (code !== undefined) this.wire.send(errorFrame(frame.id, code, `The frame was dropped: ${frame.why}.`));
   }
 
-  #answer(frame: Extract<Frame, { type: "call" | "malformed_call" }>): void {
+  #answer(frame: Extract<Frame, { type: "call" | "malformed_call" }>): Promise<void> | void {
     if (frame.type === "malformed_call") {
       return this.wire.send(errorFrame(frame.id, this.dialect.violationCodes.frame, frame.why));
     }
@@ -127,6 +148,7 @@ export class Rpc {
     });
     const held = within(this.services.clock, HOLD_FOR_ANSWER_MS, answering);
     this.#answered = this.#answered.then(() => held);
+    return held;
   }
 
   #sendFirst(): void {
