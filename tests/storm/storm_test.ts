@@ -48,7 +48,7 @@ Deno.test("a seed gives the same storm each time, and counts what it reached", a
   const verdict = await judge();
   assert.deepEqual(await judge(), verdict);
   assert.deepEqual(verdict.failures, []);
-  assert.ok(verdict.counts.totals.kWh > 0 && verdict.counts.events.TransactionFinished > 1);
+  assert.ok(verdict.counts.totals["kWh charged"] > 0 && verdict.counts.events.TransactionFinished > 1);
 });
 
 Deno.test("shrinking keeps just the items that a failure needs", async () => {

@@ -10,6 +10,7 @@ export const HEADINGS = {
   episodes: "Drivers and faults",
   events: "Session events",
   protocols: "Protocols",
+  tokens: "What transactions began with",
   reasons: "Why transactions ended",
   errors: "Errors raised",
 } as const;
@@ -32,8 +33,9 @@ export class Tally implements Observer {
   variable(_: Origin, variable: string, value: unknown): void {
     if (variable === "selected_protocol" && value !== "Unknown") this.count("protocols", value as string);
     if (variable !== "session_event") return;
-    const { event, transaction_finished } = value as SessionEvent;
+    const { event, transaction_started, transaction_finished } = value as SessionEvent;
     this.count("events", event);
+    if (transaction_started) this.count("tokens", transaction_started.id_tag.authorization_type);
     if (transaction_finished) this.count("reasons", transaction_finished.reason ?? "Other");
   }
 

@@ -62,7 +62,8 @@ export class Trial {
     const { seed, token, shrinks } = this.order;
     const { plan } = this.fitted;
     const tally = new Tally();
-    let episodes: readonly Episode[] = randomEpisodes(this.site, seededRandom(seed, "scenario"), token);
+    const random = seededRandom(seed, "scenario");
+    let episodes: readonly Episode[] = randomEpisodes(this.site, random, virtualTime().wallTime(), token);
     for (const { kind } of episodes) tally.count("episodes", kind);
     for (const name of new Set(plan.map(({ definition }) => definition.name))) tally.count("modules", name);
     tally.count("protocols", favouriteOf(plan) ?? "no backend");
@@ -100,7 +101,10 @@ export class Trial {
     const { outlets } = simulation.world.site;
     tally.count("totals", "outlets", outlets.length);
     tally.count("totals", "transactions", simulation.book.charges.length);
-    tally.count("totals", "kWh", outlets.reduce((sum, { bay }) => sum + bay.totalsWh.carReceived / 1000, 0));
+    for (const { bay: { totalsWh } } of outlets) {
+      tally.count("totals", "kWh charged", totalsWh.carReceived / 1000);
+      tally.count("totals", "outlets that discharged a car", +(totalsWh.carGave > 0));
+    }
     tally.count("totals", "simulated hours", time.now() / 3_600_000);
     return failures;
   }

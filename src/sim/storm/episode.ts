@@ -10,6 +10,11 @@ export interface Episode {
   readonly steps: readonly WrittenStep[];
 }
 
+export type Action = Omit<WrittenStep, "at">;
+
+/** What begins, and what ends it later. */
+export type Trouble = readonly [kind: string, begin: Action, end?: Action];
+
 /** All episodes begin within this time, and are over by `CALM_S`. */
 export const STORM_S = 100;
 export const LONGEST_FAULT_S = 35;

@@ -55,7 +55,7 @@ export class OutletSketcher {
     const ac_hlc_use_5percent = this.random.chance(0.5);
     return {
       needs: { ...needs, ...this.#powerline("AC", {}) },
-      settings: { ...settings, ac_hlc_enabled: true, ac_hlc_use_5percent },
+      settings: { ...settings, ac_hlc_enabled: true, ac_hlc_use_5percent, supported_iso_ac_bpt: true },
       ratedA,
     };
   }
@@ -159,15 +159,19 @@ export class OutletSketcher {
     const protocol = random.pick(
       mode === "DC" ? ["DIN70121", "ISO15118_2", "ISO15118_20_DC"] : ["ISO15118_2", "ISO15118_20_AC"],
     );
+    const isIso20 = protocol.startsWith("ISO15118_20");
     const slac = this.#add("slac", "SlacSimulator");
     const v2g = this.#add("v2g", "EvseV2G", {
-      settings: protocol.startsWith("ISO15118_20")
-        ? { supported_ISO15118_20: true, supported_dynamic_mode: random.chance(0.5) }
-        : {},
+      settings: isIso20 ? { supported_ISO15118_20: true, supported_dynamic_mode: random.chance(0.5) } : {},
       needs: { security: hasTls && "security" },
     });
     const carV2g = this.#add("car_v2g", "EvV2G", {
-      settings: { [`supported_${protocol}`]: true, tls_active: hasTls && protocol !== "DIN70121" },
+      settings: {
+        [`supported_${protocol}`]: true,
+        supported_d20_energy_services: isIso20 && random.chance(0.7) ? `${mode}_BPT,${mode}` : undefined,
+        tls_active: hasTls && protocol !== "DIN70121",
+        is_cert_install_needed: hasTls && random.chance(0.2) || undefined,
+      },
     });
     this.#addCar(car, { slac: `${slac}.ev`, ev: `${carV2g}.ev` });
     return { slac: `${slac}.evse`, hlc: `${v2g}.charger` };

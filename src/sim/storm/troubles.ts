@@ -1,19 +1,13 @@
 /** The faults of a storm, and what operators and backends do meanwhile. */
 
 import type { Random } from "../../runtime/random.ts";
-import { favouriteOf } from "../csms/calls.ts";
 import { WIRE_FAULTS } from "../emulators/condition.ts";
 import { isEmulated } from "../emulators/table.ts";
 import { FAULTS, LINK_FAULTS } from "../physics/bay.ts";
-import type { Step } from "../scenario.ts";
 import { modulesNamed, neighbours, type SimulatedOutlet, type Site } from "../site.ts";
-import { type Episode, instant, LONGEST_FAULT_S, STORM_S } from "./episode.ts";
+import type { BackendCalls } from "./backend_calls.ts";
+import { type Action, type Episode, instant, LONGEST_FAULT_S, STORM_S, type Trouble } from "./episode.ts";
 import { DEFIANT } from "./visits.ts";
-
-type Action = Omit<Step, "at">;
-
-/** What begins, and what ends it later. */
-type Trouble = readonly [kind: string, begin: Action, end?: Action];
 
 const WEIGHTS = {
   bay: 12,
@@ -26,33 +20,36 @@ const WEIGHTS = {
   limit: 3,
   operator: 3,
   call: 4,
+  profile: 4,
 };
 const CLOCK_STEPS_S = [-1_700_000_000, -86_400, -3600, -20, 20, 3600, 365 * 86_400];
 /** A simulator's throw would be the simulation's fault. */
 const SIMULATORS = /Simulat|^Ev[A-Z]|^Dummy/;
 
 export class Troubles {
-  readonly #version: string | undefined;
+  /** When each trouble so far begins. */
+  readonly #beginningsS: number[] = [];
 
   constructor(
     private readonly site: Site,
     private readonly random: Random,
     private readonly card: () => string,
-  ) {
-    this.#version = favouriteOf(site.plan);
-  }
+    private readonly calls: BackendCalls | undefined,
+  ) {}
 
-  /** Half of them strike within moments of a step in `visits`, where the races are. */
+  /** Most strike within moments of a step in `visits`, or of another trouble, where the races are. */
   draw(visits: readonly Episode[]): Episode {
     const { random } = this;
-    const near = random.pick(random.pick(visits).steps);
+    const near = random.pick(random.pick(visits).steps.filter(({ outlet }) => outlet !== undefined));
     const outlet = this.site.outlets.find(({ number }) => number === near.outlet)!;
     const trouble = this[random.weighted(WEIGHTS)](outlet);
     const isDefied = visits.some(({ kind, steps }) => kind === DEFIANT && steps[0].outlet === outlet.number);
     if (trouble === undefined || (trouble[0] === "welded_relays" && isDefied)) return this.draw(visits);
     const [kind, begin, end] = trouble;
-    const soonS = near.at + random.between(0, random.pick([0.3, 3, 20]));
-    const at = soonS < STORM_S && random.chance(0.5) ? soonS : random.between(0, STORM_S);
+    const afterS = random.chance(0.3) ? random.pick(this.#beginningsS) ?? near.at : near.at;
+    const soonS = afterS + random.between(0, random.pick([0.3, 3, 20]));
+    const at = soonS < STORM_S && random.chance(0.7) ? soonS : random.between(0, STORM_S);
+    this.#beginningsS.push(at);
     const endsAt = at + random.between(0.002, random.pick([0.5, 8, LONGEST_FAULT_S]));
     return { kind, steps: [{ at: instant(at), ...begin }, ...end ? [{ at: instant(endsAt), ...end }] : []] };
   }
@@ -77,11 +74,11 @@ export class Troubles {
 
   private backend(): Trouble | undefined {
     const backend = this.random.pick(["offline", "flaky"]);
-    return this.#version ? [`backend ${backend}`, { backend }, { backend: "online" }] : undefined;
+    return this.calls ? [`backend ${backend}`, { backend }, { backend: "online" }] : undefined;
   }
 
   private disk(): Trouble {
-    const disk = this.random.pick(["slow", "full"]);
+    const disk = this.random.pick(["slow", "stalled", "full"]);
     return [`disk ${disk}`, { disk }, { disk: "sound" }];
   }
 
@@ -123,35 +120,10 @@ export class Troubles {
   }
 
   private call({ number }: SimulatedOutlet): Trouble | undefined {
-    if (this.#version === undefined) return undefined;
-    const call = (in16: [string, Action["with"]], in2: [string, Action["with"]]): Action => {
-      const [call, payload] = this.#version === "ocpp1.6" ? in16 : in2;
-      return { call, with: payload };
-    };
-    const [token, isHard] = [this.card(), this.random.chance(0.5)];
-    return this.random.pick<Trouble>([
-      [
-        "a remote start",
-        call(
-          ["RemoteStartTransaction", { connectorId: number, idTag: token }],
-          ["RequestStartTransaction", {
-            evseId: number,
-            remoteStartId: 1,
-            idToken: { idToken: token, type: "Central" },
-          }],
-        ),
-      ],
-      [
-        "a remote unlock",
-        call(
-          ["UnlockConnector", { connectorId: number }],
-          ["UnlockConnector", { evseId: number, connectorId: 1 }],
-        ),
-      ],
-      [
-        "a reset",
-        call(["Reset", { type: isHard ? "Hard" : "Soft" }], ["Reset", { type: isHard ? "Immediate" : "OnIdle" }]),
-      ],
-    ]);
+    return this.calls?.request(number, this.card());
+  }
+
+  private profile({ number }: SimulatedOutlet): Trouble | undefined {
+    return this.calls?.profile(number);
   }
 }
