@@ -75,6 +75,8 @@ const NodeRequest = ExternalLimits.extend({
   node_type: z.enum(["Undefined", "Evse", "Generic"]),
   priority_request: z.boolean().optional(),
   evse_state: EvseState.optional(),
+  /** Of a node: what its fuse bears on each phase, whatever lower limits its schedules have. */
+  fuse_limit_A: z.number().optional(),
   energy_usage_root: MeterReading.optional(),
   energy_usage_leaves: MeterReading.optional(),
 });
@@ -104,6 +106,8 @@ export const EnforcedLimits = z.object({
   uuid: z.string(),
   valid_for: z.int(),
   limits_root_side: Limits,
+  /** The outlet's car takes more than this, and a fuse above it has no room for that. */
+  fuse_overloaded: z.boolean().optional(),
   schedule: z.array(z.object({ timestamp: Timestamp, limits_to_root: Limits, price_per_kwh: PricePerKwh.optional() })),
 });
 export type EnforcedLimits = z.infer<typeof EnforcedLimits>;

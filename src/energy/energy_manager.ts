@@ -16,6 +16,7 @@ import { type Award, distribute } from "./distribution.ts";
 import { Forecast } from "./forecast.ts";
 import { Fuse } from "./fuse.ts";
 import type { Outlet } from "./outlet.ts";
+import { overloaders } from "./overload.ts";
 import { sameLimits } from "./schedule.ts";
 import { checkTree } from "./topology.ts";
 
@@ -103,6 +104,7 @@ function gridAbove(children: EnergyFlowRequest[]): EnergyFlowRequest {
 class Manager {
   readonly #grid: Fuse;
   readonly #accounts = new Map<Outlet, Account>();
+  #overloaders = new Set<Outlet>();
   #running = false;
   #distributedAtMs = -Infinity;
   #wallOffsetMs: number | undefined;
@@ -134,6 +136,17 @@ class Manager {
     if (request.priority_request && changed) this.#distribute();
     else if (request.priority_request) this.#answer();
     else if (changed) this.#distributeBy(this.#distributedAtMs + config.update_interval * 1000);
+    this.#tellOfOverload();
+  }
+
+  #tellOfOverload(): void {
+    if (!this.#running) return;
+    const before = this.#overloaders;
+    this.#overloaders = new Set(overloaders(this.#grid, this.context.clock.now()));
+    for (const outlet of before.symmetricDifference(this.#overloaders)) {
+      const budget = this.#accounts.get(outlet)?.budget;
+      if (budget) this.#send(outlet, budget);
+    }
   }
 
   #answer(): void {
@@ -227,7 +240,8 @@ class Manager {
     const { clock, requires } = this.context;
     const revocations = outlet.ledger.revocations;
     outlet.awaitsAnswer = false;
-    requires.energy_trunk.enforce_limits({ value: budget }).then(() => {
+    const value = this.#overloaders.has(outlet) ? { ...budget, fuse_overloaded: true } : budget;
+    requires.energy_trunk.enforce_limits({ value }).then(() => {
       const nowMs = clock.now();
       if (outlet.ledger.delivered(revocations, nowMs)) {
         this.#distributeBy(outlet.ledger.nextReleaseMs(outlet.mayDraw(nowMs)));

@@ -114,13 +114,14 @@ class Node {
   }
 
   #publish(urgent: boolean): void {
-    const { id, clock, provides } = this.context;
+    const { id, config, clock, provides } = this.context;
     const children = this.#unheard === 0 ? this.#requests.slice() : this.#requests.filter((request) => request);
     this.#publishedAtMs = clock.now();
     provides.energy_grid.publish("energy_flow_request", {
       uuid: id,
       node_type: "Generic",
       priority_request: urgent,
+      fuse_limit_A: config.fuse_limit_A,
       children: children as EnergyFlowRequest[],
       schedule_import: this.#schedules.schedule_import,
       schedule_export: this.#schedules.schedule_export,

@@ -12,7 +12,7 @@ const METER_GONE_MS = 30_000;
 export class Fuse extends Branch implements Supply {
   /** All that are below it, at any depth. */
   readonly outlets: Outlet[] = [];
-  readonly #subFuses: Fuse[] = [];
+  readonly subFuses: Fuse[] = [];
   /** One that drops out of the requests stays here: it has a budget, and may be using it. */
   readonly #children = new Map<string, Branch>();
   #heardChildren: readonly EnergyFlowRequest[] = [];
@@ -25,7 +25,7 @@ export class Fuse extends Branch implements Supply {
   }
 
   foreignA(phase: number, direction: Direction): number {
-    const belowA = this.#subFuses.reduce((sum, fuse) => sum + fuse.foreignA(phase, direction), 0);
+    const belowA = this.subFuses.reduce((sum, fuse) => sum + fuse.foreignA(phase, direction), 0);
     return Math.max(this.#foreignA[direction][phase], belowA);
   }
 
@@ -45,7 +45,7 @@ export class Fuse extends Branch implements Supply {
     const known = this.#children.get(request.uuid);
     if (known) return known.request !== request && known.hear(request, nowMs);
     const child = new (request.node_type === "Evse" ? Outlet : Fuse)(request, this.#path, this.settings);
-    if (child instanceof Fuse) this.#subFuses.push(child);
+    if (child instanceof Fuse) this.subFuses.push(child);
     else for (const fuse of this.#path) fuse.outlets.push(child);
     this.#children.set(request.uuid, child);
     child.hear(request, nowMs);

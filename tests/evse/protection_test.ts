@@ -25,6 +25,24 @@ Deno.test("a car that draws too much is cut off after the tolerated time, until 
   await assertNextCarCharges(station);
 });
 
+Deno.test("a car within the tolerance is cut off if it overloads a fuse, and ignores a lower offer", async () => {
+  await using station = await SimulatedStation.start(AC, { fuse: { config: { fuse_limit_A: 29 } } });
+  await station.charge("iec_wait_pwr_ready;draw_power_fixed 32,3");
+  assertNear(await station.until(() => !station.bay.charger.relaysClosed), 7.5, 0.6);
+  assert.deepEqual(station.faults, ["MREC4OverCurrentFailure", "Inoperative"]);
+  await assertNextCarCharges(station);
+  assert.equal(station.evse.latest("limits")?.max_current, 29);
+});
+
+Deno.test("a car that overshoots its offer and so overloads a fuse is offered less, and charges on", async () => {
+  await using station = await SimulatedStation.start(AC, { fuse: { config: { fuse_limit_A: 20 } } });
+  await station.charge("iec_wait_pwr_ready;draw_power_fixed 21,3");
+  await station.until(() => station.bay.charger.pilot === 19 / 0.6, 6);
+  await station.step({ car: "draw_power_fixed 20,3" });
+  await station.wait(60);
+  assert.deepEqual([station.faults, station.bay.flow.gridCurrentA, station.bay.charger.pilot], [[], 20, 19 / 0.6]);
+});
+
 Deno.test("a reading that comes late does not lengthen an over-current", async () => {
   const readings = Promise.withResolvers<(amps: number) => void>();
   const SlowMeter = defineModule({

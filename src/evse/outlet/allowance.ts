@@ -2,7 +2,7 @@
 
 import type { Ampacity } from "../../contracts/board_support.ts";
 import { simplifiedPilotLimitA } from "./car_quirks.ts";
-import { hasEnergy, isAuthorised, isBidirectional, isSuspended } from "./conditions.ts";
+import { hasEnergy, isAuthorised, isBidirectional, isSuspended, MIN_PWM_AMPS } from "./conditions.ts";
 import { type Allowance, NO_ALLOWANCE, type Outlet } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
@@ -77,7 +77,8 @@ export function grantedAllowance(turn: Turn): Allowance {
   const ratedA = exporting ? exportRatingA(turn) : gridRating(turn).amps;
   const wattsPerAmp = settings.ac_nominal_voltage *
     (turn.isDc ? phases : Math.min(phases, outlet.meter.phasesUsed || 3));
-  const amps = Math.min(Math.abs(budgetA), Math.abs(budgetW) / wattsPerAmp, ratedA);
+  const fullA = Math.min(Math.abs(budgetA), Math.abs(budgetW) / wattsPerAmp, ratedA);
+  const amps = Math.max(fullA - outlet.ac.overshootA, Math.min(fullA, MIN_PWM_AMPS));
   const { conversion_efficiency_export = 1, conversion_efficiency_import = 1 } = outlet.dcReadings.supply ?? {};
   if (exporting) return { amps: -amps, watts: -amps * wattsPerAmp / conversion_efficiency_import };
   return { amps, watts: amps * wattsPerAmp * conversion_efficiency_export };

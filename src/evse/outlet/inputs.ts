@@ -2,7 +2,6 @@
 
 import type { PilotState } from "../../contracts/board_support.ts";
 import type { IsolationMonitor, PowerSupplyDc } from "../../contracts/dc_hardware.ts";
-import type { Limits } from "../../contracts/energy.ts";
 import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { EnableSource, StopTransactionRequest } from "../../contracts/session.ts";
 import type { StationError } from "../../runtime/errors.ts";
@@ -54,8 +53,8 @@ const INPUTS = {
     if (!("plug" in turn.outlet.session)) clearFault(turn, COMMAND_FAILED);
   },
 
-  budget(turn: Turn, { limits, validForMs }: { limits: Limits; validForMs: number }): void {
-    turn.outlet.budget = { limits, expiresMs: turn.nowMs + validForMs };
+  budget(turn: Turn, { validForMs, ...budget }: Omit<Outlet["budget"], "expiresMs"> & { validForMs: number }): void {
+    turn.outlet.budget = { ...budget, expiresMs: turn.nowMs + validForMs };
   },
   control: (turn: Turn, news: Partial<Outlet["control"]>): void => turn.update("control", news),
   cancelRandomDelay(turn: Turn): void {
@@ -113,6 +112,7 @@ function pilotChanged(turn: Turn, cp: PilotState): void {
     turn.update("board", { plugged: false });
     turn.update("control", { forcedUnlock: false });
     turn.update("meter", { phasesUsed: 0 });
+    turn.update("ac", { overshootA: 0 });
     turn.update("pilot", { interludes: [] });
     turn.update("faults", { own: [] });
     turn.actions.push({ type: "carLeft" });

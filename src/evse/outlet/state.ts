@@ -226,6 +226,8 @@ export interface Ac {
   /** Unknown until the outlet has set it. */
   readonly phases?: number;
   readonly switchingPhases: boolean;
+  /** What this car takes beyond its offer, once that has overloaded a fuse. It is offered so much less. */
+  readonly overshootA: number;
 }
 
 export type OwnFault = ErrorDraft<ErrorType<typeof EvseManager>>;
@@ -240,7 +242,7 @@ export interface Outlet {
   readonly board: Board;
   readonly meter: Meter;
   readonly control: Control;
-  readonly budget: { readonly limits: Limits; readonly expiresMs: number };
+  readonly budget: { readonly limits: Limits; readonly expiresMs: number; readonly fuseOverloaded: boolean };
   readonly allowance: Allowance;
   /** While a random delay holds the allowance back. */
   readonly delayedUntilMs?: number;
@@ -303,7 +305,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       plugAndCharge: {},
       randomDelay,
     },
-    budget: { limits: {}, expiresMs: -Infinity },
+    budget: { limits: {}, expiresMs: -Infinity, fuseOverloaded: false },
     allowance: NO_ALLOWANCE,
     delayedUntilMs: undefined,
     faults: { devices: [], own: [] },
@@ -312,7 +314,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
     ...WITHOUT_CAR,
     dcReadings: { voltageV: 0, currentA: 0, supplyReadAtMs: 0, insulationReadAtMs: 0, insulation: { samples: 0 } },
     dc: { stage: "off" },
-    ac: { powerAllowed: false, response: "awaited", switchingPhases: false },
+    ac: { powerAllowed: false, response: "awaited", switchingPhases: false, overshootA: 0 },
     pilot: { signal: { state: "X1" }, sinceMs: 0, interludes: [], interludeSinceMs: 0 },
     locked: false,
     since: {},

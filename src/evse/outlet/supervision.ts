@@ -2,14 +2,12 @@
 
 import { isPowerAllowed } from "./conditions.ts";
 import { holdFault, raiseFault } from "./faults.ts";
-import { offeredAmps } from "./pilot.ts";
+import { superviseCurrent } from "./over_current.ts";
 import { watchForSilence } from "./silence.ts";
 import type { OwnFault } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
 const WELDED_AFTER_MS = 2000;
-/** Of a meter that is on time. */
-const READING_INTERVAL_MS = 1000;
 /** A battery at the end of its charge sits right at the car's maximum, and readings are not exact. */
 const OVER_VOLTAGE_MARGIN_V = 2;
 
@@ -48,28 +46,6 @@ export function supervise(turn: Turn): void {
   watchForSilence(turn);
   if (turn.isDc) superviseDc(turn);
   else superviseCurrent(turn);
-}
-
-/** Held against what the car was last told, not against a limit that is still waiting to be signalled. */
-function superviseCurrent(turn: Turn): void {
-  const { outlet: { meter, board, pilot }, settings } = turn;
-  const { L1 = 0, L2 = 0, L3 = 0 } = meter.reading.current_A ?? {};
-  const drawnA = Math.max(Math.abs(L1), Math.abs(L2), Math.abs(L3));
-  // Most meters give the sign to the power alone.
-  const giving = (meter.reading.power_W?.total ?? L1 + L2 + L3) < 0;
-  const offeredA = offeredAmps(turn, giving);
-  const toleratedA = (offeredA + settings.soft_over_current_measurement_noise_A) *
-    (1 + settings.soft_over_current_tolerance_percent / 100);
-  // The last reading of a meter that has failed says nothing of what the car draws now.
-  const exceeds = board.relaysClosed && meter.status === "live" && drawnA > toleratedA;
-  // A late reading must not lengthen the overload, which may have begun just after the one before.
-  const dueMs = meter.readAtMs === turn.nowMs ? meter.earlierReadAtMs + READING_INTERVAL_MS : turn.nowMs;
-  const fromMs = Math.min(turn.nowMs, Math.max(dueMs, pilot.sinceMs));
-  if (turn.heldFor("overCurrent", exceeds, settings.soft_over_current_timeout_ms, fromMs)) {
-    const deed = `${giving ? "gives" : "draws"} ${drawnA.toFixed(1)} A`;
-    const message = `The car ${deed} of the ${offeredA.toFixed(1)} A that it was offered.`;
-    raiseFault(turn, { type: "evse_manager/MREC4OverCurrentFailure", severity: "High", message });
-  }
 }
 
 function superviseDc(turn: Turn): void {

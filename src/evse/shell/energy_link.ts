@@ -27,7 +27,8 @@ export class EnergyLink {
     provides.energy_grid.serve({
       enforce_limits: ({ value }) => {
         if (value.uuid !== id) return;
-        outlet.tell("budget", { limits: value.limits_root_side, validForMs: value.valid_for * 1000 });
+        const { limits_root_side: limits, valid_for, fuse_overloaded: fuseOverloaded = false } = value;
+        outlet.tell("budget", { limits, validForMs: valid_for * 1000, fuseOverloaded });
         provides.evse.publish("enforced_limits", value);
         this.#passOnSchedule(value);
         this.#passOnPrices(value);
