@@ -10,6 +10,8 @@ export const LEDGER = ".denali-logs";
 const SECRET_LEDGER = ".denali-secret-logs";
 const FLUSH_AFTER_MS = 1000;
 const FLUSH_AT_CHARACTERS = 1 << 16;
+/** Each charge has a log, which waits in memory for its disk. Behind so many jobs, a new one is not kept at all. */
+export const MAX_WAITING_JOBS = 256;
 
 export interface LogLimits {
   /** A log that has grown to this size goes on in a new file, with a number added to its name. */
@@ -17,7 +19,7 @@ export interface LogLimits {
   readonly maxFilesPerDirectory: number;
 }
 
-const DEFAULT_LIMITS: LogLimits = { maxFileBytes: 4 << 20, maxFilesPerDirectory: 32 };
+export const DEFAULT_LIMITS: LogLimits = { maxFileBytes: 4 << 20, maxFilesPerDirectory: 32 };
 
 /** Fills `LogFilesPort`. `resolvePath` leads from a directory as a config names it to its place. */
 export function logFiles(resolvePath: (path: string) => string, limits: LogLimits = DEFAULT_LIMITS): PortBinding {
@@ -36,7 +38,9 @@ export function logFiles(resolvePath: (path: string) => string, limits: LogLimit
         const directory = directories.get(ledger) ?? new LogDirectory(path, ledger, secret ? 0o600 : undefined, limits);
         directories.set(ledger, directory);
         used.add(directory);
-        const log: BufferedLog = new BufferedLog(directory, name.replace(/[/\\\n]/g, "_"), () => open.delete(log));
+        const file = name.replace(/[/\\\n]/g, "_");
+        if (directory.waitingJobs >= MAX_WAITING_JOBS) return { path: join(path, file), line() {}, close() {} };
+        const log: BufferedLog = new BufferedLog(directory, file, () => open.delete(log));
         open.add(log);
         return log;
       },
@@ -47,6 +51,7 @@ export function logFiles(resolvePath: (path: string) => string, limits: LogLimit
 /** Does one directory's file work, a job at a time. */
 class LogDirectory {
   idle: Promise<void> = Promise.resolve();
+  waitingJobs = 0;
   /** The files that are being written, which pruning spares. */
   readonly inUse = new Set<string>();
 
@@ -59,7 +64,8 @@ class LogDirectory {
 
   /** A job that fails costs its lines and no more: a log must never stop a charge. */
   enqueue(job: () => Promise<void>): void {
-    this.idle = this.idle.then(job).catch(() => {});
+    this.waitingJobs++;
+    this.idle = this.idle.then(job).catch(() => {}).finally(() => this.waitingJobs--);
   }
 
   /** Makes a new file, under `name` or else the first free numbered form of it from `copy` on. */

@@ -4,6 +4,7 @@ import type { TimeSource } from "../runtime/clock.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 
 const TRANSFER_MS = 2000;
+const KEPT = { attempts: 1000, uploads: 8 };
 
 /** Fills `TransferPort` in memory. Whatever URL the station names, it arrives here. */
 export class SimulatedFileServer {
@@ -12,8 +13,9 @@ export class SimulatedFileServer {
   image: Uint8Array = new TextEncoder().encode("A simulated firmware image.\n");
   /** The next attempts fail with these, in order. */
   readonly failures: Error[] = [];
+  /** The latest. */
   readonly attempts: { readonly atMs: number; readonly url: string }[] = [];
-  /** By file name. */
+  /** The latest, by file name. */
   readonly uploads = new Map<string, Uint8Array>();
 
   constructor(private readonly time: TimeSource) {
@@ -33,12 +35,13 @@ export class SimulatedFileServer {
       upload: async (order, contents) => {
         await this.#carry(order, user);
         this.uploads.set(order.fileName, Buffer.concat(await Array.fromAsync(contents)));
+        if (this.uploads.size > KEPT.uploads) this.uploads.delete(this.uploads.keys().next().value!);
       },
     }));
   }
 
   async #carry({ url, signal }: TransferOrder, user: PortUser): Promise<void> {
-    this.attempts.push({ atMs: this.time.now(), url });
+    if (this.attempts.push({ atMs: this.time.now(), url }) > KEPT.attempts) this.attempts.shift();
     await new Promise<void>((resolve) => this.time.after(TRANSFER_MS, user.guard(resolve)));
     signal.throwIfAborted();
     if (this.failures.length > 0) throw this.failures.shift();

@@ -22,8 +22,8 @@ export function supplyBounds(
   { outlet: { dcReadings: { supply }, control: { derating } } }: Turn,
   discharge: boolean,
 ): DcBounds {
-  const direction = discharge ? "import" : "export";
-  const [amps, watts] = [`max_${direction}_current_A`, `max_${direction}_power_W`] as const;
+  const amps = discharge ? "max_import_current_A" : "max_export_current_A";
+  const watts = discharge ? "max_import_power_W" : "max_export_power_W";
   if (supply === undefined || (discharge && !supply.bidirectional)) return { amps: 0, watts: 0 };
   return {
     amps: Math.max(0, Math.min(supply[amps] ?? 0, derating[amps] ?? Infinity)),

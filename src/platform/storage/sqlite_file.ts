@@ -6,6 +6,8 @@ import { InputError } from "../../runtime/input_error.ts";
 import { describeThrown } from "../../runtime/log.ts";
 
 const LOCK_WAIT_MS = 5000;
+/** By itself SQLite lets each write-ahead log grow to 4 MB, or to the largest write, and never shrinks it. */
+const WAL_LIMITS = `PRAGMA wal_autocheckpoint = 100; PRAGMA journal_size_limit = ${512 << 10}`;
 
 /** One SQLite database, synchronously. Both storage ports are built on it. */
 export class SqliteFile {
@@ -20,7 +22,7 @@ export class SqliteFile {
       database.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
       const [{ user_version: version }] = this.read<{ user_version: number }>(["PRAGMA user_version"]);
       this.#expectTablesOf(migrations.slice(0, version));
-      database.exec(`PRAGMA synchronous = ${durable ? "FULL" : "OFF"}; PRAGMA journal_mode = WAL`);
+      database.exec(`PRAGMA synchronous = ${durable ? "FULL" : "OFF"}; PRAGMA journal_mode = WAL; ${WAL_LIMITS}`);
       if (version < migrations.length) this.#migrate(migrations, version);
     } catch (thrown) {
       database?.close();

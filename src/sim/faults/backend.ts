@@ -6,6 +6,8 @@ import type { Random } from "../../runtime/random.ts";
 const CALL = 2;
 const CALL_ERROR = 4;
 const REFUSAL_MS = 20;
+/** A station sends a message again long before it has sent so many others. */
+const KEPT_MESSAGES = 1000;
 
 /**
  * While it is flaky, a backend refuses some calls and loses the answers to others. It does so once to any message:
@@ -45,7 +47,8 @@ export class FlakyBackend {
 
   #fateOf(message: string): "answered" | "refused" | "unanswered" {
     if (this.#struck.has(message)) return "answered";
-    this.#struck.add(message);
+    const [oldest] = this.#struck.add(message);
+    if (this.#struck.size > KEPT_MESSAGES) this.#struck.delete(oldest);
     return this.random.pick(["answered", "refused", "unanswered"]);
   }
 }

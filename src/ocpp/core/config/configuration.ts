@@ -41,6 +41,8 @@ interface Slot {
 
 export class Configuration {
   readonly #slots = new Map<string, Slot>();
+  /** The same. Keys are read with every meter reading, which is too often to fold their names. */
+  readonly #slotsByKey = new Map<Key, Slot>();
   readonly #watchers: ((key: Key) => void)[] = [];
   readonly #viewers: (() => void)[] = [];
   readonly #concealed = new Set<string>();
@@ -51,6 +53,7 @@ export class Configuration {
       const value = key.schema.parse(files[key.name]);
       this.#slots.set(key.name.toLowerCase(), { key, value, vetoes: [], listeners: [] });
     }
+    for (const slot of this.#slots.values()) this.#slotsByKey.set(slot.key, slot);
   }
 
   get keys(): Key[] {
@@ -92,7 +95,7 @@ export class Configuration {
 
   /** A key of a feature that is left out has its default. */
   get<Value>(key: Key<Value>): Value {
-    const slot = this.#slots.get(key.name.toLowerCase());
+    const slot = this.#slotsByKey.get(key) ?? this.#slots.get(key.name.toLowerCase());
     return slot === undefined ? key.schema.parse(undefined) : slot.value as Value;
   }
 
