@@ -1,0 +1,87 @@
+/**
+ * A year of business at the demo station, under the safety monitor, with no restart (see `BusyStation`). At a lull after
+ * each twelfth, what the process holds is sampled. That includes the simulator: cars, backend and monitor. It fails if
+ * the most of the second half passes the most of the first by more than a column's slack, or the logs their bound.
+ *
+ * Most of its cost is an idle station, whose meters are read every second. `dense` leaves most of that out: the same cars
+ * and orders come in two weeks.
+ */
+
+import process from "node:process";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { OcppVersion } from "../../src/cli/station/refit.ts";
+import { DEFAULT_LIMITS } from "../../src/platform/log_files.ts";
+import { DAY_MS } from "../../src/runtime/durations.ts";
+import { BusyStation, type Pace } from "../support/busy_station.ts";
+
+const MIB = 1 << 20;
+const LEAST_CHARGES = 5000;
+const chargeS = [30, 120] as const;
+const USUAL: Pace = { dayMs: DAY_MS, vacantS: [1800, 18_000], chargeS };
+const DENSE: Pace = { dayMs: DAY_MS * 14 / 365, vacantS: [50, 450], chargeS };
+/** The message log's directory, and a little for the logs of the latest charges and of security events. */
+const MOST_LOG_MIB = DEFAULT_LIMITS.maxFileBytes * DEFAULT_LIMITS.maxFilesPerDirectory / MIB + 4;
+/** Logs are flushed in real time. */
+const FLUSH_MS = 3000;
+
+/** The databases' is for the authorisation cache and the error history, which a year does not fill. */
+const SLACK = { "heap MiB": 1, "resident MiB": 24, "descriptors": 1, "timers": 4, "data MiB": 1 };
+type Sample = Record<keyof typeof SLACK | "log MiB", number>;
+
+function* filesIn(directory: string): Generator<{ name: string; bytes: number }> {
+  for (const { name, isDirectory } of Deno.readDirSync(directory)) {
+    if (isDirectory) yield* filesIn(`${directory}/${name}`);
+    else yield { name, bytes: Deno.statSync(`${directory}/${name}`).size };
+  }
+}
+
+async function sample(station: BusyStation): Promise<Sample> {
+  await station.awaitLull();
+  await sleep(FLUSH_MS);
+  (globalThis as unknown as { gc(): void }).gc();
+  const { heapUsed, rss } = Deno.memoryUsage();
+  const disk = Object.groupBy(filesIn(station.data.path), ({ name }) => /\.(log|html)$/.test(name) ? "logs" : "data");
+  const mibOf = (files: { bytes: number }[] = []) => files.reduce((sum, { bytes }) => sum + bytes, 0) / MIB;
+  return {
+    "heap MiB": heapUsed / MIB,
+    "resident MiB": rss / MIB,
+    "descriptors": [...Deno.readDirSync("/proc/self/fd")].length,
+    "timers": station.time.pendingTimers,
+    "data MiB": mibOf(disk.data),
+    "log MiB": mibOf(disk.logs),
+  };
+}
+
+function* growthIn(samples: readonly Sample[]) {
+  const most = (column: keyof Sample, from: number, to?: number) =>
+    Math.max(...samples.slice(from, to).map((sample) => sample[column]));
+  for (const [column, slack] of Object.entries(SLACK) as [keyof Sample, number][]) {
+    const growth = most(column, 6) - most(column, 0, 6);
+    if (growth > slack) yield `${column}: up by ${growth.toFixed(2)} in the second half, where ${slack} is allowed.`;
+  }
+  if (most("log MiB", 0) > MOST_LOG_MIB) yield `The logs have passed ${MOST_LOG_MIB} MiB.`;
+}
+
+function printRow(cells: readonly (string | number)[]) {
+  const shown = cells.map((cell) => typeof cell === "string" || Number.isInteger(cell) ? cell : cell.toFixed(2));
+  console.log(shown.map((cell) => String(cell).padStart(13)).join(""));
+}
+
+export async function benchYear(ocpp: OcppVersion, dense: boolean) {
+  console.log(`A year at an AC and a DC outlet, over OCPP ${ocpp}${dense ? ", in two weeks" : ""}`);
+  const pace = dense ? DENSE : USUAL;
+  using station = await BusyStation.start(ocpp, pace);
+  const samples: Sample[] = [];
+  for (let month = 1; month <= 12; month++) {
+    await station.pass(month / 12 * 365 * pace.dayMs - station.time.now());
+    samples.push(await sample(station));
+    if (month === 1) printRow(["month", "charges", ...Object.keys(samples[0]), "CPU s"]);
+    const { user, system } = process.cpuUsage();
+    printRow([month, station.charges, ...Object.values(samples.at(-1)!), Math.round((user + system) / 1e6)]);
+  }
+  console.log(Object.entries(station.counts).map(([what, count]) => `${count} ${what}`).join(", "));
+  const failures = [...await station.finish(), ...growthIn(samples)];
+  if (station.charges < LEAST_CHARGES) failures.push(`There were only ${station.charges} charges.`);
+  if (failures.length > 0) throw new Error(failures.join("\n"));
+  console.log("All of it has levelled off, and the safety monitor saw no breach.");
+}
