@@ -53,7 +53,7 @@ export function keysOf(features: readonly Feature[]): Key[] {
 
 /** One set of files for each identity and version: what is owed to one account, in one tongue, goes to no other. */
 export function databaseName(name: string, stationId: string, version: string): string {
-  return `${name}-${encodeURIComponent(stationId)}${version === "1.6" ? "" : `@${version}`}.db`;
+  return `${name}-${encodeURIComponent(stationId)}@${version}.db`;
 }
 
 /** The OCPP core, put together. It has no I/O of its own, and knows no version's words. */

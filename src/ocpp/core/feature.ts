@@ -5,7 +5,7 @@
  * of `Equipment`, which the module fills from its requirements (module/wiring.ts), and the library from its callbacks.
  *
  *     export const CLEAR_CACHE: Feature = {
- *       name: "cache",
+ *       name: "authorization_cache",
  *       keys: CACHE_KEYS,
  *       migrations: CACHE_MIGRATIONS,
  *       create(host: FeatureHost): FeatureLife {

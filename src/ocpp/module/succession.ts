@@ -102,8 +102,8 @@ class Succession {
     const speaker = this.speakers.find(({ dialect }) => dialect.subprotocol === subprotocol)!;
     const tenure = new Tenure(this.context);
     const { context, context: { config, ports } } = tenure;
-    // 2.1 takes up the files of 2.0.1, so that what the backend has set and is owed outlasts an upgrade.
-    const files = speaker.dialect.version === "2.1" ? "2.0.1" : speaker.dialect.version;
+    // 2.1 shares its files with 2.0.1, so that what the backend has set and is owed outlasts an upgrade.
+    const files = speaker.dialect.version === "1.6" ? "1.6" : "2.x";
     const point = new ChargePoint({
       ...speaker,
       equipment: equipmentOf(context, this.#bank),

@@ -43,7 +43,7 @@ export const LOCAL_LIST: Feature = {
 };
 
 export const CACHE: Feature = {
-  name: "cache",
+  name: "authorization_cache",
   keys: CACHE_KEYS,
   migrations: CACHE_MIGRATIONS,
   create(host: FeatureHost): void {

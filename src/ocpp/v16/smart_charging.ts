@@ -21,7 +21,7 @@ const KEYS = {
 };
 
 export const SMART_CHARGING: Feature = {
-  name: "profiles",
+  name: "charging_profiles",
   profile: "SmartCharging",
   keys: KEYS,
   migrations: [PROFILE_TABLE],

@@ -14,10 +14,10 @@ export const LIST_KEYS = defineKeys("LocalAuthListManagement", {
   SendLocalListMaxLength: readOnly(count.default(10_000)),
 });
 
-// An update is gathered in `staged`, and moves to `listed` in one transaction: a power cut leaves the old or the new.
+// An update is staged, and then listed in one transaction: a power cut leaves the old or the new.
 export const LIST_MIGRATIONS = [`
-  CREATE TABLE listed (token TEXT PRIMARY KEY, verdict TEXT NOT NULL) WITHOUT ROWID;
-  CREATE TABLE staged (token TEXT PRIMARY KEY, verdict TEXT) WITHOUT ROWID;
+  CREATE TABLE listed_tokens (token TEXT PRIMARY KEY, verdict TEXT NOT NULL) WITHOUT ROWID;
+  CREATE TABLE staged_tokens (token TEXT PRIMARY KEY, verdict TEXT) WITHOUT ROWID;
   CREATE TABLE list_version (version INTEGER NOT NULL);
   INSERT INTO list_version VALUES (0);
 `];
@@ -67,12 +67,12 @@ export class LocalList implements TokenMemory {
   }
 
   version(): Promise<number> {
-    const version = this.ways.strict ? "version" : "iif(EXISTS (SELECT 1 FROM listed), version, 0)";
+    const version = this.ways.strict ? "version" : "iif(EXISTS (SELECT 1 FROM listed_tokens), version, 0)";
     return this.#number(`SELECT ${version} AS n FROM list_version`);
   }
 
   length(): Promise<number> {
-    return this.#number("SELECT count(*) AS n FROM listed");
+    return this.#number("SELECT count(*) AS n FROM listed_tokens");
   }
 
   update<Item>(update: ListUpdate<Item>): Promise<ListStatus> {
@@ -85,7 +85,7 @@ export class LocalList implements TokenMemory {
     const { database, time } = this.host;
     if (!this.enabled || database.failing) return undefined;
     const [row] = await database.read<{ verdict: string }>(
-      "SELECT verdict FROM listed WHERE token = ?",
+      "SELECT verdict FROM listed_tokens WHERE token = ?",
       this.ways.nameOf(token),
     );
     return row && verdictAt(row.verdict, time.now());
@@ -110,12 +110,16 @@ export class LocalList implements TokenMemory {
       await this.#stagedLength(full) <= config.get(LIST_KEYS.LocalAuthListMaxLength);
     if (sound) {
       database.write(
-        [full ? "DELETE FROM listed" : "DELETE FROM listed WHERE token IN (SELECT token FROM staged)"],
-        ["INSERT INTO listed SELECT * FROM staged WHERE verdict IS NOT NULL"],
+        [
+          full
+            ? "DELETE FROM listed_tokens"
+            : "DELETE FROM listed_tokens WHERE token IN (SELECT token FROM staged_tokens)",
+        ],
+        ["INSERT INTO listed_tokens SELECT * FROM staged_tokens WHERE verdict IS NOT NULL"],
         ["UPDATE list_version SET version = ?", version],
       );
     }
-    database.write(["DELETE FROM staged"]);
+    database.write(["DELETE FROM staged_tokens"]);
     await database.written;
     return sound ? "Accepted" : "Failed";
   }
@@ -123,20 +127,24 @@ export class LocalList implements TokenMemory {
   /** Resolves to whether every entry is whole. */
   async #stage<Item>({ full, items, read }: ListUpdate<Item>): Promise<boolean> {
     const { database, clock } = this.host;
-    database.write(["DELETE FROM staged"]);
+    database.write(["DELETE FROM staged_tokens"]);
     for await (const slice of inSlices(items, clock)) {
       const entries = slice.map(read);
       if (full && entries.some(({ verdict }) => verdict === undefined)) return false;
       const rows = entries.map(({ token, verdict }) => [this.ways.nameOf(token), verdict && storedForm(verdict)]);
-      database.write(["REPLACE INTO staged SELECT value ->> 0, value ->> 1 FROM json_each(?)", JSON.stringify(rows)]);
+      database.write([
+        "REPLACE INTO staged_tokens SELECT value ->> 0, value ->> 1 FROM json_each(?)",
+        JSON.stringify(rows),
+      ]);
     }
-    return !this.ways.strict || await this.#number("SELECT count(*) AS n FROM staged") === items.length;
+    return !this.ways.strict || await this.#number("SELECT count(*) AS n FROM staged_tokens") === items.length;
   }
 
   /** How long the list would be. */
   async #stagedLength(full: boolean): Promise<number> {
-    const untouched = "SELECT count(*) AS n FROM listed WHERE token NOT IN (SELECT token FROM staged)";
-    return await this.#number("SELECT count(verdict) AS n FROM staged") + (full ? 0 : await this.#number(untouched));
+    const untouched = "SELECT count(*) AS n FROM listed_tokens WHERE token NOT IN (SELECT token FROM staged_tokens)";
+    return await this.#number("SELECT count(verdict) AS n FROM staged_tokens") +
+      (full ? 0 : await this.#number(untouched));
   }
 
   async #number(sql: string): Promise<number> {

@@ -8,13 +8,15 @@ import { lookupName, storedForm, verdictAt } from "./remembered_verdict.ts";
 
 export const CACHE_KEYS = defineKeys("Core", { AuthorizationCacheEnabled: writable(z.boolean().default(true)) });
 
-export const CACHE_MIGRATIONS = [
-  "CREATE TABLE cache (age INTEGER PRIMARY KEY AUTOINCREMENT, token TEXT NOT NULL UNIQUE, verdict TEXT NOT NULL);",
-  "ALTER TABLE cache ADD COLUMN used_at REAL NOT NULL DEFAULT 0;",
-];
+export const CACHE_MIGRATIONS = [`
+  CREATE TABLE cached_tokens (
+    position INTEGER PRIMARY KEY AUTOINCREMENT, token TEXT NOT NULL UNIQUE, verdict TEXT NOT NULL,
+    used_at_ms REAL NOT NULL
+  );
+`];
 
 /** Beyond this many, the tokens that the backend has judged longest ago are forgotten. */
-const MAX_TOKENS = 10_000;
+export const MAX_TOKENS = 10_000;
 
 /** The backend's latest verdict on each token. */
 export class TokenCache implements TokenMemory {
@@ -40,11 +42,11 @@ export class TokenCache implements TokenMemory {
     const [name, lifetimeS] = [this.nameOf(token), config.get(CONTROLLER_KEYS.AuthCacheLifeTime)];
     if (!this.#usable || name === undefined) return undefined;
     const [row] = await database.read<{ verdict: string }>(
-      "SELECT verdict FROM cache WHERE token = ? AND used_at >= ?",
+      "SELECT verdict FROM cached_tokens WHERE token = ? AND used_at_ms >= ?",
       ...[name, lifetimeS === undefined ? 0 : time.now() - lifetimeS * 1000],
     );
     if (row !== undefined && lifetimeS !== undefined) {
-      database.write(["UPDATE cache SET used_at = ? WHERE token = ?", time.now(), name]);
+      database.write(["UPDATE cached_tokens SET used_at_ms = ? WHERE token = ?", time.now(), name]);
     }
     return row && verdictAt(row.verdict, time.now());
   }
@@ -54,14 +56,23 @@ export class TokenCache implements TokenMemory {
     const name = this.nameOf(token);
     if (!config.get(CACHE_KEYS.AuthorizationCacheEnabled) || name === undefined) return Promise.resolve(false);
     database.write(
-      ["REPLACE INTO cache (token, verdict, used_at) VALUES (?, ?, ?)", name, storedForm(verdict), time.now()],
-      ["DELETE FROM cache WHERE age <= (SELECT age FROM cache ORDER BY age DESC LIMIT 1 OFFSET ?)", MAX_TOKENS],
+      [
+        "REPLACE INTO cached_tokens (token, verdict, used_at_ms) VALUES (?, ?, ?)",
+        name,
+        storedForm(verdict),
+        time.now(),
+      ],
+      [
+        `DELETE FROM cached_tokens
+         WHERE position <= (SELECT position FROM cached_tokens ORDER BY position DESC LIMIT 1 OFFSET ?)`,
+        MAX_TOKENS,
+      ],
     );
     return Promise.resolve(true);
   }
 
   forget(token: IdToken): Promise<void> {
-    this.host.database.write(["DELETE FROM cache WHERE token = ?", this.nameOf(token) ?? null]);
+    this.host.database.write(["DELETE FROM cached_tokens WHERE token = ?", this.nameOf(token) ?? null]);
     return this.host.database.written;
   }
 
@@ -78,6 +89,6 @@ export class TokenCache implements TokenMemory {
   }
 
   #forget(): void {
-    this.host.database.write(["DELETE FROM cache"]);
+    this.host.database.write(["DELETE FROM cached_tokens"]);
   }
 }

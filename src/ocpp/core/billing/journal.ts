@@ -9,27 +9,20 @@ import type { DatedReading, Reading } from "./samples.ts";
 
 // A time is kept as a run of the process and a monotonic time within it. Learning when a run began then dates all its
 // events with one small write. A transaction is `closed` once its last event is in the queue.
-export const JOURNAL_MIGRATIONS = [
-  `
+export const JOURNAL_MIGRATIONS = [`
   CREATE TABLE runs (run INTEGER PRIMARY KEY, epoch_ms INTEGER NOT NULL, length_ms INTEGER NOT NULL);
   CREATE TABLE transactions (
     key INTEGER PRIMARY KEY, session_id TEXT NOT NULL, outlet INTEGER NOT NULL, meter_id TEXT, backend_id TEXT,
-    closed INTEGER NOT NULL DEFAULT 0, register_wh INTEGER NOT NULL, run INTEGER NOT NULL, at_ms INTEGER NOT NULL
+    closed INTEGER NOT NULL DEFAULT 0, register_wh INTEGER NOT NULL, run INTEGER NOT NULL, at_ms INTEGER NOT NULL,
+    event_count INTEGER NOT NULL DEFAULT 0, memos TEXT
   );
   CREATE TABLE events (
-    position INTEGER PRIMARY KEY, transaction_key INTEGER NOT NULL, body TEXT NOT NULL,
-    run INTEGER NOT NULL, at_ms INTEGER NOT NULL, refusals INTEGER NOT NULL DEFAULT 0
+    position INTEGER PRIMARY KEY, transaction_key INTEGER NOT NULL, sequence INTEGER NOT NULL, body TEXT NOT NULL,
+    run INTEGER NOT NULL, at_ms INTEGER NOT NULL, offline INTEGER NOT NULL, refusals INTEGER NOT NULL DEFAULT 0
   );
   CREATE TABLE kept_readings (transaction_key INTEGER NOT NULL, body TEXT NOT NULL, at_ms INTEGER NOT NULL);
   CREATE INDEX kept_by_transaction ON kept_readings (transaction_key);
-`,
-  `
-  ALTER TABLE transactions ADD COLUMN event_count INTEGER NOT NULL DEFAULT 0;
-  ALTER TABLE events ADD COLUMN sequence INTEGER NOT NULL DEFAULT 0;
-  ALTER TABLE events ADD COLUMN offline INTEGER NOT NULL DEFAULT 0;
-`,
-  "ALTER TABLE transactions ADD COLUMN memos TEXT;",
-];
+`];
 
 /** A backend takes messages only up to some size. The readings of a longer charge are thinned out evenly. */
 const MAX_KEPT_CHARACTERS = 24_000;

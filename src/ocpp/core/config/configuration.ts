@@ -8,7 +8,9 @@ import type { PatientDatabase } from "../patient_database.ts";
 import type { Eventually } from "../services.ts";
 import { fromText, type Key, toText } from "./key.ts";
 
-export const CONFIGURATION_TABLE = "CREATE TABLE changed_keys (name TEXT PRIMARY KEY, value TEXT NOT NULL, over TEXT);";
+/** `file_value` is what the files said when the key was changed. */
+export const CONFIGURATION_TABLE =
+  "CREATE TABLE changed_keys (name TEXT PRIMARY KEY, value TEXT NOT NULL, file_value TEXT);";
 
 export type ChangeStatus = "Accepted" | "Rejected" | "RebootRequired" | "NotSupported";
 
@@ -62,11 +64,11 @@ export class Configuration {
 
   /** Lays the stored changes over the files. */
   async load(): Promise<void> {
-    type Row = { name: string; value: string; over: string | null };
-    for (const { name, value, over } of await this.database.read<Row>("SELECT * FROM changed_keys")) {
+    type Row = { name: string; value: string; file_value: string | null };
+    for (const { name, value, file_value } of await this.database.read<Row>("SELECT * FROM changed_keys")) {
       const slot = this.#slots.get(name.toLowerCase());
       const parsed = slot?.key.schema.safeParse(JSON.parse(value));
-      if (over !== this.#inFiles(name)) this.database.write(["DELETE FROM changed_keys WHERE name = ?", name]);
+      if (file_value !== this.#inFiles(name)) this.database.write(["DELETE FROM changed_keys WHERE name = ?", name]);
       else if (slot !== undefined && parsed?.success) slot.value = parsed.data;
     }
   }

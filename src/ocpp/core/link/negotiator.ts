@@ -5,7 +5,7 @@ import type { Core } from "../feature.ts";
 import { PatientDatabase } from "../patient_database.ts";
 import type { Eventually, Services } from "../services.ts";
 
-const CHOICE_MIGRATIONS = ["CREATE TABLE choice (only INTEGER PRIMARY KEY, subprotocol TEXT NOT NULL);"];
+const CHOICE_MIGRATIONS = ["CREATE TABLE chosen_version (id INTEGER PRIMARY KEY, subprotocol TEXT NOT NULL);"];
 
 /** A backend that chooses otherwise each time must not be dialled in a tight loop. */
 const SWITCH_WAIT_MS = 1000;
@@ -37,7 +37,7 @@ export class Negotiator {
 
   /** Until the backend has chosen, its last choice holds: that version knows its lists and limits. */
   async load(byDefault: string = this.subprotocols[0]): Promise<void> {
-    const [last] = await this.memory?.read<{ subprotocol: string }>("SELECT subprotocol FROM choice") ?? [];
+    const [last] = await this.memory?.read<{ subprotocol: string }>("SELECT subprotocol FROM chosen_version") ?? [];
     this.#active = this.subprotocols.includes(last?.subprotocol) ? last.subprotocol : byDefault;
     this.#core = await this.activate(this.#active);
   }
@@ -86,7 +86,7 @@ export class Negotiator {
     const from = this.core;
     if (!from.conversation.stop(`the backend has chosen ${chosen}`)) return;
     [this.#active, this.#refusals] = [chosen, 0];
-    this.memory?.write(["REPLACE INTO choice VALUES (1, ?)", chosen]);
+    this.memory?.write(["REPLACE INTO chosen_version VALUES (1, ?)", chosen]);
     const { config } = this.#core = await this.activate(chosen, from);
     // The password that has just been good enough may have been set in the other version.
     const password = from.config.get(KEYS.AuthorizationKey);
@@ -104,5 +104,9 @@ export function openChoices(
   stationId: string,
   services: Services,
 ): PatientDatabase {
-  return new PatientDatabase("choice", open(`choice-${encodeURIComponent(stationId)}.db`, CHOICE_MIGRATIONS), services);
+  return new PatientDatabase(
+    "version",
+    open(`version-${encodeURIComponent(stationId)}.db`, CHOICE_MIGRATIONS),
+    services,
+  );
 }

@@ -14,8 +14,7 @@ import { mayTransfer, type Progress } from "./progress.ts";
 
 export const FIRMWARE_KEYS = defineKeys("Internal", { RequireSignedFirmware: readOnly(z.boolean().default(false)) });
 export const FIRMWARE_MIGRATIONS = [
-  "CREATE TABLE install_time (request_id INTEGER NOT NULL, at_ms INTEGER NOT NULL);",
-  "CREATE TABLE unsigned_update (request_id INTEGER NOT NULL);",
+  "CREATE TABLE last_request (request_id INTEGER NOT NULL, install_at_ms INTEGER NOT NULL, signed INTEGER NOT NULL);",
 ];
 
 /** Time for the outlets to go out of service, or to begin a charge that was already authorised. */
@@ -56,7 +55,9 @@ export class FirmwareUpdates {
 
   /** The verdict on an update comes right at the start, and waits for this. */
   async ready(): Promise<void> {
-    const [row] = await this.host.database.read<{ request_id: number }>("SELECT request_id FROM unsigned_update");
+    const [row] = await this.host.database.read<{ request_id: number }>(
+      "SELECT request_id FROM last_request WHERE NOT signed",
+    );
     this.#unsignedId = row?.request_id;
     this.#ready.resolve();
   }
@@ -78,11 +79,10 @@ export class FirmwareUpdates {
 
   #note({ request_id, install_timestamp, signing_certificate }: FirmwareUpdateRequest): void {
     this.#unsignedId = signing_certificate === undefined ? request_id : undefined;
+    const installAtMs = Date.parse(install_timestamp ?? "") || 0;
     this.host.database.write(
-      ["DELETE FROM install_time"],
-      ["INSERT INTO install_time VALUES (?, ?)", request_id, Date.parse(install_timestamp ?? "") || 0],
-      ["DELETE FROM unsigned_update"],
-      ["INSERT INTO unsigned_update VALUES (?)", this.#unsignedId ?? NO_REQUEST_ID],
+      ["DELETE FROM last_request"],
+      ["INSERT INTO last_request VALUES (?, ?, ?)", request_id, installAtMs, Number(signing_certificate !== undefined)],
     );
   }
 
@@ -114,11 +114,11 @@ export class FirmwareUpdates {
   async #clearTheWay(request_id: number, signal: AbortSignal): Promise<void> {
     const { availability, clock, conversation, database, transactions } = this.host;
     await conversation.answered;
-    const [due] = await database.read<{ at_ms: number }>(
-      "SELECT at_ms FROM install_time WHERE request_id = ?",
+    const [due] = await database.read<{ install_at_ms: number }>(
+      "SELECT install_at_ms FROM last_request WHERE request_id = ?",
       request_id,
     );
-    await sleepUntil(clock, due?.at_ms ?? 0, signal);
+    await sleepUntil(clock, due?.install_at_ms ?? 0, signal);
     if (signal.aborted) return;
     signal.addEventListener("abort", availability.suspend());
     for (await clock.sleep(SETTLE_MS); !signal.aborted; await clock.sleep(SETTLE_MS)) {

@@ -4,7 +4,7 @@ import type { PatientDatabase } from "../patient_database.ts";
 import type { IncomingCall } from "../rpc/calls.ts";
 import type { Outlets } from "./outlets.ts";
 
-export const AVAILABILITY_TABLE = "CREATE TABLE inoperative (outlet INTEGER PRIMARY KEY);";
+export const AVAILABILITY_TABLE = "CREATE TABLE inoperative_outlets (outlet INTEGER PRIMARY KEY);";
 
 export type AvailabilityStatus = "Accepted" | "Rejected" | "Scheduled";
 
@@ -36,7 +36,7 @@ export class Availability {
   }
 
   async load(): Promise<void> {
-    const rows = await this.database.read<{ outlet: number }>("SELECT outlet FROM inoperative");
+    const rows = await this.database.read<{ outlet: number }>("SELECT outlet FROM inoperative_outlets");
     for (const { outlet } of rows) this.#inoperative.add(outlet);
     for (const outlet of this.outlets.ids) this.#applied.set(outlet, true);
     this.#apply();
@@ -54,7 +54,9 @@ export class Availability {
     if (this.database.failing || concerned.some((outlet) => outlet !== 0 && !this.outlets.has(outlet))) {
       return "Rejected";
     }
-    const sql = operative ? "DELETE FROM inoperative WHERE outlet = ?" : "REPLACE INTO inoperative VALUES (?)";
+    const sql = operative
+      ? "DELETE FROM inoperative_outlets WHERE outlet = ?"
+      : "REPLACE INTO inoperative_outlets VALUES (?)";
     for (const tier of tiers) this.database.write([sql, rowOf(tier)]);
     await this.database.written;
     for (const tier of tiers) this.#inoperative[operative ? "delete" : "add"](rowOf(tier));

@@ -4,7 +4,7 @@ import type { FeatureHost } from "../feature.ts";
 import { locateBackend, TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../link/address.ts";
 import { clientChain, REDIAL_AFTER_MS } from "./credentials.ts";
 
-export const UPGRADE_MIGRATIONS = ["CREATE TABLE fallback (profile INTEGER NOT NULL);"];
+export const UPGRADE_MIGRATIONS = ["CREATE TABLE fallback_profile (profile INTEGER NOT NULL);"];
 
 const TRIAL_DIALS = 3;
 
@@ -33,7 +33,7 @@ export class ProfileUpgrade {
   }
 
   async load(): Promise<void> {
-    const [row] = await this.host.database.read<{ profile: number }>("SELECT profile FROM fallback");
+    const [row] = await this.host.database.read<{ profile: number }>("SELECT profile FROM fallback_profile");
     if (row === undefined) return;
     if (row.profile >= this.host.config.get(KEYS.SecurityProfile)) return this.#endTrial();
     [this.#fallback, this.#dialsLeft] = [row.profile, TRIAL_DIALS];
@@ -48,7 +48,7 @@ export class ProfileUpgrade {
       return false;
     }
     this.#fallback = config.get(KEYS.SecurityProfile);
-    database.write(["DELETE FROM fallback"], ["INSERT INTO fallback VALUES (?)", this.#fallback]);
+    database.write(["DELETE FROM fallback_profile"], ["INSERT INTO fallback_profile VALUES (?)", this.#fallback]);
     await database.written;
     return true;
   }
@@ -83,6 +83,6 @@ export class ProfileUpgrade {
 
   #endTrial(): void {
     this.#fallback = this.#dialsLeft = undefined;
-    this.host.database.write(["DELETE FROM fallback"]);
+    this.host.database.write(["DELETE FROM fallback_profile"]);
   }
 }

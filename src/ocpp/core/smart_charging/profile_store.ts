@@ -2,7 +2,7 @@ import type { PatientDatabase } from "../patient_database.ts";
 import { hasExpired, type Profile } from "./profile.ts";
 
 export const PROFILE_TABLE = `CREATE TABLE charging_profiles (
-  id INTEGER PRIMARY KEY, installed_at INTEGER NOT NULL, profile TEXT NOT NULL
+  id INTEGER PRIMARY KEY, installed_at_ms INTEGER NOT NULL, profile TEXT NOT NULL
 ) STRICT`;
 
 /** The installed profiles, each once. Tx profiles are not written, since a backend sets them anew after a restart. */
@@ -21,12 +21,12 @@ export class ProfileStore {
 
   /** Resolves to the backend's time when the latest of them was installed, or to 0. */
   async load(knows21: boolean): Promise<number> {
-    const rows = await this.database.read<{ installed_at: number; profile: string }>(
-      "SELECT installed_at, profile FROM charging_profiles ORDER BY installed_at",
+    const rows = await this.database.read<{ installed_at_ms: number; profile: string }>(
+      "SELECT installed_at_ms, profile FROM charging_profiles ORDER BY installed_at_ms",
     );
     this.#profiles = rows.map(({ profile }) => JSON.parse(profile))
       .map((stored) => knows21 ? stored.wrapped ?? stored : stored);
-    return rows.at(-1)?.installed_at ?? 0;
+    return rows.at(-1)?.installed_at_ms ?? 0;
   }
 
   /** How many there would be with `profile`. */

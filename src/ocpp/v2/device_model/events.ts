@@ -8,7 +8,7 @@ import { ErrorEvents, type EventDraft } from "./error_events.ts";
 import { MODEL_KEYS } from "./keys.ts";
 
 /** The first event id that no run of the station has set aside for itself. */
-export const EVENT_ID_TABLE = "CREATE TABLE event_ids (free INTEGER NOT NULL); INSERT INTO event_ids VALUES (0);";
+export const EVENT_ID_TABLE = "CREATE TABLE event_ids (next_id INTEGER NOT NULL); INSERT INTO event_ids VALUES (0);";
 
 /** Ids are set aside in blocks, so that an event costs no write. */
 const IDS_PER_BLOCK = 10_000;
@@ -37,7 +37,7 @@ export class Events extends Pump {
   }
 
   async load(): Promise<void> {
-    [{ free: this.#nextId }] = await this.host.database.read<{ free: number }>("SELECT free FROM event_ids");
+    [{ next_id: this.#nextId }] = await this.host.database.read<{ next_id: number }>("SELECT next_id FROM event_ids");
   }
 
   /** For a monitor's event. One that is less severe than OfflineQueuingSeverity does not outlast an outage. */
@@ -65,7 +65,7 @@ export class Events extends Pump {
 
   #stamped(draft: EventDraft): V2.EventDataType {
     const id = this.#nextId++;
-    if (id % IDS_PER_BLOCK === 0) this.host.database.write(["UPDATE event_ids SET free = ?", id + IDS_PER_BLOCK]);
+    if (id % IDS_PER_BLOCK === 0) this.host.database.write(["UPDATE event_ids SET next_id = ?", id + IDS_PER_BLOCK]);
     return { eventId: id % ID_RANGE, timestamp: this.host.time.timestamp(), ...draft };
   }
 

@@ -11,7 +11,7 @@ import { hasMoved, isBeyond, KINDS, type Monitor, nextAligned } from "./monitor.
 import type { Attribute } from "./variables.ts";
 
 /** The thresholds that the backend has been told are crossed. After a restart it still hears of their end. */
-export const ALARM_TABLE = "CREATE TABLE alarms (id INTEGER PRIMARY KEY);";
+export const ALARM_TABLE = "CREATE TABLE alarms (monitor_id INTEGER PRIMARY KEY);";
 
 interface Watch {
   readonly monitor: Monitor;
@@ -40,7 +40,9 @@ export class Lookout {
   }
 
   async load(): Promise<void> {
-    for (const { id } of await this.host.database.read<{ id: number }>("SELECT id FROM alarms")) this.#alarms.add(id);
+    for (const { id } of await this.host.database.read<{ id: number }>("SELECT monitor_id AS id FROM alarms")) {
+      this.#alarms.add(id);
+    }
   }
 
   /** Runs these monitors and no others. A threshold that replaces another inherits its alarm (N07.FR.11). */
@@ -127,6 +129,6 @@ export class Lookout {
 
   #setAlarm(id: number, on: boolean): void {
     this.#alarms[on ? "add" : "delete"](id);
-    this.host.database.write([on ? "REPLACE INTO alarms VALUES (?)" : "DELETE FROM alarms WHERE id = ?", id]);
+    this.host.database.write([on ? "REPLACE INTO alarms VALUES (?)" : "DELETE FROM alarms WHERE monitor_id = ?", id]);
   }
 }

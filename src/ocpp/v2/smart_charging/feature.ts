@@ -40,7 +40,7 @@ const WORDS: ProfileWords<V2.ChargingProfileType> = {
 };
 
 export const SMART_CHARGING: Feature = {
-  name: "profiles",
+  name: "charging_profiles",
   keys: KEYS,
   migrations: [PROFILE_TABLE],
   fits: ({ energy }) => energy !== undefined,

@@ -3,7 +3,8 @@ import type { FeatureHost } from "../../core/feature.ts";
 import { parseTime } from "../../core/timestamps.ts";
 
 export const TARIFF_TABLE = `CREATE TABLE default_tariffs (
-  outlet INTEGER NOT NULL, id TEXT NOT NULL, valid_from INTEGER NOT NULL, tariff TEXT NOT NULL, PRIMARY KEY (outlet, id)
+  outlet INTEGER NOT NULL, id TEXT NOT NULL, valid_from_ms INTEGER NOT NULL, tariff TEXT NOT NULL,
+  PRIMARY KEY (outlet, id)
 ) STRICT`;
 
 /** The one in force, and those that wait for their time. */
@@ -28,7 +29,7 @@ export class DefaultTariffs {
 
   async load(): Promise<void> {
     const rows = await this.host.database.read<Omit<Assignment, "tariff"> & { tariff: string }>(
-      "SELECT outlet, valid_from AS validFrom, tariff FROM default_tariffs ORDER BY valid_from, rowid",
+      "SELECT outlet, valid_from_ms AS validFrom, tariff FROM default_tariffs ORDER BY valid_from_ms, rowid",
     );
     this.#all = rows.map((row) => ({ ...row, tariff: JSON.parse(row.tariff) }));
   }
