@@ -81,6 +81,19 @@ for (const disk of ["full", "stalled"] as const) {
   }
 }
 
+Deno.test("the safety monitor catches a transaction that has had power before it was on disk", async () => {
+  await using station = await SimulatedStation.start(AC, BILLED);
+  await station.step({ disk: "stalled", car: CHARGE_AC, token: "CARD" });
+  await station.until(() => station.events.includes("TransactionStarted"));
+  station.evse.confirm_record({ uuid: station.sessionEvents.at(-1)!.uuid });
+  await station.wait(20);
+  await station.step({ power_cut: 2000 });
+  await station.simulation.runUntil(() => false, 1000);
+  await station.step({ disk: "sound" });
+  await station.wait(10);
+  assert.match((await station.finish()).join(), /invariant 5 .* the backend has only 0 Wh/);
+});
+
 Deno.test("an outlet that waits long for the disk says so, until the disk is back", async () => {
   await using station = await SimulatedStation.start(AC, BILLED);
   await station.step({ disk: "stalled", car: CHARGE_AC, token: "CARD" });
@@ -103,15 +116,27 @@ Deno.test("a disk that fails in mid-charge stops nothing, and a power cut then l
   assertNear(bill.meterStopWh! - bill.meterStartWh, 32 * 3 * 230 * 120 / 3600, 1);
 });
 
+async function startingWithEnergy() {
+  const station = await SimulatedStation.start(AC, BILLED, { ocpp: { module: "OCPP201" } });
+  const setting = { component: { name: "TxCtrlr" }, variable: { name: "TxStartPoint" } };
+  await station.step({
+    call: "SetVariables",
+    with: { setVariableData: [{ ...setting, attributeValue: "EnergyTransfer" }] },
+  });
+  await station.wait(5);
+  return station;
+}
+
+Deno.test("where transactions begin with the flow of energy, a car that takes none owes no bill", async () => {
+  await using station = await startingWithEnergy();
+  await station.step({ car: "iec_wait_pwr_ready;sleep 5;unplug", token: "CARD" });
+  await station.until(() => station.events.includes("TransactionFinished"));
+  assert.deepEqual([await station.finish(), station.simulation.csms!.bills], [[], []]);
+});
+
 for (const [draw, billedWh] of [["draw_power_regulated 32,3", [184]], ["sleep 99", []]] as const) {
   Deno.test(`a transaction that was to begin with the flow of energy bills [${billedWh}] Wh after a power cut`, async () => {
-    await using station = await SimulatedStation.start(AC, BILLED, { ocpp: { module: "OCPP201" } });
-    const setting = { component: { name: "TxCtrlr" }, variable: { name: "TxStartPoint" } };
-    await station.step({
-      call: "SetVariables",
-      with: { setVariableData: [{ ...setting, attributeValue: "EnergyTransfer" }] },
-    });
-    await station.wait(5);
+    await using station = await startingWithEnergy();
     await station.step({ car: `iec_wait_pwr_ready;sleep 1;${draw}`, token: "CARD" });
     await station.until(() => typeof station.bay.charger.pilot === "number");
     await station.step({ disk: "stalled" });

@@ -1,5 +1,7 @@
 /** Has each outlet's books audited: at the end, and in a long run now and then, so that they need not be kept. */
 
+import type { Ocpp } from "../../contracts/ocpp.ts";
+import type { Connection } from "../../runtime/interface.ts";
 import type { Bill, SimulatedCsms } from "../../sim/csms/csms.ts";
 import type { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
 import type { SimulatedOutlet } from "../../sim/site.ts";
@@ -13,7 +15,12 @@ interface Books {
   readonly csms: SimulatedCsms | undefined;
 }
 
+const START_POINT = { component: { name: "TxCtrlr" }, variable: { name: "TxStartPoint" } };
+
 export class Auditor {
+  /** OCPP then has no transaction for a charge in which no energy has begun to flow. */
+  #startsWithEnergy = false;
+
   /** `billed` has the ids of the outlets that have a backend. */
   constructor(
     private readonly outlets: readonly SimulatedOutlet[],
@@ -32,12 +39,21 @@ export class Auditor {
 
   /** The charges whose end a backend has yet to confirm. */
   get unconfirmed(): Charge[] {
-    return this.books.book.charges.filter(({ outlet, confirmed }) => !confirmed && this.#isBilled(outlet));
+    return this.books.book.charges.filter(({ outlet, confirmed, hasCharged }) =>
+      !confirmed && this.#isBilled(outlet) && (hasCharged || !this.#startsWithEnergy)
+    );
+  }
+
+  /** Asks the modules that speak OCPP where their transactions start. */
+  async learnStartPoint(backends: readonly Connection<typeof Ocpp>[]): Promise<void> {
+    const requests = [{ component_variable: START_POINT }];
+    const answers = await Promise.all(backends.map((backend) => backend.get_variables({ requests }).catch(() => [])));
+    this.#startsWithEnergy = answers.flat().some(({ value }) => value === "EnergyTransfer");
   }
 
   /** Once the station has stopped. */
   close(): void {
-    for (const outlet of this.outlets) this.books.monitor.audit(outlet, this.#billsOf(outlet));
+    for (const outlet of this.outlets) this.books.monitor.audit(outlet, this.#billsOf(outlet), this.#startsWithEnergy);
   }
 
   #archiveIfDue(outlet: SimulatedOutlet): void {
@@ -47,7 +63,7 @@ export class Auditor {
     const [last, bills, unconfirmed] = [charges.at(-1)!, this.#billsOf(outlet), this.unconfirmed];
     // Bills go out in order, so with the last one all have arrived that ever will.
     if (last.end === undefined || unconfirmed.includes(last) || bills?.some(({ stopTime }) => !stopTime)) return;
-    monitor.audit(outlet, bills);
+    monitor.audit(outlet, bills, this.#startsWithEnergy);
     csms?.archive(outlet.number);
     book.archive(outlet, unconfirmed.filter(({ isCutOff }) => !isCutOff));
   }

@@ -26,6 +26,8 @@ export interface Charge {
   reason?: string;
   protocol?: string;
   peakW: number;
+  /** The outlet has said that energy flows. */
+  hasCharged?: boolean;
   /** The backend's names for it. From OCPP 2.0.1 on, a pause can split it into several transactions. */
   readonly transactionIds: Set<string>;
   /** The backend has confirmed its end. */
@@ -85,9 +87,11 @@ export class ChargeBook implements Observer {
     this.charges = this.charges.filter(stays);
   }
 
-  #sawEvent(id: string, { uuid, transaction_started: started, transaction_finished: finished }: SessionEvent): void {
+  #sawEvent(id: string, event: SessionEvent): void {
+    const { uuid, transaction_started: started, transaction_finished: finished } = event;
     const outlet = this.site.outlets.find(({ manager }) => manager.id === id);
     const open = this.#open.get(id);
+    if (open && event.event === "ChargingStarted") open.hasCharged = true;
     if (outlet && started) {
       const [token, start] = [started.id_tag.id_token.value, this.#snapshot(outlet, started.meter_value)];
       const charge = {

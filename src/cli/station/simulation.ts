@@ -246,6 +246,9 @@ export class Simulation {
       if (end === undefined) this.evseOf(outlet).stop_transaction({ request: { reason: "Local" } });
     }
     this.setOnline(true, { redial: this.isLive });
+    let isLearnt = false;
+    this.#auditor.learnStartPoint(this.backends).then(() => isLearnt = true);
+    await this.#pass(() => isLearnt, STOP_MS);
     const settled = (): boolean =>
       this.book.charges.every(({ end }) => end !== undefined) && this.#auditor.unconfirmed.length === 0;
     await this.runUntil(settled, WIND_DOWN_MS[this.isLive ? "live" : "virtual"]);

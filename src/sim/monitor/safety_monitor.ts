@@ -55,10 +55,16 @@ export class SafetyMonitor implements Observer {
     }
   }
 
-  /** Invariant 5, for the outlet's transactions since its last audit, which are then forgotten. */
-  audit(outlet: SimulatedOutlet, bills: readonly Bill[] | undefined): void {
+  /**
+   * Invariant 5, for the outlet's transactions since its last audit, which are then forgotten. Where OCPP's transaction
+   * `startsWithEnergy`, none is due for one in which nothing has flowed or been metered.
+   */
+  audit(outlet: SimulatedOutlet, bills: readonly Bill[] | undefined, startsWithEnergy: boolean): void {
     const { account } = this.#posts.find(({ witness }) => witness.outlet === outlet)!.witness;
-    const findings = auditOutlet(outlet, account.transactions.splice(0), bills, this.#auditedWh.get(outlet));
+    const due = account.transactions.splice(0).filter(({ receivedWh, fedWh, metered }) =>
+      !startsWithEnergy || receivedWh > 0 || fedWh > 0 || metered?.importWh !== 0
+    );
+    const findings = auditOutlet(outlet, due, bills, this.#auditedWh.get(outlet));
     for (const what of findings) this.#report(5, outlet.manager.id, what);
     this.#auditedWh.set(outlet, { ...outlet.bay.totalsWh });
   }
