@@ -50,6 +50,8 @@ echo "Booting slot ${slot}. Attempts left: A ${BOOT_A_LEFT}, B ${BOOT_B_LEFT}."
 
 # A kernel that panics, or finds no root, reboots. So does systemd where it would wait for a person.
 setenv args "${args} ro rauc.slot=${slot} panic=5 rootwait=30 quiet"
+# Both slots need the data partition, so a fault that fsck would ask about must not keep it from being mounted.
+setenv args "${args} fsck.repair=yes"
 if test -n "${MACHINE_ID}"; then setenv args "${args} systemd.machine_id=${MACHINE_ID}"; fi
 
 if test "${arch}" = x86; then

@@ -41,11 +41,15 @@ export class Guest implements AsyncDisposable {
     this.#writeLog();
   }
 
-  /** Puts a file on the data partition, while the power is off. */
-  async writeData(name: string, text: string) {
+  /** Puts these files on the data partition, while the power is off. */
+  async restartWith(files: Record<string, string>) {
+    await this.cutPower();
     await using work = await scratchDirectory();
-    const script = 'mount -o "loop,offset=$1" "$0" "$2" && printf %s "$4" > "$2/$3" && umount "$2"';
-    await run("unshare", "--mount", "sh", "-c", script, this.disk, `${offsetOf("data")}`, work.path, name, text);
+    const script = 'mount -o "loop,offset=$1" "$0" "$2" && umask 022 && echo "$4" > "$2/$3" && umount "$2"';
+    for (const [name, text] of Object.entries(files)) {
+      await run("unshare", "--mount", "sh", "-c", script, this.disk, `${offsetOf("data")}`, work.path, name, text);
+    }
+    await this.powerOn();
   }
 
   async until<Found>(look: () => Found) {

@@ -13,7 +13,7 @@ export async function buildReleases(directory: string) {
   const [maker, stranger] = [await trialKeys(`${directory}/maker`), await trialKeys(`${directory}/stranger`)];
   const overlay = (name: string) => inCheckout(`tests/firmware/overlays/${name}`);
 
-  await buildRootSlot({ keyring: maker.keyring, overlays: [overlay("can")] }, slot);
+  await buildRootSlot({ keyring: maker.keyring, overlays: ["can", "impatient"].map(overlay) }, slot);
   await buildDisk(slot, disk);
   await buildUpdate(slot, "2.0", maker, good);
   await buildRootSlot({ keyring: maker.keyring, overlays: [overlay("broken")] }, slot);

@@ -15,6 +15,8 @@ interface Scene {
 const SETTING = { key: "MeterValueSampleInterval", value: "17" };
 const VERIFIED = ["Downloading", "Downloaded", "SignatureVerified"];
 const OVER = /Installed|Failed|Invalid/;
+const BAD_CONFIG = "active_modules: { outlet: { module: EvseManger } }";
+const STAYS_UP = /after-stop\[\d+\]: Denali cannot start/;
 
 const otherThan = (slot?: string) => slot === "A" ? "B" : "A";
 const events = ({ csms }: Backend) => csms.payloads("SecurityEventNotification");
@@ -123,12 +125,28 @@ export const STAGES: Record<string, (scene: Scene) => Promise<void>> = {
     assert.deepEqual(guest.boots, boots);
   },
 
+  /** No reboot would mend it, so the machine stays up, says why, and keeps its slot's attempts for after the repair. */
+  async "bad-config"(scene) {
+    const { guest, backend } = scene;
+    const boots = guest.boots;
+    await guest.restartWith({ "denali.env": "DENALI_CONFIG=/data/bad.yaml", "bad.yaml": BAD_CONFIG });
+    let from = guest.lines.length;
+    // One more than the unit's limit of starts.
+    await guest.until(() => guest.lines.slice(from).filter((line) => STAYS_UP.test(line)).length > 3);
+    await guest.says(/^\/data\/bad\.yaml:1: error: unknown module "EvseManger"/, from);
+    assert.deepEqual(guest.boots, [...boots, boots.at(-1)]);
+
+    await guest.restartWith({ "denali.env": "" });
+    from = guest.lines.length;
+    const told = backend.csms.payloads("StatusNotification").length;
+    await guest.says(new RegExp(`^Booting slot ${boots.at(-1)}.* ${boots.at(-1)} 4`), from);
+    await guest.until(() => backend.csms.payloads("StatusNotification").length > told);
+  },
+
   /** It gives the station another config for good, so it comes last. 30 s at 60 kW is 500 Wh, less the ramp. */
   async can({ guest, backend }) {
-    await guest.cutPower();
-    await guest.writeData("denali.env", "DENALI_CONFIG=/etc/denali/can.yaml\n");
+    await guest.restartWith({ "denali.env": "DENALI_CONFIG=/etc/denali/can.yaml" });
     const from = guest.lines.length;
-    await guest.powerOn();
     for (const address of [1, 2]) await guest.says(new RegExp(`supply: Module ${address}: hardware`), from);
     const { billedWh } = await nextCharge(guest, backend);
     assert.ok(billedWh > 300 && billedWh < 600, `${billedWh} Wh are billed.`);
