@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { DENO_VERSION } from "../../tools/bundle/packages.ts";
 import { filesUnder, PROJECT, ROOT } from "../../tools/bundle/project.ts";
+import { partitions } from "../../tools/image/disk.ts";
 import { runCommand } from "../support/command.ts";
 import { installCheckers } from "./bundle/tools.ts";
 
@@ -16,9 +17,11 @@ Deno.test("oelint-adv finds no fault with the layer", async () => {
   await runCommand([`${await installCheckers()}/oelint-adv`, "--quiet", "--jobs", "1", ...files], { cwd: LAYER });
 });
 
-Deno.test("the layer's versions, and its user's id, are those of the rest", () => {
+Deno.test("the layer's versions, its user's id and its slots' size are those of the rest", () => {
   recipe(`recipes-devtools/deno/deno_${DENO_VERSION}.bb`);
   recipe(`recipes-denali/denali/denali_${PROJECT.version}.bb`);
   const [, id] = /^u denali (\d+)/m.exec(recipe("../common/rootfs/usr/lib/sysusers.d/denali.conf"))!;
   assert.match(recipe("recipes-denali/denali-system/denali-system_1.0.bb"), new RegExp(`--gid ${id} [^]*--uid ${id} `));
+  const slotKiB = partitions().find(({ name }) => name === "root-a")!.sizeMiB * 1024;
+  assert.match(recipe("recipes-core/images/denali-image.bb"), new RegExp(`IMAGE_ROOTFS_MAXSIZE = "${slotKiB}"`));
 });

@@ -14,6 +14,8 @@ IMAGE_LINGUAS = ""
 BAD_RECOMMENDATIONS += "rauc-mark-good"
 
 IMAGE_FSTYPES = "ext4 wic wic.bmap"
+# A slot's size in denali.wks, in KiB. RAUC would find an update too large only on the stations.
+IMAGE_ROOTFS_MAXSIZE = "786432"
 WKS_FILE = "${DENALI_COMMON_DIR}/denali.wks"
 IMAGE_BOOT_FILES:qemuall = "boot.scr"
 do_image_wic[depends] += "denali-boot-script:do_deploy virtual/bootloader:do_deploy"

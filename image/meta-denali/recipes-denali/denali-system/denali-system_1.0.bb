@@ -41,6 +41,7 @@ do_compile[noexec] = "1"
 
 do_install() {
     [ -f ${DENALI_STATION_DIR}/config.yaml ] || bbfatal "${DENALI_STATION_DIR} has no config.yaml"
+    grep -Rq Linux_Systemd_Rauc ${DENALI_STATION_DIR} || bbfatal "The config needs the module Linux_Systemd_Rauc, or no slot is ever marked good"
     cp -R --no-preserve=ownership ${S}/* ${D}
     sed -i 's/@COMPATIBLE@/${DENALI_COMPATIBLE}/' ${D}${sysconfdir}/rauc/system.conf
     install -m 0644 ${RAUC_KEYRING_FILE} ${D}${sysconfdir}/rauc/keyring.pem
