@@ -45,11 +45,15 @@ Deno.test("the firmware runs on, and can end, when nobody reads its output", asy
 });
 
 Deno.test("what nobody catches is handed over, and does not end the process", async () => {
-  const child = spawn(`host.onUncaught((thrown) => host.stderr.line(thrown));
+  const child = spawn(`let heard = 0;
+    host.onUncaught((thrown) => {
+      host.stderr.line(thrown);
+      if (++heard === 2) setTimeout(() => host.exit(3));
+    });
     Promise.reject("rejected");
-    setTimeout(() => { throw "thrown"; });
-    setTimeout(() => host.exit(3), 20);`);
-  assert.deepEqual(await ending(child), [3, "rejected\nthrown\n"]);
+    setTimeout(() => { throw "thrown"; });`);
+  const [code, said] = await ending(child);
+  assert.deepEqual([code, String(said).trim().split("\n").sort()], [3, ["rejected", "thrown"]]);
 });
 
 Deno.test("a reader that leaves while the station winds down does not cut that short", async () => {
