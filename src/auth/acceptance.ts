@@ -8,7 +8,7 @@ import { type Outlet, type Sighting, tokenAt } from "./state.ts";
 import { canStop, sameId, verdict } from "./token.ts";
 
 /** The part of `scope` for which the result is good. */
-export function within({ evse_ids }: ValidationResult, scope: readonly Sighting[]): Sighting[] {
+export function narrowedBy({ evse_ids }: ValidationResult, scope: readonly Sighting[]): Sighting[] {
   return scope.filter(({ outletId }) => evse_ids?.includes(outletId) ?? true);
 }
 
@@ -19,7 +19,7 @@ export function accept(
   seen: readonly Sighting[],
 ): void {
   const token = inGroupOf(offered, result);
-  const scope = within(result, seen);
+  const scope = narrowedBy(result, seen);
   draft.emit({ type: "report", report: { token, status: "Accepted", messages: result.tariff_messages } });
 
   // Only a charge that was running at the swipe can be meant by it.

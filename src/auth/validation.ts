@@ -1,7 +1,7 @@
 /** Takes a token through the validators, in order, until one accepts it. */
 
 import type { ProvidedIdToken, ValidationResult } from "../contracts/authorization.ts";
-import { accept, inGroupOf, within } from "./acceptance.ts";
+import { accept, inGroupOf, narrowedBy } from "./acceptance.ts";
 import type { Draft } from "./draft.ts";
 import { reject } from "./selection.ts";
 import type { Inquiry, Outlet, Sighting } from "./state.ts";
@@ -31,7 +31,7 @@ export function takeAnswer(draft: Draft, inquiryId: number, validator: number, g
     return reject(draft, inquiry.token, answer, `its certificate's status is ${answer.certificate_status}`);
   }
   const accepted = answer.authorization_status === "Accepted";
-  if (accepted && within(answer, inquiry.scope).length > 0) {
+  if (accepted && narrowedBy(answer, inquiry.scope).length > 0) {
     forget(draft, inquiry);
     const scope = stillMeant(draft, inquiry);
     if (scope.length > 0) return accept(draft, inquiry.token, answer, scope);

@@ -18,7 +18,7 @@ import { ptyPath, rewired } from "./emulate/rewiring.ts";
 import { logToStderr } from "./output/log_lines.ts";
 import { filesBeside, loadConfig, type Plan, readConfigFile } from "./station/config.ts";
 import { DataDirectory } from "./station/data_directory.ts";
-import { Director } from "./station/director.ts";
+import { CARD_AFTER_PLUG_MS, Director } from "./station/director.ts";
 import { withCarsAtRealBoards } from "./station/emulated_cars.ts";
 import { handFor } from "./station/hand.ts";
 import { type Programme, programmeOf } from "./station/programme.ts";
@@ -27,7 +27,17 @@ import { checkTokenFlag } from "./station/token_flag.ts";
 
 /** From the station's first byte, for its drivers to reset their devices. */
 const START_MS = 2000;
-const CARD_AFTER_PLUG_MS = 500;
+const INSIDE_THE_STATION = [
+  "limit",
+  "command",
+  "call",
+  "backend",
+  "disk",
+  "clock",
+  "throw",
+  "power_cut",
+  "next_car",
+] as const;
 
 export const emulate: Command = defineCommand({
   usage: "emulate --config FILE --dir DIR [flags]",
@@ -125,7 +135,7 @@ async function usable(cables: Cable[]): Promise<Cable[]> {
 }
 
 function checked(programme: Programme): Programme {
-  for (const action of ["limit", "command", "call", "backend"] as const) {
+  for (const action of INSIDE_THE_STATION) {
     if (programme.steps.every((step) => step[action] === undefined)) continue;
     throw new InputError(`a scenario's "${action}" acts inside the station, which runs in a process of its own here.`);
   }

@@ -6,6 +6,7 @@ import { stderr, stdout } from "../platform/process.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { decodeText } from "../runtime/text.ts";
 import { type Command, commandGroup, defineCommand, Exit, type ExitCode } from "./command.ts";
+import { printableLine } from "./output/format.ts";
 
 const MAX_KEY_BYTES = 16 * 1024;
 const DER_SEQUENCE = 0x30;
@@ -27,10 +28,12 @@ const verify = defineCommand({
     const found = paths.flatMap((path) => readRecords(readUserText(path, MAX_FILE_BYTES), path));
     const checked = found.map((one) => ({ ...one, fault: signatureFault(one.record, given ?? ownKey(one)) }));
     for (const key of new Set(given ? [] : found.map(({ key }) => key))) {
-      stderr.line(`warning: this key came with the records. Compare it with the one on the meter: ${printable(key!)}`);
+      stderr.line(
+        `warning: this key came with the records. Compare it with the one on the meter: ${printableLine(key!)}`,
+      );
     }
     const print = (text: string, json: object): void =>
-      stdout.line(flags.json ? JSON.stringify(json) : printable(text));
+      stdout.line(flags.json ? JSON.stringify(json) : printableLine(text));
     for (const { place, record: { page, serial, readings }, fault } of checked) {
       const verdict = fault === undefined ? "valid" : `INVALID: ${fault}`;
       print(`${place}: record ${page} of meter ${serial ?? "?"} is ${verdict}`, {
@@ -91,9 +94,4 @@ function describe({ records, begin, end, amounts, faults }: SignedTransaction): 
   const totals = amounts.map(({ value, unit, register }) => `${value} ${unit}${register && ` on ${register}`}`);
   const verdict = faults.length > 0 ? `NOT BILLABLE: ${faults.join("; ")}` : totals.join(", ") || "no amount is proven";
   return `transaction${who}, ${span}: ${verdict}`;
-}
-
-/** A record's texts are a stranger's, and must not move the terminal's cursor. */
-function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, " ");
 }

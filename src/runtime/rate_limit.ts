@@ -1,6 +1,7 @@
 /** How often something from outside may happen. docs/security.md lists the rates. */
 
 import type { TimeSource } from "./clock.ts";
+import { RecentMap } from "./recent_map.ts";
 
 export interface Rate {
   readonly perS: number;
@@ -46,7 +47,7 @@ export interface SharedRate {
 /** A limit for each sender, so that one who floods shuts no other out. */
 export class SenderLimits {
   /** The idlest first. */
-  readonly #each = new Map<string, RateLimit>();
+  readonly #each = new RecentMap<string, RateLimit>(REMEMBERED_SENDERS);
   readonly #inAll: RateLimit | undefined;
 
   constructor(private readonly rate: SharedRate, private readonly time: Monotonic) {
@@ -57,7 +58,6 @@ export class SenderLimits {
     const own = this.#each.get(sender) ?? new RateLimit(this.rate.each, this.time);
     this.#each.delete(sender);
     this.#each.set(sender, own);
-    if (this.#each.size > REMEMBERED_SENDERS) this.#each.delete(this.#each.keys().next().value!);
     return own.take() && (this.#inAll?.take() ?? true);
   }
 }

@@ -1,6 +1,7 @@
 /** Shortens a timeline for reading: of a run of like rounds, the first and the last stay, and every change of state. */
 
 import { rounded } from "../runtime/numbers.ts";
+import { RecentMap } from "../runtime/recent_map.ts";
 import { type Entry, isFailed, type Reading } from "./entries.ts";
 import type { Range } from "./wording.ts";
 
@@ -44,7 +45,7 @@ export function folded(entries: Iterable<Entry>): (Entry | Fold)[] {
 /** Keeps `rows` folded while entries come in. */
 export class Folding {
   /** By lane, idlest first. */
-  readonly #runs = new Map<string, Run>();
+  readonly #runs = new RecentMap<string, Run>(MAX_LANES);
 
   constructor(private readonly rows: Rows) {}
 
@@ -55,7 +56,6 @@ export class Folding {
     const run = open?.topic === topic && entry.t - open.latest!.t <= patienceS ? open : new Run(topic, this.rows);
     runs.delete(lane);
     runs.set(lane, run);
-    if (runs.size > MAX_LANES) runs.delete(runs.keys().next().value!);
     run.add(entry);
     // The attempt that succeeded stays in view.
     if (entry.name === "protocol" || entry.name === "TLS") {

@@ -50,7 +50,7 @@ Deno.test("the stop carries the readings that were kept for it, after a power cu
   await bench.draw(1);
   await bench.advance(SECOND);
   await bench.powerCut();
-  await bench.boot(MINUTE);
+  await bench.boot(6 * MINUTE); // Its meter is waited for in vain.
   assert.deepEqual(brief(transactionData(bench)), ["Transaction.Begin 1200", "Sample.Periodic 1300"]);
 });
 

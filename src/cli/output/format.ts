@@ -25,6 +25,11 @@ export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]|\p{Bidi_Control}/gu, "?");
 }
 
+/** The same, where it must not be able to forge a line either. */
+export function printableLine(text: string): string {
+  return printable(text.replace(/[\n\u2028\u2029]/g, " "));
+}
+
 const PROTOCOLS: Readonly<Record<string, string>> = {
   "IEC61851-1": "IEC 61851-1",
   "DIN70121": "DIN 70121",

@@ -11,7 +11,7 @@ import type { Origin, StationError } from "../../runtime/errors.ts";
 import type { Value } from "../../runtime/interface.ts";
 import { modulesNamed, neighbours, talksToCars } from "../../sim/site.ts";
 import type { Plan } from "../station/config.ts";
-import { clockTime, type Colour, kilo, painter, printable } from "./format.ts";
+import { clockTime, type Colour, kilo, painter, printableLine } from "./format.ts";
 import { budgetLine, LINES, protocolLine, sessionLine } from "./narration.ts";
 
 const FIRST_PROGRESS_MS = 30_000;
@@ -147,6 +147,6 @@ export class Timeline implements Observer {
   #print(who: string, what: string | undefined | false, colour?: Colour): void {
     if (!what) return;
     const paint = this.#paint;
-    stdout.line(`${paint(clockTime(this.time.now()), "dim")}  ${who.padEnd(9)} ${paint(printable(what), colour)}`);
+    stdout.line(`${paint(clockTime(this.time.now()), "dim")}  ${who.padEnd(9)} ${paint(printableLine(what), colour)}`);
   }
 }

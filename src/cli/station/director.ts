@@ -20,7 +20,7 @@ import type { Simulation } from "./simulation.ts";
 /** Longer than any wait that ends by itself, the UK's random delay included. */
 const STUCK_AFTER_MS = 20 * 60_000;
 /** A driver's hand takes a moment from the plug to the reader. */
-const CARD_AFTER_PLUG_MS = 500;
+export const CARD_AFTER_PLUG_MS = 500;
 /** Longer than the station's usual back-off. */
 const DIAL_WAIT_MS = 60_000;
 /** For what follows a connection or an answer. */

@@ -3,6 +3,7 @@
 import { createHmac } from "node:crypto";
 import { replaceScalars } from "../../runtime/config/yaml_rewrite.ts";
 import { InputError } from "../../runtime/input_error.ts";
+import { RecentMap } from "../../runtime/recent_map.ts";
 
 const KEPT_SECRETS = 256;
 const SECRET_NAME = /(passw(or)?d|passphrase|secret|access_token|api_?key|authorization_?key)(?!_(file|path))/i;
@@ -14,7 +15,9 @@ const COMMENT = /(?<=(?:^|\s)# ?)[^\n]+/gm;
 const IN_COMMENT = "#";
 
 export class Vault {
-  readonly #secrets = new Map<string, { readonly key: string; readonly source: string; readonly value: string }>();
+  readonly #secrets = new RecentMap<string, { readonly key: string; readonly source: string; readonly value: string }>(
+    KEPT_SECRETS,
+  );
 
   constructor(private readonly salt: Uint8Array) {}
 
@@ -53,7 +56,6 @@ export class Vault {
     this.#secrets.delete(ticket);
     // A block's lines would not fit another indentation.
     this.#secrets.set(ticket, { key, value, source: source.includes("\n") ? JSON.stringify(value) : source });
-    if (this.#secrets.size > KEPT_SECRETS) this.#secrets.delete(this.#secrets.keys().next().value!);
     return ticket;
   }
 

@@ -2,6 +2,7 @@
 
 import type { OcppMessage } from "../../contracts/ocpp.ts";
 import { tryJson } from "../../runtime/json.ts";
+import { RecentMap } from "../../runtime/recent_map.ts";
 import { escaped } from "../../trace/mod.ts";
 import { MAX_MESSAGE_CHARACTERS } from "../limits.ts";
 import { type Line, MAX_SUMMARY_CHARACTERS } from "./rows.ts";
@@ -11,7 +12,7 @@ const REMEMBERED_CALLS = 16;
 const HEAD = /^\[\s*(\d)\s*,\s*("[^"]{0,64}")\s*,\s*(?:"(\w{1,64})"\s*,)?/;
 
 export class OcppLines {
-  readonly #calls = new Map<string, { readonly action: string; readonly t: number }>();
+  readonly #calls = new RecentMap<string, { readonly action: string; readonly t: number }>(REMEMBERED_CALLS);
 
   lineOf({ message, direction }: OcppMessage, t: number): Line {
     // Joined anew, since a slice would keep the whole of a long frame alive.
@@ -24,7 +25,6 @@ export class OcppLines {
     const key = `${isAnswer === (from === "station") ? "backend" : "station"} ${id}`;
     const call = isAnswer ? this.#calls.get(key) : undefined;
     if (type === "2") this.#calls.set(key, { action: word, t });
-    if (this.#calls.size > REMEMBERED_CALLS) this.#calls.delete(this.#calls.keys().next().value!);
 
     const isError = type === "4" || type === "5";
     const gist = text.slice(head.length, head.length + 2 * MAX_SUMMARY_CHARACTERS)

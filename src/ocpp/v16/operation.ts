@@ -9,7 +9,7 @@ import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts
 import { RESET_KEYS, Resetter } from "../core/maintenance/reset.ts";
 import type { AvailabilityStatus } from "../core/outlets/availability.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
-import { forEach } from "../core/rpc/triggers.ts";
+import { sendingEach } from "../core/rpc/triggers.ts";
 import { meterValue } from "./meter_value.ts";
 
 export const AVAILABILITY: Feature = {
@@ -64,7 +64,7 @@ export const METERING: Feature = {
     const metering = new Metering(host, idleReading);
     host.triggers.on("MeterValues", (wanted) => {
       const sent = host.config.get(KEYS.MeterValuesSampledData);
-      return forEach(metering.readable(wanted, sent), (outlet) => metering.read(outlet, "Trigger", sent));
+      return sendingEach(metering.readable(wanted, sent), (outlet) => metering.read(outlet, "Trigger", sent));
     });
     return { ready: () => metering.align() };
   },

@@ -1,8 +1,8 @@
 /** The keys of the network connection profiles, and where they lead. */
 
 import { z } from "zod";
-import type { Keys } from "../core/config/configuration.ts";
-import { defineKeys, type Key, readOnly, splitList, writable } from "../core/config/key.ts";
+import { type Keys, keysWith } from "../core/config/configuration.ts";
+import { defineKeys, readOnly, splitList, writable } from "../core/config/key.ts";
 import { count, KEYS } from "../core/config/keys.ts";
 import { type AddressFault, locateBackend } from "../core/link/address.ts";
 import type { BackendUrl } from "../core/link/backend_url.ts";
@@ -57,9 +57,8 @@ export function locateProfile(
   if (securityProfile < floor) {
     return fault(`its security profile is below ${floor}`, "Raise it, or lower SecurityCtrlr's SecurityProfile.");
   }
-  const own = new Map<Key, unknown>([[KEYS.CentralSystemURI, ocppCsmsUrl], [KEYS.SecurityProfile, securityProfile]]);
-  const get = <Value>(key: Key<Value>): Value => own.has(key) ? own.get(key) as Value : config.get(key);
-  const located = locateBackend({ get }, undefined, hasStore);
+  const keys = keysWith(config, [KEYS.CentralSystemURI, ocppCsmsUrl], [KEYS.SecurityProfile, securityProfile]);
+  const located = locateBackend(keys, undefined, hasStore);
   return "cause" in located ? fault(inOwnWords(located.cause), inOwnWords(located.fix)) : located;
 }
 

@@ -3,8 +3,8 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { KEYS } from "../core/config/keys.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { BASIC_AUTH, locateBackend, TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../core/link/address.ts";
-import { clientChain, Credentials } from "../core/security/credentials.ts";
+import { BASIC_AUTH, locateBackend, TLS_WITH_BASIC_AUTH } from "../core/link/address.ts";
+import { certificateLacking, Credentials } from "../core/security/credentials.ts";
 import { TLS_KEYS } from "../core/security/keys.ts";
 import { rejected } from "./device_model/model.ts";
 import { locateProfile, NETWORK_KEYS, NetworkProfile } from "./network_keys.ts";
@@ -201,9 +201,8 @@ class NetworkProfiles {
     const located = locateProfile(config, profile, Math.max(this.#floor, this.#givenLevel), security !== undefined);
     if ("cause" in located) return located.cause;
     const { securityProfile } = profile.connectionData;
-    if (!toBeDialled || securityProfile <= this.#floor || securityProfile < TLS_WITH_BASIC_AUTH) return undefined;
-    if (!await security?.is_ca_certificate_installed({ certificate_type: "CSMS" })) return "no CSMS root is installed";
-    const lacksLeaf = securityProfile === TLS_WITH_CLIENT_CERTIFICATE && await clientChain(security) === undefined;
-    return lacksLeaf ? "no valid client certificate is installed" : undefined;
+    return toBeDialled && securityProfile > this.#floor
+      ? await certificateLacking(security, securityProfile)
+      : undefined;
   }
 }

@@ -10,7 +10,7 @@ import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts
 import type { AvailabilityStatus } from "../core/outlets/availability.ts";
 import { RESERVATION_KEYS, reserve } from "../core/outlets/reservations.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
-import { forEach } from "../core/rpc/triggers.ts";
+import { sendingEach } from "../core/rpc/triggers.ts";
 import { inUtc } from "../core/timestamps.ts";
 import { meterValues } from "./meter_value.ts";
 import { CONNECTOR_ID } from "./status.ts";
@@ -86,7 +86,7 @@ export const METERING: Feature = {
     host.config.state(METERING_KEYS.SupportedMeasurands, supported);
     host.triggers.on("MeterValues", (wanted) => {
       const sent = host.config.get(METERING_KEYS.MeterValuesAlignedData);
-      return forEach(metering.readable(wanted, sent), (outlet) => metering.readApart(outlet, "Trigger", sent));
+      return sendingEach(metering.readable(wanted, sent), (outlet) => metering.readApart(outlet, "Trigger", sent));
     });
     return { ready: () => metering.align() };
   },

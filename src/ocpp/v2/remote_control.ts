@@ -4,7 +4,7 @@ import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { KEYS } from "../core/config/keys.ts";
 import type { Core, Feature, FeatureHost } from "../core/feature.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
-import { forEach } from "../core/rpc/triggers.ts";
+import { sendingEach } from "../core/rpc/triggers.ts";
 import { tokenOf } from "./id_tokens.ts";
 import { CONNECTOR_ID } from "./status.ts";
 
@@ -51,7 +51,7 @@ export const REMOTE_TRIGGER: Feature = {
   create(host: FeatureHost): void {
     const { calls, triggers, transactions, config } = host;
     triggers.on("TransactionEvent", (wanted) =>
-      forEach(
+      sendingEach(
         transactions.all.map(({ outlet }) => outlet).filter((outlet) => !wanted || outlet === wanted),
         (outlet) => transactions.sample(outlet, "Trigger", config.get(KEYS.MeterValuesSampledData)),
       ));

@@ -1,5 +1,6 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { IdToken } from "../../contracts/authorization.ts";
+import { RecentMap } from "../../runtime/recent_map.ts";
 import { lookupName } from "../core/authorization/remembered_verdict.ts";
 import type { Core } from "../core/feature.ts";
 
@@ -7,7 +8,7 @@ const MAX_DRIVERS = 256;
 
 /** One part of what the backend has last granted each driver, for when the token begins a transaction. */
 export class DriverTerms<Terms> {
-  readonly #byToken = new Map<string, Terms>();
+  readonly #byToken = new RecentMap<string, Terms>(MAX_DRIVERS);
 
   constructor({ news }: Core, pick: (answer: V21.AuthorizeResponse) => Terms | undefined) {
     news.on("answered", (action, request, result) => {
@@ -19,7 +20,6 @@ export class DriverTerms<Terms> {
       const terms = answer.idTokenInfo.status === "Accepted" ? pick(answer) : undefined;
       this.#byToken.delete(name);
       if (terms !== undefined) this.#byToken.set(name, terms);
-      if (this.#byToken.size > MAX_DRIVERS) this.#byToken.delete(this.#byToken.keys().next().value!);
     });
   }
 

@@ -4,7 +4,7 @@ import type { Core } from "../core/feature.ts";
 import type { Details } from "./dialect.ts";
 
 /** Records an event of a transaction that only 2.1 has a reason for. */
-export function report(
+export function reportEvent(
   { transactions, clock }: Core,
   { outlet, sessionId }: Transaction,
   details: Details,

@@ -6,7 +6,7 @@ import type { Transaction } from "../core/billing/transaction.ts";
 import { defineKeys, writable } from "../core/config/key.ts";
 import { count } from "../core/config/keys.ts";
 import type { Core, Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
-import { report } from "./events.ts";
+import { reportEvent } from "./events.ts";
 
 /** A resumed transaction whose outlet has not taken its token by then is ended. */
 const AUTHORIZATION_WAIT_MS = 60_000;
@@ -39,7 +39,7 @@ export function mayResume({ config }: Core): boolean {
 export function parkTransactions(core: Core): void {
   const { transactions, sessions, equipment } = core;
   for (const transaction of transactions.all.filter(({ outlet }) => sessions.at(outlet)?.visit.grant)) {
-    report(core, transaction, { triggerReason: "ResetCommand" }, "SuspendedEVSE");
+    reportEvent(core, transaction, { triggerReason: "ResetCommand" }, "SuspendedEVSE");
     transactions.park(transaction.outlet);
     equipment.outlets.stopTransaction(transaction.outlet, "Reboot");
   }
@@ -70,7 +70,7 @@ class Resumption {
     const { transactions, sessions, equipment, clock, config } = this.core;
     const { outlet, token, key } = transaction;
     if (transactions.at(outlet)?.key !== key) return;
-    report(this.core, transaction, { triggerReason: "TxResumed" }, "SuspendedEVSE");
+    reportEvent(this.core, transaction, { triggerReason: "TxResumed" }, "SuspendedEVSE");
     if (!config.get(KEYS.AllowEnergyTransferResumption)) sessions.hold(outlet, "resumption");
     this.#pending.set(outlet, clock.after(AUTHORIZATION_WAIT_MS, () => sessions.stop(outlet, "PowerLoss")));
     equipment.tokens.present({

@@ -8,7 +8,7 @@ import type { Transaction } from "../core/billing/transaction.ts";
 import { CONTROLLER_KEYS } from "../core/config/controller_keys.ts";
 import { defineKeys, readOnly } from "../core/config/key.ts";
 import type { Core, Feature, FeatureHost } from "../core/feature.ts";
-import { report } from "./events.ts";
+import { reportEvent } from "./events.ts";
 
 const NAME = "limits";
 
@@ -90,7 +90,7 @@ class TransactionLimits {
     if (moved.length === 0) return true;
     standing.limit = { ...standing.limit, ...Object.fromEntries(moved.map((kind) => [kind, wish[kind]])) };
     if (this.#reachedBy(transaction, standing) === undefined) standing.reached = undefined;
-    report(this.core, transaction, { triggerReason: "LimitSet", transactionLimit: standing.limit });
+    reportEvent(this.core, transaction, { triggerReason: "LimitSet", transactionLimit: standing.limit });
     this.#check(transaction.outlet);
     if (standing.reached === undefined) this.core.sessions.release(transaction.outlet, NAME); // E16.FR.14
     return true;
@@ -112,7 +112,7 @@ class TransactionLimits {
     const [triggerReason, reason] = REASONS[standing.reached];
     const ends = config.get(CONTROLLER_KEYS.TxStopPoint).includes("EnergyTransfer") || !equipment.outlets.resume;
     if (ends) return sessions.stop(outlet, reason);
-    report(this.core, transaction, { triggerReason }, "SuspendedEVSE");
+    reportEvent(this.core, transaction, { triggerReason }, "SuspendedEVSE");
     sessions.hold(outlet, NAME);
   }
 

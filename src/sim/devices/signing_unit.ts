@@ -4,6 +4,7 @@ import { createPublicKey, type KeyObject, sign } from "node:crypto";
 import type { MeterTransaction } from "../../contracts/powermeter.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import { seededRandom } from "../../runtime/random.ts";
+import { RecentMap } from "../../runtime/recent_map.ts";
 import { generateKey } from "../../security/mod.ts";
 
 const KEPT_RECORDS = 100;
@@ -24,7 +25,7 @@ export class SigningUnit {
   /** Its clock has been set. */
   hasTime = true;
   readonly #key: KeyObject;
-  readonly #closed = new Map<string, string>();
+  readonly #closed = new RecentMap<string, string>(KEPT_RECORDS);
   #open: Open | undefined;
   #page = 0;
 
@@ -64,7 +65,6 @@ export class SigningUnit {
   end(): void {
     if (this.#open === undefined) return;
     this.#closed.set(this.openId!, this.#sign(this.#open, this.#readings("E")));
-    if (this.#closed.size > KEPT_RECORDS) this.#closed.delete(this.#closed.keys().next().value!);
     this.#open = undefined;
   }
 

@@ -1,5 +1,6 @@
 import { type Cost, type Currency, type Price, type Prices, SessionCost } from "../../contracts/session_cost.ts";
 import { defineModule, one } from "../../runtime/module.ts";
+import { RecentMap } from "../../runtime/recent_map.ts";
 import { label, quoted, showText } from "./text.ts";
 
 /** A cost that only grows gets a line this often. */
@@ -12,7 +13,7 @@ export const TerminalCostAndPriceMessage = defineModule({
   summary: "Shows prices and costs in the log.",
   requires: { session_cost: one(SessionCost) },
   start({ requires: { session_cost }, clock, log }) {
-    const told = new Map<string, { terms: string; atMs: number }>();
+    const told = new RecentMap<string, { terms: string; atMs: number }>(REMEMBERED_SESSIONS);
     session_cost.on("default_price", ({ messages }) => {
       for (const text of messages) log.info(`Price: ${showText(text)}`);
     });
@@ -25,7 +26,6 @@ export const TerminalCostAndPriceMessage = defineModule({
       if (status !== "Finished" && last?.terms === terms && clock.now() - last.atMs < LINE_INTERVAL_MS) return;
       told.delete(session_id);
       told.set(session_id, { terms, atMs: clock.now() });
-      if (told.size > REMEMBERED_SESSIONS) told.delete(told.keys().next().value!);
       const total = cost_chunks.reduce((sum, chunk) => sum + (chunk.cost?.value ?? 0), 0);
       log.info(`Session ${label(session_id)} has cost ${money(total, currency)}: ${terms}`);
     });

@@ -3,7 +3,7 @@ import { KEYS } from "../config/keys.ts";
 import type { Receipt } from "../dialect.ts";
 import type { Core } from "../feature.ts";
 import type { JournalEntry } from "./journal.ts";
-import type { Transaction } from "./transactions.ts";
+import type { Transaction } from "./transaction.ts";
 
 /** Acts on the backend's answers to the events of transactions. */
 export class Receipts {

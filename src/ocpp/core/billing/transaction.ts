@@ -1,17 +1,4 @@
 import type { IdToken } from "../../../contracts/authorization.ts";
-import type { BillingEvent } from "../dialect.ts";
-
-/** Follows each transaction on behalf of a feature. */
-export interface Companion {
-  /** Its memos are stored under it, so it never changes. */
-  readonly name: string;
-  /** What it adds to the `details` of an event that is about to be recorded. */
-  details?(transaction: Transaction, event: BillingEvent): object | undefined;
-  /** What it must know of the transaction after a restart, as JSON. It is saved with each reading. */
-  memo?(transaction: Transaction): unknown;
-  /** What it adds to the end of a transaction that a restart has cut off. */
-  lastDetails?(memo: never, end: BillingEvent): object | undefined;
-}
 
 /** A transaction of this run of the station. */
 export interface Transaction {

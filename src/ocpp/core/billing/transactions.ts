@@ -10,13 +10,13 @@ import type { BillingEvent, ChargingState, Circumstances, Dialect } from "../dia
 import type { News } from "../news.ts";
 import type { Outlets } from "../outlets/outlets.ts";
 import type { Services } from "../services.ts";
+import { type Companion, Companions } from "./companions.ts";
 import { Interruptions } from "./interruptions.ts";
 import type { InterruptedTransaction, Journal, OpenTransaction } from "./journal.ts";
-import { exportWhOf, type Measurand, type Reading, type ReadingContext, takeSamples, wholeWh } from "./samples.ts";
+import { exportWhOf, type Measurand, type ReadingContext, wholeWh } from "./samples.ts";
 import { missingStartOf, Standbys } from "./standbys.ts";
-import type { Companion, Transaction } from "./transaction.ts";
-
-export type { Transaction };
+import type { Transaction } from "./transaction.ts";
+import { TransactionMeters } from "./transaction_meters.ts";
 
 /** At most this much of a charge is unknown after a power cut, if the meter cannot be read afterwards. */
 const CHECKPOINT_INTERVAL_MS = 60_000;
@@ -54,14 +54,13 @@ interface Running {
   remoteStartId?: number;
 }
 
-type Place = Pick<OpenTransaction, "outlet" | "registerWh">;
-
 /** Turns what happens at the outlets into the journal's events: for each transaction one start, samples, one stop. */
 export class Transactions {
   readonly #running = new Map<number, Running>();
   readonly #interrupted: Interruptions;
   readonly #standbys: Standbys;
-  readonly #companions: Companion[] = [];
+  readonly #meters: TransactionMeters;
+  readonly #companions = new Companions();
 
   constructor(
     private readonly journal: Journal,
@@ -74,7 +73,12 @@ export class Transactions {
     },
     private readonly onRecorded: () => void,
   ) {
-    this.#interrupted = new Interruptions(core, this.#meterOf.bind(this), this.#closeInterrupted.bind(this));
+    this.#meters = new TransactionMeters(dialect, core);
+    this.#interrupted = new Interruptions(
+      core,
+      (outlet) => this.#meters.latest(outlet),
+      this.#closeInterrupted.bind(this),
+    );
     this.#standbys = new Standbys(journal);
     core.news.on("measured", (outlet, { meter }) => meter && this.#interrupted.measured(outlet));
     const intervals: Key[] = [KEYS.MeterValueSampleInterval, CONTROLLER_KEYS.SampledDataTxEndedInterval];
@@ -98,7 +102,9 @@ export class Transactions {
   /** The energy of the transaction at `outlet` so far. */
   drawnWh(outlet: number): number {
     const running = this.#running.get(outlet);
-    return running === undefined ? 0 : this.#registerOf(running.saved, this.#meterOf(outlet)) - running.facts.startWh;
+    return running === undefined
+      ? 0
+      : this.#meters.registerOf(running.saved, this.#meters.latest(outlet)) - running.facts.startWh;
   }
 
   async recover(): Promise<void> {
@@ -106,7 +112,7 @@ export class Transactions {
   }
 
   accompany(companion: Companion): void {
-    this.#companions.push(companion);
+    this.#companions.add(companion);
   }
 
   /** Has each authorised transaction that was cut off at most `withinMs` ago wait for its car. */
@@ -175,7 +181,7 @@ export class Transactions {
     if (fromWh === undefined) return this.#standbys.drop(outlet);
     if (this.#standbys.has(outlet)) return;
     this.#interrupted.giveUp(outlet);
-    const meterId = this.#meterOf(outlet)?.meter_id ?? null;
+    const meterId = this.#meters.latest(outlet)?.meter_id ?? null;
     const transactionId = this.dialect.narrates ? this.core.random.uuid() : undefined;
     this.#standbys.add({ outlet, sessionId, atMs, meterId, registerWh: fromWh }, transactionId, grant);
   }
@@ -183,7 +189,7 @@ export class Transactions {
   /** The outlet's register at `moment`, if it has ever been read. */
   registerAt({ outlet, meter }: Moment): number | undefined {
     if (meter !== undefined) this.core.outlets.measure(outlet, { meter });
-    const latest = this.#meterOf(outlet);
+    const latest = this.#meters.latest(outlet);
     return latest && wholeWh(latest);
   }
 
@@ -199,18 +205,20 @@ export class Transactions {
     }
     this.#interrupted.giveUp(outlet);
     const [registerWh, transactionId] = [fromWh ?? nowWh, this.dialect.narrates ? name : undefined];
-    const start = { outlet, sessionId, atMs, registerWh, meterId: this.#meterOf(outlet)?.meter_id ?? null };
-    const measurands = this.#sampled(CONTROLLER_KEYS.SampledDataTxStartedMeasurands);
-    const reading = this.dialect.narrates ? this.#read(start, "Transaction.Begin", measurands, signed) : undefined;
+    const start = { outlet, sessionId, atMs, registerWh, meterId: this.#meters.latest(outlet)?.meter_id ?? null };
+    const measurands = this.#meters.sampled(CONTROLLER_KEYS.SampledDataTxStartedMeasurands);
+    const reading = this.dialect.narrates
+      ? this.#meters.read(start, "Transaction.Begin", measurands, signed)
+      : undefined;
     const saved = this.journal.begin(start, transactionId);
-    this.#keep(saved, "Transaction.Begin", this.#sampled(KEYS.StopTxnSampledData), signed);
+    this.#keep(saved, "Transaction.Begin", this.#meters.sampled(KEYS.StopTxnSampledData), signed);
     const { token, state, remoteStartId } = circumstances;
     const facts = { key: saved.key, outlet, sessionId, token, startedAtMs: atMs, startWh: registerWh, transactionId };
-    const [startExportWh, hasSignedStart] = [exportWhOf(this.#meterOf(outlet)), signed !== undefined];
+    const [startExportWh, hasSignedStart] = [exportWhOf(this.#meters.latest(outlet)), signed !== undefined];
     const running = { facts, saved, state, remoteStartId, startExportWh, timers: [], hasSignedStart };
     this.#running.set(outlet, running);
     this.#watch(running);
-    const exportWh = this.#billedExport(this.#meterOf(outlet));
+    const exportWh = this.#meters.billedExport(this.#meters.latest(outlet));
     this.#record(saved, { ...circumstances, type: "Started", registerWh, exportWh, reading });
     news.tell("transactionStarted", facts);
     return true;
@@ -228,7 +236,7 @@ export class Transactions {
     const authorizes = token !== undefined && reason === undefined;
     running.revoked = reason !== undefined || (running.revoked && !authorizes);
     if (authorizes) running.facts = { ...running.facts, token };
-    this.#record(now, { ...circumstances, type: "Updated", ...this.#read(now, context, [], moment.signed) });
+    this.#record(now, { ...circumstances, type: "Updated", ...this.#meters.read(now, context, [], moment.signed) });
     if (authorizes) this.core.news.tell("transactionAuthorized", running.facts);
   }
 
@@ -252,8 +260,8 @@ export class Transactions {
     const running = this.#running.get(moment.outlet);
     if (running?.saved.sessionId !== moment.sessionId) return undefined;
     const [end, { remoteStartId }] = [this.#advanceTo(running, moment), running];
-    const exportWh = this.#billedExport(this.#meterOf(moment.outlet));
-    this.#keep(end, "Transaction.End", this.#sampled(KEYS.StopTxnSampledData), moment.signed);
+    const exportWh = this.#meters.billedExport(this.#meters.latest(moment.outlet));
+    this.#keep(end, "Transaction.End", this.#meters.sampled(KEYS.StopTxnSampledData), moment.signed);
     this.#record(end, { ...circumstances, type: "Ended", registerWh: end.registerWh, exportWh, remoteStartId });
     this.#retire(running);
     this.core.news.tell("transactionEnded", running.facts);
@@ -264,7 +272,12 @@ export class Transactions {
   finishInterrupted({ outlet, sessionId, meter, signed }: Moment): void {
     const interrupted = this.#interrupted.at(outlet);
     if (interrupted?.sessionId === sessionId && signed !== undefined) {
-      this.#keep({ ...interrupted, registerWh: this.#registerOf(interrupted, meter) }, "Transaction.End", [], signed);
+      this.#keep(
+        { ...interrupted, registerWh: this.#meters.registerOf(interrupted, meter) },
+        "Transaction.End",
+        [],
+        signed,
+      );
     }
     if (meter !== undefined) this.core.outlets.measure(outlet, { meter });
   }
@@ -280,7 +293,8 @@ export class Transactions {
     const running = this.#running.get(outlet);
     if (running === undefined) return;
     const now = this.#advance(running);
-    const reading = this.#read(now, context, this.#withExport(running, sent), sent.length > 0 ? signed : undefined);
+    const measurands = this.#meters.withExport(sent, outlet, running.startExportWh);
+    const reading = this.#meters.read(now, context, measurands, sent.length > 0 ? signed : undefined);
     const state = context === "Trigger" && this.dialect.narrates ? running.state : undefined;
     this.#keep(now, context, kept);
     this.#record(now, reading.samples.length > 0 || state ? { type: "Updated", state, ...reading } : undefined);
@@ -289,18 +303,6 @@ export class Transactions {
   /** Saves the reading of every transaction that is under way. */
   checkpointAll(): void {
     for (const running of this.#running.values()) this.#save(this.#advance(running));
-  }
-
-  /** Once a car has given anything back, that register is told wherever the other is. */
-  #withExport({ facts, startExportWh = Infinity }: Running, sent: readonly Measurand[]): readonly Measurand[] {
-    const exports = this.dialect.narrates && (exportWhOf(this.#meterOf(facts.outlet)) ?? 0) > startExportWh;
-    return exports && sent.includes("Energy.Active.Import.Register")
-      ? [...new Set([...sent, "Energy.Active.Export.Register" as const])]
-      : sent;
-  }
-
-  #billedExport(meter: MeterReading | undefined): number | undefined {
-    return this.dialect.billsExport ? exportWhOf(meter) : undefined;
   }
 
   #retire({ facts, timers }: Running): void {
@@ -313,8 +315,8 @@ export class Transactions {
     const sentS = config.get(KEYS.MeterValueSampleInterval);
     const keptS = config.get(CONTROLLER_KEYS.SampledDataTxEndedInterval) ?? sentS;
     const sample = (everyS: number): void => {
-      const sent = everyS === sentS ? this.#sampled(KEYS.MeterValuesSampledData) : [];
-      const kept = everyS === keptS ? this.#sampled(KEYS.StopTxnSampledData) : [];
+      const sent = everyS === sentS ? this.#meters.sampled(KEYS.MeterValuesSampledData) : [];
+      const kept = everyS === keptS ? this.#meters.sampled(KEYS.StopTxnSampledData) : [];
       this.sample(running.facts.outlet, "Sample.Periodic", sent, kept);
     };
     const intervalsS = [...new Set([sentS, keptS])].filter((everyS) => everyS > 0);
@@ -325,26 +327,13 @@ export class Transactions {
     }
   }
 
-  #sampled(list: Key<Measurand[]>): Measurand[] {
-    return this.core.config.get(CONTROLLER_KEYS.SampledDataCtrlrEnabled) ? this.core.config.get(list) : [];
-  }
-
-  #meterOf(outlet: number): MeterReading | undefined {
-    return this.core.outlets.measurements(outlet).meter;
-  }
-
-  #read(at: Place, context: ReadingContext, measurands: readonly Measurand[], signed?: SignedMeterValue): Reading {
-    const samples = takeSamples(measurands, this.core.outlets.measurements(at.outlet), at.registerWh);
-    return { context, samples, ...(signed && { signed, registerWh: at.registerWh }) };
-  }
-
   #keep(at: OpenTransaction, context: ReadingContext, kept: readonly Measurand[], signed?: SignedMeterValue): void {
-    const reading = this.#read(at, context, kept, signed);
+    const reading = this.#meters.read(at, context, kept, signed);
     if (reading.samples.length > 0 || signed !== undefined) this.journal.keep(at, reading);
   }
 
   #advance(running: Running, atMs: number = this.core.clock.now()): OpenTransaction {
-    const registerWh = this.#registerOf(running.saved, this.#meterOf(running.saved.outlet));
+    const registerWh = this.#meters.registerOf(running.saved, this.#meters.latest(running.saved.outlet));
     return running.saved = { ...running.saved, registerWh, atMs };
   }
 
@@ -359,25 +348,14 @@ export class Transactions {
   /** It ends when it was last known to be running. No energy has flowed since, so the same meter still has its sum. */
   #closeInterrupted(transaction: InterruptedTransaction, meter?: MeterReading): void {
     const sameMeter = (meter?.meter_id ?? null) === transaction.meterId;
-    const registerWh = this.#registerOf(transaction, sameMeter ? meter : undefined);
+    const registerWh = this.#meters.registerOf(transaction, sameMeter ? meter : undefined);
     const start = missingStartOf(transaction);
     if (start !== undefined && registerWh === transaction.registerWh) return this.journal.discard(transaction);
     if (start !== undefined) this.journal.record(transaction, start);
     this.core.log.warning(`Session ${transaction.sessionId} was cut off, and is closed at ${registerWh} Wh.`);
-    const exportWh = this.#billedExport(sameMeter ? meter : undefined);
+    const exportWh = this.#meters.billedExport(sameMeter ? meter : undefined);
     const end = { type: "Ended", registerWh, exportWh, reason: "PowerLoss" } as const;
-    const details = this.#companions.map(({ name, lastDetails }) =>
-      name in transaction.memos ? lastDetails?.(transaction.memos[name] as never, end) : undefined
-    );
-    this.#record({ ...transaction, registerWh }, withDetails(end, details));
-  }
-
-  /** A register never runs backwards. A meter that does so has been reset, or misread. */
-  #registerOf({ outlet, registerWh }: OpenTransaction, meter: MeterReading | undefined): number {
-    if (meter === undefined) return registerWh;
-    if (wholeWh(meter) >= registerWh) return wholeWh(meter);
-    this.core.log.warning(`The meter of outlet ${outlet} has run backwards. Its register stays at ${registerWh} Wh.`);
-    return registerWh;
+    this.#record({ ...transaction, registerWh }, this.#companions.completeLast(transaction.memos, end));
   }
 
   #record(transaction: OpenTransaction, event: BillingEvent | undefined): void {
@@ -387,11 +365,10 @@ export class Transactions {
 
   #save(transaction: OpenTransaction, event?: BillingEvent): void {
     const running = this.#running.get(transaction.outlet);
-    if (running?.facts.key !== transaction.key || this.#companions.length === 0) {
+    if (running?.facts.key !== transaction.key || this.#companions.isEmpty) {
       return this.journal.record(transaction, event);
     }
-    const details = event ? this.#companions.map((companion) => companion.details?.(running.facts, event)) : [];
-    this.journal.record(transaction, event && withDetails(event, details));
+    this.journal.record(transaction, event && this.#companions.complete(running.facts, event));
     this.journal.memorise(transaction, this.#memosOf(running));
   }
 
@@ -404,11 +381,6 @@ export class Transactions {
       remoteStartId,
       startedAt: this.core.time.epoch + startedAtMs,
     };
-    const others = this.#companions.map((companion) => [companion.name, companion.memo?.(facts)]);
-    return { ...Object.fromEntries(others.filter(([, memo]) => memo !== undefined)), [OWN_MEMO]: own };
+    return { ...this.#companions.memosOf(facts), [OWN_MEMO]: own };
   }
-}
-
-function withDetails(event: BillingEvent, more: readonly (object | undefined)[]): BillingEvent {
-  return more.some(Boolean) ? { ...event, details: Object.assign({}, ...more, event.details) } : event;
 }

@@ -24,6 +24,12 @@ export function keysIn(values: FileValues): Keys {
   return { get: ({ name, schema }) => schema.parse(values[name]) };
 }
 
+/** The keys as they would be with some other values. */
+export function keysWith(keys: Keys, ...changes: [Key, unknown][]): Keys {
+  const changed = new Map(changes);
+  return { get: <Value>(key: Key<Value>) => changed.has(key) ? changed.get(key) as Value : keys.get(key) };
+}
+
 /** A name under which the backend reads and writes one part of a key's value. */
 export interface Facet {
   readonly key: Key;

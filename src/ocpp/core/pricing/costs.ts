@@ -1,6 +1,7 @@
 import type { Text } from "../../../contracts/display_message.ts";
 import type { Cost } from "../../../contracts/session_cost.ts";
 import type { Timer } from "../../../runtime/clock.ts";
+import { RecentMap } from "../../../runtime/recent_map.ts";
 import { type DatedReading, type Measurand, takeSamples, wholeWh } from "../billing/samples.ts";
 import type { Transaction } from "../billing/transaction.ts";
 import type { Exchange } from "../dialect.ts";
@@ -47,7 +48,7 @@ export interface Surfaces {
 export class Costs {
   readonly #stays = new Map<number, Stay>();
   /** By the backend's ids, oldest first. */
-  readonly #named = new Map<string, Pick<Stay, "outlet" | "sessionId">>();
+  readonly #named = new RecentMap<string, Pick<Stay, "outlet" | "sessionId">>(REMEMBERED_TRANSACTIONS);
 
   constructor(private readonly core: Core, private readonly surfaces: Surfaces) {
     const { news } = core;
@@ -61,7 +62,6 @@ export class Costs {
     news.on("confirmed", ({ transaction_id, session_id: sessionId, evse }) => {
       if (transaction_id === undefined || evse === undefined) return;
       this.#named.set(transaction_id, { outlet: evse.id, sessionId });
-      if (this.#named.size > REMEMBERED_TRANSACTIONS) this.#named.delete(this.#named.keys().next().value!);
     });
   }
 

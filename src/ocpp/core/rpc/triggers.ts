@@ -8,7 +8,7 @@ import type { IncomingCall } from "./calls.ts";
 export type Trigger = (outlet: number | undefined) => (() => unknown) | undefined;
 
 /** The work of sending a message for each of `outlets`, or nothing if there are none. */
-export function forEach(outlets: readonly number[], send: (outlet: number) => unknown): ReturnType<Trigger> {
+export function sendingEach(outlets: readonly number[], send: (outlet: number) => unknown): ReturnType<Trigger> {
   return outlets.length === 0 ? undefined : () => outlets.forEach((outlet) => send(outlet));
 }
 

@@ -91,13 +91,24 @@ export class Credentials {
 }
 
 /** The leaf that the backend knows the station by, if there is a valid one. */
-export async function clientChain(store: CertificateStore | undefined): Promise<TlsChain | undefined> {
+async function clientChain(store: CertificateStore | undefined): Promise<TlsChain | undefined> {
   const found = await store?.get_leaf_certificate_info({
     certificate_type: "CSMS",
     encoding: "PEM",
     include_ocsp: false,
   });
   return found?.info && { certificatesPem: found.info.chain_pem, keyPem: found.info.key_pem };
+}
+
+/** What the store lacks for a security profile, as a clause. */
+export async function certificateLacking(
+  store: CertificateStore | undefined,
+  profile: number,
+): Promise<string | undefined> {
+  if (profile < TLS_WITH_BASIC_AUTH) return undefined;
+  if (!await store?.is_ca_certificate_installed({ certificate_type: "CSMS" })) return "no CSMS root is installed";
+  const lacksLeaf = profile === TLS_WITH_CLIENT_CERTIFICATE && await clientChain(store) === undefined;
+  return lacksLeaf ? "no valid client certificate is installed" : undefined;
 }
 
 /** Backends send a new password either as it is or in hex. As in libocpp, hex that spells printable text is that text. */

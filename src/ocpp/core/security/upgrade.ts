@@ -1,8 +1,8 @@
-import type { Key } from "../config/key.ts";
+import { keysWith } from "../config/configuration.ts";
 import { KEYS } from "../config/keys.ts";
 import type { FeatureHost } from "../feature.ts";
-import { locateBackend, TLS_WITH_BASIC_AUTH, TLS_WITH_CLIENT_CERTIFICATE } from "../link/address.ts";
-import { clientChain, REDIAL_AFTER_MS } from "./credentials.ts";
+import { locateBackend } from "../link/address.ts";
+import { certificateLacking, REDIAL_AFTER_MS } from "./credentials.ts";
 
 export const UPGRADE_MIGRATIONS = ["CREATE TABLE fallback_profile (profile INTEGER NOT NULL);"];
 
@@ -57,13 +57,9 @@ export class ProfileUpgrade {
     const { config, conversation, equipment: { security } } = this.host;
     if (profile <= config.get(KEYS.SecurityProfile)) return "it is not above the present one";
     if (this.#fallback !== undefined) return "another is still on trial";
-    const get = <Value>(key: Key<Value>): Value => key.name === "SecurityProfile" ? profile as Value : config.get(key);
-    const located = locateBackend({ get }, conversation.url, security !== undefined);
-    if ("cause" in located) return located.cause;
-    if (profile < TLS_WITH_BASIC_AUTH) return undefined;
-    if (!await security?.is_ca_certificate_installed({ certificate_type: "CSMS" })) return "no CSMS root is installed";
-    const lacksLeaf = profile === TLS_WITH_CLIENT_CERTIFICATE && await clientChain(security) === undefined;
-    return lacksLeaf ? "no valid client certificate is installed" : undefined;
+    const keys = keysWith(config, [KEYS.SecurityProfile, profile]);
+    const located = locateBackend(keys, conversation.url, security !== undefined);
+    return "cause" in located ? located.cause : await certificateLacking(security, profile);
   }
 
   #keep(): void {

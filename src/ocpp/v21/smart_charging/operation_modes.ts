@@ -3,7 +3,7 @@ import type { Timer } from "../../../runtime/clock.ts";
 import type { Core } from "../../core/feature.ts";
 import type { SmartCharging } from "../../core/smart_charging/smart_charging.ts";
 import { wholeSeconds } from "../../core/smart_charging/timeline.ts";
-import { report } from "../events.ts";
+import { reportEvent } from "../events.ts";
 
 /** Tells the backend from now on when a transaction enters another operation mode. Each begins as ChargingOnly. */
 export function reportOperationModes(core: Core, charging: SmartCharging): void {
@@ -19,7 +19,7 @@ export function reportOperationModes(core: Core, charging: SmartCharging): void 
       nextS = Math.min(nextS, untilS);
       if (operationMode === (told.get(transaction.outlet) ?? "ChargingOnly")) continue;
       told.set(transaction.outlet, operationMode);
-      report(core, transaction, { triggerReason: "OperationModeChanged", operationMode });
+      reportEvent(core, transaction, { triggerReason: "OperationModeChanged", operationMode });
     }
     nextStep?.cancel();
     if (nextS < Infinity) nextStep = clock.after(nextS * 1000 - nowMs, look);

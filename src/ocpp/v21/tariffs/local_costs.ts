@@ -1,5 +1,6 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { Timer } from "../../../runtime/clock.ts";
+import { RecentMap } from "../../../runtime/recent_map.ts";
 import { exportWhOf } from "../../core/billing/samples.ts";
 import type { Transaction } from "../../core/billing/transaction.ts";
 import type { BillingEvent } from "../../core/dialect.ts";
@@ -8,7 +9,7 @@ import { minorUnits } from "../../core/pricing/tariff.ts";
 import { localTime } from "../../core/pricing/time_zone.ts";
 import { TARIFF_KEYS } from "../../v2/tariff_keys.ts";
 import type { Details } from "../dialect.ts";
-import { report } from "../events.ts";
+import { reportEvent } from "../events.ts";
 import { LOCAL_COST_KEYS as KEYS } from "./rules.ts";
 import { costDetailsOf, countTo, type Mark, openTally, redate, type Tally, totalOf } from "./tally.ts";
 
@@ -41,7 +42,7 @@ interface Running extends Account {
 /** I08, I11, I12: works out what each transaction costs, and tells the backend and the station's display. */
 export class LocalCosts {
   readonly #running = new Map<number, Running>();
-  readonly #reservedAtMs = new Map<number, number>();
+  readonly #reservedAtMs = new RecentMap<number, number>(MAX_RESERVATIONS);
 
   /** `choose` gives the tariff for a transaction that has just been authorised, if there is one. */
   constructor(private readonly core: Core, private readonly choose: (transaction: Transaction) => Choice | undefined) {
@@ -58,9 +59,6 @@ export class LocalCosts {
     news.on("measured", (outlet) => this.#count(outlet));
     news.on("reserved", (id) => {
       this.#reservedAtMs.set(id, clock.now());
-      if (this.#reservedAtMs.size > MAX_RESERVATIONS) {
-        this.#reservedAtMs.delete(this.#reservedAtMs.keys().next().value!);
-      }
     });
     news.on("transactionResumed", ({ outlet }, memos) => {
       const account = memos[NAME] as Account | undefined;
@@ -85,7 +83,7 @@ export class LocalCosts {
     if (running === undefined) this.#open(transaction, { tariff, kind: "DriverTariff" });
     else [running.tally.tariff, running.kind] = [tariff, "DriverTariff"];
     if (running !== undefined) this.#showTariff(transaction, tariff);
-    report(this.core, transaction, { triggerReason: "TariffChanged", tariffId: tariff.tariffId });
+    reportEvent(this.core, transaction, { triggerReason: "TariffChanged", tariffId: tariff.tariffId });
   }
 
   #detailsOf(transaction: Transaction, event: BillingEvent): Details | undefined {
@@ -144,7 +142,7 @@ export class LocalCosts {
       config.get(KEYS.RunningCostEnabled) && nowMs - running.reportedAtMs >= config.get(KEYS.RunningCostInterval) * 1000
     ) {
       running.reportedAtMs = nowMs;
-      report(this.core, transaction, {
+      reportEvent(this.core, transaction, {
         triggerReason: "RunningCost",
         costDetails: costDetailsOf(running.tally, false),
       });
