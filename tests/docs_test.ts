@@ -6,6 +6,8 @@ import { Rig } from "./support/rig.ts";
 const root = new URL("../", import.meta.url);
 const read = (path: string) => Deno.readTextFileSync(new URL(path, root));
 const example = (page: string, language: string) => new RegExp("```" + language + "\n([^]*?)```").exec(read(page))![1];
+const anchorsIn = (text: string) =>
+  [...text.matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
 const pages = [...Deno.readDirSync(new URL("docs", root))].map(({ name }) => `docs/${name}`).filter((name) =>
   name.endsWith(".md")
 );
@@ -13,8 +15,10 @@ const pages = [...Deno.readDirSync(new URL("docs", root))].map(({ name }) => `do
 Deno.test("the README lists every page, and every link leads somewhere", () => {
   assert.deepEqual(pages.filter((page) => !read("README.md").includes(`(${page})`)), []);
   for (const page of ["README.md", ...pages]) {
-    for (const [, target] of read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)) {
-      assert.doesNotThrow(() => Deno.statSync(new URL(target, new URL(page, root))), `${page}: ${target}`);
+    for (const [, target, anchor] of read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+      const file = new URL(target, new URL(page, root));
+      assert.doesNotThrow(() => Deno.statSync(file), `${page}: ${target}`);
+      if (anchor) assert.ok(anchorsIn(read(file.href)).includes(anchor), `${page}: ${target}#${anchor}`);
     }
   }
 });

@@ -312,7 +312,7 @@ Deno.test("ConnectorUnplugged outlasts an outage and a power cut, and follows it
   await bench.powerCut();
   const restart = bench.date();
   bench.csms.setOnline(true);
-  await bench.boot(MINUTE);
+  await bench.boot(6 * MINUTE); // Its meter is waited for in vain.
   assert.deepEqual(bench.unplugs(), [{ transactionId: 1, timestamp }, { transactionId: 2, timestamp: restart }]);
   const order = bench.csms.received.map(({ action }) => action).filter((action) => /^(Stop|Data)/.test(action));
   assert.deepEqual(order, ["StopTransaction", "DataTransfer", "StopTransaction", "DataTransfer"]);
