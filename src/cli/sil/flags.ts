@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import { readUserText } from "../../platform/files.ts";
 import { settingOf } from "../../sim/scenario.ts";
 import { choice, type FlagValues, wholeNumber } from "../command.ts";
-import { LOG_LEVEL_FLAG } from "../output/log_lines.ts";
+import { LOG_LEVEL_FLAG, logLevelOf } from "../output/log_lines.ts";
 import { checkTokenFlag } from "../station/token_flag.ts";
 
 export const FLAGS = {
@@ -29,7 +29,8 @@ export const FLAGS = {
 
 export type Flags = FlagValues<typeof FLAGS>;
 
-export function checkFlags({ token, ocpp, port }: Flags): void {
+export function checkFlags({ token, ocpp, port, "log-level": logLevel }: Flags): void {
+  logLevelOf(logLevel, "warning");
   checkTokenFlag(token);
   if (ocpp !== undefined) choice("ocpp", ocpp, ["1.6", "2.0.1", "2.1"]);
   if (port !== undefined) wholeNumber("port", port, 65_535);

@@ -3,24 +3,21 @@
 import { join } from "node:path";
 import { claimDirectory } from "../../platform/files.ts";
 import { onStopRequest, stderr, stdout } from "../../platform/process.ts";
-import { systemRandom } from "../../platform/random.ts";
 import { systemTime } from "../../platform/time.ts";
-import { networkTransfers } from "../../platform/transfer/mod.ts";
-import { webSocketBackend } from "../../platform/websocket.ts";
 import { Clock, type TimeSource } from "../../runtime/clock.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { seededRandom } from "../../runtime/random.ts";
 import { Exit, type ExitCode, wholeNumber } from "../command.ts";
-import { logLevelOf, logToStderr } from "../output/log_lines.ts";
+import { logToStderr } from "../output/log_lines.ts";
 import { DataDirectory } from "../station/data_directory.ts";
 import { Director } from "../station/director.ts";
-import { furnishedSimulation } from "../station/furnished.ts";
-import { withCardReader, withSettings } from "../station/refit.ts";
+import { withBackend, withCardReader, withSettings } from "../station/refit.ts";
 import type { Simulation } from "../station/simulation.ts";
 import { withoutTls } from "../station/tls_fitting.ts";
 import { Traffic } from "../station/traffic.ts";
 import type { Flags } from "./flags.ts";
-import { fitConfig } from "./prepare.ts";
+import { furnish, realWires, seedOf } from "./furnish.ts";
+import { fitConfig, type Fitted } from "./prepare.ts";
 
 const MOST_STATIONS = 1000;
 const STAYS = { vacantS: [1, 30], chargeS: [60, 300] } as const;
@@ -42,7 +39,7 @@ export async function simulateFleet(flags: Flags): Promise<ExitCode> {
   }
   const stray = FOR_ONE_STATION.find((name) => flags[name] !== undefined);
   if (stray) throw new InputError(`--${stray} is for a single station, and does not go with --stations.`);
-  await fitConfig(flags, true, {}); // Its errors and warnings, once.
+  const model = await fitModel(flags);
 
   using data = new DataDirectory(flags["data-dir"]);
   using _claim = claimDirectory(data.path);
@@ -56,7 +53,7 @@ export async function simulateFleet(flags: Flags): Promise<ExitCode> {
   });
   const status = clock.every(STATUS_EVERY_MS, () => stdout.line(statusOf(members)));
   for (let number = 1; number <= count && !isStopped; number++) {
-    const member = await enlist(flags, number, data, clock);
+    const member = await enlist(flags, model, number, data, clock);
     await member.simulation.station.start();
     members.push(member);
     runs.push(serve(member, () => isStopped));
@@ -69,36 +66,36 @@ export async function simulateFleet(flags: Flags): Promise<ExitCode> {
   return failures.length === 0 ? Exit.success : Exit.failed;
 }
 
+/** What every station is made from. Its cars and cards are the traffic's. */
+async function fitModel(flags: Flags): Promise<Fitted> {
+  const { plan, ...rest } = await fitConfig(flags, true, {});
+  const lean = flags.config ? plan : withoutTls(plan);
+  return { ...rest, plan: withCardReader(withSettings(lean, "EvManager", { auto_exec: false })) };
+}
+
 /** The station's id is that of the URL, with its number after it. */
-async function enlist(flags: Flags, number: number, parent: DataDirectory, time: TimeSource): Promise<Member> {
+async function enlist(
+  flags: Flags,
+  model: Fitted,
+  number: number,
+  parent: DataDirectory,
+  time: TimeSource,
+): Promise<Member> {
   const url = new URL(flags.csms!);
   url.pathname += `-${number}`;
   const name = url.pathname.split("/").at(-1)!;
-  const { configPath, files, plan } = await fitConfig({ ...flags, csms: url.href }, true, { quiet: true });
+  const plan = await withBackend(model.plan, url.href);
   const data = new DataDirectory(join(parent.path, String(number)), parent.isTemporary);
-  // A real backend must not be sent the transaction ids of the run before.
-  const seed = flags.seed === undefined
-    ? systemRandom.integer(2, 2 ** 31 - 1)
-    : wholeNumber("seed", flags.seed) + number;
-  const log = logToStderr();
-  const simulation = await furnishedSimulation(
-    {
-      plan: withCardReader(withSettings(flags.config ? plan : withoutTls(plan), "EvManager", { auto_exec: false })),
-      configPath,
-      files,
-      time,
-      seed,
-      data,
-      backend: webSocketBackend(),
-      transfers: networkTransfers(data.transfers),
-      lookMs: LOOK_MS,
-      log: (entry) => log({ ...entry, module: `${name}/${entry.module}` }),
-      logLevel: logLevelOf(flags["log-level"], "warning"),
-      observers: [],
-    },
-    undefined,
-    systemRandom,
-  );
+  const [seed, log] = [seedOf(flags, number), logToStderr()];
+  const simulation = await furnish(flags, { ...model, plan }, {
+    ...await realWires(flags, plan, data),
+    time,
+    seed,
+    data,
+    lookMs: LOOK_MS,
+    log: (entry) => log({ ...entry, module: `${name}/${entry.module}` }),
+    observers: [],
+  });
   const traffic = new Traffic(simulation, new Director(simulation), seededRandom(seed, "traffic"), {
     ...STAYS,
     cardAt: (outlet) => flags.token ?? `CARD-${number}-${outlet.number}`,
