@@ -5,6 +5,8 @@ import { CommandError } from "../runtime/interface.ts";
 
 /** So that a device whose cycle is longer than its period leaves room for others. */
 const SHORTEST_PAUSE_MS = 50;
+/** A device that has nothing to do is asked only this often, to see that it is still well. */
+export const REST_MS = 5000;
 
 /** A device has not answered, or not as it should. The message is a clause. */
 export class DeviceError extends Error {
@@ -22,17 +24,40 @@ export function untilBeat(clock: Clock, periodMs: number): number {
   return periodMs - clock.now() % periodMs;
 }
 
-/** Runs `cycle` once in each period and never twice at once, until the station stops. */
-export async function pollForever(
-  clock: Clock,
-  periodMs: () => number,
-  cycle: () => Promise<void>,
-  failed: (cause: string) => void,
-): Promise<never> {
-  for (;;) {
-    const dueMs = clock.now() + untilBeat(clock, periodMs());
-    await cycle().catch((thrown) => failed(causeOf(thrown)));
-    await clock.sleep(Math.max(SHORTEST_PAUSE_MS, dueMs - clock.now()));
+export interface Polled {
+  readonly periodMs: number;
+  cycle(): Promise<void>;
+  failed(cause: string): void;
+  /** Asked after each good cycle. Whoever ends the rest calls `wake`. */
+  isAtRest?(): boolean;
+}
+
+/** Runs a device's cycle once in each period and never twice at once, until the station stops. */
+export class Poller {
+  #endRest: (() => void) | undefined;
+
+  constructor(private readonly clock: Clock, private readonly device: Polled) {}
+
+  async run(): Promise<never> {
+    const { clock, device } = this;
+    for (;;) {
+      const dueMs = clock.now() + untilBeat(clock, device.periodMs);
+      const hasAnswered = await device.cycle().then(() => true, (thrown) => void device.failed(causeOf(thrown)));
+      if (hasAnswered && device.isAtRest?.()) await this.#rest();
+      else await clock.sleep(Math.max(SHORTEST_PAUSE_MS, dueMs - clock.now()));
+    }
+  }
+
+  /** A device that rests has its next cycle at once. */
+  wake(): void {
+    this.#endRest?.();
+  }
+
+  #rest(): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = this.clock.after(untilBeat(this.clock, REST_MS), resolve);
+      this.#endRest = () => resolve(timer.cancel());
+    });
   }
 }
 

@@ -53,5 +53,10 @@ case $kept in
 esac
 # A station waits for months, and computes little: memory is worth more than speed.
 export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-1}"
+v8=--optimize-for-size,--max-semi-space-size=1,--no-short-builtin-calls
+# Only code that runs often is compiled, and never optimised.
+v8=$v8,--max-opt=1,--invocation-count-for-feedback-allocation=100
+# The start's garbage is collected once it is over, and not while it is made.
+v8=$v8,--initial-old-space-size=32,--gc-memory-reducer-start-delay-ms=5000
 start "$permissions
---v8-flags=--optimize-for-size,--max-semi-space-size=1,--max-opt=1,--no-short-builtin-calls,--gc-memory-reducer-start-delay-ms=5000" "$@"
+--v8-flags=$v8" "$@"

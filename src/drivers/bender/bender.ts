@@ -5,11 +5,10 @@ import { configured, type ContextOf, defineManifest, defineModule, one } from ".
 import { rounded } from "../../runtime/numbers.ts";
 import { AlarmLevel, type ChannelReading, Range, Test } from "../framing/bender.ts";
 import { ModbusDevice } from "../modbus/device.ts";
-import { pollForever } from "../polling.ts";
+import { Poller } from "../polling.ts";
 import { Isometer } from "./isometer.ts";
 import { Settings } from "./settings.ts";
 
-/** It is asked twice a second even when idle, so that a cable check need not wait for the next cycle. */
 const CYCLE_MS = 500;
 const CYCLES_TO_FAULT = 2;
 const SELF_TEST_LIMIT_MS = 30_000;
@@ -35,7 +34,7 @@ export const Bender_isoCHA425HV = defineModule({
   ...manifest,
   start(context) {
     const driver = new Driver(context);
-    return { ready: () => context.spawn(() => driver.run()) };
+    return { ready: () => context.spawn(() => driver.poller.run()) };
   },
 });
 
@@ -47,6 +46,7 @@ interface SelfTest {
 
 /** Commands only note what is wanted. The cycle, which alone uses the bus, brings the device into line. */
 class Driver {
+  readonly poller: Poller;
   readonly #isometer: Isometer;
   #measuring = false;
   #test: SelfTest | undefined;
@@ -61,8 +61,17 @@ class Driver {
       clock,
       log,
     );
+    this.poller = new Poller(clock, {
+      periodMs: CYCLE_MS,
+      cycle: () => this.#cycle(),
+      failed: (cause) => this.#failed(cause),
+      isAtRest: () => !this.#isNeeded && !main.errors.isActive(FAULTY),
+    });
     main.serve({
-      start: () => void (this.#measuring = true),
+      start: (): void => {
+        this.#measuring = true;
+        this.poller.wake();
+      },
       stop: (): void => {
         this.#measuring = false;
         this.#lingersUntilMs = -Infinity;
@@ -70,20 +79,23 @@ class Driver {
       start_self_test: (): void => {
         this.#test?.limit.cancel();
         this.#test = { stage: "wanted", limit: clock.after(SELF_TEST_LIMIT_MS, () => this.#endTest(false)) };
+        this.poller.wake();
       },
     });
   }
 
-  run(): Promise<never> {
-    return pollForever(this.context.clock, () => CYCLE_MS, () => this.#cycle(), (cause) => this.#failed(cause));
+  get #publishes(): boolean {
+    return this.#measuring || this.context.provides.main.config.always_publish_measurements;
+  }
+
+  get #isNeeded(): boolean {
+    return this.#publishes || this.#test !== undefined || this.context.clock.now() < this.#lingersUntilMs;
   }
 
   async #cycle(): Promise<void> {
-    const { provides: { main }, clock } = this.context;
-    const [isometer, test] = [this.#isometer, this.#test];
-    const publishes = this.#measuring || main.config.always_publish_measurements;
-    const isNeeded = publishes || test !== undefined || clock.now() < this.#lingersUntilMs;
-    await isometer.prepare(isNeeded || !main.config.disable_device_on_stop);
+    const { main } = this.context.provides;
+    const [isometer, test, publishes] = [this.#isometer, this.#test, this.#publishes];
+    await isometer.prepare(this.#isNeeded || !main.config.disable_device_on_stop);
 
     const resistance = await isometer.resistance();
     const isTesting = resistance.test !== Test.none;
@@ -106,9 +118,8 @@ class Driver {
     const resistance_F_Ohm = valueOf(resistance);
     if (resistance_F_Ohm === undefined) return;
     const [voltage_V, voltage_to_earth_l1e_V, voltage_to_earth_l2e_V] = (await this.#isometer.voltages()).map(valueOf);
-    const { main } = this.context.provides;
-    if (!this.#measuring && !main.config.always_publish_measurements) return;
-    main.publish("isolation_measurement", {
+    if (!this.#publishes) return;
+    this.context.provides.main.publish("isolation_measurement", {
       resistance_F_Ohm,
       voltage_V,
       voltage_to_earth_l1e_V,

@@ -5,13 +5,14 @@ import { SerialCommunicationHub } from "../../contracts/serial_communication_hub
 import { configured, defineModule, one } from "../../runtime/module.ts";
 import { MeterFeed } from "../meter_feed.ts";
 import { ModbusDevice } from "../modbus/device.ts";
-import { pollForever } from "../polling.ts";
+import { Poller } from "../polling.ts";
 import { MeterReader } from "./meter_reader.ts";
 import { loadModel } from "../meter_models/model_files.ts";
 
 const CYCLE_MS = 1000;
 /** The first values of a longer cycle would be stale. It leaves room for one lost request. */
 const LONGEST_CYCLE_MS = 6000;
+const TOO_SLOW = `one reading takes more than ${LONGEST_CYCLE_MS / 1000} s, so answers are late or the bus is full`;
 const UNSIGNED = { status: "NOT_SUPPORTED", error: "A meter that is read by a register map does not sign." } as const;
 
 export const MeterSettings = z.object({
@@ -37,11 +38,10 @@ export const GenericPowermeter = defineModule({
     const cycle = async (): Promise<void> => {
       const startMs = clock.now();
       const measurement = await reader.read();
-      if (clock.now() - startMs <= LONGEST_CYCLE_MS) feed.read({ meter_id: id, ...measurement });
-      else {feed.failed(
-          `one reading takes more than ${LONGEST_CYCLE_MS / 1000} s, so answers are late or the bus is full`,
-        );}
+      if (clock.now() - startMs > LONGEST_CYCLE_MS) feed.failed(TOO_SLOW);
+      else feed.read({ meter_id: id, ...measurement });
     };
-    return { ready: () => spawn(() => pollForever(clock, () => CYCLE_MS, cycle, (cause) => feed.failed(cause))) };
+    const poller = new Poller(clock, { periodMs: CYCLE_MS, cycle, failed: (cause) => feed.failed(cause) });
+    return { ready: () => spawn(() => poller.run()) };
   },
 });

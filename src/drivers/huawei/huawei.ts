@@ -13,17 +13,21 @@ import {
   Refusal,
   Signal,
 } from "../framing/huawei.ts";
-import { untilBeat } from "../polling.ts";
+import { REST_MS, untilBeat } from "../polling.ts";
 import { manifest } from "./manifest.ts";
 import { Rack, request, type Setpoint } from "./rack.ts";
 
-/** Modules that were lost are polled so seldom that a late answer cannot pass for a prompt one. */
+/**
+ * Modules that hear nothing raise an alarm, so idle ones are polled too. Those that were lost are polled so seldom that
+ * a late answer cannot pass for a prompt one.
+ */
 const POLL_MS = { live: 250, idle: 1000, lost: 3000 };
 /** How long a bus may be empty before that is a fault. */
 const SEARCH_MS = 3000;
 /** How often all orders are given again, for a module that has restarted or a frame that was lost. */
 const REFRESH_MS = 1000;
 const DISCOVERY_MS = 5000;
+const ALL_DUE = { refresh: 0, restingRefresh: 0, discovery: 0, poll: 0 };
 const SILENT = "power_supply_DC/CommunicationFault";
 
 export const Huawei_R100040Gx = defineModule({
@@ -45,7 +49,7 @@ class Driver {
   /** Why the interface cannot be used, or else since when it can. */
   #link: string | number;
   #timer: Timer | undefined;
-  #dueMs = { refresh: 0, discovery: 0, poll: 0 };
+  #dueMs = { ...ALL_DUE };
   #shown = { capabilities: "", alarms: "" };
 
   constructor(private readonly context: ContextOf<typeof manifest>) {
@@ -78,7 +82,7 @@ class Driver {
     this.#bus.listen({
       up: (): void => {
         this.#link = clock.now();
-        this.#dueMs = { refresh: 0, discovery: 0, poll: 0 };
+        this.#dueMs = { ...ALL_DUE };
         this.#tick();
       },
       down: (cause): void => {
@@ -95,6 +99,12 @@ class Driver {
 
   switchOff(): void {
     this.#switch(false);
+  }
+
+  /** Every module has just said that it is off, and none has an alarm. */
+  get #isAtRest(): boolean {
+    const isWell = this.#rack.output !== undefined && this.context.provides.main.errors.active().length === 0;
+    return isWell && !this.#isOn && !this.#isLive;
   }
 
   #switch(on: boolean): void {
@@ -126,8 +136,9 @@ class Driver {
         this.#send(request(address, Kind.identity, Signal.batch));
       }
     }
-    if (nowMs >= this.#dueMs.refresh) {
+    if (nowMs >= (this.#isAtRest ? this.#dueMs.restingRefresh : this.#dueMs.refresh)) {
       this.#dueMs.refresh = nowMs + untilBeat(clock, REFRESH_MS);
+      this.#dueMs.restingRefresh = nowMs + untilBeat(clock, REST_MS);
       this.#giveOrders();
       for (const { address } of this.#rack.members) {
         if (!this.#isOn) this.#send(request(address, Kind.configuration, Signal.automaticRange, 1));

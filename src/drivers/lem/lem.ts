@@ -4,7 +4,7 @@ import { HOUR_MS } from "../../runtime/durations.ts";
 import type { Result } from "../../runtime/interface.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
 import { MeterFeed } from "../meter_feed.ts";
-import { causeOf, pollForever, Turns } from "../polling.ts";
+import { causeOf, Poller, Turns } from "../polling.ts";
 import { DcbmApi, type Status } from "./api.ts";
 import { showStatus, watchTemperature } from "./health.ts";
 import { httpClient } from "./http_client.ts";
@@ -14,6 +14,8 @@ import { Transactions } from "./transactions.ts";
 
 const CYCLE_MS = 1000;
 const STATUS_MS = 10_000;
+/** Less than this is the noise of an outlet that is off. */
+const LIVE = { voltageV: 10, currentA: 0.5 };
 /** A command must be answered within ten seconds, or the outlet and the meter would disagree on what is open. */
 const COMMAND_BUDGET_MS = 9000;
 /** By LEM's manuals: a shorter transaction wears the meter's memory, and a longer one outlasts its time. */
@@ -50,11 +52,12 @@ export const LemDCBM400600 = defineModule({
   ...manifest,
   start(context) {
     const driver = new Driver(context);
-    return { ready: () => context.spawn(() => driver.run()) };
+    return { ready: () => context.spawn(() => driver.poller.run()) };
   },
 });
 
 class Driver {
+  readonly poller: Poller;
   readonly #api: DcbmApi;
   readonly #feed: MeterFeed;
   readonly #time: Timekeeper;
@@ -65,6 +68,7 @@ class Driver {
   #status: Status | undefined;
   #statusDueMs = 0;
   #isInTouch = false;
+  #isLive = false;
 
   constructor(private readonly context: ContextOf<typeof manifest>) {
     const { config, provides: { main }, ports: { lan }, clock, log } = context;
@@ -75,16 +79,18 @@ class Driver {
     this.#time = new Timekeeper(this.#api, config, clock);
     this.#transactions = new Transactions(this.#api, () => this.#readStatus(), this.#time, log);
     this.#judgeTemperature = watchTemperature(main.errors, config);
+    this.poller = new Poller(clock, {
+      periodMs: CYCLE_MS,
+      cycle: () => this.#cycle(),
+      failed: (cause): void => {
+        this.#isInTouch = false;
+        this.#feed.failed(cause);
+      },
+      isAtRest: () => !this.#isLive && !this.#transactions.isCharging && main.errors.active().length === 0,
+    });
     main.serve({
       start_transaction: ({ value }) => this.#start(value),
       stop_transaction: ({ transaction_id }) => this.#stop(transaction_id),
-    });
-  }
-
-  run(): Promise<never> {
-    return pollForever(this.context.clock, () => CYCLE_MS, () => this.#cycle(), (cause) => {
-      this.#isInTouch = false;
-      this.#feed.failed(cause);
     });
   }
 
@@ -101,6 +107,7 @@ class Driver {
       voltage_V: { DC: live.voltage },
       current_A: { DC: live.current },
     });
+    this.#isLive = Math.abs(live.voltage) >= LIVE.voltageV || Math.abs(live.current) >= LIVE.currentA;
     this.#judgeTemperature(Math.max(live.temperatureH, live.temperatureL), clock.now());
     if (!isStatusDue) return;
     this.#statusDueMs = clock.now() + STATUS_MS;
@@ -133,6 +140,7 @@ class Driver {
     try {
       await this.#command(async () => {
         await this.#transactions.start(transaction);
+        this.poller.wake();
         await this.#transactions.keepRecord();
       });
     } catch (thrown) {

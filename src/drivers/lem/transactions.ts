@@ -24,6 +24,10 @@ export class Transactions {
     private readonly log: Log,
   ) {}
 
+  get isCharging(): boolean {
+    return this.#ours !== undefined;
+  }
+
   async start(transaction: MeterTransaction): Promise<void> {
     const id = transaction.transaction_id;
     [this.#ours, this.#hasOutletSpoken] = [undefined, true];

@@ -67,14 +67,15 @@ export async function planParsed(
   }
 
   const entries = new Map<string, ModuleEntry>();
-  const roster = new Map<string, Module | "skipped" | "faulty">();
-  for (const [id, value] of Object.entries(active_modules)) {
+  // All are loaded at once, since Deno reads and compiles their files on other threads.
+  const loading = Object.entries(active_modules).map(async ([id, value]) => {
     const entry = conform(ModuleEntry, value, pathOf(id), problems);
-    if (entry) entries.set(id, entry);
-    if (entry === undefined) roster.set(id, "faulty");
-    else if (loadPath && isModulePath(entry.module)) roster.set(id, await loadOwn(id, entry, loadPath, problems));
-    else roster.set(id, await lookUp(id, entry, catalogue, problems));
-  }
+    if (entry === undefined) return [id, "faulty"] as const;
+    entries.set(id, entry);
+    if (loadPath && isModulePath(entry.module)) return [id, await loadOwn(id, entry, loadPath, problems)] as const;
+    return [id, await lookUp(id, entry, catalogue, problems)] as const;
+  });
+  const roster = new Map<string, Module | "skipped" | "faulty">(await Promise.all(loading));
 
   const modules: PlannedModule[] = [];
   for (const [id, entry] of entries) {

@@ -1,10 +1,16 @@
 /** A grammar takes tens of milliseconds to load. At a car's first message, that would hold up every other outlet. */
 
 import { decode, encode, encodeFragment } from "../../exi/mod.ts";
+import type { Clock } from "../../runtime/clock.ts";
 import type { Outlet } from "./outlet.ts";
 
+/** Once the station has started, and so long before a car can have been matched. */
+export function loadCodecsSoon(clock: Clock, server: { readonly outlet: Outlet }): void {
+  clock.after(0, () => loadCodecs(server.outlet));
+}
+
 /** Those that a car can come to need at this outlet. Loading one again costs nothing. */
-export function loadCodecs({ dialects, services }: Outlet): void {
+function loadCodecs({ dialects, services }: Outlet): void {
   decode("app", encode("app", { supportedAppProtocolRes: { ResponseCode: "Failed_NoNegotiation" } }));
   for (const dialect of dialects) {
     if ("write" in dialect) dialect.read(dialect.write("00", { type: "SessionStop", code: "OK" }), "iso2");

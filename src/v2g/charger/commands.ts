@@ -6,7 +6,7 @@ import type { MeterReading } from "../../contracts/powermeter.ts";
 import type { Arguments, Handlers } from "../../runtime/interface.ts";
 import type { Log } from "../../runtime/log.ts";
 import type { ServiceName } from "../iso20.ts";
-import { loadCodecs } from "./codecs.ts";
+import { loadCodecsSoon } from "./codecs.ts";
 import type { Dialect, ProtocolName } from "./dialects/dialect.ts";
 import { DIN } from "./dialects/din.ts";
 import { ISO_2 } from "./dialects/iso2.ts";
@@ -109,7 +109,7 @@ function setupCommands(
         modes: [...new Set(modes.flatMap(transferMode))],
         services: [...new Set(modes.flatMap(service))],
       });
-      loadCodecs(server.outlet);
+      loadCodecsSoon(context.clock, server);
     },
     set_charging_parameters({ physical_values: given }): void {
       const { acVoltageV, dcDetails: known } = server.outlet;

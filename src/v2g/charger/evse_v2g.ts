@@ -1,5 +1,5 @@
 import { defineModule, type Lifecycle } from "../../runtime/module.ts";
-import { loadCodecs, loadSignatureCodecs } from "./codecs.ts";
+import { loadCodecsSoon, loadSignatureCodecs } from "./codecs.ts";
 import { commands, extensionCommands, offerDialects } from "./commands.ts";
 import { manifest } from "./manifest.ts";
 import { Network } from "./network.ts";
@@ -16,7 +16,7 @@ export const EvseV2G = defineModule({
     context.provides.charger.serve(commands(context, server));
     context.provides.extensions.serve(extensionCommands(context, server));
     offerDialects(context, server);
-    loadCodecs(server.outlet);
+    loadCodecsSoon(context.clock, server);
     const hangUp = (): void => server.setLinkReady(false);
     const ready = async (): Promise<void> => {
       await tls.refresh();

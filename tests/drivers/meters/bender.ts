@@ -73,3 +73,17 @@ Deno.test("with disable_device_on_stop it runs only for a charge, and a fault in
 Deno.test("an alarm limit above the pre-alarm's is refused in the config", async () => {
   await assert.rejects(planOf(merged(DC, BENDER, { imd: { main: { r2_alarm_kohm: 300 } } })), /not below r1_prealarm/);
 });
+
+Deno.test("a monitor at rest measures at once when it is asked to, and is missed within seconds when it dies", async () => {
+  const { station } = await started();
+  await using _ = station;
+  const monitor = station.connect("imd", IsolationMonitor);
+  await station.wait(15.5 - station.time.now() / 1000 % 5);
+  monitor.start();
+  await station.wait(0.3);
+  assert.equal(station.seen("imd.main.isolation_measurement").length, 1);
+  monitor.stop();
+  await station.wait(1);
+  station.simulation.bench.conditionOf("imd").set("silence", true);
+  await station.until(() => errorsOf(station, "imd").includes("CommunicationFault"), 10);
+});

@@ -119,8 +119,9 @@ Deno.test("a meter that dies under load leaves its last record on the bill, and 
 });
 
 Deno.test("heat raises a warning and then an error, each after its time, and they clear with hysteresis", async () => {
-  const { station, device } = await started({ temperature_warning_level_C: 70, temperature_error_level_C: 80 });
+  const { station, device, meter } = await started({ temperature_warning_level_C: 70, temperature_error_level_C: 80 });
   await using _ = station;
+  await settle(station, meter.start_transaction({ value: TRANSACTION }));
   const after = async (celsius: number, seconds: number) => {
     device.temperatureC = celsius;
     await station.wait(seconds);
@@ -148,4 +149,18 @@ Deno.test("settings that the meter could not take are refused in the config", as
     [{ interface: "eth1" }, /perhaps another meter/],
   ] as const;
   for (const [config, message] of cases) await assert.rejects(planOf(merged(DC, LEM, { meter: { config } })), message);
+});
+
+Deno.test("a meter with no voltage and no transaction is read every 5 s, and each second as soon as one starts", async () => {
+  const { station, meter } = await started();
+  await using _ = station;
+  const readingsIn = async (seconds: number) => {
+    const before = station.seen("meter.main.powermeter").length;
+    await station.wait(seconds);
+    return station.seen("meter.main.powermeter").length - before;
+  };
+  await station.wait(5.5 - station.time.now() / 1000 % 5);
+  assert.equal(await readingsIn(20), 4);
+  await settle(station, meter.start_transaction({ value: TRANSACTION }));
+  assert.equal(await readingsIn(3), 4);
 });
