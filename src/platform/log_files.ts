@@ -1,7 +1,7 @@
 /** Text logs on disk: written behind the caller's back, and bounded in size and number, because flash wears out. */
 
 import { join } from "node:path";
-import { type LogFile, LogFilesPort } from "../contracts/ports/files.ts";
+import { type LogFile, LogFilesPort, type LogOptions } from "../contracts/ports/files.ts";
 import { bindPort, type PortBinding } from "../runtime/port.ts";
 
 /** Lists, oldest first, the logs that were made in its directory. No other file there is ever changed. */
@@ -19,7 +19,7 @@ export interface LogLimits {
   readonly maxFilesPerDirectory: number;
 }
 
-export const DEFAULT_LIMITS: LogLimits = { maxFileBytes: 4 << 20, maxFilesPerDirectory: 32 };
+const DEFAULT_LIMITS: LogLimits = { maxFileBytes: 4 << 20, maxFilesPerDirectory: 32 };
 
 /** Fills `LogFilesPort`. `resolvePath` leads from a directory as a config names it to its place. */
 export function logFiles(resolvePath: (path: string) => string, limits: LogLimits = DEFAULT_LIMITS): PortBinding {
@@ -32,7 +32,7 @@ export function logFiles(resolvePath: (path: string) => string, limits: LogLimit
       for (const directory of used) await directory.idle;
     });
     return {
-      create(configuredPath: string, name: string, { secret } = { secret: false }): LogFile {
+      create(configuredPath: string, name: string, { secret, maxFileBytes = Infinity }: LogOptions = {}): LogFile {
         const path = resolvePath(configuredPath);
         const ledger = join(path, secret ? SECRET_LEDGER : LEDGER);
         const directory = directories.get(ledger) ?? new LogDirectory(path, ledger, secret ? 0o600 : undefined, limits);
@@ -40,7 +40,8 @@ export function logFiles(resolvePath: (path: string) => string, limits: LogLimit
         used.add(directory);
         const file = name.replace(/[/\\\n]/g, "_");
         if (directory.waitingJobs >= MAX_WAITING_JOBS) return { path: join(path, file), line() {}, close() {} };
-        const log: BufferedLog = new BufferedLog(directory, file, () => open.delete(log));
+        const fileBytes = Math.min(maxFileBytes, limits.maxFileBytes);
+        const log: BufferedLog = new BufferedLog(directory, file, fileBytes, () => open.delete(log));
         open.add(log);
         return log;
       },
@@ -111,6 +112,7 @@ class BufferedLog implements LogFile {
   constructor(
     private readonly directory: LogDirectory,
     private readonly name: string,
+    private readonly maxFileBytes: number,
     private readonly onClose: () => void,
   ) {
     this.#flush();
@@ -148,7 +150,7 @@ class BufferedLog implements LogFile {
     const gap = this.#droppedLines > 0 ? `(${this.#droppedLines} lines were dropped: the disk fell behind)\n` : "";
     const bytes = new TextEncoder().encode(this.#pending + gap);
     [this.#pending, this.#droppedLines, this.#flushQueued] = ["", 0, false];
-    const full = this.#writtenBytes > 0 && this.#writtenBytes + bytes.length > this.directory.limits.maxFileBytes;
+    const full = this.#writtenBytes > 0 && this.#writtenBytes + bytes.length > this.maxFileBytes;
     if (this.#current === undefined || (full && bytes.length > 0)) {
       this.#release();
       this.#current = await this.directory.makeFile(this.name, (this.#current?.copy ?? -1) + 1);

@@ -1,7 +1,7 @@
 /**
  * A year of business at the demo station, under the safety monitor, with no restart (see `BusyStation`). At a lull after
  * each twelfth, what the process holds is sampled. That includes the simulator: cars, backend and monitor. It fails if
- * the most of the second half passes the most of the first by more than a column's slack, or the logs their bound.
+ * the most of the second half passes the most of the first by more than a column's slack.
  *
  * Most of its cost is an idle station, whose meters are read every second. `dense` leaves most of that out: the same cars
  * and orders come in two weeks.
@@ -10,23 +10,23 @@
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { OcppVersion } from "../../src/cli/station/refit.ts";
-import { DEFAULT_LIMITS } from "../../src/platform/log_files.ts";
 import { DAY_MS } from "../../src/runtime/durations.ts";
 import { BusyStation, type Pace } from "../support/busy_station.ts";
 
 const MIB = 1 << 20;
 const LEAST_CHARGES = 5000;
-const chargeS = [30, 120] as const;
+const chargeS = [20, 60] as const;
 const USUAL: Pace = { dayMs: DAY_MS, vacantS: [1800, 18_000], chargeS };
-const DENSE: Pace = { dayMs: DAY_MS * 14 / 365, vacantS: [50, 450], chargeS };
-/** The message log's directory, and a little for the logs of the latest charges and of security events. */
-const MOST_LOG_MIB = DEFAULT_LIMITS.maxFileBytes * DEFAULT_LIMITS.maxFilesPerDirectory / MIB + 4;
+const DENSE: Pace = { dayMs: DAY_MS * 14 / 365, vacantS: [80, 490], chargeS };
 /** Logs are flushed in real time. */
 const FLUSH_MS = 3000;
 
-/** The databases' is for the authorisation cache and the error history, which a year does not fill. */
-const SLACK = { "heap MiB": 1, "resident MiB": 24, "descriptors": 1, "timers": 4, "data MiB": 1 };
-type Sample = Record<keyof typeof SLACK | "log MiB", number>;
+/**
+ * The data's is for the authorisation cache and the error history, which a year does not fill. Two logs are open, each
+ * in a file that is anything from empty to full.
+ */
+const SLACK = { "heap MiB": 1, "resident MiB": 24, "descriptors": 1, "timers": 4, "data MiB": 1, "log MiB": 2 };
+type Sample = Record<keyof typeof SLACK, number>;
 
 function* filesIn(directory: string): Generator<{ name: string; bytes: number }> {
   for (const { name, isDirectory } of Deno.readDirSync(directory)) {
@@ -59,7 +59,6 @@ function* growthIn(samples: readonly Sample[]) {
     const growth = most(column, 6) - most(column, 0, 6);
     if (growth > slack) yield `${column}: up by ${growth.toFixed(2)} in the second half, where ${slack} is allowed.`;
   }
-  if (most("log MiB", 0) > MOST_LOG_MIB) yield `The logs have passed ${MOST_LOG_MIB} MiB.`;
 }
 
 function printRow(cells: readonly (string | number)[]) {

@@ -7,7 +7,7 @@ import { fitConfig } from "../../src/cli/sil/prepare.ts";
 import { DataDirectory } from "../../src/cli/station/data_directory.ts";
 import { Director } from "../../src/cli/station/director.ts";
 import { furnishedSimulation } from "../../src/cli/station/furnished.ts";
-import type { OcppVersion } from "../../src/cli/station/refit.ts";
+import { type OcppVersion, withSettings } from "../../src/cli/station/refit.ts";
 import type { Simulation } from "../../src/cli/station/simulation.ts";
 import { type Habits, Traffic } from "../../src/cli/station/traffic.ts";
 import { virtualTime } from "../../src/platform/time.ts";
@@ -19,6 +19,12 @@ import { dailyOrders, firstOrders } from "./backend_orders.ts";
 const SEED = 1;
 const REGULARS = 50;
 const LULL_MS = 10_000;
+/** With these, an idle station repeats itself less often. */
+const SETTINGS = {
+  EnergyManager: { update_interval: 5 },
+  OCPP: { PublishChargingScheduleIntervalS: 600 },
+  OCPP201: { CompositeScheduleIntervalS: 600 },
+};
 const FAULTS = {
   AC: ["emergency_stop", "dead_meter", "pilot_noise", "stuck_lock"],
   DC: ["emergency_stop", "dead_meter", "insulation", "silent_car", "lost_frames", "corrupt_frames"],
@@ -82,9 +88,11 @@ export class BusyStation implements Disposable {
 
   async #start(ocpp: OcppVersion) {
     const { time, data } = this;
+    const { plan, configPath, files } = await fitConfig({ ocpp, scenario: "" }, false, {});
     const simulation: Simulation = this.simulation = await furnishedSimulation({
-      ...await fitConfig({ ocpp, scenario: "" }, false, {}),
-      broker: undefined,
+      plan: Object.entries(SETTINGS).reduce((plan, [module, settings]) => withSettings(plan, module, settings), plan),
+      configPath,
+      files,
       time,
       seed: SEED,
       data,

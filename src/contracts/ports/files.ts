@@ -16,11 +16,15 @@ export const ConfigFilesPort = definePort<ConfigFiles>("config files");
 
 /** Text logs in the data directory. Writing never blocks and never throws. */
 export interface LogFiles {
-  /**
-   * Makes the file `name` in `directory`, and removes the oldest ones there if there are too many. A `secret` one has
-   * mode 0600, and is never among the logs that a backend can fetch.
-   */
-  create(directory: string, name: string, options?: { readonly secret: boolean }): LogFile;
+  /** Makes the file `name` in `directory`, and removes the oldest ones there if there are too many. */
+  create(directory: string, name: string, options?: LogOptions): LogFile;
+}
+
+export interface LogOptions {
+  /** It has mode 0600, and is never among the logs that a backend can fetch. */
+  readonly secret?: boolean;
+  /** At this size it goes on in a new file, if that is sooner than usual. */
+  readonly maxFileBytes?: number;
 }
 
 export interface LogFile {

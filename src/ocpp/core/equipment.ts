@@ -8,7 +8,7 @@ import type { EvseSecurity } from "../../contracts/evse_security.ts";
 import type { EnergyTransferMode } from "../../contracts/iso15118.ts";
 import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
 import type { ChargingSchedules, DataTransferRequest, DataTransferResponse } from "../../contracts/ocpp.ts";
-import type { LogFile } from "../../contracts/ports/files.ts";
+import type { LogFile, LogOptions } from "../../contracts/ports/files.ts";
 import type { ReservationCheck, ReservationRequest, ReservationResult } from "../../contracts/reservation.ts";
 import type { StopReason } from "../../contracts/session.ts";
 import type { ResetType, System } from "../../contracts/system.ts";
@@ -105,3 +105,6 @@ export interface Equipment {
   readonly system?: Connection<typeof System>;
   readonly security?: CertificateStore;
 }
+
+/** These logs never rest. A directory's 32 files then hold some three months of a busy station's messages. */
+export const LOG_OPTIONS: LogOptions = { maxFileBytes: 1 << 20 };

@@ -11,6 +11,7 @@ import { type Environment, Station } from "../../runtime/station.ts";
 import { suggest } from "../../runtime/suggest.ts";
 import { ChargePoint, databaseName, keysOf, type Parts } from "../core/charge_point.ts";
 import { keysIn } from "../core/config/configuration.ts";
+import { LOG_OPTIONS } from "../core/equipment.ts";
 import type { Core } from "../core/feature.ts";
 import { locateBackend } from "../core/link/address.ts";
 import { Negotiator, openChoices } from "../core/link/negotiator.ts";
@@ -122,7 +123,7 @@ function assemble(context: ContextOf<typeof manifest>, plan: Plan): { negotiator
       openDatabase: (name, migrations) => storage.open(databaseName(name, stationId, dialect.version), migrations),
       equipment: {
         ...equipmentOf(own.charger, ids, () => point.core, remoteStarts, log),
-        createLog: (name, folder = ".") => logs.create(`logs/${folder}`, name),
+        createLog: (name, folder = ".") => logs.create(`logs/${folder}`, name, LOG_OPTIONS),
       },
     });
     versions.set(dialect.subprotocol, { core: point.core, orders: own });

@@ -2,7 +2,7 @@
 
 import type { Reservation } from "../../contracts/reservation.ts";
 import type { Connection, Interface, Value, VariableName } from "../../runtime/interface.ts";
-import type { Equipment, ReservationDesk } from "../core/equipment.ts";
+import { type Equipment, LOG_OPTIONS, type ReservationDesk } from "../core/equipment.ts";
 import { within } from "../core/services.ts";
 import { STATION } from "../core/smart_charging/profile.ts";
 import type { SharedContext } from "./manifest.ts";
@@ -34,7 +34,7 @@ export function equipmentOf(context: SharedContext, bank: OutletBank): Equipment
     dataTransfer: data_transfer &&
       (async (request) =>
         await within(clock, VENDOR_WAIT_MS, data_transfer.data_transfer({ request })) ?? { status: "Rejected" }),
-    createLog: (name, folder = ".") => ports.logs.create(`${config.MessageLogPath}/${folder}`, name),
+    createLog: (name, folder = ".") => ports.logs.create(`${config.MessageLogPath}/${folder}`, name, LOG_OPTIONS),
     describeStation: charger_information && (() => charger_information.get_charger_information()),
     describeOutlet: (outlet) => bank.describe(outlet),
     cars: {
