@@ -26,6 +26,7 @@ const ALLOWED: Record<string, string[]> = {
   exi: ["runtime", "platform/files.ts", "wasm"],
   security: ["runtime", "contracts", "platform/files.ts", "wasm"],
   drivers: [...FEATURE, "platform/files.ts"],
+  remote: [...FEATURE, "platform/timed_pattern.ts"],
   sim: [...FEATURE, "drivers/framing", "drivers/meter_models"],
   console: [...FEATURE, "capture/mod.ts", "trace/mod.ts", "slac/homeplug/describe.ts"],
   trace: [...FEATURE, "capture/mod.ts", "slac/homeplug", "v2g/v2gtp.ts", "v2g/sdp.ts", "v2g/physical_value.ts"],

@@ -1,6 +1,7 @@
+import { filledLines } from "../runtime/text.ts";
 import { foldCase } from "./token.ts";
 
-const MAX_TOKEN_LENGTH = 36;
+export const MAX_TOKEN_LENGTH = 36;
 
 /** The tokens of an allow-list file. */
 export interface Allowlist {
@@ -14,11 +15,11 @@ export interface Allowlist {
 export function parseAllowlist(text: string): Allowlist {
   const tokens = new Set<string>();
   const faults: { line: number; cause: string }[] = [];
-  for (const [index, line] of text.split("\n").entries()) {
+  for (const [number, line] of filledLines(text)) {
     // Format characters are invisible, and come along when a number is copied from a web page or a mail.
     const token = line.replace(/\p{Cf}/gu, "").replace(/(^|\s)#.*/s, "").trim();
     const cause = faultOf(token);
-    if (cause !== undefined) faults.push({ line: index + 1, cause });
+    if (cause !== undefined) faults.push({ line: number, cause });
     else if (token !== "") tokens.add(foldCase(token));
   }
   return { tokens, faults };

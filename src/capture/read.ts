@@ -1,3 +1,5 @@
+import { archiveKindOf } from "../runtime/archive.ts";
+import { sizeText } from "../runtime/size_text.ts";
 import { dissect, type Dissected } from "./dissect.ts";
 import { CaptureError } from "./error.ts";
 import type { CaptureEvent } from "./events.ts";
@@ -7,9 +9,6 @@ import { PCAP_DIALECTS, pcapRecords } from "./pcap.ts";
 import { PCAPNG_MAGIC, pcapngRecords } from "./pcapng.ts";
 import { NS_PER_SECOND, type PacketRecord, viewOf } from "./record.ts";
 import { TcpConnections } from "./tcp_connections.ts";
-
-/** What a capture is often packed in, by the hex of its first bytes. */
-const ARCHIVES = { "1f8b": "gzip", "504b0304": "zip", "28b52ffd": "zstd", "fd377a58": "xz", "04224d18": "lz4" };
 
 /** Whether a file starts as a pcap or pcapng capture does. */
 export function isCapture(file: Uint8Array): boolean {
@@ -76,7 +75,7 @@ function* packets(file: Uint8Array): Generator<Dissected | undefined> {
 
 function records(file: Uint8Array): Iterable<PacketRecord> {
   if (file.length > MAX_CAPTURE_BYTES) {
-    const reason = `the capture is larger than the limit of ${MAX_CAPTURE_BYTES} bytes. Split it with editcap -c`;
+    const reason = `the capture is larger than the limit of ${sizeText(MAX_CAPTURE_BYTES)}. Split it with editcap -c`;
     throw new CaptureError("too-large", MAX_CAPTURE_BYTES, reason);
   }
   const dialect = PCAP_DIALECTS.get(magicOf(file));
@@ -89,9 +88,9 @@ function magicOf(file: Uint8Array): number {
   return file.length < 4 ? 0 : viewOf(file).getUint32(0);
 }
 
-function describeOtherFile(file: Uint8Array): string {
+/** What a file that is no capture is instead. */
+export function describeOtherFile(file: Uint8Array): string {
   if (file.length === 0) return "the file is empty";
-  const start = file.subarray(0, 4).toHex();
-  const archive = Object.entries(ARCHIVES).find(([magic]) => start.startsWith(magic));
-  return archive ? `this is a ${archive[1]} file. Unpack the capture first` : "this is not a pcap or pcapng capture";
+  const archive = archiveKindOf(file);
+  return archive ? `this is a ${archive} file. Unpack the capture first` : "this is not a pcap or pcapng capture";
 }

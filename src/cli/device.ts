@@ -17,8 +17,6 @@ import { devicePorts } from "./station/device_ports.ts";
 import { World } from "./station/world.ts";
 import { stdinLines } from "./stdin.ts";
 
-const MAX_LINE_CHARACTERS = 4000;
-
 const FLAGS = {
   "config": { value: "FILE", help: "A station config in EVerest's format." },
   "yes": { help: "Does not ask before it closes a relay, turns on a supply or writes firmware." },
@@ -45,11 +43,12 @@ export const device: Command = defineCommand({
       return Exit.success;
     }
     const module = deviceNamed(id, plan);
-    const lines = stdinLines(MAX_LINE_CHARACTERS);
+    const lines = stdinLines();
     const confirm = async (question: string): Promise<boolean> => {
       if (flags.yes) return true;
       stderr.line(`${question} Type yes to go on.`);
-      const isMeant = (await lines.next()).value?.trim().toLowerCase() === "yes";
+      const { value: answer } = await lines.next();
+      const isMeant = typeof answer === "string" && answer.trim().toLowerCase() === "yes";
       if (!isMeant) stderr.line("It is not done.");
       return isMeant;
     };

@@ -4,9 +4,9 @@ import { decode, encode, ExiDecodeError, ExiEncodeError, type Schema, SCHEMAS, t
 import { stdout } from "../platform/process.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { choice, type Command, commandGroup, defineCommand, Exit, type ExitCode } from "./command.ts";
-import { stdinLines } from "./stdin.ts";
+import { type Line, stdinLines } from "./stdin.ts";
 
-const MAX_LINE_CHARACTERS = 8 << 20;
+export const MAX_LINE_CHARACTERS = 8 << 20;
 const V2GTP_HEADER_BYTES = 8;
 
 const schemaFlag = { value: "S", help: `One of ${SCHEMAS.join(", ")}.` };
@@ -47,9 +47,7 @@ async function convertEach(operands: readonly string[], convert: (line: string) 
     const line of operands.length > 0 ? [operands.join(" ")] : withoutBlankEnd(stdinLines(MAX_LINE_CHARACTERS))
   ) {
     try {
-      if (line.length > MAX_LINE_CHARACTERS) {
-        throw new InputError(`a line has at most ${MAX_LINE_CHARACTERS} characters`);
-      }
+      if (line instanceof InputError) throw line;
       if (line.includes("\ufffd")) throw new InputError("this line is not UTF-8 text. Save the file as UTF-8.");
       if (line.trim() === "") throw new InputError("this line is empty");
       stdout.line(convert(line.trim()));
@@ -106,10 +104,10 @@ function printJson(value: unknown): string {
 }
 
 /** A blank line is held back until more follows, since editors and shells leave some at the end. */
-async function* withoutBlankEnd(lines: AsyncIterable<string>): AsyncGenerator<string> {
+async function* withoutBlankEnd(lines: AsyncIterable<Line>): AsyncGenerator<Line> {
   let blanks = 0;
   for await (const line of lines) {
-    if (line.length <= MAX_LINE_CHARACTERS && line.trim() === "") {
+    if (typeof line === "string" && line.trim() === "") {
       blanks++;
       continue;
     }

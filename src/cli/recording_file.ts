@@ -1,15 +1,14 @@
 /** The file that `denali replay` plays: a capture or a session file, told apart by content. */
 
-import { type CaptureError, isCapture, MAX_CAPTURE_BYTES } from "../capture/mod.ts";
-import { readUserFile } from "../platform/files.ts";
+import { type CaptureError, isCapture } from "../capture/mod.ts";
 import { stderr } from "../platform/process.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { decodeText } from "../runtime/text.ts";
 import { type Conversation, conversationsIn, escaped, traceCapture } from "../trace/mod.ts";
 import { dialectOf, readRecording, type Recording } from "../v2g/replay/mod.ts";
-import { judgeFault } from "./trace.ts";
+import { judgeFault, readCaptureFile } from "./capture_file.ts";
 
-const MAX_SESSION_FILE_BYTES = 64 << 20;
+export const MAX_SESSION_FILE_BYTES = 64 << 20;
 
 export interface RecordingFile {
   readonly recording: Recording;
@@ -19,17 +18,8 @@ export interface RecordingFile {
 
 /** Warns of what it leaves out. Throws `InputError` if nothing can be played. */
 export function loadRecording(file: string): RecordingFile {
-  const bytes = readUserFile(file, MAX_CAPTURE_BYTES);
-  if (isCapture(bytes) || isBinary(bytes)) return recordingInCapture(bytes, file);
-  if (bytes.length > MAX_SESSION_FILE_BYTES) {
-    throw new InputError(`${file}: a session file may have at most ${MAX_SESSION_FILE_BYTES} bytes.`);
-  }
-  return { recording: readRecording(decodeText(bytes, file), file) };
-}
-
-/** Such as a packed capture, which the capture reader names. Zero does not count, since UTF-16 text has it. */
-function isBinary(bytes: Uint8Array): boolean {
-  return bytes.subarray(0, 16).some((byte) => byte > 0 && byte <= 8);
+  const bytes = readCaptureFile(file, MAX_SESSION_FILE_BYTES);
+  return isCapture(bytes) ? recordingInCapture(bytes, file) : { recording: readRecording(decodeText(bytes, file), file) };
 }
 
 function recordingInCapture(bytes: Uint8Array, file: string): RecordingFile {

@@ -1,8 +1,7 @@
-import { type CaptureError, MAX_CAPTURE_BYTES } from "../capture/mod.ts";
-import { readUserFile } from "../platform/files.ts";
+import type { CaptureError } from "../capture/mod.ts";
 import { stderr, stdout } from "../platform/process.ts";
-import { InputError } from "../runtime/input_error.ts";
 import { counted, type Entry, escaped, type Fold, folded, isFailed, summarise, traceCapture } from "../trace/mod.ts";
+import { judgeFault, readCaptureFile } from "./capture_file.ts";
 import { type Command, defineCommand, Exit, type ExitCode } from "./command.ts";
 import { painter } from "./output/format.ts";
 
@@ -20,7 +19,7 @@ export const trace: Command = defineCommand({
   operands: { min: 1, max: 1 },
   run(flags, [file]): ExitCode {
     let fault: CaptureError | undefined;
-    const entries = traceCapture(readUserFile(file, MAX_CAPTURE_BYTES), (found) => fault = found);
+    const entries = traceCapture(readCaptureFile(file), (found) => fault = found);
     const tally = new Tally();
     const tallied = entries.map((entry) => tally.add(entry));
     if (flags.json) tallied.forEach(printJson);
@@ -31,12 +30,6 @@ export const trace: Command = defineCommand({
     return Exit.success;
   },
 });
-
-/** A capture that was stopped in the middle of a packet is common, and gets a warning. Any other fault is an error. */
-export function judgeFault(file: string, { code, offset, message }: CaptureError): InputError | undefined {
-  if (code !== "truncated" || offset === 0) return new InputError(`${file}: ${message.replace(/^at byte 0: /, "")}.`);
-  stderr.line(`warning: ${file}: ${message}. All before that is read.`);
-}
 
 function printJson(entry: Entry): void {
   const { t, kind, name, from, facts, ...details } = entry;

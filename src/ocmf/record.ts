@@ -5,7 +5,7 @@ import { InputError } from "../runtime/input_error.ts";
 
 export const HEADER = "OCMF|";
 export const MAX_RECORD_CHARACTERS = 64 * 1024;
-const MAX_DEPTH = 8;
+export const MAX_DEPTH = 8;
 
 /** Meters in the field write numbers as text, and text as numbers. */
 const Text = z.union([z.string(), z.number().transform(String)]).nullish().transform((text) => text ?? undefined);

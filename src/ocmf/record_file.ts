@@ -6,7 +6,9 @@ import { HEADER, MAX_RECORD_CHARACTERS, type OcmfRecord, parseRecord } from "./r
 import { bytesOf } from "./signature.ts";
 
 export const MAX_FILE_BYTES = 4 << 20;
-const MAX_RECORDS = 2000;
+export const MAX_RECORDS = 2000;
+/** A record and its key take six. */
+export const MAX_XML_TAGS = 20_000;
 
 export interface FoundRecord {
   /** File and line. */
@@ -67,6 +69,9 @@ function decode(line: string): string | undefined {
 
 /** Some backends give the elements without a root, so one is put around them. */
 function fromXml(text: string, file: string): FoundRecord[] {
+  if (text.split("<", MAX_XML_TAGS + 2).length > MAX_XML_TAGS + 1) {
+    throw new InputError(`${file}: more than ${MAX_XML_TAGS} XML tags. Split the file.`);
+  }
   let elements;
   try {
     const document = `<root>${text.replace(/<\?xml[^>]*>/, "")}</root>`;

@@ -1,16 +1,17 @@
 /** TLS to the backend through OpenSSL, which has the suites that OCPP asks for, and keys in a TPM. */
 
-import { readFileSync } from "node:fs";
 import { connect, type TcpNetConnectOpts } from "node:net";
 import { Duplex } from "node:stream";
 import { getCACertificates } from "node:tls";
 import type { BackendTls, DialFault } from "../contracts/ports/backend.ts";
 import type { Stream } from "../contracts/ports/ip.ts";
 import type { Tls } from "../contracts/ports/tls.ts";
-import { fileExists } from "./files.ts";
+import { decodeLoosely } from "../runtime/text.ts";
+import { fileExists, readUserFile } from "./files.ts";
 import { environmentVariable } from "./process.ts";
 
 const SYSTEM_BUNDLE = "/etc/ssl/certs/ca-certificates.crt";
+const MAX_ROOTS_BYTES = 4 << 20;
 
 /** OpenSSL's words for what a backend is to be told of. */
 const FAULTS: readonly (readonly [RegExp, DialFault])[] = [
@@ -27,7 +28,7 @@ export function dialFaultOf(reason: string): DialFault | undefined {
 /** The roots that the operating system trusts, or else the runtime's; and those of `DENO_CERT`. */
 export function systemRootsPem(): string {
   const read = (path: string | undefined): string | undefined =>
-    path !== undefined && fileExists(path) ? readFileSync(path, "utf8") : undefined;
+    path !== undefined && fileExists(path) ? decodeLoosely(readUserFile(path, MAX_ROOTS_BYTES)) : undefined;
   const system = read(environmentVariable("SSL_CERT_FILE") ?? SYSTEM_BUNDLE) ?? getCACertificates("bundled").join("\n");
   return `${system}\n${read(environmentVariable("DENO_CERT")) ?? ""}\n`;
 }

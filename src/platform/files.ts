@@ -1,33 +1,64 @@
+import { Buffer } from "node:buffer";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../runtime/input_error.ts";
+import { sizeText } from "../runtime/size_text.ts";
 import { decodeText } from "../runtime/text.ts";
 
-const MAX_TEXT_BYTES = 1 << 20;
+export const MAX_TEXT_BYTES = 1 << 20;
+const PIECE_BYTES = 1 << 16;
 
-/** A file that the user named. Whatever stands in the way is reported as an `InputError`. */
-export function readUserFile(path: string, maxBytes: number): Uint8Array {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
+/** The most bytes that a file may have. Where that depends on its kind, a function of its start, which may throw. */
+type SizeLimit = number | ((start: Uint8Array) => number);
+
+/** A file or a pipe that the user named. Whatever stands in the way is reported as an `InputError`. */
+export function readUserFile(path: string, limit: SizeLimit): Uint8Array {
   try {
-    using file = Deno.openSync(path);
-    // Read in pieces, since a pipe or a device has no size to check beforehand.
-    while (size <= maxBytes) {
-      const chunk = new Uint8Array(1 << 16);
-      const count = file.readSync(chunk);
-      if (count === null) break;
-      chunks.push(chunk.subarray(0, count));
-      size += count;
+    const { isFile, isFifo, isDirectory, isSocket, size } = Deno.statSync(path);
+    // Merely opening a serial port can reset the board behind it.
+    if (!isFile && !isFifo) {
+      throw new Error(`this is a ${isDirectory ? "directory" : isSocket ? "socket" : "device"}, not a file`);
     }
+    using file = isFifo ? openPipe(path) : Deno.openSync(path);
+    const start = readUpTo(file, PIECE_BYTES);
+    if (isFifo && start.length === 0) throw new Error("this is a pipe, and nothing is written to it");
+    const maxBytes = typeof limit === "number" ? limit : limit(start);
+    const bytes = size > maxBytes ? undefined : readRest(file, start, size, maxBytes);
+    if (bytes === undefined) throw new Error(`the file is larger than the limit of ${sizeText(maxBytes)}`);
+    return bytes;
   } catch (error) {
-    throw new InputError(`${path}: ${describeFileError(error)}`);
+    throw error instanceof InputError ? error : new InputError(`${path}: ${describeFileError(error)}`);
   }
-  if (size > maxBytes) throw new InputError(`${path}: the file is larger than the limit of ${maxBytes} bytes`);
-  const bytes = new Uint8Array(size);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
+}
+
+/** Opening a pipe waits until it has a writer, perhaps for ever. So for that moment, Denali is one itself. */
+function openPipe(path: string): Deno.FsFile {
+  try {
+    using _writer = Deno.openSync(path, { read: true, write: true });
+    return Deno.openSync(path);
+  } catch {
+    return Deno.openSync(path); // Another user's pipe.
+  }
+}
+
+/** Nothing, if it goes on past `maxBytes`. A pipe has no `size`, and a file may grow meanwhile. */
+function readRest(file: Deno.FsFile, start: Uint8Array, size: number, maxBytes: number): Uint8Array | undefined {
+  const pieces = [size > start.length ? readUpTo(file, size, start) : start];
+  for (let total = pieces[0].length; total <= maxBytes; total += pieces.at(-1)!.length) {
+    const piece = readUpTo(file, PIECE_BYTES);
+    if (piece.length === 0) return pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+    pieces.push(piece);
+  }
+}
+
+/** `start` and what follows it. It is shorter than `length` only at the end of the file. */
+function readUpTo(file: Deno.FsFile, length: number, start: Uint8Array = new Uint8Array()): Uint8Array {
+  const bytes = new Uint8Array(length);
+  bytes.set(start);
+  for (let filled = start.length; filled < length;) {
+    const count = file.readSync(bytes.subarray(filled));
+    if (count === null) return bytes.slice(0, filled);
+    filled += count;
   }
   return bytes;
 }
@@ -35,6 +66,12 @@ export function readUserFile(path: string, maxBytes: number): Uint8Array {
 /** A text file that the user named, in any of the forms that `decodeText` takes. */
 export function readUserText(path: string, maxBytes: number = MAX_TEXT_BYTES): string {
   return decodeText(readUserFile(path, maxBytes), path);
+}
+
+/** For a file that is read more than once, or while a station runs, which a pipe would hold up. */
+export function readPlainText(path: string): string {
+  if (statusOf(path)?.isFifo) throw new InputError(`${path}: this is a pipe, and a plain file is needed here`);
+  return readUserText(path);
 }
 
 export function writeUserText(path: string, text: string): void {
@@ -55,10 +92,14 @@ export function readAsset(name: string): Uint8Array<ArrayBuffer> {
 }
 
 export function fileExists(path: string): boolean {
+  return statusOf(path)?.isFile ?? false;
+}
+
+function statusOf(path: string): Deno.FileInfo | undefined {
   try {
-    return Deno.statSync(path).isFile;
+    return Deno.statSync(path);
   } catch {
-    return false;
+    return undefined;
   }
 }
 

@@ -1,5 +1,9 @@
+/** Comparing two words costs the product of their lengths. */
+const MAX_WORD_CHARACTERS = 100;
+
 /** The candidate that `word` is most likely a misspelling of, if any is near enough. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+  if (word.length > MAX_WORD_CHARACTERS) return undefined;
   const typed = word.toLowerCase();
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.floor(word.length / 3)) + 1;

@@ -1,12 +1,14 @@
 /** Certificate files as people save them: DER, PEM (RFC 7468) or bare base64; one certificate or many. */
 
-import { detectEncoding } from "../runtime/text.ts";
+import { sizeText } from "../runtime/size_text.ts";
+import { decodeLoosely, lineAt } from "../runtime/text.ts";
 import { MAX_CERTIFICATE_BYTES } from "../wasm/hash/abi.ts";
 import { CertificateError } from "./errors.ts";
 import { hashCore, tooLarge, walked } from "./hash_core.ts";
 
 /** The largest bundle that is read. A system's whole set of web roots is a twentieth of this. */
 export const MAX_CERTIFICATE_FILE_BYTES = 4 << 20;
+export const MAX_FILE_CERTIFICATES = 1000;
 
 /** Word processors turn runs of hyphens into dashes. */
 const BOUNDARY = /[-\u2010-\u2015]{1,5} ?(BEGIN|END)\s([A-Z0-9][A-Z0-9 \u00a0]{0,40}?) ?[-\u2010-\u2015]{1,5}/g;
@@ -21,13 +23,18 @@ const NOT_BASE64 = /[^A-Za-z0-9+/=]/;
  */
 export function readCertificates(contents: Uint8Array | string, source: string): Uint8Array[] {
   if (contents.length > MAX_CERTIFICATE_FILE_BYTES) {
-    const reason = `larger than the limit of ${MAX_CERTIFICATE_FILE_BYTES} bytes`;
+    const reason = `larger than the limit of ${sizeText(MAX_CERTIFICATE_FILE_BYTES)}`;
     throw new CertificateError("too-large", source, MAX_CERTIFICATE_FILE_BYTES, reason);
   }
   if (typeof contents === "string") return fromText(contents, source);
   if (startsAsDer(contents)) return fromDer(contents, source);
-  // Not strictly: the text around a PEM block may be in any code page.
-  return fromText(new TextDecoder(detectEncoding(contents)).decode(contents), source);
+  return fromText(decodeLoosely(contents), source);
+}
+
+function expectRoom(certificates: readonly Uint8Array[], source: string, offset: number): void {
+  if (certificates.length < MAX_FILE_CERTIFICATES) return;
+  const reason = `holds more certificates than the limit of ${MAX_FILE_CERTIFICATES}`;
+  throw new CertificateError("too-large", source, offset, reason);
 }
 
 /** A SEQUENCE of 128 bytes or more. No text starts so. */
@@ -40,6 +47,7 @@ function fromDer(bytes: Uint8Array, source: string): Uint8Array[] {
   const lastOfSubstance = bytes.findLastIndex((byte) => byte !== 0 && byte !== 0x0a && byte !== 0x0d);
   const certificates: Uint8Array[] = [];
   for (let offset = 0; offset <= lastOfSubstance;) {
+    expectRoom(certificates, source, offset);
     const where = offset === 0 ? source : `${source}, from byte ${offset} on`;
     const certificate = blaming(() => where, () => leadingCertificate(bytes.subarray(offset)));
     certificates.push(certificate);
@@ -71,7 +79,9 @@ function fromText(text: string, source: string): Uint8Array[] {
     if (!partner || partner[1] === boundary[1] || labelOf(partner) !== labelOf(boundary)) {
       throw badPem(text, source, boundary.index, `this certificate has no ${opens ? "END" : "BEGIN"} line`);
     }
-    if (opens) certificates.push(fromBlock(text, source, boundary, partner.index));
+    if (!opens) continue;
+    expectRoom(certificates, source, boundary.index);
+    certificates.push(fromBlock(text, source, boundary, partner.index));
   }
   if (certificates.length > 0) return certificates;
   const labels = [...new Set(boundaries.map(labelOf))].slice(0, 3);
@@ -126,8 +136,4 @@ function blaming(source: () => string, read: () => Uint8Array): Uint8Array {
 
 function badPem(text: string, source: string, offset: number, reason: string): CertificateError {
   return new CertificateError("bad-pem", `${source}:${lineAt(text, offset)}`, offset, reason);
-}
-
-function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n?|\n/).length;
 }

@@ -12,8 +12,8 @@ import {
 import { InputError } from "../runtime/input_error.ts";
 import { describeThrown } from "../runtime/log.ts";
 import type { Random } from "../runtime/random.ts";
-import { detectEncoding } from "../runtime/text.ts";
-import { count, element, octets, oid, readCount, readDer, readOid, sequence, Tag, toPem } from "./der.ts";
+import { decodeLoosely } from "../runtime/text.ts";
+import { count, type Element, element, octets, oid, readCount, readDer, readOid, sequence, Tag, toPem } from "./der.ts";
 import { tpmPublicKey } from "./tpm_key.ts";
 
 /** The key of a key file. */
@@ -26,8 +26,11 @@ export interface StoredKey {
 }
 
 export const MAX_KEY_FILE_BYTES = 65536;
+/** A key file says how long its own decryption takes. OWASP asks for 600,000 rounds. */
+export const MAX_KEY_ROUNDS = 1_000_000;
 
-const BLOCK = /-----BEGIN ((?:[A-Z0-9]+ )?PRIVATE KEY)-----([^]*?)-----END \1-----/;
+/** The body has only the single hyphens of its header lines, so the search never runs on past a broken block. */
+const BLOCK = /-----BEGIN ((?:[A-Z0-9]+ )?PRIVATE KEY)-----([^-]*(?:-[^-]+){0,16})-----END \1-----/;
 const TPM_LABEL = "TSS2 PRIVATE KEY";
 const PBES2_OID = "2a864886f70d01050d";
 const PBKDF2_OID = "2a864886f70d01050c";
@@ -54,7 +57,7 @@ export function holdsPemKey(contents: Uint8Array): boolean {
 }
 
 function textOf(contents: Uint8Array | string): string {
-  return typeof contents === "string" ? contents : new TextDecoder(detectEncoding(contents)).decode(contents);
+  return typeof contents === "string" ? contents : decodeLoosely(contents);
 }
 
 /** Throws an `InputError` that begins with `source`. A plain key is read whatever the password. */
@@ -66,10 +69,22 @@ export function readKey(contents: Uint8Array | string, source: string, password:
     if (der[0] !== Tag.Sequence) throw new Error("it is neither DER nor PEM with a whole PRIVATE KEY block");
     const [first] = readDer(der).children;
     if (first?.tag === Tag.Oid) return { publicKey: tpmPublicKey(der), pem: toPem(der, TPM_LABEL) };
-    return stored(first?.tag === Tag.Sequence ? decrypting(password, () => pkcs8(der, password)) : plain(der));
+    if (first?.tag !== Tag.Sequence) return stored(plain(der));
+    if (roundsIn(first) > MAX_KEY_ROUNDS) {
+      throw new Error(`its encryption asks for more rounds than the limit of ${MAX_KEY_ROUNDS}`);
+    }
+    return stored(decrypting(password, () => pkcs8(der, password)));
   } catch (error) {
     throw new InputError(`${source}: the private key cannot be read: ${describeThrown(error)}`);
   }
+}
+
+/** The counts among a scheme's parameters, multiplied: PBKDF2's rounds, or scrypt's N, r and p. */
+function roundsIn({ children }: Element): number {
+  const counts = children.filter(({ tag }) => tag === Tag.Integer).map(readCount);
+  // A count after those is the length of the key.
+  const own = counts.slice(0, counts.length >= 3 ? 3 : 1).reduce((product, count) => product * count, 1);
+  return Math.max(own, ...children.map(roundsIn));
 }
 
 function stored(privateKey: KeyObject): StoredKey {

@@ -24,7 +24,7 @@ const LATEST_MS = 366 * 86_400_000;
 
 /** Seconds, or a number with a unit, as milliseconds. */
 const Moment = z.unknown().transform((value, context) => {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|)$/.exec(String(value)) ?? [];
+  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|)$/.exec(typeof value === "object" ? "" : String(value)) ?? [];
   const ms = Number(amount) * UNIT_MS[unit];
   if (ms <= LATEST_MS) return ms;
   const message = value === undefined ? "a time is missing" : `${JSON.stringify(value)} is not a time within a year`;

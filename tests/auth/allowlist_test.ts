@@ -52,9 +52,9 @@ Deno.test("an allow-list that cannot be read accepts nothing, and raises an erro
   using directory = temporaryDirectory();
   const { rig, save, judge } = await validatorOn(directory.path);
   assert.match(rig.errors[0].message, /cards\.txt: no such file/);
-  save("AA\n");
+  save(Buffer.from("AA # J\xfcrgen\n", "latin1"));
   assert.deepEqual(await judge("AA"), ["Accepted"]);
-  save(Buffer.from("AA\nBB # J\xfcrgen\n", "latin1"));
+  save(Buffer.from("AA\nJ\xfcrgen\n", "latin1"));
   assert.deepEqual(await judge("AA"), ["Unknown"]);
   assert.deepEqual(rig.errors.map(({ state }) => state), ["Active", "ClearedByModule", "Active"]);
   assert.match(rig.errors[2].message, /cards\.txt:2: .*Save the file as UTF-8/);

@@ -101,7 +101,7 @@ Deno.test("a file with nothing to play is refused with the reason", async () => 
     [new Wire().connect().file(), /holds no V2G conversation/],
     [new Wire().exchange("din", "SessionStop", {}).file(), /must begin with the car's supportedAppProtocolReq/],
     [new Wire().connect().handshake("urn:\x1b[2J").file(), /is in urn:\\u001b\[2J, which cannot be replayed/],
-    [Uint8Array.fromHex("1f8b0800000000000003"), /this is a gzip file/],
+    [Uint8Array.fromHex("28b52ffd00000000"), /this is a zstd file/],
   ] as const;
   await Promise.all(cases.map(async ([file, reason]) => {
     const { code, stdout, stderr } = await replay(file);

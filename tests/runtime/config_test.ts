@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { CATALOGUE } from "../../src/cli/catalogue.ts";
 import { FileError, planStation } from "../../src/mod.ts";
-import { decodeText } from "../../src/runtime/text.ts";
 
 const SOUND = `active_modules:
   outlet:
@@ -21,8 +20,6 @@ const catalogue = { ...CATALOGUE, Flux: { unavailable: "it has no driver" } };
 const plan = (text: string) => planStation(text, "station.yaml", catalogue);
 const edited = (from: string, to: string) => (assert.ok(SOUND.includes(from), from), SOUND.replace(from, to));
 const setting = (line: string) => edited("      connector_id: 1\n", `      connector_id: 1\n      ${line}\n`);
-const BOMB = "a: &a [1,1,1,1,1,1,1,1,1]\n" +
-  [..."bcdefghij"].map((name, i) => `${name}: &${name} [${Array(9).fill(`*${"abcdefghi"[i]}`)}]`).join("\n");
 
 const BAD: [what: string, text: string, line: number, cause: RegExp, fix: RegExp][] = [
   [
@@ -108,8 +105,6 @@ const BAD: [what: string, text: string, line: number, cause: RegExp, fix: RegExp
   ["a tab", edited("    module: EvseManager", "\tmodule: EvseManager"), 3, /broken YAML/, /spaces/],
   ["an open bracket", edited("{ connector_id: 1 }", "{ connector_id: 1"), 13, /broken YAML/, /./],
   ["an alias of nothing", setting("evse_id: *DE"), 6, /refers to no anchor/, /quotes/],
-  ["an alias bomb", BOMB, 1, /broken YAML/, /fewer aliases/],
-  ["endless nesting", "[".repeat(20_000), 1, /broken YAML/, /./],
   ["an empty file", "", 1, /"active_modules" is missing/, /Add it/],
   ["a file that is no config", "just words", 1, /the file must be a block of keys/, /./],
 ];
@@ -151,18 +146,4 @@ Deno.test("defaults are filled in, and mappings, log levels, anchors and empty b
   const { modules: [outlet, board] } = await plan(text);
   assert.equal(outlet.config.ac_nominal_voltage, 230);
   assert.deepEqual([board.config.connector_id, board.logLevel, board.mapping?.module], [1, "debug", { evse: 1 }]);
-});
-
-Deno.test("text is the same with a BOM, with CRLF and in UTF-16, and a legacy code page is refused by line", () => {
-  const text = "a: 1\nb: Straße\n";
-  const utf16 = (source: string, little: boolean) =>
-    Uint8Array.from(
-      [...source].flatMap((c) => [c.charCodeAt(0) >> 8, c.charCodeAt(0)][little ? "reverse" : "slice"]()),
-    );
-  for (const source of [text, `\ufeff${text}`, text.replaceAll("\n", "\r\n")]) {
-    for (const bytes of [new TextEncoder().encode(source), utf16(source, true), utf16(source, false)]) {
-      assert.equal(decodeText(bytes, "f"), text);
-    }
-  }
-  assert.throws(() => decodeText(Uint8Array.from(text, (c) => c.charCodeAt(0)), "f"), /f:2: .*Save the file as UTF-8/);
 });

@@ -5,12 +5,13 @@ import { CommandError } from "../../runtime/interface.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import type { Station } from "../../runtime/station.ts";
 import { printable } from "../output/format.ts";
+import type { Line } from "../stdin.ts";
 import { callablesOf, hazardOf, type Order, parseOrder, usageOf } from "./orders.ts";
 
 const LONGEST_WAIT_S = 86_400;
 
 export interface Operator {
-  readonly lines: AsyncIterable<string>;
+  readonly lines: AsyncIterable<Line>;
   confirm(question: string): Promise<boolean>;
 }
 
@@ -30,7 +31,8 @@ export class Desk {
   async listen(): Promise<boolean> {
     if (stdinIsTerminal()) stdout.line('Type "help" for the commands.');
     for await (const line of this.operator.lines) {
-      const [, word = "", rest = ""] = /^\s*([^\s#]\S*)?\s*(.*?)\s*$/s.exec(line)!;
+      if (line instanceof InputError) throw line;
+      const [, word = "", rest = ""] = /^([^\s#]\S*)?\s*(.*)$/s.exec(line.trim())!;
       if (word === "quit" || this.#isClosed) return true;
       if (await this.#take(word, rest).catch(complain) || stdinIsTerminal()) continue;
       return this.hasFailed = true;

@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { readUserText } from "../../platform/files.ts";
+import { readPlainText } from "../../platform/files.ts";
 import { settingOf } from "../../sim/scenario.ts";
 import { choice, type FlagValues, wholeNumber } from "../command.ts";
 import { LOG_LEVEL_FLAG, logLevelOf } from "../output/log_lines.ts";
@@ -39,6 +39,6 @@ export function checkFlags({ token, ocpp, port, "log-level": logLevel }: Flags):
 /** A scenario may name its station and its seed. A flag has the say over either. */
 export function withSettingOfScenario(flags: Flags): Flags {
   if (flags.scenario === undefined) return flags;
-  const { config, seed } = settingOf(readUserText(flags.scenario), flags.scenario);
+  const { config, seed } = settingOf(readPlainText(flags.scenario), flags.scenario);
   return { config: config && resolve(dirname(flags.scenario), config), seed: seed?.toString(), ...flags };
 }

@@ -1,6 +1,6 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { type ConfigFiles, ConfigFilesPort } from "../../contracts/ports/files.ts";
-import { fileExists, listUserDirectory, readUserText, realPath } from "../../platform/files.ts";
+import { fileExists, listUserDirectory, readPlainText, readUserText, realPath } from "../../platform/files.ts";
 import { stderr } from "../../platform/process.ts";
 import { overlaid } from "../../runtime/config/overlay.ts";
 import { isManifestPath, type PathLoader, planParsed, type StationPlan } from "../../runtime/config/plan.ts";
@@ -46,7 +46,7 @@ export function filesBeside(configPath: string): ConfigFiles {
   return {
     resolve: place,
     exists: (path) => fileExists(place(path)),
-    readText: (path) => readUserText(place(path)),
+    readText: (path) => readPlainText(place(path)),
     list: (directory) => listUserDirectory(place(directory)),
   };
 }

@@ -28,7 +28,6 @@ type Name = keyof typeof COMMANDS;
 
 /** A longer number is a card's. */
 const OUTLET_NUMBER = /^\d{1,3}$/;
-const MAX_LINE_CHARACTERS = 1000;
 const LINE_GAP_MS = 200;
 
 export interface TerminalSetup {
@@ -53,8 +52,9 @@ export class Terminal {
   /** Gives the lines of standard input to the `current` terminal. Its end changes nothing: a service has none. */
   async listen(current: () => Terminal): Promise<void> {
     if (stdinIsTerminal()) this.setup.reply('Type "help" for the commands.');
-    for await (const line of stdinLines(MAX_LINE_CHARACTERS)) {
-      current().take(line);
+    for await (const line of stdinLines()) {
+      if (line instanceof InputError) this.setup.complain(line.message);
+      else current().take(line);
       // Of lines that are piped in together, each finds the one before done.
       await new Promise<void>((resolve) => this.simulation.time.after(LINE_GAP_MS, resolve));
     }

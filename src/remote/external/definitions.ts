@@ -5,6 +5,7 @@ import { Ajv } from "ajv";
 import { z } from "zod";
 import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { Timestamp } from "../../contracts/units.ts";
+import { TimedPattern } from "../../platform/timed_pattern.ts";
 import type { Path, Problems } from "../../runtime/config/problems.ts";
 import { block, conform, orEmpty, strict } from "../../runtime/config/schema_problems.ts";
 import { parseYaml } from "../../runtime/config/yaml_file.ts";
@@ -17,9 +18,13 @@ import { BUILT_IN } from "./built_in.ts";
 
 /** EVerest keeps a manifest in `modules/Group/Name/`, and the definitions beside `modules/`. */
 const PLACES = [".", "..", "../..", "../../.."];
-const MAX_SCHEMA_DEPTH = 64;
+/** Through the types that a schema refers to. */
+export const MAX_SCHEMA_DEPTH = 128;
 /** What every connection has, and no command may hide. */
 const RESERVED = ["on", "latest", "origin", "errors", "then"];
+
+/** Ajv wants a name for it, which only code that it writes to a file would use. */
+const regExp = Object.assign((source: string, flags: string) => new TimedPattern(source, flags), { code: "TimedPattern" });
 
 export const Name = z.string().regex(/^[a-zA-Z_]\w*$/, "Use letters, digits and _, and start with a letter.");
 
@@ -64,7 +69,7 @@ export function readYaml<Content>(files: ConfigFiles, path: string, schema: z.Zo
 
 /** Each method reports a wrong reference at `at` of the file that makes it, and throws for a file that is itself wrong. */
 export class Definitions {
-  readonly #ajv = new Ajv({ strictTypes: false, strictTuples: false, logger: false })
+  readonly #ajv = new Ajv({ strictTypes: false, strictTuples: false, logger: false, code: { regExp } })
     .addFormat("date-time", (text) => Timestamp.safeParse(text).success);
   readonly #types = new Map<string, Loaded<z.output<typeof TypeFile>> | undefined>();
   readonly #added = new Set<string>();
@@ -145,7 +150,7 @@ export class Definitions {
   #link(part: unknown, at: Path, problems: Problems, depth: number): unknown {
     if (typeof part !== "object" || part === null) return part;
     if (depth > MAX_SCHEMA_DEPTH) {
-      problems.error(at, `the schema is nested deeper than ${MAX_SCHEMA_DEPTH} levels`, "Give a part of it a type.");
+      problems.error(at, `the schema is nested deeper than ${MAX_SCHEMA_DEPTH} levels`, "Nest it less deeply.");
       problems.throwErrors();
     }
     if (Array.isArray(part)) return part.map((item, n) => this.#link(item, [...at, n], problems, depth + 1));
@@ -153,12 +158,12 @@ export class Definitions {
       part as JsonSchema,
       (value, key) =>
         key === "$ref"
-          ? this.#addType(String(value), [...at, key], problems)
+          ? this.#addType(String(value), [...at, key], problems, depth)
           : this.#link(value, [...at, key], problems, depth + 1),
     );
   }
 
-  #addType(reference: string, at: Path, referrer: Problems): string {
+  #addType(reference: string, at: Path, referrer: Problems, depth: number): string {
     const [, fileName, name] = /^\/(\w+(?:\/\w+)*)#\/(\w+)$/.exec(reference) ?? [];
     const id = `type:/${fileName}/${name}`;
     if (name === undefined) referrer.error(at, `"${reference}" is no reference to a type`, "Write /FILE#/NAME.");
@@ -171,7 +176,7 @@ export class Definitions {
       return id;
     }
     this.#added.add(id);
-    const linked = this.#link(file.content.types[name], ["types", name], file.problems, 0);
+    const linked = this.#link(file.content.types[name], ["types", name], file.problems, depth + 1);
     file.problems.throwErrors();
     try {
       this.#ajv.addSchema(linked as JsonSchema, id);

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { GenericErrors } from "../../contracts/generic_errors.ts";
 import type { ConfigFiles } from "../../contracts/ports/files.ts";
+import { TimedPattern } from "../../platform/timed_pattern.ts";
 import type { Path, Problems } from "../../runtime/config/problems.ts";
 import { conform, strict } from "../../runtime/config/schema_problems.ts";
 import { InputError } from "../../runtime/input_error.ts";
@@ -97,7 +98,7 @@ function schemaOf({ type, enum: choices, minimum, maximum, minLength, maxLength,
   if (type === "boolean") return z.boolean();
   if (type === "string") {
     const text = z.string().min(minLength ?? 0).max(maxLength ?? Infinity);
-    return pattern === undefined ? text : text.regex(new RegExp(pattern));
+    return pattern === undefined ? text : text.regex(new TimedPattern(pattern));
   }
   const number = type === "integer" ? z.int() : z.number();
   return number.check(

@@ -12,6 +12,9 @@ import { resolveSettings } from "./settings.ts";
 import { MANAGER_SETTINGS, ModuleEntry, StationFile } from "./station_file.ts";
 import { parseYaml, type YamlFile } from "./yaml_file.ts";
 
+/** An outlet takes about a dozen. */
+export const MAX_MODULES = 1000;
+
 /** What a module name in a config stands for. A reason is a clause: "Wi-Fi is left to the operating system". */
 export type CatalogueEntry =
   | { load(): Module | Promise<Module> }
@@ -62,8 +65,12 @@ export async function planParsed(
   const { active_modules, settings } = station!;
   reportManagerSettings(settings, problems);
   const broker = resolveBrokerSettings(settings, problems);
-  if (Object.keys(active_modules).length === 0) {
+  const { length } = Object.keys(active_modules);
+  if (length === 0) {
     problems.error(["active_modules"], "the station has no modules", "Add at least one under active_modules.");
+  } else if (length > MAX_MODULES) {
+    problems.error(["active_modules"], `${length} modules are over the limit of ${MAX_MODULES}`, "Split the station.");
+    problems.throwErrors();
   }
 
   const entries = new Map<string, ModuleEntry>();

@@ -79,7 +79,10 @@ function explain(issue: z.core.$ZodIssue, name: string): [cause: string, fix: st
       return [cause, issue.input === null ? quote : EXAMPLES[issue.expected] ?? quote];
     }
     case "invalid_value":
-      return [`${name} cannot be ${found}`, suggest(String(issue.input), issue.values.map(String))];
+      return [
+        `${name} cannot be ${found}`,
+        suggest(typeof issue.input === "string" ? issue.input : found, issue.values.map(String)),
+      ];
     case "too_small":
       return [
         `${name} is too ${sizeWords(issue.origin)[0]}: ${found}`,

@@ -1,8 +1,18 @@
 /** Changes what a YAML file says, and as little else as can be: comments, order, anchors and spacing stay. */
 
 import { isDeepStrictEqual } from "node:util";
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, type Pair, parseSyntax, visit } from "./yaml_file.ts";
-import type { Node, YAMLMap, YAMLSeq } from "./yaml_file.ts";
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  type Pair,
+  parseSyntax,
+  visit,
+} from "./yaml_syntax.ts";
+import type { Node, YAMLMap, YAMLSeq } from "./yaml_syntax.ts";
 
 type Fields = Readonly<Record<string, unknown>>;
 

@@ -3,6 +3,7 @@
 import { Buffer } from "node:buffer";
 import { basename } from "node:path";
 import type { CertificateFiles, FileEntry } from "../../contracts/ports/certificate_files.ts";
+import { InputError } from "../../runtime/input_error.ts";
 import { Certificate, pemOf } from "../certificate.ts";
 import { MAX_CERTIFICATE_FILE_BYTES } from "../certificate_file.ts";
 import { CertificateError } from "../errors.ts";
@@ -14,7 +15,9 @@ import { reasonOf } from "./outcome.ts";
 const CERTIFICATE_NAME = /\.(pem|der|crt|cer)$/i;
 const KEY_NAME = /\.(key|tkey|pem)$/i;
 const DER_NAME = /\.der$/i;
-const MAX_DIRECTORY_DEPTH = 3;
+export const MAX_DIRECTORY_DEPTH = 3;
+/** Of a directory and those within it. Past it, a setting names the wrong place. */
+export const MAX_DIRECTORY_ENTRIES = 10_000;
 /** Beside the certificates, as in EVerest. */
 export const OCSP_DIRECTORY = "ocsp";
 
@@ -100,7 +103,7 @@ export class Shelf {
     let entries: FileEntry[];
     try {
       const entry = this.files.find(path);
-      entries = entry?.isDirectory ? this.#walk(path, names, MAX_DIRECTORY_DEPTH) : entry ? [entry] : [];
+      entries = entry?.isDirectory ? this.#walk(path, names) : entry ? [entry] : [];
       this.#unlistable.delete(path);
     } catch (error) {
       const problem = reasonOf(error);
@@ -124,13 +127,19 @@ export class Shelf {
     }
   }
 
-  #walk(directory: string, names: RegExp, depth: number): FileEntry[] {
-    return this.files.list(directory).flatMap((entry) => {
-      const name = basename(entry.path);
-      if (name.startsWith(".") || name === OCSP_DIRECTORY) return [];
-      if (entry.isDirectory) return depth > 1 ? this.#walk(entry.path, names, depth - 1) : [];
-      return names.test(name) ? [entry] : [];
-    });
+  #walk(root: string, names: RegExp): FileEntry[] {
+    let seen = 0;
+    const within = (directory: string, depth: number): FileEntry[] =>
+      this.files.list(directory).flatMap((entry) => {
+        if (++seen > MAX_DIRECTORY_ENTRIES) {
+          throw new InputError(`${root}: it holds more files than the limit of ${MAX_DIRECTORY_ENTRIES}`);
+        }
+        const name = basename(entry.path);
+        if (name.startsWith(".") || name === OCSP_DIRECTORY) return [];
+        if (entry.isDirectory) return depth < MAX_DIRECTORY_DEPTH ? within(entry.path, depth + 1) : [];
+        return names.test(name) ? [entry] : [];
+      });
+    return within(root, 1);
   }
 }
 

@@ -5,7 +5,10 @@ import { InputError } from "../../runtime/input_error.ts";
 import { suggest } from "../../runtime/suggest.ts";
 
 const number = (what: string, max: number): z.ZodType<number> =>
-  z.string().regex(/^(\d+\.?\d*|\.\d+)$/, what).transform(Number).pipe(z.number().max(max, what));
+  z.string().regex(/^(\d+(\.\d*)?|\.\d+)$/, what).transform(Number).pipe(z.number().max(max, what));
+
+/** With each `plugin` written out. */
+export const MAX_SCRIPT_COMMANDS = 10_000;
 
 const YEAR_S = 366 * 86_400;
 const seconds = number("a number of seconds, up to a year", YEAR_S);
@@ -62,20 +65,29 @@ export interface CarEquipment {
 
 /** Commands are parted by `;` or a new line, and arguments by commas or spaces. Throws `InputError`. */
 export function parseScript(text: string, car: CarEquipment): ScriptCommand[] {
-  return text.split(/[;\n]/).map((part) => part.trim()).filter((part) => part !== "").flatMap((part) => {
-    const [name, ...words] = part.toLowerCase().split(/[\s,]+/);
-    if (name === "plugin" && words.length === 0) {
-      if (car.pluginCommands !== "") return parseScript(car.pluginCommands, { ...car, pluginCommands: "" });
-      throw new InputError('"plugin" needs the setting plugin_commands, and cannot stand within it.');
+  const commands: ScriptCommand[] = [];
+  for (const [part] of text.matchAll(/[^;\s][^;\n]*/g)) {
+    commands.push(...parseCommand(part.trim(), car));
+    if (commands.length > MAX_SCRIPT_COMMANDS) {
+      throw new InputError(`the script has more commands than the limit of ${MAX_SCRIPT_COMMANDS}.`);
     }
-    if (!Object.hasOwn(COMMANDS, name)) {
-      throw new InputError(`unknown car command "${name}". ${suggest(name, [...Object.keys(COMMANDS), "plugin"])}`);
-    }
-    if (!car.talks && name.startsWith("iso_") && name !== "iso_wait_pwm_is_running") {
-      throw new InputError(`"${name}" needs a car that can talk: its EvManager must be connected to "ev" and "slac".`);
-    }
-    return [{ name, args: parseArguments(name as CommandName, words, part) } as ScriptCommand];
-  });
+  }
+  return commands;
+}
+
+function parseCommand(source: string, car: CarEquipment): ScriptCommand[] {
+  const [name, ...words] = source.toLowerCase().split(/[\s,]+/);
+  if (name === "plugin" && words.length === 0) {
+    if (car.pluginCommands !== "") return parseScript(car.pluginCommands, { ...car, pluginCommands: "" });
+    throw new InputError('"plugin" needs the setting plugin_commands, and cannot stand within it.');
+  }
+  if (!Object.hasOwn(COMMANDS, name)) {
+    throw new InputError(`unknown car command "${name}". ${suggest(name, [...Object.keys(COMMANDS), "plugin"])}`);
+  }
+  if (!car.talks && name.startsWith("iso_") && name !== "iso_wait_pwm_is_running") {
+    throw new InputError(`"${name}" needs a car that can talk: its EvManager must be connected to "ev" and "slac".`);
+  }
+  return [{ name, args: parseArguments(name as CommandName, words, source) } as ScriptCommand];
 }
 
 function parseArguments(name: CommandName, words: string[], source: string): unknown {

@@ -3,6 +3,8 @@
 import { z } from "zod";
 import { ExiDecodeError } from "../../exi/mod.ts";
 import { InputError } from "../../runtime/input_error.ts";
+import { sizeText } from "../../runtime/size_text.ts";
+import { filledLines } from "../../runtime/text.ts";
 import { type Dialect, DIN, ISO2, ISO20 } from "../car/dialects.ts";
 import { payloadTypeOf, tryDecode } from "../car/wire.ts";
 import { ISO20_SCHEMAS } from "../iso20.ts";
@@ -22,6 +24,9 @@ export interface RecordedMessage {
 export type RecordedConnection = readonly RecordedMessage[];
 export type Recording = readonly RecordedConnection[];
 
+/** `denali trace --json` gives the decoded message beside its hex. */
+export const MAX_RECORDED_LINE_CHARACTERS = 1 << 20;
+
 const Line = z.object({
   t: z.number({ error: "must be a number of seconds" }),
   from: z.enum(["ev", "evse"], { error: 'must be "ev" or "evse"' }),
@@ -34,10 +39,9 @@ const Line = z.object({
 /** Reads lines of `{"t","from","schema","hex"}`. Each handshake of the car begins a connection. Throws `InputError`. */
 export function readRecording(text: string, fileName: string): Recording {
   const connections: { place: string; messages: RecordedMessage[] }[] = [];
-  for (const [index, source] of text.split("\n").entries()) {
-    if (source.trim() === "") continue;
-    const place = `${fileName}:${index + 1}`;
-    const { t, from, schema, hex } = readLine(source.trim(), place);
+  for (const [number, source] of filledLines(text)) {
+    const place = `${fileName}:${number}`;
+    const { t, from, schema, hex } = readLine(source, place);
     if (connections.length === 0 || (from === "ev" && schema === "app")) connections.push({ place, messages: [] });
     const iso20 = Object.values(ISO20_SCHEMAS).find((name) => name === schema);
     const type = iso20 && { payloadType: payloadTypeOf(iso20) };
@@ -49,6 +53,9 @@ export function readRecording(text: string, fileName: string): Recording {
 }
 
 function readLine(source: string, place: string): z.output<typeof Line> {
+  if (source.length > MAX_RECORDED_LINE_CHARACTERS) {
+    throw new InputError(`${place}: this line is longer than the limit of ${sizeText(MAX_RECORDED_LINE_CHARACTERS)}.`);
+  }
   let value: unknown;
   try {
     value = JSON.parse(source);

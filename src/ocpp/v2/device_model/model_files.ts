@@ -3,6 +3,8 @@
 import { z } from "zod";
 import type { ConfigFiles } from "../../../contracts/ports/files.ts";
 import { conform } from "../../../runtime/config/schema_problems.ts";
+import { InputError } from "../../../runtime/input_error.ts";
+import { sizeText } from "../../../runtime/size_text.ts";
 import { fromText, type Key } from "../../core/config/key.ts";
 import type { AddressFault } from "../../core/link/address.ts";
 import { type Binding, bindingsOf, INTERNAL } from "./bindings.ts";
@@ -11,6 +13,10 @@ import { actualOf, type Described, type DescribedAttribute, readComponent } from
 import { liveAt } from "./live.ts";
 import { objectionTo } from "./monitor.ts";
 import { type Address, idOf, nameOf } from "./names.ts";
+
+/** Of the component configs together. Those of libocpp come to a tenth of either. */
+export const MAX_COMPONENT_FILES = 500;
+export const MAX_COMPONENT_CHARACTERS = 2 << 20;
 
 /** Where libocpp's directory lies, seen from a directory of station configs: in a source tree, and once installed. */
 const PLACES = ["", "../ocpp/v2/", "../../share/everest/modules/OCPP201/", "../../usr/share/everest/modules/OCPP201/"];
@@ -48,9 +54,7 @@ export class ModelFiles {
 
   /** Throws an `InputError` for the first file that is bad. */
   constructor(files: ConfigFiles, paths: readonly string[], keys: readonly Key[]) {
-    const all = paths.flatMap((path) =>
-      readComponent(files.readText(path), files.resolve(path), /\/custom\/[^/]*$/.test(path))
-    );
+    const all = readComponents(files, paths);
     checkForms(all);
     const bindings = new Map(bindingsOf(keys).map((binding) => [idOf(binding), binding]));
     // Where two variables show one key, the standard's has the say over libocpp's own.
@@ -104,6 +108,20 @@ export class ModelFiles {
     const flaw = value && flawOf(value, described.characteristics);
     if (flaw) described.problems.error(at, `${nameOf(described)}: ${flaw}`, "Change it, or its characteristics.");
   }
+}
+
+function readComponents(files: ConfigFiles, paths: readonly string[]): Described[] {
+  let characters = 0;
+  const texts = paths.map((path, index) => {
+    const refuse = (limit: string): never => {
+      throw new InputError(`${files.resolve(path)}: with this, the component configs are over the limit of ${limit}.`);
+    };
+    if (index === MAX_COMPONENT_FILES) refuse(`${MAX_COMPONENT_FILES} files`);
+    const text = files.readText(path);
+    characters += text.length;
+    return characters > MAX_COMPONENT_CHARACTERS ? refuse(sizeText(MAX_COMPONENT_CHARACTERS)) : text;
+  });
+  return paths.flatMap((path, index) => readComponent(texts[index], files.resolve(path), /\/custom\/[^/]*$/.test(path)));
 }
 
 /** Reports the key's own objection, to the reading of `text` that the variable's type asks for. */
