@@ -37,7 +37,12 @@ export class MeterFeed {
 
   /** A cycle has brought no reading. `cause` is a clause. */
   failed(cause: string): void {
-    if (++this.#failures < CYCLES_TO_FAULT || this.meter.errors.isActive(SILENT)) return;
+    if (++this.#failures >= CYCLES_TO_FAULT) this.lost(cause);
+  }
+
+  /** The meter counts as failed, until its next reading. */
+  lost(cause: string): void {
+    if (this.meter.errors.isActive(SILENT)) return;
     this.meter.errors.raise({ type: SILENT, severity: "High", message: `The meter cannot be read: ${cause}.` });
   }
 

@@ -65,6 +65,9 @@ Deno.test("a reading that comes late does not lengthen an over-current", async (
   const read = await readings.promise;
   read(0);
   await station.charge(CHARGE_AC);
+  await station.wait(1);
+  read(32);
+  await station.wait(1);
   read(32);
   await station.wait(6);
   read(40);

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { ConfigFilesPort } from "../../contracts/ports/files.ts";
 import { Powermeter } from "../../contracts/powermeter.ts";
 import { SerialCommunicationHub } from "../../contracts/serial_communication_hub.ts";
+import type { Timer } from "../../runtime/clock.ts";
 import { configured, defineModule, one } from "../../runtime/module.ts";
 import { MeterFeed } from "../meter_feed.ts";
 import { ModbusDevice } from "../modbus/device.ts";
@@ -12,7 +13,9 @@ import { loadModel } from "../meter_models/model_files.ts";
 const CYCLE_MS = 1000;
 /** The first values of a longer cycle would be stale. It leaves room for one lost request. */
 const LONGEST_CYCLE_MS = 6000;
-const TOO_SLOW = `one reading takes more than ${LONGEST_CYCLE_MS / 1000} s, so answers are late or the bus is full`;
+/** An outlet has 10 s to end an overload, so it must not be left to trust an older current. */
+const OLDEST_READING_MS = 9500;
+const LATE = "so answers are late or the bus is full";
 const UNSIGNED = { status: "NOT_SUPPORTED", error: "A meter that is read by a register map does not sign." } as const;
 
 export const MeterSettings = z.object({
@@ -35,11 +38,17 @@ export const GenericPowermeter = defineModule({
     for (const warning of warnings) log.warning(warning);
     const reader = new MeterReader(fields, new ModbusDevice(serial_comm_hub, main.config.powermeter_device_id));
     const feed = new MeterFeed(main, clock, log);
+    let expiry: Timer | undefined;
     const cycle = async (): Promise<void> => {
       const startMs = clock.now();
       const measurement = await reader.read();
-      if (clock.now() - startMs > LONGEST_CYCLE_MS) feed.failed(TOO_SLOW);
-      else feed.read({ meter_id: id, ...measurement });
+      const tookMs = clock.now() - startMs;
+      if (tookMs > LONGEST_CYCLE_MS) {
+        return feed.failed(`one reading takes more than ${LONGEST_CYCLE_MS / 1000} s, ${LATE}`);
+      }
+      feed.read({ meter_id: id, ...measurement });
+      expiry?.cancel();
+      expiry = clock.after(OLDEST_READING_MS - tookMs, () => feed.lost(`its last reading is too old, ${LATE}`));
     };
     const poller = new Poller(clock, { periodMs: CYCLE_MS, cycle, failed: (cause) => feed.failed(cause) });
     return { ready: () => spawn(() => poller.run()) };

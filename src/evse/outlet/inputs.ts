@@ -131,7 +131,7 @@ function meterRead(turn: Turn, reading: MeterReading): void {
   turn.outlet.meter = {
     reading,
     readAtMs: turn.nowMs,
-    earlierReadAtMs: meter.readAtMs,
+    earlierReadAtMs: [meter.earlierReadAtMs[1], meter.readAtMs],
     status: "live",
     unmetered: meter.unmetered,
     highest: counts ? reading : meter.highest,

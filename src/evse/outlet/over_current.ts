@@ -23,10 +23,10 @@ export function superviseCurrent(turn: Turn): void {
   const overloads = budget.fuseOverloaded && drawnA > offeredA;
   if (overloads && drawnA <= toleratedA && ac.overshootA === 0) turn.update("ac", { overshootA: drawnA - offeredA });
 
-  // A late reading must not lengthen the overload, which may have begun just after the one before.
+  // Late readings must not lengthen the overload. The last sound one may have been taken just after the one before it.
   const isFresh = meter.readAtMs === nowMs;
   const fromMs = isFresh
-    ? Math.min(nowMs, Math.max(meter.earlierReadAtMs + READING_INTERVAL_MS, pilot.sinceMs))
+    ? Math.min(nowMs, Math.max(meter.earlierReadAtMs[0] + 2 * READING_INTERVAL_MS, pilot.sinceMs))
     : nowMs;
   if (turn.heldFor("overCurrent", overloads || drawnA > toleratedA, settings.soft_over_current_timeout_ms, fromMs)) {
     const deed = `${giving ? "gives" : "draws"} ${drawnA.toFixed(1)} A`;

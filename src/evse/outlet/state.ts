@@ -33,8 +33,8 @@ export interface Meter {
   /** Of the billing meter. A zero register until it has been read. */
   readonly reading: MeterReading;
   readonly readAtMs: number;
-  /** Of the reading before. */
-  readonly earlierReadAtMs: number;
+  /** Of the two readings before it, the older first. */
+  readonly earlierReadAtMs: readonly [number, number];
   /** `unknown` until it has been read, and from each of its errors to the next reading. */
   readonly status: "unknown" | "live" | "silent";
   /** The transaction began at an unknown register, so no later reading can tell what this car took. */
@@ -287,7 +287,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       reading,
       highest: reading,
       readAtMs: 0,
-      earlierReadAtMs: 0,
+      earlierReadAtMs: [0, 0],
       status: "unknown",
       unmetered: false,
       settled: true,
