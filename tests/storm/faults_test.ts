@@ -116,19 +116,64 @@ Deno.test("a disk that fails in mid-charge stops nothing, and a power cut then l
   assertNear(bill.meterStopWh! - bill.meterStartWh, 32 * 3 * 230 * 120 / 3600, 1);
 });
 
-async function startingWithEnergy() {
-  const station = await SimulatedStation.start(AC, BILLED, { ocpp: { module: "OCPP201" } });
-  const setting = { component: { name: "TxCtrlr" }, variable: { name: "TxStartPoint" } };
-  await station.step({
-    call: "SetVariables",
-    with: { setVariableData: [{ ...setting, attributeValue: "EnergyTransfer" }] },
+/** A station on OCPP 2.1, with these variables of TxCtrlr. */
+async function stationWith(variables: Record<string, string>) {
+  const station = await SimulatedStation.start(AC, BILLED, {
+    ocpp: { module: "OCPP201", config: { SupportedOcppVersions: "ocpp2.1" } },
   });
+  const setVariableData = Object.entries(variables)
+    .map(([name, attributeValue]) => ({ component: { name: "TxCtrlr" }, variable: { name }, attributeValue }));
+  await station.step({ call: "SetVariables", with: { setVariableData } });
   await station.wait(5);
   return station;
 }
 
+function billedWhOf({ simulation }: SimulatedStation) {
+  return simulation.csms!.bills.map((bill) => bill.meterStopWh! - bill.meterStartWh);
+}
+
+Deno.test("a transaction that starts at the plug-in does not bill what a dead meter missed of the car before", async () => {
+  await using station = await stationWith({ TxStartPoint: "EVConnected" });
+  await station.charge(CHARGE_AC);
+  await station.wait(0.9);
+  await station.step({ fault: "dead_meter", car: "sleep 1;unplug;sleep 10;pause" });
+  await station.wait(15);
+  await station.step({ mend: "dead_meter" });
+  await station.wait(2);
+  await station.step({ token: "NEXT", car: "sleep 5;unplug" });
+  await station.wait(10);
+  const [first, next] = station.simulation.csms!.bills;
+  assert.ok(next.meterStartWh > first.meterStopWh! + 1);
+  assert.deepEqual([next.idTag, next.meterStopWh], ["NEXT", next.meterStartWh]);
+});
+
+Deno.test("a transaction that lasts until the unplug bills what its meter tells late", async () => {
+  await using station = await stationWith({ TxStopPoint: "EVConnected" });
+  await station.charge(CHARGE_AC);
+  await station.step({ fault: "dead_meter" });
+  await station.wait(2);
+  await station.step({ command: "stop_transaction", with: { request: { reason: "Local" } } });
+  await station.wait(10);
+  await station.step({ mend: "dead_meter", car: "sleep 2;unplug" });
+  await station.wait(5);
+  assertNear(billedWhOf(station)[0], station.bay.totalsWh.carReceived, 1);
+});
+
+Deno.test("a resumed transaction whose car leaves before the meter is back waits for that meter", async () => {
+  await using station = await stationWith({ ResumptionTimeout: "600", TxStartPoint: "EVConnected" });
+  await station.charge(CHARGE_AC);
+  await station.wait(30);
+  await station.step({ power_cut: 2000, fault: "dead_meter" });
+  await station.simulation.runUntil(() => false, 3000);
+  await station.step({ car: "pause;sleep 10;unplug;sleep 2;pause" });
+  await station.wait(20);
+  await station.step({ mend: "dead_meter" });
+  await station.wait(5);
+  assert.deepEqual([billedWhOf(station), station.simulation.csms!.bills[0].resumptions], [[184], 1]);
+});
+
 Deno.test("where transactions begin with the flow of energy, a car that takes none owes no bill", async () => {
-  await using station = await startingWithEnergy();
+  await using station = await stationWith({ TxStartPoint: "EnergyTransfer" });
   await station.step({ car: "iec_wait_pwr_ready;sleep 5;unplug", token: "CARD" });
   await station.until(() => station.events.includes("TransactionFinished"));
   assert.deepEqual([await station.finish(), station.simulation.csms!.bills], [[], []]);
@@ -136,7 +181,7 @@ Deno.test("where transactions begin with the flow of energy, a car that takes no
 
 for (const [draw, billedWh] of [["draw_power_regulated 32,3", [184]], ["sleep 99", []]] as const) {
   Deno.test(`a transaction that was to begin with the flow of energy bills [${billedWh}] Wh after a power cut`, async () => {
-    await using station = await startingWithEnergy();
+    await using station = await stationWith({ TxStartPoint: "EnergyTransfer" });
     await station.step({ car: `iec_wait_pwr_ready;sleep 1;${draw}`, token: "CARD" });
     await station.until(() => typeof station.bay.charger.pilot === "number");
     await station.step({ disk: "stalled" });
@@ -145,7 +190,7 @@ for (const [draw, billedWh] of [["draw_power_regulated 32,3", [184]], ["sleep 99
     await station.simulation.runUntil(() => false, 1000);
     await station.step({ disk: "sound" });
     await station.wait(10);
-    assert.deepEqual(station.simulation.csms!.bills.map((bill) => bill.meterStopWh! - bill.meterStartWh), billedWh);
+    assert.deepEqual(billedWhOf(station), billedWh);
   });
 }
 

@@ -9,20 +9,27 @@ export interface Transaction {
   /** From and to the grid. On DC, a converter's loss lies between these and the car. */
   readonly drawnWh: number;
   readonly fedWh: number;
-  /** Nothing, if the station ended before the transaction did. */
-  readonly metered: { readonly importWh: number; readonly exportWh: number } | undefined;
+  /** Nothing, if the station ended before the transaction did, or before its start was on disk. */
+  metered: { readonly importWh: number; readonly exportWh: number } | undefined;
   /** What flowed that a failed meter could not tell of. */
   unseenWh: number;
+  /** The meter has come back before the car left, so a bill that was still open has `unseenWh` too. */
+  isCaughtUp?: boolean;
 }
 
 export class Account {
   readonly transactions: Transaction[] = [];
-  #open: { readonly totalsWh: Bay["totalsWh"]; readonly reading: MeterReading } | undefined;
+  #open: { readonly uuid: string; readonly totalsWh: Bay["totalsWh"]; readonly reading: MeterReading } | undefined;
   /** All that had flowed, in either direction, at the meter's last reading. */
   #readAtWh = 0;
   readonly #meterErrors = new Set<string>();
   /** A transaction that was cut off, until the meter has been read again. */
   #awaitingReading: Transaction | undefined;
+  /** The finished transaction of a session that goes on. */
+  #lingering: Transaction | undefined;
+  /** Whoever keeps the bills has confirmed that the open transaction is on disk; and the finished ones that were not. */
+  #isRecorded = false;
+  #unrecorded: Transaction[] = [];
 
   constructor(private readonly bay: Bay) {}
 
@@ -33,7 +40,13 @@ export class Account {
   sawReading(): void {
     this.#readAtWh = this.#flowedWh;
     if (this.#awaitingReading) this.#awaitingReading.unseenWh = 0;
+    if (this.#lingering) this.#lingering.isCaughtUp = true;
     this.#awaitingReading = undefined;
+  }
+
+  /** Records are written in order, so those before it are on disk too. */
+  sawRecord(uuid: string | undefined): void {
+    if (uuid !== undefined && uuid === this.#open?.uuid) [this.#isRecorded, this.#unrecorded] = [true, []];
   }
 
   sawMeterError(uuid: string, isActive: boolean): void {
@@ -42,16 +55,23 @@ export class Account {
     if (this.#awaitingReading) this.#awaitingReading.unseenWh = Infinity;
   }
 
-  sawEvent({ transaction_started, transaction_finished }: SessionEvent): void {
+  sawEvent({ uuid, event, transaction_started, transaction_finished }: SessionEvent): void {
     if (transaction_started) {
-      this.#open = { totalsWh: { ...this.bay.totalsWh }, reading: transaction_started.meter_value };
+      this.#open = { uuid, totalsWh: { ...this.bay.totalsWh }, reading: transaction_started.meter_value };
+      this.#isRecorded = false;
     }
-    if (transaction_finished) this.#close(transaction_finished.meter_value);
+    if (event === "SessionFinished") this.#lingering = undefined;
+    if (!transaction_finished) return;
+    const finished = this.#lingering = this.#close(transaction_finished.meter_value);
+    if (finished?.receivedWh === 0 && finished.fedWh === 0 && !this.#isRecorded) this.#unrecorded.push(finished);
   }
 
   sawEnd(): void {
     this.#awaitingReading = this.#close(undefined) ?? this.#awaitingReading;
     this.#meterErrors.clear();
+    this.#lingering = undefined;
+    // One that ended while it waited for the disk, with no power, is cut off too.
+    for (const transaction of this.#unrecorded.splice(0)) transaction.metered = undefined;
   }
 
   get #flowedWh(): number {

@@ -49,7 +49,8 @@ function* compareEach(transactions: readonly Transaction[], bills: readonly Bill
   const charges = transactions.map(({ metered }) => ({ meteredWh: metered!.importWh }));
   for (const [index, billedWh] of billedFor(charges, bills).entries()) {
     const { meteredWh } = charges[index];
-    if (Math.abs(billedWh - meteredWh) <= BILL_TOLERANCE_WH) continue;
+    const rightWh = [meteredWh, meteredWh + lateWhOf(transactions[index])];
+    if (rightWh.some((amountWh) => Math.abs(billedWh - amountWh) <= BILL_TOLERANCE_WH)) continue;
     yield `${meteredWh.toFixed(0)} Wh were metered, and the backend has ${
       isNaN(billedWh) ? "no bill" : `${billedWh} Wh`
     }`;
@@ -75,6 +76,10 @@ function* compareSums(
   } else if (billedWh > mostWh + toleranceWh) {
     yield `${mostWh.toFixed(0)} Wh were drawn, and the backend has all of ${billedWh} Wh`;
   }
+}
+
+function lateWhOf({ isCaughtUp, unseenWh }: Transaction): number {
+  return isCaughtUp ? unseenWh : 0;
 }
 
 function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {

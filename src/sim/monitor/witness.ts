@@ -72,7 +72,8 @@ export class Witness {
     } else if (command === "enforce_limits") {
       const { uuid, valid_for, limits_root_side } = (args as { value: EnforcedLimits }).value;
       if (uuid === module_id) [this.budget, this.budgetEndsMs] = [limits_root_side, this.time.now() + valid_for * 1000];
-    } else if (command === "stop_transaction" && this.account.isOpen) this.#revoke();
+    } else if (command === "confirm_record") this.account.sawRecord((args as { uuid?: string }).uuid);
+    else if (command === "stop_transaction" && this.account.isOpen) this.#revoke();
   }
 
   sawVariable(origin: Origin, variable: string, value: unknown): void {

@@ -1,7 +1,8 @@
 import type { MeterReading } from "../../../contracts/powermeter.ts";
 import type { Timer } from "../../../runtime/clock.ts";
 import type { Services } from "../services.ts";
-import type { InterruptedTransaction } from "./journal.ts";
+import type { InterruptedTransaction, OpenTransaction } from "./journal.ts";
+import { isReading } from "./samples.ts";
 
 /** How long a transaction that a power cut left open waits for its car, or for a meter that had no name. */
 const WAIT_MS = 30_000;
@@ -50,7 +51,7 @@ export class Interruptions {
   }
 
   measured(outlet: number): void {
-    if (this.#byOutlet.get(outlet)?.awaits === "meter" && this.#isRead(outlet)) this.giveUp(outlet);
+    if (this.#byOutlet.get(outlet)?.awaits === "meter" && isReading(this.meterOf(outlet))) this.giveUp(outlet);
   }
 
   /** Hands over the one that is held at the outlet. */
@@ -63,16 +64,15 @@ export class Interruptions {
     if (transaction !== undefined) this.close(transaction, this.meterOf(outlet));
   }
 
-  /** Until its meter has answered, an outlet's events carry a nameless zero, which is no reading. */
-  #isRead(outlet: number): boolean {
-    const meter = this.meterOf(outlet);
-    return meter !== undefined && (meter.meter_id !== undefined || meter.energy_Wh_import.total !== 0);
+  /** Whether the transaction has a meter, and that has not been read in this run. */
+  lacksReading({ outlet, meterId }: OpenTransaction): boolean {
+    return meterId !== null && !isReading(this.meterOf(outlet));
   }
 
   #wait(transaction: InterruptedTransaction, awaits: Waiting["awaits"], waitMs: number): void {
-    const { outlet, meterId } = transaction;
+    const { outlet } = transaction;
     const timer = this.services.clock.after(waitMs, () => {
-      if (awaits === "car" && meterId !== null && !this.#isRead(outlet)) this.add(transaction);
+      if (awaits === "car" && this.lacksReading(transaction)) this.add(transaction);
       else this.giveUp(outlet);
     });
     this.#byOutlet.set(outlet, { transaction, timer, awaits });

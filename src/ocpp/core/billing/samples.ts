@@ -96,3 +96,8 @@ export function exportWhOf(meter: MeterReading | undefined): number | undefined 
 export function wholeWh(meter: MeterReading): number {
   return Math.round(meter.energy_Wh_import.total);
 }
+
+/** Until its meter has answered, an outlet's events carry a nameless zero, which is no reading. */
+export function isReading(meter: MeterReading | undefined): boolean {
+  return meter !== undefined && (meter.meter_id !== undefined || meter.energy_Wh_import.total !== 0);
+}

@@ -1,4 +1,4 @@
-import type { SignedMeterValue } from "../../../contracts/powermeter.ts";
+import type { MeterReading, SignedMeterValue } from "../../../contracts/powermeter.ts";
 import type { SessionEvent, StopReason } from "../../../contracts/session.ts";
 import type { Configuration } from "../config/configuration.ts";
 import { CONTROLLER_KEYS, type TransactionPoint } from "../config/controller_keys.ts";
@@ -7,6 +7,7 @@ import type { Equipment } from "../equipment.ts";
 import { statusAfter } from "../outlets/outlet_status.ts";
 import type { Outlets } from "../outlets/outlets.ts";
 import type { Services } from "../services.ts";
+import { isReading } from "./samples.ts";
 import type { Moment, Transactions } from "./transactions.ts";
 import { changeBetween, pointsHeld, stateOf, type Visit, visitAfter } from "./visit.ts";
 
@@ -44,6 +45,8 @@ interface Surroundings extends Services {
  */
 export class Sessions {
   readonly #sessions = new Map<number, Session>();
+  /** The reading on which each outlet has ended its last charge. */
+  readonly #lastReadings = new Map<number, MeterReading | undefined>();
 
   constructor(private readonly core: Surroundings) {}
 
@@ -68,6 +71,7 @@ export class Sessions {
     else if (event.event === "TransactionFinished") transactions.finishInterrupted(moment);
     const unbilled = session?.visit.pathClosed ? session.unbilled : undefined;
     transactions.standBy(moment, unbilled?.fromWh, { ...session?.visit.grant });
+    if (event.event === "TransactionFinished") this.#lastReadings.set(outlet, moment.meter);
     if (event.event === "SessionFinished") outlets.measure(outlet, { socPercent: undefined });
     const plugged = this.at(outlet)?.visit.plugged === true;
     outlets.update(outlet, { ...statusAfter(outlets.status(outlet), event.event), plugged });
@@ -172,6 +176,7 @@ export class Sessions {
   }
 
   #beginIfDue(session: Session, moment: Moment, change: Circumstances | undefined): void {
+    if (!session.visit.pathClosed && this.#isRegisterInDoubt(moment.outlet)) return;
     const { transactions, config } = this.core;
     const holding = pointsHeld(session.visit);
     const due = config.get(CONTROLLER_KEYS.TxStartPoint).filter((point) => holding.has(point));
@@ -187,6 +192,13 @@ export class Sessions {
     }
     const fromWh = session.visit.pathClosed ? transactions.registerAt(moment) : undefined;
     if (fromWh !== undefined) session.unbilled ??= { fromWh, signed: moment.signed };
+  }
+
+  /** A meter that failed during the last charge may yet tell of more of it, which is not for this driver to pay. */
+  #isRegisterInDoubt(outlet: number): boolean {
+    const { outlets } = this.core;
+    const { meter } = outlets.measurements(outlet);
+    return meter === this.#lastReadings.get(outlet) && (outlets.status(outlet).faulted || !isReading(meter));
   }
 
   /** Some energy flows after a car has said that it stops, and a meter signs only at the very end. */

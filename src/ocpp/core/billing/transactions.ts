@@ -150,13 +150,7 @@ export class Transactions {
   /** Leaves a transaction open for the next run. If no restart comes, it ends as one that was cut off. */
   park(outlet: number): void {
     const running = this.#running.get(outlet);
-    if (running === undefined) return;
-    const [saved, memos] = [this.#advance(running), this.#memosOf(running)];
-    this.#record(saved, undefined);
-    this.#retire(running);
-    this.core.news.tell("transactionEnded", running.facts);
-    const parked = { ...saved, memos, transactionId: running.facts.transactionId ?? null, epoch: this.core.time.epoch };
-    this.#interrupted.park(parked);
+    if (running !== undefined) this.#interrupted.park(this.#interrupt(running));
   }
 
   /** Whether the backend has yet to hear of any event, or of any of one transaction. */
@@ -260,6 +254,11 @@ export class Transactions {
     const running = this.#running.get(moment.outlet);
     if (running?.saved.sessionId !== moment.sessionId) return undefined;
     const [end, { remoteStartId }] = [this.#advanceTo(running, moment), running];
+    // One that has been resumed still lacks the last energy from before the restart.
+    if (this.#interrupted.lacksReading(end)) {
+      running.revoked = true;
+      return void this.#interrupted.add(this.#interrupt(running));
+    }
     const exportWh = this.#meters.billedExport(this.#meters.latest(moment.outlet));
     this.#keep(end, "Transaction.End", this.#meters.sampled(KEYS.StopTxnSampledData), moment.signed);
     this.#record(end, { ...circumstances, type: "Ended", registerWh: end.registerWh, exportWh, remoteStartId });
@@ -303,6 +302,15 @@ export class Transactions {
   /** Saves the reading of every transaction that is under way. */
   checkpointAll(): void {
     for (const running of this.#running.values()) this.#save(this.#advance(running));
+  }
+
+  /** It is over for this run, and stays open in the journal. */
+  #interrupt(running: Running): InterruptedTransaction {
+    const [saved, memos] = [this.#advance(running), this.#memosOf(running)];
+    this.#record(saved, undefined);
+    this.#retire(running);
+    this.core.news.tell("transactionEnded", running.facts);
+    return { ...saved, memos, transactionId: running.facts.transactionId ?? null, epoch: this.core.time.epoch };
   }
 
   #retire({ facts, timers }: Running): void {
