@@ -1,9 +1,11 @@
 /** On node:http, since Deno's own server limits neither its connections nor their time. */
 
 import { createServer, type IncomingMessage } from "node:http";
-import type { AddressInfo, Socket } from "node:net";
+import type { AddressInfo } from "node:net";
+import type { Duplex } from "node:stream";
 import type { HttpRequest, ServeHttp } from "../contracts/ports/http.ts";
 import { InputError } from "../runtime/input_error.ts";
+import { listenerFor } from "./http_listener.ts";
 
 const CAUSES: Readonly<Record<string, string>> = {
   EADDRINUSE: "the port is taken",
@@ -12,22 +14,23 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 interface Client {
+  readonly peer: string;
   deadline: ReturnType<typeof setTimeout>;
   busy: boolean;
 }
 
 export const serveHttp: ServeHttp = async ({ address, port, maxConnections, maxHeaderBytes, patienceMs }, answer) => {
-  const clients = new Map<Socket, Client>();
-  const deadlineFor = (socket: Socket): Client["deadline"] => setTimeout(() => socket.destroy(), patienceMs);
+  const clients = new Map<Duplex, Client>();
+  const deadlineFor = (socket: Duplex): Client["deadline"] => setTimeout(() => socket.destroy(), patienceMs);
 
-  const server = createServer({ maxHeaderSize: maxHeaderBytes }, async (incoming, outgoing) => {
+  const http = createServer({ maxHeaderSize: maxHeaderBytes }, async (incoming, outgoing) => {
     const { socket } = incoming;
     const client = clients.get(socket);
     // No browser sends a request before it has the last answer. Answers to one that does would pile up.
     if (client === undefined || client.busy) return void socket.destroy();
     clearTimeout(client.deadline); // The time for which the connection has lain idle is not the answer's.
     Object.assign(client, { busy: true, deadline: deadlineFor(socket) });
-    const { status, headers, body } = await answer(requestOf(incoming));
+    const { status, headers, body } = await answer(requestOf(incoming, client.peer));
     // A body that was refused is not read to its end.
     outgoing.writeHead(status, incoming.complete ? headers : { ...headers, connection: "close" });
     outgoing.end(body, () => {
@@ -35,9 +38,8 @@ export const serveHttp: ServeHttp = async ({ address, port, maxConnections, maxH
       if (!socket.destroyed) Object.assign(client, { busy: false, deadline: deadlineFor(socket) });
     });
   });
-  server.on("connection", (socket) => {
-    if (clients.size >= maxConnections) return void socket.destroy();
-    const client = { busy: false, deadline: deadlineFor(socket) };
+  const server = listenerFor(http, maxConnections, (socket, { remoteAddress: peer = "" }) => {
+    const client = { peer, busy: false, deadline: deadlineFor(socket) };
     clients.set(socket, client);
     socket.on("close", () => {
       clearTimeout(client.deadline);
@@ -64,11 +66,11 @@ export const serveHttp: ServeHttp = async ({ address, port, maxConnections, maxH
   };
 };
 
-function requestOf(incoming: IncomingMessage): HttpRequest {
+function requestOf(incoming: IncomingMessage, peer: string): HttpRequest {
   return {
     method: incoming.method!,
     target: incoming.url!,
-    peer: incoming.socket.remoteAddress ?? "",
+    peer,
     header: (name) => incoming.headers[name]?.toString(),
     body: (maxBytes) => readBody(incoming, maxBytes),
   };

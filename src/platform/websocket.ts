@@ -94,6 +94,8 @@ class ClientSocket implements BackendSocket {
   #listener: BackendListener | undefined;
   /** What is sent right after the handshake, until its wait is over. */
   #early: { readonly frames: string[]; readonly timer: ReturnType<typeof setTimeout> } | undefined;
+  /** Why this side has ended the connection, if it has. */
+  #grievance: string | undefined;
 
   constructor(private readonly socket: WsSocket, listener: BackendListener, user: PortUser) {
     this.#listener = listener;
@@ -112,8 +114,8 @@ class ClientSocket implements BackendSocket {
     socket.on("pong", user.guard(() => this.#listener?.ponged()));
     // OCPP-J knows only text messages.
     socket.on("message", user.guard((data: Buffer, binary: boolean) => binary || this.#listener?.received(`${data}`)));
-    socket.on("error", (error: Error) => lost(describeFailure(error)));
-    socket.on("close", (code: number) => lost(`the connection was closed with code ${code}`));
+    socket.on("error", (error: Error) => lost(this.#grievance ?? describeFailure(error)));
+    socket.on("close", (code: number) => lost(this.#grievance ?? `the connection was closed with code ${code}`));
   }
 
   send(text: string): void {
@@ -136,13 +138,10 @@ class ClientSocket implements BackendSocket {
     this.ended.then(() => clearTimeout(timer));
   }
 
-  /** The listener is told later, since it may be in the middle of sending. */
   #checkBacklog(): void {
     if (this.socket.readyState !== WebSocket.OPEN || this.socket.bufferedAmount <= MAX_UNSENT_BYTES) return;
+    this.#grievance = `it has left more than ${MAX_UNSENT_BYTES} bytes unread`;
     this.socket.terminate();
-    queueMicrotask(() =>
-      this.socket.emit("error", new Error(`it has left more than ${MAX_UNSENT_BYTES} bytes unread`))
-    );
   }
 
   #release(): void {

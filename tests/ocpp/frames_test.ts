@@ -111,6 +111,7 @@ Deno.test("no password reaches the log or a variable", async () => {
   bench.listener.received('[2,"a","ChangeConfiguration",{"value":"SECRET3","key":"authorization\\u004bey"}]');
   bench.listener.received('[2,"b","GetDiagnostics",{"location":"ftp://logs:SECRET4@host.invalid/"}]');
   bench.listener.received('[2,"c","ChangeConfiguration",{"key":"AuthorizationKey","value":"SECRET5"');
+  bench.listener.received('[2,"e","ChangeConfiguration",{"key":"WifiPassword","value":"SECRET7"}]');
   bench.listener.received('[2,"d","UpdateFirmware",{"location":"https://host.invalid/image?signature=SECRET6"}]');
   bench.csms.setOnline(false);
   await bench.advance(SECOND);

@@ -1,4 +1,9 @@
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { listenerFor } from "../../src/platform/http_listener.ts";
 import { serveHttp } from "../../src/platform/http_server.ts";
 
 const GET = "GET / HTTP/1.1\r\nHost: a\r\n\r\n";
@@ -57,4 +62,28 @@ Deno.test("connections, headers and bodies beyond their limits are refused, and 
   using _first = await full.connect("");
   using _second = await full.connect("");
   assert.equal(await rest(await full.connect(GET)), "");
+});
+
+Deno.test("of requests that are sent ahead, next to none is parsed once their connection is destroyed", async () => {
+  let parsed = 0;
+  const listener = listenerFor(createServer(({ socket }) => (parsed++, socket.destroy())), 1, () => {});
+  await once(listener.listen(0, "127.0.0.1"), "listening");
+  const connection = await Deno.connect({ hostname: "127.0.0.1", port: (listener.address() as AddressInfo).port });
+  await connection.write(new TextEncoder().encode(GET.repeat(2000)));
+  await rest(connection);
+  await once(listener.close(), "close");
+  assert.ok(parsed > 0 && parsed < 10, `${parsed}`);
+});
+
+Deno.test("a long body arrives whole, again and again on one connection", async () => {
+  const options = { address: "127.0.0.1", port: 0, maxConnections: 1, maxHeaderBytes: 1024, patienceMs: 60_000 };
+  const { port, close } = await serveHttp(
+    options,
+    async (request) => ({ status: 200, headers: { peer: request.peer }, body: (await request.body(1 << 20))! }),
+  );
+  await using _ = { [Symbol.asyncDispose]: close };
+  for (const body of [randomBytes(300_000), randomBytes(70_001)]) {
+    const response = await fetch(`http://127.0.0.1:${port}`, { method: "POST", body });
+    assert.deepEqual([body.equals(await response.bytes()), response.headers.get("peer")], [true, "127.0.0.1"]);
+  }
 });

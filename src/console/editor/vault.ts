@@ -4,9 +4,9 @@ import { createHmac } from "node:crypto";
 import { replaceScalars } from "../../runtime/config/yaml_rewrite.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { RecentMap } from "../../runtime/recent_map.ts";
+import { namesSecret } from "../../runtime/secrets.ts";
 
 const KEPT_SECRETS = 256;
-const SECRET_NAME = /(passw(or)?d|passphrase|secret|access_token|api_?key|authorization_?key)(?!_(file|path))/i;
 /** A URL with a password, or with a query, which is where a signed one keeps its token. */
 const SECRET_URL = /:\/\/(\S*@|[^\s?]*\?)/;
 const TICKET = /^\(hidden [\da-f]{12}\)$/;
@@ -24,12 +24,12 @@ export class Vault {
   hide(text: string): string {
     const hidden = replaceScalars(text, (key, value, source) => {
       const isEmpty = value === "" || value === null || typeof value === "boolean";
-      const isSecret = SECRET_NAME.test(key) || SECRET_URL.test(String(value));
+      const isSecret = namesSecret(key) || SECRET_URL.test(String(value));
       return isSecret && !isEmpty && !TICKET.test(String(value)) ? this.#issue(key, source, String(value)) : undefined;
     });
     // A setting that has been commented out is no less secret.
     return hidden.replace(COMMENT, (comment) => {
-      const isSecret = comment.match(/\w+(?=["']?\s*[:=]\s*\S)/g)?.some((name) => SECRET_NAME.test(name));
+      const isSecret = comment.match(/\w+(?=["']?\s*[:=]\s*\S)/g)?.some(namesSecret);
       return isSecret || /:\/\/\S*@/.test(comment) ? this.#issue(IN_COMMENT, comment, comment) : comment;
     });
   }

@@ -2,7 +2,8 @@
 
 import { once } from "node:events";
 import { mkdir, open, readdir, rename, rm } from "node:fs/promises";
-import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Server, Socket } from "node:net";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { type Shelf, ShelfPort } from "../../contracts/ports/shelf.ts";
@@ -27,6 +28,7 @@ export function networkShelf(directory: string): PortBinding {
 
 class NetworkShelf implements Shelf {
   #server: Promise<Server> | undefined;
+  readonly #sockets = new Set<Socket>();
   /** The name that each answer under way is sending. */
   readonly #sending = new Map<ServerResponse, string>();
 
@@ -65,14 +67,15 @@ class NetworkShelf implements Shelf {
     const server = await this.#server?.catch(() => undefined);
     if (server === undefined) return;
     const closed = once(server.close(), "close");
-    server.closeAllConnections();
+    for (const socket of this.#sockets) socket.destroy();
     await closed;
   }
 
   async #listen({ hostname, port, pathname }: URL): Promise<Server> {
     const { createServer } = await import("node:http");
+    const { listenerFor } = await import("../http_listener.ts");
     const asked = new WeakSet<object>();
-    const server = createServer((request, response) => {
+    const http = createServer((request, response) => {
       // Requests that are sent ahead on one connection would each hold a file open.
       if (asked.has(request.socket)) return void request.socket.destroy();
       asked.add(request.socket);
@@ -81,8 +84,11 @@ class NetworkShelf implements Shelf {
       this.#sending.set(response, name);
       this.#send(name, request, response).catch(() => response.destroy()).finally(() => this.#sending.delete(response));
     });
-    server.maxConnections = MAX_CONNECTIONS;
-    server.setTimeout(SILENCE_MS).listen(Number(port || HTTP_PORT), hostname.replace(/^\[|\]$/g, ""));
+    const server = listenerFor(http, MAX_CONNECTIONS, (_, socket) => {
+      this.#sockets.add(socket);
+      socket.setTimeout(SILENCE_MS, () => socket.destroy()).on("close", () => this.#sockets.delete(socket));
+    });
+    server.listen(Number(port || HTTP_PORT), hostname.replace(/^\[|\]$/g, ""));
     await once(server, "listening");
     // A failed accept concerns one client, and must not end the process.
     return server.on("error", () => {});

@@ -2,6 +2,7 @@ import type { OcppMessage, RegistrationStatus } from "../../../contracts/ocpp.ts
 import type { Backend, BackendAddress } from "../../../contracts/ports/backend.ts";
 import type { BootReason } from "../../../contracts/system.ts";
 import { MachineRunner } from "../../../runtime/machine.ts";
+import { namesSecret } from "../../../runtime/secrets.ts";
 import type { BackendTime } from "../backend_time.ts";
 import type { Configuration } from "../config/configuration.ts";
 import { KEYS } from "../config/keys.ts";
@@ -54,7 +55,8 @@ export class Conversation {
         core.news.tell("lost", reason, fault);
       },
     });
-    const isSecretKey = (name: string): boolean => core.config.isSecret(name);
+    // A backend may also send a password under a key that this station lacks.
+    const isSecretKey = (name: string): boolean => core.config.isSecret(name) || namesSecret(name);
     this.#rpc = new Rpc(dialect, core.calls, {
       send: (text) => this.#send(text),
       taken: (text) => this.#show("CSMSToChargingStation", maskReceived(text, isSecretKey)),
