@@ -220,7 +220,7 @@ export interface OpenedConfig {
   readonly revision?: string;
 }
 
-export interface Shelf {
+export interface Listing {
   readonly directory: string;
   readonly files: readonly string[];
   /** The file of the station that is running, if it is among them. */

@@ -15,13 +15,14 @@ import type { Log } from "../runtime/log.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 import { type Rate, RateLimit } from "../runtime/rate_limit.ts";
 import { matches } from "./topics.ts";
+import { describeIssue, printable } from "./wording.ts";
 
 /** For each subscription, so that a flood on one topic starves no other. */
 export const MESSAGE_RATE: Rate = { perS: 500, atOnce: 500 };
 const COMPLAINT_RATE: Rate = { perS: 0.2, atOnce: 20 };
 const REDIAL_MS = { first: 500, longest: 5000 };
 
-export const EVEREST_PREFIXES: TopicPrefixes = { everest: "everest/", external: "" };
+const EVEREST_PREFIXES: TopicPrefixes = { everest: "everest/", external: "" };
 
 interface Subscription {
   readonly filter: string;
@@ -150,16 +151,6 @@ export class BrokerClient {
   #complain(message: string): void {
     if (this.#complaints.take()) this.log.warning(message);
   }
-}
-
-/** The first thing that is wrong with a value, as a clause. */
-export function describeIssue({ issues: [{ path, message }] }: z.ZodError): string {
-  return printable(path.length === 0 ? message : `${path.join(".")}: ${message}`);
-}
-
-/** Text from outside, made fit for one line of a log. */
-export function printable(text: string): string {
-  return text.slice(0, 200).replace(/\p{C}/gu, "?");
 }
 
 function quoted(topic: string): string {

@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { editorIn } from "../../src/cli/console/editing.ts";
 import type { Edit } from "../../src/console/editor/edits.ts";
 import { type AskEditor, editorRoutes } from "../../src/console/editor/routes.ts";
-import type { Draft, OpenedConfig, Shelf } from "../../src/console/protocol.ts";
+import type { Draft, Listing, OpenedConfig } from "../../src/console/protocol.ts";
 import { assetPath, temporaryDirectory } from "../../src/platform/files.ts";
 import { parseYaml } from "../../src/runtime/config/yaml_file.ts";
 import { rewriteYaml } from "../../src/runtime/config/yaml_rewrite.ts";
@@ -157,7 +157,7 @@ Deno.test("nothing outside the config directory is listed, read, written or load
   }
   Deno.mkdirSync(`${path}/folder.yaml`);
 
-  assert.deepEqual((await editor.ask<Shelf>("shelf")).files, ["a.yaml", "alias.yaml", "other.yaml"]);
+  assert.deepEqual((await editor.ask<Listing>("listing")).files, ["a.yaml", "alias.yaml", "other.yaml"]);
   const strays = [
     "../out.yaml",
     `${outside}/out.yaml`,

@@ -40,7 +40,7 @@ Deno.test("with a token, only the pages come without it, under a policy that all
   const status = statusesAt({ access_token: TOKEN, host_names: "" });
   assert.equal(await status({ authorization: `Bearer ${TOKEN}` }), LET_IN);
   for (const authorization of [undefined, "Bearer ", `Bearer ${TOKEN}x`, TOKEN]) {
-    for (const path of ["station", "charges.csv", "trace/link.pcap", "editor/shelf"]) {
+    for (const path of ["station", "charges.csv", "trace/link.pcap", "editor/listing"]) {
       assert.equal(await status({ authorization }, `/api/${path}`), 401);
     }
   }
@@ -56,7 +56,7 @@ Deno.test("a request that is too large, too deep, too frequent or for nothing kn
   for (const body of ["{", "[".repeat(30_000) + "]".repeat(30_000), { do: "explode" }]) {
     assert.equal(await status({}, "/api/simulator", body), 400);
   }
-  for (const target of ["/../deno.json", "/constructor", "/api/editor/shelf"]) {
+  for (const target of ["/../deno.json", "/constructor", "/api/editor/listing"]) {
     assert.equal(await status({}, target), 404);
   }
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { CATALOGUE } from "../../src/cli/catalogue.ts";
 import { filesBeside } from "../../src/cli/station/config.ts";
-import { BUILT_IN } from "../../src/remote/external/built_in.ts";
+import { BUILT_IN } from "../../src/remote/external/built_in_interfaces.ts";
 import { loadExternalModule } from "../../src/remote/external/manifest_file.ts";
 import { planStation } from "../../src/runtime/config/plan.ts";
 import { CommandError } from "../../src/runtime/interface.ts";

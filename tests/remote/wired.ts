@@ -3,10 +3,10 @@ import { Simulation } from "../../src/cli/station/simulation.ts";
 import type { Plan } from "../../src/cli/station/config.ts";
 import { virtualTime } from "../../src/platform/time.ts";
 import { BrokerClient } from "../../src/remote/client.ts";
-import { MemoryBroker } from "../../src/remote/memory_broker.ts";
 import type { StationError } from "../../src/runtime/errors.ts";
 import { Log, type LogEntry } from "../../src/runtime/log.ts";
 import assert from "node:assert/strict";
+import { MemoryBroker } from "./memory_broker.ts";
 
 /** Simulated stations around one broker in memory, each under its safety monitor, in one virtual time. */
 export class Wired implements AsyncDisposable {

@@ -15,7 +15,7 @@ import * as transfer from "../../src/platform/transfer/limits.ts";
 import * as shelf from "../../src/platform/transfer/shelf.ts";
 import * as websocket from "../../src/platform/websocket.ts";
 import { MESSAGE_RATE } from "../../src/remote/client.ts";
-import { MAX_OPEN_CALLS } from "../../src/remote/external/proxy.ts";
+import { MAX_OPEN_CALLS } from "../../src/remote/external/wire_format.ts";
 import { MAX_JSON_DEPTH, parseJson, tryJson } from "../../src/runtime/json.ts";
 import { Log, LOG_RATE } from "../../src/runtime/log.ts";
 import { type Rate, RateLimit, SenderLimits } from "../../src/runtime/rate_limit.ts";

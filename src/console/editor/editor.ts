@@ -16,7 +16,7 @@ import { rewriteYaml } from "../../runtime/config/yaml_rewrite.ts";
 import { describeModule, type ModuleDescription } from "../../runtime/describe.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { MAX_CONFIG_BYTES } from "../limits.ts";
-import type { Draft, OpenedConfig, Shelf } from "../protocol.ts";
+import type { Draft, Listing, OpenedConfig } from "../protocol.ts";
 import { type Edit, edited } from "./edits.ts";
 import { modulesIn, valueAt } from "./station_data.ts";
 import { Vault } from "./vault.ts";
@@ -43,7 +43,7 @@ export class Editor {
     this.#vault = new Vault(setup.salt);
   }
 
-  shelf(): Pick<Shelf, "directory" | "files"> {
+  listing(): Pick<Listing, "directory" | "files"> {
     return { directory: this.setup.directory.path, files: this.setup.directory.list() };
   }
 

@@ -3,7 +3,7 @@ import { InputError } from "../../runtime/input_error.ts";
 import { Refusal } from "../gate.ts";
 import { json, readJson, type Routes } from "../http.ts";
 import { MAX_CONFIG_BYTES } from "../limits.ts";
-import type { Shelf } from "../protocol.ts";
+import type { Listing } from "../protocol.ts";
 import type { Editor } from "./editor.ts";
 import { Edit } from "./edits.ts";
 
@@ -38,8 +38,8 @@ export function editorRoutes(askEditor: AskEditor, { runningFile, run }: EditedS
   async (request) => json(await work(await readJson(request, z.object(shape), MAX_BODY_BYTES)));
   const text = z.string();
   return {
-    "GET /api/editor/shelf": async () =>
-      json({ ...await ask("shelf"), running: runningFile(), canRun: run !== undefined } satisfies Shelf),
+    "GET /api/editor/listing": async () =>
+      json({ ...await ask("listing"), running: runningFile(), canRun: run !== undefined } satisfies Listing),
     "GET /api/editor/catalogue": async () => json(await ask("catalogue")),
     "POST /api/editor/open": post({ name: text }, ({ name }) => ask("open", name)),
     "POST /api/editor/start": post({ template: text }, ({ template }) => ask("start", template)),

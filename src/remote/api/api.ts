@@ -23,8 +23,8 @@ import {
 import { Controls } from "./controls.ts";
 import { serveFlows } from "./flow_topics.ts";
 import { obeyForOutlet, tellOfOutlet } from "./outlet_topics.ts";
-import { Outside, REPEAT_MS } from "./outside.ts";
 import { Rounding, ROUNDING_SETTINGS } from "./rounding.ts";
+import { REPEAT_MS, TopicBranch } from "./topic_branch.ts";
 
 const manifest = defineManifest({
   name: "API",
@@ -58,7 +58,7 @@ export const API = defineModule({
   start(context): Lifecycle | void {
     const { ports: { broker }, requires, log, spawn } = context;
     if (broker === undefined) return log.info("The station has no MQTT broker, so nothing is published.");
-    serveStation(context, new Outside(broker, apiTopic(broker)));
+    serveStation(context, new TopicBranch(broker, apiTopic(broker)));
     for (const evse of requires.evse_manager) spawn(() => serveOutlet(context, broker, evse));
   },
 });
@@ -67,16 +67,16 @@ async function serveOutlet(context: Context, broker: Broker, evse: Connection<ty
   const { config, requires, clock, log } = context;
   const { module_id } = evse.origin;
   const delay = requires.random_delay.find(({ origin }) => origin.module_id === module_id);
-  const topics = new Outside(broker, apiTopic(broker, module_id));
+  const topics = new TopicBranch(broker, apiTopic(broker, module_id));
   const session = tellOfOutlet(topics, evse, delay, new Rounding(config), clock);
   const { id: number } = await evse.get_evse();
   const sink = requires.evse_energy_sink.find(({ origin }) => origin.mapping?.evse === number);
   const controls = new Controls(evse, sink, clock, log);
   obeyForOutlet(topics, controls, delay);
-  serveFlows(new Outside(broker, flowTopic(broker, number)), controls, session, clock);
+  serveFlows(new TopicBranch(broker, flowTopic(broker, number)), controls, session, clock);
 }
 
-function serveStation({ config, requires, ports, clock, spawn }: Context, topics: Outside): void {
+function serveStation({ config, requires, ports, clock, spawn }: Context, topics: TopicBranch): void {
   const { evse_manager, charger_information, ocpp, error_history } = requires;
   const path = config.charger_information_file as string;
   let information: unknown;

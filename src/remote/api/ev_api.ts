@@ -1,7 +1,7 @@
 import { EvManager } from "../../contracts/car.ts";
 import { apiTopic, BrokerPort } from "../../contracts/ports/broker.ts";
 import { defineModule, many } from "../../runtime/module.ts";
-import { Outside, REPEAT_MS } from "./outside.ts";
+import { REPEAT_MS, TopicBranch } from "./topic_branch.ts";
 
 export const EvAPI = defineModule({
   name: "EvAPI",
@@ -10,10 +10,10 @@ export const EvAPI = defineModule({
   ports: { broker: BrokerPort },
   start({ requires: { ev_manager: cars }, ports: { broker }, clock }): void {
     if (broker === undefined) return;
-    const station = new Outside(broker, apiTopic(broker));
+    const station = new TopicBranch(broker, apiTopic(broker));
     clock.every(REPEAT_MS, () => station.tell("ev_connectors", cars.map(({ origin }) => origin.module_id)));
     for (const car of cars) {
-      const topics = new Outside(broker, apiTopic(broker, car.origin.module_id));
+      const topics = new TopicBranch(broker, apiTopic(broker, car.origin.module_id));
       const tellSession = (): void => {
         const state = car.latest("bsp_event")?.event ?? "Unknown";
         topics.tell("var/session_info", { state, datetime: clock.timestamp() });

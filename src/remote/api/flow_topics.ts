@@ -5,8 +5,8 @@ import { decimal } from "../../contracts/ports/broker.ts";
 import type { SessionEvent } from "../../contracts/session.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { Controls } from "./controls.ts";
-import { type Outside, REPEAT_MS } from "./outside.ts";
 import { type SessionInfo, stateAfter } from "./session_info.ts";
+import { REPEAT_MS, type TopicBranch } from "./topic_branch.ts";
 
 /** EVerest's names for the states of its charger, each with its number. */
 const STATE_NUMBERS: Readonly<Record<string, number>> = {
@@ -38,7 +38,7 @@ const STATE_AFTER: Partial<Record<SessionEvent["event"], string>> = {
   SessionFinished: "Idle",
 };
 
-export function serveFlows(topics: Outside, controls: Controls, session: SessionInfo, clock: Clock): void {
+export function serveFlows(topics: TopicBranch, controls: Controls, session: SessionInfo, clock: Clock): void {
   const { evse } = controls;
   const before = evse.latest("session_event");
   let state = STATE_AFTER[before?.event ?? "Enabled"] ?? "Idle";

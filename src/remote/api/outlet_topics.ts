@@ -8,9 +8,9 @@ import { EnableSource } from "../../contracts/session.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { Connection } from "../../runtime/interface.ts";
 import { type Controls, LOCAL_API } from "./controls.ts";
-import { type Outside, REPEAT_MS } from "./outside.ts";
 import type { Rounding } from "./rounding.ts";
 import { SessionInfo } from "./session_info.ts";
+import { REPEAT_MS, type TopicBranch } from "./topic_branch.ts";
 
 type RandomDelay = Connection<typeof UkRandomDelay>;
 
@@ -23,7 +23,7 @@ const EnableDisable = z.object({
 });
 
 export function tellOfOutlet(
-  topics: Outside,
+  topics: TopicBranch,
   evse: Connection<typeof EvseManager>,
   delay: RandomDelay | undefined,
   rounding: Rounding,
@@ -75,7 +75,7 @@ function runningDelay(delay: RandomDelay): object | undefined {
   return { remaining_s: countdown_s, start_time, ...limits };
 }
 
-export function obeyForOutlet(topics: Outside, controls: Controls, delay: RandomDelay | undefined): void {
+export function obeyForOutlet(topics: TopicBranch, controls: Controls, delay: RandomDelay | undefined): void {
   const { evse } = controls;
   topics.obey("enable_disable", json(EnableDisable), ({ connector_id, source, state, priority }) => {
     const cmd_source = { enable_source: source, enable_state: state, enable_priority: priority };

@@ -1,7 +1,7 @@
 /** Reads a maker's own interfaces, types and errors, which are written in EVerest's YAML. */
 
-import { dirname, join } from "node:path";
 import { Ajv } from "ajv";
+import { dirname, join } from "node:path";
 import { z } from "zod";
 import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { Timestamp } from "../../contracts/units.ts";
@@ -14,7 +14,7 @@ import { command, defineInterface, type Interface } from "../../runtime/interfac
 import { describeThrown } from "../../runtime/log.ts";
 import { mapValues } from "../../runtime/map_values.ts";
 import { suggest } from "../../runtime/suggest.ts";
-import { BUILT_IN } from "./built_in.ts";
+import { BUILT_IN } from "./built_in_interfaces.ts";
 
 /** EVerest keeps a manifest in `modules/Group/Name/`, and the definitions beside `modules/`. */
 const PLACES = [".", "..", "../..", "../../.."];

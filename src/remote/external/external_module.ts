@@ -15,8 +15,8 @@ import {
 } from "../../runtime/module.ts";
 import { ErrorRelay } from "./error_relay.ts";
 import { Presence } from "./presence.ts";
-import { type Link, Proxy } from "./proxy.ts";
 import { Relay } from "./relay.ts";
+import { type Link, StandIn } from "./stand_in.ts";
 import { HEARTBEAT_MS, moduleTopic, sealed, STATION } from "./wire_format.ts";
 
 /** A call that is made this soon after the station's start waits for the module to appear. */
@@ -52,8 +52,8 @@ export function externalModule({ hearsAllErrors, ...manifest }: ExternalManifest
         state: () => presence.isThere ? "there" : clock.now() < awaitedUntilMs ? "awaited" : "gone",
         distrust: (why) => presence.lose(why),
       };
-      const proxies = Object.entries(manifest.provides)
-        .map(([name, provision]) => new Proxy(provision.interface, provides[name], link));
+      const standIns = Object.entries(manifest.provides)
+        .map(([name, provision]) => new StandIn(provision.interface, provides[name], link));
       const relays = Object.entries(manifest.requires).flatMap(([name, requirement]) =>
         connections[name].map((connection) => new Relay(requirement.interface, connection, id, broker))
       );
@@ -72,18 +72,18 @@ export function externalModule({ hearsAllErrors, ...manifest }: ExternalManifest
           broker.publish(`${moduleTopic(broker.prefixes, id)}/config`, settings);
           broker.publish(`${broker.prefixes.everest}ready`, sealed("GlobalReady", true));
           for (const relay of [...relays, errors]) relay.restate();
-          for (const proxy of proxies) proxy.greet();
+          for (const standIn of standIns) standIn.greet();
         },
         joined(): void {
           log.info("Its process has joined.");
-          for (const proxy of proxies) proxy.join();
+          for (const standIn of standIns) standIn.join();
         },
         lost(why): void {
           log.warning(`Its process is out of reach: ${why}.`);
-          for (const proxy of proxies) proxy.lose(why);
+          for (const standIn of standIns) standIn.lose(why);
         },
       });
-      for (const proxy of proxies) proxy.lose("it has not appeared yet");
+      for (const standIn of standIns) standIn.lose("it has not appeared yet");
 
       const heartbeat = `${moduleTopic(broker.prefixes, STATION)}/heartbeat`;
       if (broker.claim(heartbeat) !== id) return {};

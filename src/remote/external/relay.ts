@@ -4,9 +4,8 @@ import type { z } from "zod";
 import type { Broker } from "../../contracts/ports/broker.ts";
 import type { Connection, Interface } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
-import { describeIssue } from "../client.ts";
-import { MAX_OPEN_CALLS } from "./proxy.ts";
-import { Call, envelope, implementationTopic, sealed } from "./wire_format.ts";
+import { describeIssue } from "../wording.ts";
+import { Call, envelope, implementationTopic, MAX_OPEN_CALLS, sealed } from "./wire_format.ts";
 
 /** Variables that ask for something to be done. Sent again, they would have it done twice. */
 const REQUESTS: readonly string[] = ["provided_token", "request_stop_transaction"];

@@ -7,6 +7,8 @@ import type { Origin } from "../../runtime/errors.ts";
 /** The origin of every call that the station makes, and the module whose heartbeat is the station's. */
 export const STATION = "denali";
 export const HEARTBEAT_MS = 1000;
+/** For each implementation, in either direction. */
+export const MAX_OPEN_CALLS = 100;
 
 type MessageType =
   | "Var"

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { BrokerPort, json } from "../../contracts/ports/broker.ts";
 import { defineModule, type Objection } from "../../runtime/module.ts";
-import { printable } from "../client.ts";
 import { TopicLevel } from "../topics.ts";
+import { printable } from "../wording.ts";
 import { Lender } from "./lender.ts";
 import { Amps, Answer, Ask, drawBootId, SiteName, topicOf } from "./protocol.ts";
 

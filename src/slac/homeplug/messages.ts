@@ -2,8 +2,8 @@
 
 import { byte, filler, groups, hex, type Layout, mac, remainder, text, unsigned, type Values } from "./fields.ts";
 
-export const QUALCOMM_OUI = "00b052";
-export const LUMISSIL_OUI = "0016e8";
+const QUALCOMM_OUI = "00b052";
+const LUMISSIL_OUI = "0016e8";
 
 export interface Format {
   /** MMTYPE. Its two lowest bits say REQ, CNF, IND or RSP. */

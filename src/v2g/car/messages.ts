@@ -2,7 +2,7 @@
 
 import type { Iso2 } from "../../exi/mod.ts";
 
-export const EXCHANGES = [
+const EXCHANGES = [
   "SessionSetup",
   "ServiceDiscovery",
   "ServiceDetail",

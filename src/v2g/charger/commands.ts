@@ -1,27 +1,22 @@
 /** The commands of ISO15118_charger and iso15118_extensions. Nearly all only note a fact for the next response. */
 
-import type { EnergyTransferMode, Iso15118Charger } from "../../contracts/iso15118.ts";
+import type { Iso15118Charger } from "../../contracts/iso15118.ts";
 import type { Iso15118Extensions } from "../../contracts/iso15118_extensions.ts";
-import type { MeterReading } from "../../contracts/powermeter.ts";
-import type { Arguments, Handlers } from "../../runtime/interface.ts";
-import type { Log } from "../../runtime/log.ts";
-import type { ServiceName } from "../iso20.ts";
+import type { Handlers } from "../../runtime/interface.ts";
 import { loadCodecsSoon } from "./codecs.ts";
 import type { Dialect, ProtocolName } from "./dialects/dialect.ts";
 import { DIN } from "./dialects/din.ts";
 import { ISO_2 } from "./dialects/iso2.ts";
 import { ISO_20 } from "./dialects/iso20.ts";
 import type { Context } from "./manifest.ts";
-import type { EvseId, MeterRecord, TransferMode } from "./messages.ts";
 import { readOffer } from "./offer.ts";
-import { NO_EVSE_ID, type Outlet } from "./outlet.ts";
+import type { Outlet } from "./outlet.ts";
+import { checkedEvseId, meterRecord, servicesOf, transferModesOf } from "./outlet_terms.ts";
 import { readSalesTariff } from "./sales_tariff.ts";
 import type { Server } from "./server.ts";
 
 type Charger = typeof Iso15118Charger;
 type Some<Names extends keyof Handlers<Charger>> = Pick<Handlers<Charger>, Names>;
-
-const METER_ID_LENGTH = 32;
 
 export function commands(context: Context, server: Server): Handlers<Charger> {
   return {
@@ -106,8 +101,8 @@ function setupCommands(
       offerDialects(context, server, supported_app_protocols.app_protocols),
     update_energy_transfer_modes({ supported_energy_transfer_modes: modes }): void {
       server.update({
-        modes: [...new Set(modes.flatMap(transferMode))],
-        services: [...new Set(modes.flatMap(service))],
+        modes: [...new Set(modes.flatMap(transferModesOf))],
+        services: [...new Set(modes.flatMap(servicesOf))],
       });
       loadCodecsSoon(context.clock, server);
     },
@@ -234,40 +229,5 @@ function iso20Commands(
     update_ac_target_values: ({ target_values }) => server.update({ acTarget: target_values }),
     update_ac_present_power: ({ present_power }) => server.update({ acPresentW: present_power.total }),
     update_price_schedule: ({ price_schedule }) => server.update({ prices: price_schedule }),
-  };
-}
-
-function service(mode: EnergyTransferMode): ServiceName[] {
-  if (mode === "AC_BPT" || mode === "DC_BPT") return [mode];
-  return transferMode(mode).map((plain) => plain.startsWith("DC") ? "DC" : "AC");
-}
-
-/** The modes of ISO 15118-20 have no place in the earlier dialects, save the plain ones. */
-function transferMode(mode: EnergyTransferMode): TransferMode[] {
-  if (mode === "DC") return ["DC_extended"];
-  if (mode === "AC_two_phase") return ["AC_single_phase_core"];
-  return ISO_2.modes.filter((known) => known === mode);
-}
-
-/** An id that breaks the schema would make a strict car give up. */
-function checkedEvseId(given: Arguments<Charger, "setup">["evse_id"], log: Log): EvseId {
-  const checked = (id: string, pattern: RegExp, rule: string, fallback: string): string => {
-    if (pattern.test(id)) return id;
-    log.warning(`Cars are told the EVSE id ${fallback}, because "${id}" is not ${rule}.`);
-    return fallback;
-  };
-  const din = given.evse_id_din || NO_EVSE_ID.din;
-  return {
-    iso: checked(given.evse_id, /^.{7,37}$/, "7 to 37 characters long", NO_EVSE_ID.iso),
-    din: checked(din, /^([\da-f]{2}){1,32}$/i, "up to 32 bytes in hex", NO_EVSE_ID.din).toUpperCase(),
-  };
-}
-
-function meterRecord({ meter_id = "", energy_Wh_import, energy_Wh_export, timestamp }: MeterReading): MeterRecord {
-  return {
-    id: meter_id.slice(0, METER_ID_LENGTH),
-    energyWh: Math.max(0, Math.floor(energy_Wh_import.total)),
-    exportWh: energy_Wh_export && Math.max(0, Math.floor(energy_Wh_export.total)),
-    timeS: Math.floor(Date.parse(timestamp) / 1000),
   };
 }

@@ -24,7 +24,7 @@ import { judgeChain } from "./states/payment_details.ts";
 import { contactorOutcome } from "./states/power_delivery.ts";
 import { reasonToStop } from "./status.ts";
 import { TIMERS } from "./timers.ts";
-import { send, trace } from "./trace.ts";
+import { publishMessage, send } from "./traffic.ts";
 import { Turn } from "./turn.ts";
 
 /** The random numbers of one connection. */
@@ -140,7 +140,7 @@ function receive(turn: Turn, { type, payload }: Packet): void {
   try {
     if (protocol === undefined) return handshake(turn, payload);
     const message = protocol.dialect.read(payload, schema);
-    trace(turn, schema, payload);
+    publishMessage(turn, schema, payload);
     if (message === undefined) return abandon(turn, "it has sent a message that is not a request");
     const { request, sessionId } = message;
     state.asked = { request, payloadType: type, wallTimeMs };

@@ -2,7 +2,7 @@
 
 import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { Shelf } from "../../protocol.ts";
+import type { Listing } from "../../protocol.ts";
 import { get, post } from "../shared/api.ts";
 import { Icon } from "../shared/icons.tsx";
 import { attempt, notify } from "../shared/notices.tsx";
@@ -12,12 +12,12 @@ import type { Desk } from "./desk.ts";
 const TEMPLATES = { empty: "New, empty", demo: "New, from the demo station" };
 
 export function Toolbar({ desk, children }: { desk: Desk; children: ComponentChildren }): JSX.Element {
-  const [shelf, setShelf] = useState<Shelf>();
+  const [listing, setListing] = useState<Listing>();
   const [dialog, setDialog] = useState<"open" | "save" | "saveAndRun">();
   const [isStarting, setStarting] = useState(false);
-  const look = async (): Promise<Shelf | undefined> => {
-    const found = await attempt(get<Shelf>("editor/shelf"));
-    if (found) setShelf(found);
+  const look = async (): Promise<Listing | undefined> => {
+    const found = await attempt(get<Listing>("editor/listing"));
+    if (found) setListing(found);
     return found;
   };
   useEffect(() => {
@@ -32,7 +32,7 @@ export function Toolbar({ desk, children }: { desk: Desk; children: ComponentChi
     setDialog(undefined);
     if (!thenRun) {
       return notify(
-        `Saved as ${name}.${name === shelf?.running && !shelf.canRun ? " It takes effect at the next start." : ""}`,
+        `Saved as ${name}.${name === listing?.running && !listing.canRun ? " It takes effect at the next start." : ""}`,
       );
     }
     setStarting(true);
@@ -64,7 +64,7 @@ export function Toolbar({ desk, children }: { desk: Desk; children: ComponentChi
         <button type="button" onClick={() => look().then(() => setDialog("open"))}>Open…</button>
         <button type="button" disabled={!draft} onClick={() => setDialog("save")}>Save as…</button>
         {name && <button type="button" disabled={!desk.isDirty} onClick={() => save(name, false)}>Save</button>}
-        {shelf?.canRun && (
+        {listing?.canRun && (
           <button
             type="button"
             class="primary"
@@ -77,7 +77,7 @@ export function Toolbar({ desk, children }: { desk: Desk; children: ComponentChi
           </button>
         )}
       </div>
-      {dialog === "open" && shelf && <OpenDialog desk={desk} shelf={shelf} onClose={close} />}
+      {dialog === "open" && listing && <OpenDialog desk={desk} listing={listing} onClose={close} />}
       {dialog?.startsWith("save") && (
         <Dialog title="Save the config" onClose={close}>
           <form
@@ -86,7 +86,7 @@ export function Toolbar({ desk, children }: { desk: Desk; children: ComponentChi
               save(file.trim().replace(/(?<!\.ya?ml)$/, ".yaml"), dialog === "saveAndRun")
             )}
           >
-            <Field label="File name" help={`In ${shelf?.directory}`}>
+            <Field label="File name" help={`In ${listing?.directory}`}>
               <input name="file" required autofocus spellcheck={false} defaultValue={name} placeholder="station.yaml" />
             </Field>
             <div class="buttons end">
@@ -100,7 +100,7 @@ export function Toolbar({ desk, children }: { desk: Desk; children: ComponentChi
   );
 }
 
-function OpenDialog({ desk, shelf, onClose }: { desk: Desk; shelf: Shelf; onClose(): void }): JSX.Element {
+function OpenDialog({ desk, listing, onClose }: { desk: Desk; listing: Listing; onClose(): void }): JSX.Element {
   const entry = (label: string, source: Parameters<Desk["open"]>[0]): JSX.Element => (
     <button
       key={label}
@@ -109,7 +109,7 @@ function OpenDialog({ desk, shelf, onClose }: { desk: Desk; shelf: Shelf; onClos
       onClick={() => desk.open(source).then(onClose)}
     >
       <strong>{label}</strong>
-      {label === shelf.running && <Badge tone="good">Running</Badge>}
+      {label === listing.running && <Badge tone="good">Running</Badge>}
     </button>
   );
   return (
@@ -117,9 +117,9 @@ function OpenDialog({ desk, shelf, onClose }: { desk: Desk; shelf: Shelf; onClos
       {desk.isDirty && <p class="problem">The changes that you have not saved will be lost.</p>}
       <div class="scrolls">
         {Object.entries(TEMPLATES).map(([template, label]) => entry(label, { template }))}
-        <h3>In {shelf.directory}</h3>
-        {shelf.files.map((name) => entry(name, { name }))}
-        {shelf.files.length === 0 && <p class="help">There is no config yet.</p>}
+        <h3>In {listing.directory}</h3>
+        {listing.files.map((name) => entry(name, { name }))}
+        {listing.files.length === 0 && <p class="help">There is no config yet.</p>}
       </div>
       <div class="buttons end">
         <button type="button" onClick={onClose}>Cancel</button>

@@ -3,7 +3,7 @@
 import { type App, decode, encode } from "../../../exi/mod.ts";
 import { PayloadType } from "../../v2gtp.ts";
 import type { Conversation, Protocol } from "../state.ts";
-import { send, trace } from "../trace.ts";
+import { publishMessage, send } from "../traffic.ts";
 import type { Turn } from "../turn.ts";
 import { abandon, linger, reportFailure } from "./ending.ts";
 
@@ -11,7 +11,7 @@ type Offer = Protocol["offers"]["selected_protocol"];
 
 export function handshake(turn: Turn, payload: Uint8Array): void {
   const request = decode("app", payload).supportedAppProtocolReq;
-  trace(turn, "app", payload);
+  publishMessage(turn, "app", payload);
   if (request === undefined) return abandon(turn, "its first message is not a handshake request");
   const offers = request.AppProtocol.map(readOffer);
   turn.publish("ev_app_protocol", { Protocols: offers });

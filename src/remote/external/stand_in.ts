@@ -7,11 +7,19 @@ import { MODULE_FAILED } from "../../runtime/errors.ts";
 import { CommandError, type Interface, type Provided } from "../../runtime/interface.ts";
 import { mapValues } from "../../runtime/map_values.ts";
 import type { Random } from "../../runtime/random.ts";
-import { describeIssue, printable } from "../client.ts";
+import { describeIssue, printable } from "../wording.ts";
 import { StandingOrders } from "./standing_orders.ts";
-import { envelope, errorNews, type ErrorReport, implementationTopic, Outcome, sealed, STATION } from "./wire_format.ts";
+import {
+  envelope,
+  errorNews,
+  type ErrorReport,
+  implementationTopic,
+  MAX_OPEN_CALLS,
+  Outcome,
+  sealed,
+  STATION,
+} from "./wire_format.ts";
 
-export const MAX_OPEN_CALLS = 100;
 const MAX_ACTIVE_ERRORS = 100;
 export const UNREACHABLE = "ModuleUnreachable";
 
@@ -31,7 +39,7 @@ interface OpenCall {
   end(outcome: { result: unknown } | { failure: string }): void;
 }
 
-export class Proxy {
+export class StandIn {
   readonly #topic: string;
   readonly #faultType: string;
   readonly #orders: StandingOrders;

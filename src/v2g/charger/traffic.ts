@@ -3,7 +3,7 @@ import type { Packet } from "../v2gtp.ts";
 import type { Turn } from "./turn.ts";
 
 /** Publishes a message of either side as `v2g_messages`, if the outlet has asked for that. */
-export function trace(turn: Turn, schema: Schema, payload: Uint8Array): void {
+export function publishMessage(turn: Turn, schema: Schema, payload: Uint8Array): void {
   if (!turn.state.outlet.traceMessages) return;
   const message = decode(schema, payload);
   const [name = "UnknownMessage"] = Object.keys("V2G_Message" in message ? message.V2G_Message.Body : message);
@@ -17,5 +17,5 @@ export function trace(turn: Turn, schema: Schema, payload: Uint8Array): void {
 
 export function send(turn: Turn, schema: Schema, packet: Packet): void {
   turn.effects.push({ type: "send", packet });
-  trace(turn, schema, packet.payload);
+  publishMessage(turn, schema, packet.payload);
 }

@@ -1,8 +1,8 @@
 /** A broker in memory, for tests in virtual time. It can be stopped, stalled and cut off, and can delay and lose. */
 
-import type { DialBroker, WireListener } from "../contracts/ports/broker.ts";
-import type { TimeSource } from "../runtime/clock.ts";
-import { matches } from "./topics.ts";
+import type { DialBroker, WireListener } from "../../src/contracts/ports/broker.ts";
+import type { TimeSource } from "../../src/runtime/clock.ts";
+import { matches } from "../../src/remote/topics.ts";
 
 export interface Message {
   readonly topic: string;

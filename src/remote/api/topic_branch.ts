@@ -5,7 +5,7 @@ import type { Broker } from "../../contracts/ports/broker.ts";
 export const REPEAT_MS = 1000;
 
 /** A branch of the topics for displays and flows. */
-export class Outside {
+export class TopicBranch {
   constructor(private readonly broker: Broker, private readonly base: string) {}
 
   /** Text goes as it is, and anything else as JSON. What is not known is not sent. */
