@@ -45,6 +45,6 @@ function pagesOf({ id, requires: { store }, ports }: Context): Pages {
       const [row] = await database.read<{ json: string }>("SELECT json FROM notes WHERE key = ?", key);
       return JSON.parse(row?.json ?? "null");
     },
-    save: (key, value) => database.write(["REPLACE INTO notes VALUES (?, ?)", key, JSON.stringify(value)]),
+    save: (key, value) => database.write(["REPLACE INTO notes (key, json) VALUES (?, ?)", key, JSON.stringify(value)]),
   };
 }

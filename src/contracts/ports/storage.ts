@@ -15,7 +15,8 @@ export interface Database {
 export interface Storage {
   /**
    * Opens or makes the database at `path`, as a config names it. `migrations[n]` is the SQL that leads from
-   * `user_version` n to n + 1. Each only adds, so a database from a later release opens too.
+   * `user_version` n to n + 1. Each only adds, so a database from a later release opens too. Name the columns of
+   * every INSERT: one that does not would fail on a table to which that release has added.
    */
   open(path: string, migrations: readonly string[]): Database;
 }

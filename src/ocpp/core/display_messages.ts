@@ -78,7 +78,7 @@ export class DisplayMessages {
       this.#postings.set(id, posting);
       database.write(
         transactionId === undefined
-          ? ["REPLACE INTO display_messages VALUES (?, ?)", id, JSON.stringify(posting)]
+          ? ["REPLACE INTO display_messages (id, message) VALUES (?, ?)", id, JSON.stringify(posting)]
           : ["DELETE FROM display_messages WHERE id = ?", id],
       );
       await this.#drop(givesWay);

@@ -19,7 +19,7 @@ export const LIST_MIGRATIONS = [`
   CREATE TABLE listed_tokens (token TEXT PRIMARY KEY, verdict TEXT NOT NULL) WITHOUT ROWID;
   CREATE TABLE staged_tokens (token TEXT PRIMARY KEY, verdict TEXT) WITHOUT ROWID;
   CREATE TABLE list_version (version INTEGER NOT NULL);
-  INSERT INTO list_version VALUES (0);
+  INSERT INTO list_version (version) VALUES (0);
 `];
 
 /** Without a verdict, the token is taken off the list. */
@@ -115,7 +115,8 @@ export class LocalList implements TokenMemory {
             ? "DELETE FROM listed_tokens"
             : "DELETE FROM listed_tokens WHERE token IN (SELECT token FROM staged_tokens)",
         ],
-        ["INSERT INTO listed_tokens SELECT * FROM staged_tokens WHERE verdict IS NOT NULL"],
+        [`INSERT INTO listed_tokens (token, verdict)
+          SELECT token, verdict FROM staged_tokens WHERE verdict IS NOT NULL`],
         ["UPDATE list_version SET version = ?", version],
       );
     }
@@ -133,7 +134,7 @@ export class LocalList implements TokenMemory {
       if (full && entries.some(({ verdict }) => verdict === undefined)) return false;
       const rows = entries.map(({ token, verdict }) => [this.ways.nameOf(token), verdict && storedForm(verdict)]);
       database.write([
-        "REPLACE INTO staged_tokens SELECT value ->> 0, value ->> 1 FROM json_each(?)",
+        "REPLACE INTO staged_tokens (token, verdict) SELECT value ->> 0, value ->> 1 FROM json_each(?)",
         JSON.stringify(rows),
       ]);
     }

@@ -156,7 +156,12 @@ export class Journal {
 
   /** Saves a reading that goes to the backend with the transaction's end. */
   keep({ key, atMs }: OpenTransaction, reading: Reading): void {
-    this.database.write(["INSERT INTO kept_readings VALUES (?, ?, ?)", key, JSON.stringify(reading), Math.floor(atMs)]);
+    this.database.write([
+      "INSERT INTO kept_readings (transaction_key, body, at_ms) VALUES (?, ?, ?)",
+      key,
+      JSON.stringify(reading),
+      Math.floor(atMs),
+    ]);
   }
 
   /** The backend's time is known. Earlier runs that never knew the date are taken to have led up to this one. */
@@ -220,6 +225,11 @@ export class Journal {
   }
 
   #runStatement(): Statement {
-    return ["REPLACE INTO runs VALUES (?, ?, ?)", this.#run, this.time.epoch, Math.floor(this.clock.now())];
+    return [
+      "REPLACE INTO runs (run, epoch_ms, length_ms) VALUES (?, ?, ?)",
+      this.#run,
+      this.time.epoch,
+      Math.floor(this.clock.now()),
+    ];
   }
 }

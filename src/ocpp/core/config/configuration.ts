@@ -166,7 +166,7 @@ export class Configuration {
     const { name, schema, rebootRequired } = key;
     const parsed = schema.parse(value);
     this.database.write([
-      "REPLACE INTO changed_keys VALUES (?, ?, ?)",
+      "REPLACE INTO changed_keys (name, value, file_value) VALUES (?, ?, ?)",
       name,
       JSON.stringify(value),
       this.#inFiles(name),

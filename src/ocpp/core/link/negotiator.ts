@@ -86,7 +86,7 @@ export class Negotiator {
     const from = this.core;
     if (!from.conversation.stop(`the backend has chosen ${chosen}`)) return;
     [this.#active, this.#refusals] = [chosen, 0];
-    this.memory?.write(["REPLACE INTO chosen_version VALUES (1, ?)", chosen]);
+    this.memory?.write(["REPLACE INTO chosen_version (id, subprotocol) VALUES (1, ?)", chosen]);
     const { config } = this.#core = await this.activate(chosen, from);
     // The password that has just been good enough may have been set in the other version.
     const password = from.config.get(KEYS.AuthorizationKey);

@@ -82,7 +82,12 @@ export class FirmwareUpdates {
     const installAtMs = Date.parse(install_timestamp ?? "") || 0;
     this.host.database.write(
       ["DELETE FROM last_request"],
-      ["INSERT INTO last_request VALUES (?, ?, ?)", request_id, installAtMs, Number(signing_certificate !== undefined)],
+      [
+        "INSERT INTO last_request (request_id, install_at_ms, signed) VALUES (?, ?, ?)",
+        request_id,
+        installAtMs,
+        Number(signing_certificate !== undefined),
+      ],
     );
   }
 

@@ -56,7 +56,7 @@ export class Availability {
     }
     const sql = operative
       ? "DELETE FROM inoperative_outlets WHERE outlet = ?"
-      : "REPLACE INTO inoperative_outlets VALUES (?)";
+      : "REPLACE INTO inoperative_outlets (outlet) VALUES (?)";
     for (const tier of tiers) this.database.write([sql, rowOf(tier)]);
     await this.database.written;
     for (const tier of tiers) this.#inoperative[operative ? "delete" : "add"](rowOf(tier));

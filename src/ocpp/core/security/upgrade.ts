@@ -48,7 +48,10 @@ export class ProfileUpgrade {
       return false;
     }
     this.#fallback = config.get(KEYS.SecurityProfile);
-    database.write(["DELETE FROM fallback_profile"], ["INSERT INTO fallback_profile VALUES (?)", this.#fallback]);
+    database.write(["DELETE FROM fallback_profile"], [
+      "INSERT INTO fallback_profile (profile) VALUES (?)",
+      this.#fallback,
+    ]);
     await database.written;
     return true;
   }

@@ -42,7 +42,7 @@ export class ProfileStore {
     this.remove((older) => this.#givesWay(older, profile, nowMs));
     this.#profiles = [...this.#profiles, profile];
     if (profile.purpose === "Tx") return;
-    const sql = "INSERT OR REPLACE INTO charging_profiles VALUES (?, ?, ?)";
+    const sql = "INSERT OR REPLACE INTO charging_profiles (id, installed_at_ms, profile) VALUES (?, ?, ?)";
     this.database.write([sql, profile.id, nowMs, JSON.stringify(storedForm(profile))]);
   }
 

@@ -8,7 +8,10 @@ import { ErrorEvents, type EventDraft } from "./error_events.ts";
 import { MODEL_KEYS } from "./keys.ts";
 
 /** The first event id that no run of the station has set aside for itself. */
-export const EVENT_ID_TABLE = "CREATE TABLE event_ids (next_id INTEGER NOT NULL); INSERT INTO event_ids VALUES (0);";
+export const EVENT_ID_TABLE = `
+  CREATE TABLE event_ids (next_id INTEGER NOT NULL);
+  INSERT INTO event_ids (next_id) VALUES (0);
+`;
 
 /** Ids are set aside in blocks, so that an event costs no write. */
 const IDS_PER_BLOCK = 10_000;

@@ -129,6 +129,9 @@ export class Lookout {
 
   #setAlarm(id: number, on: boolean): void {
     this.#alarms[on ? "add" : "delete"](id);
-    this.host.database.write([on ? "REPLACE INTO alarms VALUES (?)" : "DELETE FROM alarms WHERE monitor_id = ?", id]);
+    this.host.database.write([
+      on ? "REPLACE INTO alarms (monitor_id) VALUES (?)" : "DELETE FROM alarms WHERE monitor_id = ?",
+      id,
+    ]);
   }
 }

@@ -121,7 +121,9 @@ function readComponents(files: ConfigFiles, paths: readonly string[]): Described
     characters += text.length;
     return characters > MAX_COMPONENT_CHARACTERS ? refuse(sizeText(MAX_COMPONENT_CHARACTERS)) : text;
   });
-  return paths.flatMap((path, index) => readComponent(texts[index], files.resolve(path), /\/custom\/[^/]*$/.test(path)));
+  return paths.flatMap((path, index) =>
+    readComponent(texts[index], files.resolve(path), /\/custom\/[^/]*$/.test(path))
+  );
 }
 
 /** Reports the key's own objection, to the reading of `text` that the variable's type asks for. */

@@ -97,6 +97,10 @@ export class MonitorBook {
       return this.host.database.write(["DELETE FROM monitors WHERE id = ?", id]);
     }
     this.#changes.set(id, monitor);
-    this.host.database.write(["REPLACE INTO monitors VALUES (?, ?)", id, monitor && JSON.stringify(monitor)]);
+    this.host.database.write([
+      "REPLACE INTO monitors (id, monitor) VALUES (?, ?)",
+      id,
+      monitor && JSON.stringify(monitor),
+    ]);
   }
 }

@@ -56,7 +56,7 @@ export class DefaultTariffs {
     this.remove(() => false);
     for (const outlet of outlets) {
       database.write([
-        "REPLACE INTO default_tariffs VALUES (?, ?, ?, ?)",
+        "REPLACE INTO default_tariffs (outlet, id, valid_from_ms, tariff) VALUES (?, ?, ?, ?)",
         outlet,
         tariff.tariffId,
         validFrom,
