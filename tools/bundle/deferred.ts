@@ -5,10 +5,18 @@ import type * as esbuild from "esbuild";
 const BUILT_IN = /^(node:)?(child_process|fs|fs\/promises|https|readline|tls|zlib)$/;
 /** serialport's own reading and writing, which would reach into `fs` as they load. */
 const SERIAL_IO = /^\.\/unix-(read|write)$/;
+/** These would load `fs` and `tty` at once, for reading .proto files and for a log that only $DEBUG turns on. */
+const UNUSED: readonly [file: RegExp, standIn: string][] = [
+  [/\/protobufjs\/src\/util\/fs\.js$/, "null"],
+  [/\/debug\/src\/index\.js$/, "() => () => {}"],
+];
 
 export const deferredModules: esbuild.Plugin = {
   name: "deferred modules",
   setup(build): void {
+    for (const [filter, standIn] of UNUSED) {
+      build.onLoad({ filter }, () => ({ contents: `module.exports = ${standIn};` }));
+    }
     build.onResolve({ filter: BUILT_IN }, ({ path, kind, namespace }) => {
       if (namespace !== "file" || kind === "dynamic-import") return undefined;
       return { path: path.replace(/^(node:)?/, "node:"), namespace: kind, sideEffects: false };
