@@ -1,6 +1,6 @@
 /** The files of `denali trace` and `denali replay`. */
 
-import { constants, gunzipSync } from "node:zlib";
+import { gunzipSync } from "node:zlib";
 import { type CaptureError, describeOtherFile, isCapture, MAX_CAPTURE_BYTES } from "../capture/mod.ts";
 import { readUserFile } from "../platform/files.ts";
 import { stderr } from "../platform/process.ts";
@@ -8,6 +8,8 @@ import { archiveKindOf } from "../runtime/archive.ts";
 import { InputError } from "../runtime/input_error.ts";
 import { describeThrown } from "../runtime/log.ts";
 import { sizeText } from "../runtime/size_text.ts";
+
+const Z_SYNC_FLUSH = 2;
 
 /** Of a gzip file, both as it is and unpacked. */
 export const MAX_GZIP_BYTES = 128 << 20;
@@ -35,7 +37,7 @@ function isBinary(start: Uint8Array): boolean {
 /** One that is cut off is unpacked as far as it goes. */
 function gunzip(bytes: Uint8Array, file: string): Uint8Array {
   try {
-    return gunzipSync(bytes, { maxOutputLength: MAX_GZIP_BYTES, finishFlush: constants.Z_SYNC_FLUSH });
+    return gunzipSync(bytes, { maxOutputLength: MAX_GZIP_BYTES, finishFlush: Z_SYNC_FLUSH });
   } catch (error) {
     if (error instanceof RangeError) throw tooLargeUnpacked(file, MAX_GZIP_BYTES);
     throw new InputError(`${file}: this gzip file is damaged: ${describeThrown(error)}.`);

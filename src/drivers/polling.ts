@@ -19,9 +19,12 @@ export function causeOf(thrown: unknown): string {
   throw thrown;
 }
 
-/** The time to the next multiple of the period. Devices that are asked on the same beat wake the process only once. */
-export function untilBeat(clock: Clock, periodMs: number): number {
-  return periodMs - clock.now() % periodMs;
+/**
+ * The time to the next multiple of the period that is more than `leastMs` away. Devices that are asked on the same beat
+ * wake the process only once.
+ */
+export function untilBeat(clock: Clock, periodMs: number, leastMs: number = 0): number {
+  return leastMs + periodMs - (clock.now() + leastMs) % periodMs;
 }
 
 export interface Polled {

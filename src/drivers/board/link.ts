@@ -9,6 +9,7 @@ import type { Clock, Timer } from "../../runtime/clock.ts";
 import type { Log } from "../../runtime/log.ts";
 import type { Codec } from "../framing/board_messages.ts";
 import { FrameReader, mend, toFrame } from "../framing/cobs.ts";
+import { untilBeat } from "../polling.ts";
 
 const KEEP_ALIVE_MS = 1000;
 /** Without a keep-alive for longer, a board may have stopped watching the pilot. */
@@ -84,12 +85,14 @@ export class BoardLink<In, Out> {
       down: (cause) => log.warning(`The board can be reset only by a message: ${cause}`),
     });
     let keptAliveAtMs = clock.now();
-    clock.every(KEEP_ALIVE_MS, () => {
+    const keepAlive = (): void => {
+      clock.after(untilBeat(clock, KEEP_ALIVE_MS), keepAlive);
       if (clock.now() - keptAliveAtMs > LONGEST_STALL_MS) this.doubt("Denali has stalled, and left the board alone.");
       keptAliveAtMs = clock.now();
       this.send(this.protocol.keepAlive);
       if (this.#phase === "settled") this.user.repeatOrders();
-    });
+    };
+    clock.after(untilBeat(clock, KEEP_ALIVE_MS), keepAlive);
     line.listen({
       up: () => {
         this.#reader = new FrameReader((damaged) => this.#rescue(damaged));

@@ -2,12 +2,12 @@ import { z } from "zod";
 import { AuthTokenProvider } from "../../contracts/authorization.ts";
 import { SerialPort } from "../../contracts/ports/serial.ts";
 import { configured, defineModule } from "../../runtime/module.ts";
-import { untilBeat } from "../polling.ts";
 import { serialSettings } from "../serial_settings.ts";
 import { Reader } from "./reader.ts";
 
 const FAULT = "generic/CommunicationFault";
-const POLL_MS = 250;
+/** A card that lies on the reader ends each look at once. */
+const SHORTEST_LOOK_MS = 250;
 const RETRY_MS = 1000;
 /** One answer may be lost to noise. */
 const FAILURES_BORNE = 1;
@@ -42,21 +42,29 @@ export const PN532TokenProvider = defineModule({
       main.publish("provided_token", { id_token: { value: id, type: "ISO14443" }, authorization_type: "RFID" });
     };
 
+    const fail = (message: string): Promise<void> => {
+      if (!main.errors.isActive(FAULT)) {
+        log.error(message);
+        main.errors.raise({ type: FAULT, message });
+      }
+      return clock.sleep(RETRY_MS);
+    };
+
     return {
       async ready(): Promise<never> {
-        for (let failures = 0;; await clock.sleep(failures > FAILURES_BORNE ? RETRY_MS : untilBeat(clock, POLL_MS))) {
+        for (let failures = 0;;) {
+          const earliestMs = clock.now() + SHORTEST_LOOK_MS;
           const look = await reader.look();
           if ("failure" in look) {
             last.seenAtMs = clock.now() + RETRY_MS; // Nothing says that the card has been taken away.
-            if (++failures <= FAILURES_BORNE || main.errors.isActive(FAULT)) continue;
-            log.error(look.failure);
-            main.errors.raise({ type: FAULT, message: look.failure });
-            continue;
+            if (++failures > FAILURES_BORNE) await fail(look.failure);
+          } else {
+            failures = 0;
+            main.errors.clear(FAULT);
+            if (look.card) take(look.card.toHex());
+            else last.seenAtMs = Math.min(last.seenAtMs, clock.now());
           }
-          failures = 0;
-          main.errors.clear(FAULT);
-          if (look.card) take(look.card.toHex());
-          else last.seenAtMs = Math.min(last.seenAtMs, clock.now());
+          if (clock.now() < earliestMs) await clock.sleep(earliestMs - clock.now());
         }
       },
     };

@@ -3,12 +3,13 @@
 import type { SerialLine } from "../../contracts/ports/serial.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import { ACK, Code, Direction, FrameReader, toFrame, WAKE_UP } from "../framing/pn532.ts";
+import { untilBeat } from "../polling.ts";
 
 const ANSWER_MS = 500;
+/** The chip would wait for a card for ever. It is asked anew each second, so that a dead one is found out. */
+const LOOK_MS = 1000;
 const CHIP = 0x32;
 const SAM_NORMAL_MODE = [0x01, 0x14, 0x01];
-/** By default it looks for a card for ever, and a dead reader could not be told from an idle one. */
-const FEW_RETRIES = [0x05, 0xff, 0x01, 0x02];
 const ONE_TYPE_A_CARD = [0x01, 0x00];
 const ID_LENGTHS = [4, 7, 10];
 
@@ -32,10 +33,12 @@ export class Reader {
     });
   }
 
-  /** After any failure the chip is set up again, since it may have lost its power. */
+  /** Ends as soon as there is a card. After any failure the chip is set up again, since it may have lost its power. */
   async look(): Promise<Look> {
     this.#isSetUp ||= await this.#setUp();
-    const answer = this.#isSetUp ? await this.#ask(Code.listTargets, ONE_TYPE_A_CARD) : undefined;
+    const waitMs = untilBeat(this.clock, LOOK_MS, ANSWER_MS);
+    const answer = this.#isSetUp ? await this.#ask(Code.listTargets, ONE_TYPE_A_CARD, waitMs) : undefined;
+    if (this.#isSetUp && answer === undefined && this.#frames.isAcknowledged) return { card: undefined };
     // The number of cards; then a handle, two bytes of ATQA, the SAK, and the id with its length.
     const [cards, , , , , length, ...rest] = answer ?? [];
     if (cards === 0) return { card: undefined };
@@ -49,11 +52,10 @@ export class Reader {
   async #setUp(): Promise<boolean> {
     this.line.send(WAKE_UP);
     return await this.#ask(Code.configureSam, SAM_NORMAL_MODE) !== undefined &&
-      (await this.#ask(Code.firmwareVersion, []))?.[0] === CHIP &&
-      await this.#ask(Code.configureRf, FEW_RETRIES) !== undefined;
+      (await this.#ask(Code.firmwareVersion, []))?.[0] === CHIP;
   }
 
-  #ask(code: number, parameters: readonly number[]): Promise<number[] | undefined> {
+  #ask(code: number, parameters: readonly number[], waitMs: number = ANSWER_MS): Promise<number[] | undefined> {
     this.#frames = new FrameReader();
     return new Promise((resolve) => {
       const finish = (answer: number[] | undefined): void => {
@@ -63,7 +65,7 @@ export class Reader {
         this.trace(() => `-> ${frame.toHex()}: ${answer ? `answered with ${answer.length} bytes` : "no answer"}`);
         resolve(answer);
       };
-      const timer = this.clock.after(ANSWER_MS, () => finish(undefined));
+      const timer = this.clock.after(waitMs, () => finish(undefined));
       const frame = toFrame([Direction.toReader, code, ...parameters]);
       this.#hear = ([direction, answered, ...answer]) => {
         if (direction === Direction.fromReader && answered === code + 1) finish(answer);

@@ -124,3 +124,14 @@ Deno.test("PN532: noise between frames and a reboot cost no card", async () => {
   await station.wait(4);
   assert.deepEqual([station.errors, cardsRead(station)], [[], ["deadbeef"]]);
 });
+
+Deno.test("PN532: a card is read at once, wherever in a look it comes", async () => {
+  await using station = await startEmulated(YETI, WITH_READER);
+  const ids = ["00000001", "00000002", "00000003", "00000004"];
+  for (const token of ids) {
+    await station.wait(3.3);
+    await station.step({ token });
+    await station.wait(0.02);
+    assert.equal(cardsRead(station).at(-1), token);
+  }
+});
