@@ -29,7 +29,15 @@ const ALLOWED: Record<string, string[]> = {
   remote: [...FEATURE, "platform/timed_pattern.ts"],
   sim: [...FEATURE, "drivers/framing", "drivers/meter_models"],
   console: [...FEATURE, "capture/mod.ts", "trace/mod.ts", "slac/homeplug/describe.ts"],
-  trace: [...FEATURE, "capture/mod.ts", "slac/homeplug", "v2g/v2gtp.ts", "v2g/sdp.ts", "v2g/physical_value.ts"],
+  trace: [
+    ...FEATURE,
+    "capture/mod.ts",
+    "slac/homeplug",
+    "v2g/v2gtp.ts",
+    "v2g/sdp.ts",
+    "v2g/iso20.ts",
+    "v2g/physical_value.ts",
+  ],
 };
 
 /** The commands, and the entry points of the libraries, are where things are put together. */

@@ -55,7 +55,7 @@ export function readIpv6(packet: Uint8Array, snappedBytes: number): IpResult {
     [protocol, start] = [packet[start], start + extensionBytes(protocol, packet[start + 1])];
     if (start > end) return "bad-header";
   }
-  const [source, destination] = [ipv6Text(view, 8), ipv6Text(view, 24)];
+  const [source, destination] = [ipv6Text(packet, 8), ipv6Text(packet, 24)];
   return { source, destination, protocol, fragment, payload: packet.subarray(start, end), length: end - start };
 }
 
@@ -65,11 +65,12 @@ function extensionBytes(extension: number, lengthField: number): number {
 }
 
 /** RFC 5952: the first of the longest runs of two or more zero groups becomes `::`. */
-export function ipv6Text(view: DataView, at: number): string {
+export function ipv6Text(bytes: Uint8Array, at: number = 0): string {
   const groups: string[] = [];
   let [run, longest, longestEnd] = [0, 1, 0];
   while (groups.length < 8) {
-    const group = view.getUint16(at + 2 * groups.length);
+    const start = at + 2 * groups.length;
+    const group = bytes[start] << 8 | bytes[start + 1];
     groups.push(group.toString(16));
     run = group === 0 ? run + 1 : 0;
     if (run > longest) [longest, longestEnd] = [run, groups.length];

@@ -3,6 +3,6 @@
 export { CaptureError, type CaptureErrorCode } from "./error.ts";
 export type * from "./events.ts";
 export * from "./limits.ts";
-export { describeOtherFile, isCapture, readCapture, readPackets } from "./read.ts";
+export { describeOtherFile, isCapture, readPackets } from "./read.ts";
 export { ipv6Text } from "./ip.ts";
 export { type LinkPacket, PcapWriter } from "./write.ts";

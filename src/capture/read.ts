@@ -16,14 +16,10 @@ export function isCapture(file: Uint8Array): boolean {
 }
 
 /**
- * The events of a pcap or pcapng capture, in its order, as they are asked for.
- * Where the file is cut off or damaged it throws a `CaptureError`, after every event of the packets before that place.
+ * The events of a pcap or pcapng capture, in its order, as they are asked for. Each packet also gives an empty step, so
+ * that a reader can pause among those that give no event. Where the file is cut off or damaged it throws a
+ * `CaptureError`, after every event of the packets before that place.
  */
-export function* readCapture(file: Uint8Array): Generator<CaptureEvent, void> {
-  for (const event of readPackets(file)) if (event) yield event;
-}
-
-/** The same, with an empty step for each packet, so that a reader can pause among those that give no event. */
 export function* readPackets(file: Uint8Array): Generator<CaptureEvent | undefined, void> {
   const ready: CaptureEvent[] = [];
   const connections = new TcpConnections((event) => ready.push(event));

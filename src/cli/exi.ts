@@ -3,11 +3,12 @@
 import { decode, encode, ExiDecodeError, ExiEncodeError, type Schema, SCHEMAS, toXml } from "../exi/mod.ts";
 import { stdout } from "../platform/process.ts";
 import { InputError } from "../runtime/input_error.ts";
+import { unicodeEscape } from "../runtime/text.ts";
+import { HEADER_BYTES } from "../v2g/v2gtp.ts";
 import { choice, type Command, commandGroup, defineCommand, Exit, type ExitCode } from "./command.ts";
 import { type Line, stdinLines } from "./stdin.ts";
 
 export const MAX_LINE_CHARACTERS = 8 << 20;
-const V2GTP_HEADER_BYTES = 8;
 
 const schemaFlag = { value: "S", help: `One of ${SCHEMAS.join(", ")}.` };
 const eachLine = 'A bad line prints {"error":…} in its place and makes the exit code 1.';
@@ -86,7 +87,7 @@ function parseHex(line: string): Uint8Array {
 
 /** EXI never starts with 01 FE, so a header that was copied along is not mistaken for it. */
 function withoutV2gtpHeader(bytes: Uint8Array): Uint8Array {
-  return bytes[0] === 0x01 && bytes[1] === 0xfe ? bytes.subarray(V2GTP_HEADER_BYTES) : bytes;
+  return bytes[0] === 0x01 && bytes[1] === 0xfe ? bytes.subarray(HEADER_BYTES) : bytes;
 }
 
 function parseJson(line: string): object {
@@ -99,8 +100,7 @@ function parseJson(line: string): object {
 
 /** Escapes what some tools take for a line end, and U+FFFD, which on input is the sign of a wrong encoding. */
 function printJson(value: unknown): string {
-  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(value).replace(/[\u0085\u2028\u2029\ufffd]/g, escape);
+  return JSON.stringify(value).replace(/[\u0085\u2028\u2029\ufffd]/g, unicodeEscape);
 }
 
 /** A blank line is held back until more follows, since editors and shells leave some at the end. */

@@ -65,3 +65,8 @@ export function lineAt(text: string, offset: number): number {
   for (let end = before.indexOf("\n"); end >= 0; end = before.indexOf("\n", end + 1)) line++;
   return line;
 }
+
+/** A character as JSON's escapes: `\u001b`. */
+export function unicodeEscape(character: string): string {
+  return character.split("").map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`).join("");
+}

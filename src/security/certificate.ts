@@ -75,7 +75,7 @@ export class Certificate {
 
   /** Signed with its own key. A CA's new key, signed with its old one, is self-issued and yet no root. */
   get isRoot(): boolean {
-    return this.names(this) && this.signatureBy(this) !== "invalid";
+    return this.namesAsIssuer(this) && this.signatureBy(this) !== "invalid";
   }
 
   /** Version 1 has no extensions, so a root of that age is a CA without saying so. */
@@ -92,7 +92,7 @@ export class Certificate {
   }
 
   /** Whether name and key identifier point at `issuer`. */
-  names(issuer: Certificate): boolean {
+  namesAsIssuer(issuer: Certificate): boolean {
     const [wanted, given] = [this.extensions.authorityKeyId, issuer.extensions.subjectKeyId];
     return this.issuer.key === issuer.subject.key && (!wanted || !given || wanted === given);
   }
@@ -104,7 +104,7 @@ export class Certificate {
   }
 
   isIssuedBy(issuer: Certificate): boolean {
-    return this.names(issuer) && this.signatureBy(issuer) === "valid";
+    return this.namesAsIssuer(issuer) && this.signatureBy(issuer) === "valid";
   }
 
   equals(other: Certificate): boolean {

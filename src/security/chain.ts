@@ -7,7 +7,7 @@ import { obeysNameConstraints } from "./name_constraints.ts";
 import { usesSha1 } from "./signature.ts";
 
 /** ISO 15118 needs four, and one more to cross to another root. */
-export const MAX_PATH_CERTIFICATES = 8;
+const MAX_PATH_CERTIFICATES = 8;
 /** Bounds the work that a car's tangle of certificates can cause. */
 const MAX_STEPS = 64;
 const MIN_RSA_BITS = 2048;
@@ -74,7 +74,7 @@ export function verifyCertificate(leaf: Certificate, { authorities, helpers = []
     }
     let best: ChainVerdict | undefined;
     for (const issuer of candidates) {
-      if (!top.names(issuer) || path.some((below) => below.equals(issuer))) continue;
+      if (!top.namesAsIssuer(issuer) || path.some((below) => below.equals(issuer))) continue;
       if (path.length === MAX_PATH_CERTIFICATES || ++steps > MAX_STEPS) {
         return best ?? { result: "InvalidChain", reason: `the chain of ${quoted(leaf)} is too long or tangled`, path };
       }

@@ -91,8 +91,8 @@ function handlersFor(store: CertificateStore, log: Log): Handlers<typeof EvseSec
     },
     get_all_valid_certificates_info: ({ certificate_type, encoding, include_ocsp }) =>
       store.leaves(certificate_type, { encoding, includeOcsp: include_ocsp }),
-    get_verify_file: ({ certificate_type }) => store.verifyFile(certificate_type).catch(noPath),
-    get_verify_location: ({ certificate_type }) => store.verifyLocation(certificate_type).catch(noPath),
+    get_verify_file: ({ certificate_type }) => store.caFile(certificate_type).catch(noPath),
+    get_verify_location: ({ certificate_type }) => store.caLocation(certificate_type).catch(noPath),
     get_root_certificates: ({ certificate_type }) => store.roots(certificate_type).map(({ pem }) => pem),
     get_leaf_expiry_days_count: ({ certificate_type }) => store.daysUntilExpiry(certificate_type),
     verify_file_signature: async ({ file_path, signing_certificate, signature }) =>

@@ -1,23 +1,17 @@
 /** Decodes the payloads of one connection, each under the schema that its handshake or its payload type names. */
 
 import { type App, decode, ExiDecodeError, type Schema } from "../exi/mod.ts";
+import { ISO20_NAMESPACES, ISO20_SCHEMAS } from "../v2g/iso20.ts";
 import { type Packet, PayloadType } from "../v2g/v2gtp.ts";
 
-/** ISO 15118-20 gives each schema a payload type, and its side streams one each. */
-const ISO20_SCHEMAS: Readonly<Record<number, Schema>> = {
-  0x8002: "iso20-common",
-  0x8003: "iso20-ac",
-  0x8004: "iso20-dc",
-  0x8101: "iso20-common",
-  0x8102: "iso20-common",
-  0x8104: "iso20-common",
-};
+/** By payload type. A capture may also hold the side streams that Denali itself does not use. */
+const SCHEMAS: typeof ISO20_SCHEMAS = { ...ISO20_SCHEMAS, 0x8101: "iso20-common", 0x8104: "iso20-common" };
 
 const PROTOCOLS: Readonly<Record<string, { readonly title: string; readonly schema?: Schema }>> = {
   "urn:din:70121:2012:MsgDef": { title: "DIN 70121", schema: "din" },
   "urn:iso:15118:2:2013:MsgDef": { title: "ISO 15118-2", schema: "iso2" },
-  "urn:iso:std:iso:15118:-20:AC": { title: "ISO 15118-20 AC" },
-  "urn:iso:std:iso:15118:-20:DC": { title: "ISO 15118-20 DC" },
+  [ISO20_NAMESPACES.AC]: { title: "ISO 15118-20 AC" },
+  [ISO20_NAMESPACES.DC]: { title: "ISO 15118-20 DC" },
 };
 
 type Fields = Readonly<Record<string, unknown>>;
@@ -51,7 +45,8 @@ export class PayloadDecoder {
   chosen: string | undefined;
 
   decode({ type, payload }: Packet): Decoded | Undecodable {
-    if (type in ISO20_SCHEMAS) return decodeAs(ISO20_SCHEMAS[type], payload);
+    const named = SCHEMAS[type];
+    if (named) return decodeAs(named, payload);
     if (type !== PayloadType.exi) return { error: `there is no schema for payload type 0x${type.toString(16)}` };
     const schema = this.chosen === undefined ? undefined : PROTOCOLS[this.chosen]?.schema;
     const expected = schema && decodeAs(schema, payload);

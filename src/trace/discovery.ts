@@ -1,6 +1,6 @@
 /** SDP datagrams as entries. */
 
-import type { Endpoint, UdpDatagram } from "../capture/mod.ts";
+import { type Endpoint, ipv6Text, type UdpDatagram } from "../capture/mod.ts";
 import { decodeSdpRequest, decodeSdpResponse, SDP_PORT, type SdpRequest } from "../v2g/sdp.ts";
 import { PayloadType, unframe } from "../v2g/v2gtp.ts";
 import { type Moment, momentOf, type SdpEntry } from "./entries.ts";
@@ -39,11 +39,6 @@ export class Discovery {
 
 function transportOf({ tls, transport }: SdpRequest): string {
   return `${transport.toUpperCase()} ${tls ? "with" : "without"} TLS`;
-}
-
-/** A URL's host is in the short form of RFC 5952. */
-function ipv6Text(address: Uint8Array): string {
-  return new URL(`http://[${address.toHex().match(/.{4}/g)!.join(":")}]`).hostname.slice(1, -1);
 }
 
 function faultOf({ payload, missingBytes }: UdpDatagram): string {

@@ -1,6 +1,7 @@
 /** Facts as text. */
 
 import type { Endpoint } from "../capture/mod.ts";
+import { unicodeEscape } from "../runtime/text.ts";
 import type { Fact, Reading } from "./entries.ts";
 
 /** The least and the most that a reading was. */
@@ -10,8 +11,7 @@ export interface Range extends Reading {
 
 /** Controls, line breaks and the marks that reorder text, written as JSON escapes. A car's text may hold any. */
 export function escaped(text: string): string {
-  const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (character) => character.split("").map(escape).join(""));
+  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, unicodeEscape);
 }
 
 /** One line that is safe on a terminal. Readings that share a label stand together: `target 400 V 125 A`. */

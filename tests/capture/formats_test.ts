@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
-import { isCapture, MAX_CAPTURE_BYTES, MAX_INTERFACES, readCapture } from "../../src/capture/mod.ts";
+import { isCapture, MAX_CAPTURE_BYTES, MAX_INTERFACES } from "../../src/capture/mod.ts";
 import { CAR, CHARGER, join, pcap, pcapngBlocks, udpFrame } from "../support/capture_builder.ts";
-import { outcome } from "./outcome.ts";
+import { outcome, readCapture } from "./outcome.ts";
 
 const frame = udpFrame(CAR, CHARGER, "c0ffee");
 const stamps = (file: Uint8Array) => [...readCapture(file)].map((event) => [event.packet, event.seconds, event.unixNs]);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { readCapture } from "../../src/capture/mod.ts";
 import { CAR, CHARGER, ethernet, ipv4, ipv6, join, type Packet, pcap, tcp, udp } from "../support/capture_builder.ts";
+import { readCapture } from "./outcome.ts";
 
 const RAW = 101;
 const datagram = udp(CAR, CHARGER, "c0ffee");

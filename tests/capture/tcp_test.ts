@@ -1,9 +1,9 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
-import { type CaptureEvent, MAX_CONNECTIONS, MAX_HELD_SEGMENTS, readCapture } from "../../src/capture/mod.ts";
+import { type CaptureEvent, MAX_CONNECTIONS, MAX_HELD_SEGMENTS } from "../../src/capture/mod.ts";
 import { CAR, CHARGER, type Packet, pcap, tcpFrame } from "../support/capture_builder.ts";
 import { fuzzParameters } from "../support/mutations.ts";
-import { outcome } from "./outcome.ts";
+import { outcome, readCapture } from "./outcome.ts";
 
 const HEADER_BYTES = 74;
 const encode = (text: string) => new TextEncoder().encode(text);

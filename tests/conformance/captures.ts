@@ -1,9 +1,10 @@
 /** The captures of production cars against the conversations that were taken from them. */
 
 import assert from "node:assert/strict";
-import { readCapture, type TcpConnection } from "../../src/capture/mod.ts";
+import type { TcpConnection } from "../../src/capture/mod.ts";
 import { join } from "../support/capture_builder.ts";
 import { corpusFiles, corpusLines, corpusPath } from "../support/corpus.ts";
+import { readCapture } from "../capture/outcome.ts";
 
 const V2GTP_HEADER_BYTES = 8;
 const SDP_PORT = 15118;

@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { editorIn } from "../../src/cli/console/editing.ts";
 import type { Edit } from "../../src/console/editor/edits.ts";
 import { type AskEditor, editorRoutes } from "../../src/console/editor/routes.ts";
+import { Vault } from "../../src/console/editor/vault.ts";
 import type { Draft, Listing, OpenedConfig } from "../../src/console/protocol.ts";
 import { assetPath, temporaryDirectory } from "../../src/platform/files.ts";
 import { parseYaml } from "../../src/runtime/config/yaml_file.ts";
@@ -144,6 +145,12 @@ Deno.test("secrets never reach the page, and are back in the file that is saved"
   });
   assert.doesNotMatch(JSON.stringify(typed), /new-secret/);
   assert.equal(typed.problems.find(({ severity }) => severity === "error")!.cause, "the token is too short");
+});
+
+Deno.test("a URL that is too long to search for a secret is hidden, and a long comment is not", () => {
+  const comment = `# ${"a".repeat(120_000)}`;
+  const hidden = new Vault(new Uint8Array(8)).hide(`url: ws${"://".repeat(40_000)}\n${comment}`);
+  assert.equal(hidden.replace(/\(hidden \w+\)/, "?"), `url: ?\n${comment}`);
 });
 
 Deno.test("nothing outside the config directory is listed, read, written or loaded", async () => {

@@ -164,7 +164,7 @@ for (const bundle of ["ca/v2g/V2G_ROOT_CA.pem", "ca/v2g/V2G_CA_BUNDLE.pem", "ca/
       [],
     ]);
 
-    const [file, location] = [await store.verifyFile("V2G"), await store.verifyLocation("V2G")];
+    const [file, location] = [await store.caFile("V2G"), await store.caLocation("V2G")];
     const trusts = [`${ONLY} ${file}`, ...file === location ? [] : [`-no-CAfile -no-CAstore -CApath ${location}`]];
     const verdicts = () =>
       trusts.map((trust) => shop.attempt(`verify ${trust} -untrusted ${info.certificate} leaf.pem`).success);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { sign } from "node:crypto";
 import { join } from "node:path";
-import { simulatedCertificates, stationCertificates } from "../../src/cli/cert/directory.ts";
+import { simulatedCertificates, stationCertificates } from "../../src/cli/station/certificate_directory.ts";
 import { DataDirectory } from "../../src/cli/station/data_directory.ts";
 import { EvseSecurity as Contract } from "../../src/contracts/evse_security.ts";
 import { EvseSecurity } from "../../src/security/evse_security.ts";

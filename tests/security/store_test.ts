@@ -14,7 +14,7 @@ Deno.test("an empty store answers every question, and makes no file", async () =
   const { store } = bench;
   assert.deepEqual(store.list(["V2GRootCertificate", "V2GCertificateChain"]), []);
   assert.deepEqual([store.leaves("V2G").status, store.leaves("MO").status], ["NotFound", "Rejected"]);
-  assert.deepEqual([store.daysUntilExpiry("CSMS"), await store.verifyFile("MO"), await store.sweep()], [0, "", []]);
+  assert.deepEqual([store.daysUntilExpiry("CSMS"), await store.caFile("MO"), await store.sweep()], [0, "", []]);
   assert.equal(store.verify(["MO"], pemOf(pki.chainOf("MO_LEAF"))).result, "IssuerNotFound");
   assert.deepEqual(bench.names(""), []);
 });
@@ -43,7 +43,7 @@ for (const v2g_ca_bundle of ["ca/v2g/V2G_ROOT_CA.pem", "ca/v2g/roots.der", "ca/v
       new Set(store.list(["V2GRootCertificate"])),
       new Set([{ ...other, certificate_hash_data: rootHash, child_certificate_hash_data: children }, other]),
     );
-    const [file, location] = [await store.verifyFile("V2G"), await store.verifyLocation("V2G")];
+    const [file, location] = [await store.caFile("V2G"), await store.caLocation("V2G")];
     assert.equal(Deno.readTextFileSync(file).match(/BEGIN/g)!.length, 4);
 
     assert.equal((await store.delete(rootHash)).result, "Accepted");

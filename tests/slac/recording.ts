@@ -1,11 +1,11 @@
 /** The matching in a capture, for playing the car and the modem in it against our charger. */
 
 import assert from "node:assert/strict";
-import { readCapture } from "../../src/capture/mod.ts";
 import type { TimeSource } from "../../src/runtime/clock.ts";
 import { parseFrame } from "../../src/slac/homeplug/frame.ts";
 import type { MessageName } from "../../src/slac/homeplug/messages.ts";
 import { corpusPath } from "../support/corpus.ts";
+import { readCapture } from "../capture/outcome.ts";
 
 export class Recording {
   readonly frames;

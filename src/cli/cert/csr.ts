@@ -2,7 +2,9 @@ import { stderr, stdout } from "../../platform/process.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { OWN_LEAF_TYPES } from "../../security/store/layout.ts";
 import { type Command, defineCommand, Exit, type ExitCode } from "../command.ts";
-import { KEY_TYPE_FLAG, keyTypeNamed, looseChoice, openStore, STORE_FLAGS } from "./options.ts";
+import { looseChoice } from "./arguments.ts";
+import { KEY_TYPE_FLAG, keyTypeNamed } from "./key_type.ts";
+import { openStore, STORE_FLAGS } from "./store.ts";
 
 export const csr: Command = defineCommand({
   usage: "cert csr --leaf TYPE --common-name NAME [--organization NAME] [--country XX] [--store DIR]",

@@ -5,7 +5,8 @@ import { seededRandom } from "../../runtime/random.ts";
 import { DevPki } from "../../security/dev_pki/dev_pki.ts";
 import { DEV_EMAID } from "../../security/dev_pki/roles.ts";
 import { type Command, defineCommand, Exit, type ExitCode, wholeNumber } from "../command.ts";
-import { KEY_TYPE_FLAG, keyTypeNamed, timeOf } from "./options.ts";
+import { timeOf } from "./arguments.ts";
+import { KEY_TYPE_FLAG, keyTypeNamed } from "./key_type.ts";
 
 export const devPki: Command = defineCommand({
   usage: "cert dev-pki DIR [flags]",

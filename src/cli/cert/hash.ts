@@ -1,13 +1,13 @@
-import { readUserFile } from "../../platform/files.ts";
 import { stderr, stdout } from "../../platform/process.ts";
 import { InputError } from "../../runtime/input_error.ts";
-import { MAX_CERTIFICATE_FILE_BYTES, readCertificates } from "../../security/certificate_file.ts";
+import { readCertificates } from "../../security/certificate_file.ts";
 import { type CertificateHashData, hashCertificate } from "../../security/certificate_hash.ts";
-import { HASH_ALGORITHMS, type HashAlgorithm } from "../../security/digest.ts";
+import { HASH_ALGORITHMS } from "../../security/digest.ts";
 import { WrongIssuerError } from "../../security/errors.ts";
 import { findIssuer, leafOf } from "../../security/issuer.ts";
 import { certificateNames } from "../../security/names.ts";
-import { choice, type Command, defineCommand, Exit, type ExitCode } from "../command.ts";
+import { type Command, defineCommand, Exit, type ExitCode } from "../command.ts";
+import { looseChoice, readCertificateFile } from "./arguments.ts";
 
 const OCPP_SERIAL_CHARACTERS = 40;
 
@@ -20,7 +20,7 @@ export const hash: Command = defineCommand({
   },
   operands: { min: 1, max: 1 },
   run(flags, [path]): ExitCode {
-    const algorithm = algorithmNamed(flags.algorithm ?? "SHA256");
+    const algorithm = looseChoice("algorithm", flags.algorithm ?? "SHA256", HASH_ALGORITHMS);
     const certificate = certificateIn(path);
     const { hashData } = hashCertificate(certificate, issuerIn(flags.issuer, certificate, path), algorithm);
     warnIfUnfitForOcpp(hashData);
@@ -29,14 +29,8 @@ export const hash: Command = defineCommand({
   },
 });
 
-/** Takes `sha256` and `SHA-256` too. */
-function algorithmNamed(typed: string): HashAlgorithm {
-  const plain = typed.toUpperCase().replace(/[-_ ]/g, "");
-  return HASH_ALGORITHMS.find((name) => name === plain) ?? choice("algorithm", typed, HASH_ALGORITHMS);
-}
-
 function readBundle(path: string): Uint8Array[] {
-  return readCertificates(readUserFile(path, MAX_CERTIFICATE_FILE_BYTES), path);
+  return readCertificates(readCertificateFile(path), path);
 }
 
 function certificateIn(path: string): Uint8Array {

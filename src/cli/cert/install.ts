@@ -3,7 +3,8 @@ import { stderr, stdout } from "../../platform/process.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { OWN_LEAF_TYPES } from "../../security/store/layout.ts";
 import { type Command, defineCommand, Exit, type ExitCode } from "../command.ts";
-import { looseChoice, openStore, readCertificateFile, STORE_FLAGS } from "./options.ts";
+import { looseChoice, readCertificateFile } from "./arguments.ts";
+import { openStore, STORE_FLAGS } from "./store.ts";
 
 export const install: Command = defineCommand({
   usage: "cert install FILE (--ca TYPE | --leaf TYPE) [--store DIR]",

@@ -6,7 +6,8 @@ import type { Authorities } from "../../security/store/authorities.ts";
 import { OWN_LEAF_TYPES } from "../../security/store/layout.ts";
 import type { Leaf, Leaves } from "../../security/store/leaves.ts";
 import { type Command, defineCommand, Exit, type ExitCode } from "../command.ts";
-import { openStore, STORE_FLAGS, timeOf } from "./options.ts";
+import { timeOf } from "./arguments.ts";
+import { openStore, STORE_FLAGS } from "./store.ts";
 
 export const list: Command = defineCommand({
   usage: "cert list [--store DIR] [--json]",

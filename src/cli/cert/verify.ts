@@ -5,7 +5,8 @@ import { Certificate, pemOf } from "../../security/certificate.ts";
 import { type ChainVerdict, verifyChain } from "../../security/chain.ts";
 import { readOffered } from "../../security/store/offered.ts";
 import { type Command, defineCommand, Exit, type ExitCode, type FlagValues } from "../command.ts";
-import { looseChoice, openStore, readCertificateFile, STORE_FLAGS, timeOf } from "./options.ts";
+import { looseChoice, readCertificateFile, timeOf } from "./arguments.ts";
+import { openStore, STORE_FLAGS } from "./store.ts";
 
 const FLAGS = {
   type: { value: "TYPES", help: "Whose roots to trust: V2G, MO, CSMS or MF. Otherwise MO,V2G, as for a contract." },

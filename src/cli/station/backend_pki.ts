@@ -5,7 +5,7 @@ import { DevPki } from "../../security/mod.ts";
 import type { SimulatedCsms } from "../../sim/csms/csms.ts";
 import { servePlugAndCharge } from "../../sim/csms/plug_and_charge.ts";
 import { provisionContract } from "../../v2g/pnc/provisioning.ts";
-import { simulatedCertificateDirectory } from "../cert/directory.ts";
+import { simulatedCertificateDirectory } from "./certificate_directory.ts";
 import type { Furnishing } from "./test_pki.ts";
 import { storesForTls } from "./tls_fitting.ts";
 

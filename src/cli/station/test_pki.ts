@@ -8,7 +8,7 @@ import { InputError } from "../../runtime/input_error.ts";
 import type { Random } from "../../runtime/random.ts";
 import { hashDataOf, ISO20_ROOTS } from "../../security/internal.ts";
 import { Certificate, CertificateStore, DevPki, pemOf, readKey } from "../../security/mod.ts";
-import { simulatedCertificateDirectory } from "../cert/directory.ts";
+import { simulatedCertificateDirectory } from "./certificate_directory.ts";
 import type { Plan } from "./config.ts";
 import type { DataDirectory } from "./data_directory.ts";
 import { isTls13Expected, storesForTls } from "./tls_fitting.ts";

@@ -2,6 +2,7 @@
 
 import type { Mapping } from "../../runtime/errors.ts";
 import { mapValues } from "../../runtime/map_values.ts";
+import { isRecord } from "../../runtime/is_record.ts";
 import type { DraftModule, Position, Target } from "../protocol.ts";
 
 export const LAYOUT = "x-module-layout";
@@ -9,7 +10,7 @@ export const LAYOUT = "x-module-layout";
 export type Fields = Readonly<Record<string, unknown>>;
 
 export function fieldsOf(value: unknown): Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value) ? value as Fields : {};
+  return isRecord(value) ? value : {};
 }
 
 export function valueAt(data: unknown, ...path: string[]): unknown {

@@ -7,8 +7,9 @@ import { RecentMap } from "../../runtime/recent_map.ts";
 import { namesSecret } from "../../runtime/secrets.ts";
 
 const KEPT_SECRETS = 256;
-/** A URL with a password, or with a query, which is where a signed one keeps its token. */
-const SECRET_URL = /:\/\/(\S*@|[^\s?]*\?)/;
+/** A URL with a password, or with a query, which is where a signed one keeps its token. A longer one is not searched. */
+const SECRET_URL = /:\/\/(\S{1000}|\S*@|[^\s?]*\?)/;
+const URL_WITH_LOGIN = /:\/\/(\S{1000}|\S*@)/;
 const TICKET = /^\(hidden [\da-f]{12}\)$/;
 const COMMENT = /(?<=(?:^|\s)# ?)[^\n]+/gm;
 /** What a comment's ticket is issued for, in place of a key. */
@@ -29,8 +30,8 @@ export class Vault {
     });
     // A setting that has been commented out is no less secret.
     return hidden.replace(COMMENT, (comment) => {
-      const isSecret = comment.match(/\w+(?=["']?\s*[:=]\s*\S)/g)?.some(namesSecret);
-      return isSecret || /:\/\/\S*@/.test(comment) ? this.#issue(IN_COMMENT, comment, comment) : comment;
+      const isSecret = comment.match(/\b\w+(?=["']?\s*[:=]\s*\S)/g)?.some(namesSecret);
+      return isSecret || URL_WITH_LOGIN.test(comment) ? this.#issue(IN_COMMENT, comment, comment) : comment;
     });
   }
 

@@ -154,7 +154,7 @@ class Talk {
 }
 
 function shown({ address, port }: IpEndpoint): TcpConnection["client"] {
-  return { address: ipv6Text(new DataView(address.buffer), address.byteOffset), port };
+  return { address: ipv6Text(address), port };
 }
 
 /** A copy, with zeroes for the network key. */

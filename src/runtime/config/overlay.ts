@@ -1,9 +1,8 @@
 /** One file laid over another, as a JSON merge patch (RFC 7396). */
 
+import { isRecord } from "../is_record.ts";
 import { type Path, Problems } from "./problems.ts";
 import type { YamlFile } from "./yaml_file.ts";
-
-type Block = Readonly<Record<PropertyKey, unknown>>;
 
 /** Blocks are merged, a null removes its key, and any other value replaces. A problem is reported where its value stands. */
 export function overlaid(base: YamlFile, overlay: YamlFile): YamlFile {
@@ -12,8 +11,8 @@ export function overlaid(base: YamlFile, overlay: YamlFile): YamlFile {
     (isDecidedBy(overlay.data, base.data, path) ? overlay : base).problems.placeOf(path)
   );
   const merged = (under: unknown, over: unknown, at: Path): unknown => {
-    if (!isBlock(over)) return over;
-    const entries = new Map(isBlock(under) ? Object.entries(under) : []);
+    if (!isRecord(over)) return over;
+    const entries = new Map(isRecord(under) ? Object.entries(under) : []);
     for (const [key, value] of Object.entries(over)) {
       if (value !== null) entries.set(key, merged(entries.get(key), value, [...at, key]));
       // A block whose last line has been commented out is a null too.
@@ -25,10 +24,6 @@ export function overlaid(base: YamlFile, overlay: YamlFile): YamlFile {
 }
 
 function isDecidedBy(over: unknown, under: unknown, [key, ...rest]: Path): boolean {
-  if (!isBlock(over) || !isBlock(under)) return true;
+  if (!isRecord(over) || !isRecord(under)) return true;
   return key !== undefined && Object.hasOwn(over, key) && isDecidedBy(over[key], under[key], rest);
-}
-
-function isBlock(value: unknown): value is Block {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

@@ -1,6 +1,7 @@
 /** Changes what a YAML file says, and as little else as can be: comments, order, anchors and spacing stay. */
 
 import { isDeepStrictEqual } from "node:util";
+import { isRecord } from "../is_record.ts";
 import {
   type Document,
   isAlias,
@@ -10,11 +11,15 @@ import {
   isSeq,
   type Pair,
   parseSyntax,
+  toJS,
   visit,
 } from "./yaml_syntax.ts";
 import type { Node, YAMLMap, YAMLSeq } from "./yaml_syntax.ts";
 
 type Fields = Readonly<Record<string, unknown>>;
+
+/** Kept until a node is taken out, or the library would walk the whole document for each alias. */
+const anchorsAndAliases = new WeakMap<Document, Node[] | undefined>();
 
 /** `text`, which `parseYaml` has accepted, saying `data`. */
 export function rewriteYaml(text: string, data: unknown): string {
@@ -43,9 +48,11 @@ export function replaceScalars(
 ): string {
   const document = parseSyntax(text);
   const changes = new Map<number, readonly [end: number, source: string]>();
+  const anchors = new Map<string | undefined, Node>();
   visit(document, {
+    Value: (_, node): void => void anchors.set(node.anchor, node),
     Pair(_, { key, value }): void {
-      const node = isAlias(value) ? value.resolve(document) : value;
+      const node = isAlias(value) ? anchors.get(value.source) : value;
       if (!isScalar(node) || !isScalar(key)) return;
       const source = text.slice(node.range![0], node.range![1]).trimEnd();
       const replacement = replace(String(key.value), node.value, source);
@@ -76,12 +83,13 @@ function piecesOf(text: string): Map<string, string> {
 /** Nodes are taken in the file's order, so an alias is judged by what its anchor has become. */
 function reconciled(document: Document, node: unknown, data: unknown): unknown {
   if (says(document, node, data)) return node;
-  if (isMap(node) && isFields(data) && node.items.length > 0) return reconcileMap(document, node, data);
+  if (isMap(node) && isRecord(data) && node.items.length > 0) return reconcileMap(document, node, data);
   if (isSeq(node) && Array.isArray(data) && node.items.length > 0) return reconcileList(document, node, data);
-  if (isScalar(node) && typeof node.value === typeof data && !isFields(data) && !Array.isArray(data)) {
+  if (isScalar(node) && typeof node.value === typeof data && !isRecord(data) && !Array.isArray(data)) {
     return Object.assign(node, { value: data, source: undefined, minFractionDigits: undefined });
   }
   const fresh = created(document, data);
+  if (!isAlias(node)) anchorsAndAliases.delete(document);
   return isNode(node) ? Object.assign(fresh, { comment: node.comment, commentBefore: node.commentBefore }) : fresh;
 }
 
@@ -92,16 +100,21 @@ function reconcileMap(document: Document, map: YAMLMap, data: Fields): YAMLMap {
     if (isRenamed && isScalar(key) && had[index] !== "<<") key.value = wanted[index];
   }
   const merges = (pair: Pair): boolean => keyOf(pair) === "<<";
-  map.items = map.items.filter((pair) => merges(pair) || Object.hasOwn(data, keyOf(pair)));
+  const keep = (isKept: (pair: Pair) => boolean): void => {
+    if (!map.items.every(isKept)) anchorsAndAliases.delete(document);
+    map.items = map.items.filter(isKept);
+  };
+  keep((pair) => merges(pair) || Object.hasOwn(data, keyOf(pair)));
   for (const pair of map.items) if (!merges(pair)) pair.value = reconciled(document, pair.value, data[keyOf(pair)]);
 
   // A key that comes by a merge can be overridden, but not removed.
   const merged = valueOf(document, map);
-  if (!isFields(merged) || Object.keys(merged).some((name) => !Object.hasOwn(data, name))) {
-    map.items = map.items.filter((pair) => !merges(pair));
+  if (!isRecord(merged) || Object.keys(merged).some((name) => !Object.hasOwn(data, name))) {
+    keep((pair) => !merges(pair));
   }
   const present = valueOf(document, map) as Fields;
   for (const name of wanted.filter((name) => !isDeepStrictEqual(present[name], data[name]))) {
+    anchorsAndAliases.delete(document);
     map.add(document.createPair(name, created(document, data[name])), true);
   }
   return map;
@@ -117,6 +130,7 @@ function reconcileList(document: Document, list: YAMLSeq, data: readonly unknown
     const index = spare.findIndex((node) => says(document, node, item));
     return index < 0 ? created(document, [item]).items[0] : spare.splice(index, 1)[0];
   });
+  anchorsAndAliases.delete(document);
   return list;
 }
 
@@ -137,18 +151,18 @@ function says(document: Document, node: unknown, data: unknown): boolean {
 
 /** Nothing, if an alias in it has lost its anchor. */
 function valueOf(document: Document, node: unknown): unknown {
+  const options = { keep: true, mapAsMap: false, mapKeyWarned: true, maxAliasCount: -1 };
+  const context = { ...options, doc: document, anchors: new Map(), aliasResolveCache: anchorsAndAliases.get(document) };
   try {
-    return isNode(node) ? node.toJS(document, { maxAliasCount: -1 }) : node;
+    return isNode(node) ? toJS(node, "", context) : node;
   } catch {
     return undefined;
+  } finally {
+    anchorsAndAliases.set(document, context.aliasResolveCache);
   }
 }
 
 function keyOf({ key }: Pair): string {
   const name: unknown = isScalar(key) ? key.value : key;
   return typeof name === "symbol" ? "<<" : String(name);
-}
-
-function isFields(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

@@ -4,6 +4,7 @@ import { Composer, type CST, type Document, Lexer, LineCounter, Parser } from "y
 import { FileError } from "./problems.ts";
 
 export { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, visit } from "yaml";
+export { toJS } from "yaml/util";
 export type { Alias, Document, Node, Pair, YAMLMap, YAMLSeq } from "yaml";
 
 /** Each key, value, mark, comment, blank and line end is one. EVerest's longest file has a twentieth of this. */

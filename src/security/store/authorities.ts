@@ -76,7 +76,7 @@ export class Authorities {
   }
 
   /** A PEM file with all of them, or "" if there are none. */
-  async verifyFile(): Promise<string> {
+  async caFile(): Promise<string> {
     if (this.all.length === 0) return "";
     if (!this.#isDirectory && !isDerFile(this.path)) return this.path;
     await this.#keep(this.#pemCopy, pemOf(this.all));
@@ -84,8 +84,8 @@ export class Authorities {
   }
 
   /** The directory, fit to be OpenSSL's CApath; or else the file. */
-  async verifyLocation(): Promise<string> {
-    if (!this.#isDirectory || this.all.length === 0) return await this.verifyFile();
+  async caLocation(): Promise<string> {
+    if (!this.#isDirectory || this.all.length === 0) return await this.caFile();
     await this.#rehash();
     return this.path;
   }
@@ -140,7 +140,7 @@ function refusalOf(
 ): Outcome<InstallCertificateResult> | undefined {
   if (!certificate.isCa) return { result: "InvalidCertificateChain", reason: `${quoted(certificate)} is not a CA` };
   if (certificate.hasExpiredAt(atMs)) return { result: "Expired", reason: whyUntimely(certificate, atMs) };
-  const issuers = others.filter((issuer) => certificate.names(issuer));
+  const issuers = others.filter((issuer) => certificate.namesAsIssuer(issuer));
   if (issuers.length > 0 && issuers.every((issuer) => certificate.signatureBy(issuer) === "invalid")) {
     return { result: "InvalidSignature", reason: `the signature on ${quoted(certificate)} is not that of its issuer` };
   }

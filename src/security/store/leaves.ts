@@ -11,7 +11,7 @@ import type { LeafPlace } from "./layout.ts";
 import { ACCEPTED, type Outcome } from "./outcome.ts";
 import { type Held, type HeldKey, holds, itemsOf, type Shelf } from "./shelf.ts";
 
-export const MAX_LEAVES = 100;
+const MAX_LEAVES = 100;
 const CHAIN_ENDING = "_CHAIN.pem";
 
 export interface Leaf extends ChainVerdict {

@@ -4,8 +4,8 @@ import { CertificateError } from "../errors.ts";
 import { certificateNames } from "../names.ts";
 
 /** As much as fits into the 5,500 characters that OCPP has for a certificate. */
-export const MAX_OFFERED_CERTIFICATE_BYTES = 4096;
-export const MAX_CHAIN_CERTIFICATES = 16;
+const MAX_OFFERED_CERTIFICATE_BYTES = 4096;
+const MAX_CHAIN_CERTIFICATES = 16;
 
 /** Certificates from outside, as text or bytes, in any form that `readCertificates` takes. */
 export type Offered = string | Uint8Array;

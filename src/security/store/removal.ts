@@ -6,6 +6,7 @@ import {
   type CertificateStoreUpdate,
   type DeleteCertificateResult,
 } from "../../contracts/evse_security.ts";
+import { DAY_MS } from "../../runtime/durations.ts";
 import { quoted } from "../chain.ts";
 import type { Contents } from "./contents.ts";
 import { isNamedBy, tailsOf } from "./hash_data.ts";
@@ -15,9 +16,9 @@ import { ACCEPTED, type Outcome } from "./outcome.ts";
 import { type Held, type HeldKey, itemsOf } from "./shelf.ts";
 
 /** A CSR that a person carries to a CA may take weeks. */
-const ORPHAN_LIFETIME_MS = 30 * 86_400_000;
+const ORPHAN_LIFETIME_MS = 30 * DAY_MS;
 /** Of one type. A backend that never answers makes the station ask again and again. */
-export const MAX_PENDING_KEYS = 10;
+const MAX_PENDING_KEYS = 10;
 
 export class Removal {
   /** By path, in monotonic time: the wall clock may jump by years. */

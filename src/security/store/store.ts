@@ -209,13 +209,14 @@ export class CertificateStore {
     return path && this.contents.ocsp.find(path, atMs);
   }
 
-  /** Rejects with an `InputError` if it has to write a file for OpenSSL and cannot; as does `verifyLocation`. */
-  verifyFile(type: CaCertificateType): Promise<string> {
-    return this.#change(() => this.contents.authorities[type].verifyFile());
+  /** The CAs as OpenSSL's CAfile, or "" if there are none. Rejects with an `InputError` if that cannot be written. */
+  caFile(type: CaCertificateType): Promise<string> {
+    return this.#change(() => this.contents.authorities[type].caFile());
   }
 
-  verifyLocation(type: CaCertificateType): Promise<string> {
-    return this.#change(() => this.contents.authorities[type].verifyLocation());
+  /** The same as its CApath, if they lie in a directory. */
+  caLocation(type: CaCertificateType): Promise<string> {
+    return this.#change(() => this.contents.authorities[type].caLocation());
   }
 
   /** Of a chain, the signer is the leaf: the certificate that `verify` judges. */

@@ -11,7 +11,7 @@ import { OWN_LEAF_TYPES, type OwnLeafType } from "./layout.ts";
 import { reasonOf } from "./outcome.ts";
 import type { CertificateStore } from "./store.ts";
 
-export const EXPIRY_WARNING_MS = 30 * DAY_MS;
+const EXPIRY_WARNING_MS = 30 * DAY_MS;
 /** Bounds how long a jump of the wall clock, or a file that another program wrote, goes unnoticed. */
 const LOOK_EVERY_MS = 20 * 60_000;
 

@@ -2,6 +2,7 @@
 
 import { parseJson } from "../../../runtime/json.ts";
 import { maskUrls } from "../../../runtime/secrets.ts";
+import { unicodeEscape } from "../../../runtime/text.ts";
 import { LONG_FRAME_CHARACTERS } from "./frames.ts";
 
 const MASK = "***";
@@ -32,10 +33,7 @@ function masked(text: string, isSecretKey: IsSecretKey): string {
       }
       const isSecretSetting = typeof value?.key === "string" && isSecretKey(value.key.trim());
       return isSecretSetting ? { ...value, value: MASK } : value;
-    }).replace(
-      /[\u007f-\u009f\u2028\u2029]/g,
-      (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    );
+    }).replace(/[\u007f-\u009f\u2028\u2029]/g, unicodeEscape);
   } catch {
     return `(${text.length} unreadable characters)`;
   }

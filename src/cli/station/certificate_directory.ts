@@ -5,7 +5,7 @@ import { type CertificateDirectory, CertificateDirectoryPort } from "../../contr
 import { diskFiles } from "../../platform/certificate_files.ts";
 import { tpmKeyMaker } from "../../platform/openssl/tpm.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
-import type { DataDirectory } from "../station/data_directory.ts";
+import type { DataDirectory } from "./data_directory.ts";
 
 /** Within the data directory. */
 export const CERTIFICATES_FOLDER = "certs";
