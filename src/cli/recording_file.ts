@@ -19,7 +19,9 @@ export interface RecordingFile {
 /** Warns of what it leaves out. Throws `InputError` if nothing can be played. */
 export function loadRecording(file: string): RecordingFile {
   const bytes = readCaptureFile(file, MAX_SESSION_FILE_BYTES);
-  return isCapture(bytes) ? recordingInCapture(bytes, file) : { recording: readRecording(decodeText(bytes, file), file) };
+  return isCapture(bytes)
+    ? recordingInCapture(bytes, file)
+    : { recording: readRecording(decodeText(bytes, file), file) };
 }
 
 function recordingInCapture(bytes: Uint8Array, file: string): RecordingFile {

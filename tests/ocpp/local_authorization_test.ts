@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { MAX_TOKENS } from "../../src/ocpp/core/authorization/token_cache.ts";
 import { Bench, card, HOUR, MINUTE, SECOND } from "./bench.ts";
 import { STAY, wholeStation } from "./whole_station.ts";
 
@@ -161,4 +162,19 @@ Deno.test("a card of the group that the start's answer has named stops the charg
   await station.step({ token: "COLLEAGUE" });
   await station.until(() => station.csms.bills[0].reason === "Local");
   assert.equal(station.csms.payloads("StopTransaction")[0].idTag, "COLLEAGUE");
+});
+
+Deno.test("a full cache forgets the card that the backend has judged longest ago", async () => {
+  const bench = await new Bench().boot();
+  await verdicts(bench, "OLDEST", "OLD");
+  const [, cache] = [...bench.disk.files].find(([path]) => path.includes("/authorization_cache-"))!;
+  const others = JSON.stringify(Array.from({ length: MAX_TOKENS - 2 }, (_, index) => `card${index}`));
+  cache.write([[
+    "INSERT INTO cached_tokens (token, verdict, used_at_ms) SELECT value, '{}', 0 FROM json_each(?)",
+    others,
+  ]]);
+  await verdicts(bench, "NEW");
+  await goOffline(bench);
+  assert.equal(await verdicts(bench, "OLDEST", "OLD", "NEW"), "Unknown Accepted Accepted");
+  assert.deepEqual(cache.read(["SELECT count(*) AS n FROM cached_tokens"]), [{ n: MAX_TOKENS }]);
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import type { LogFiles } from "../../src/contracts/ports/files.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
-import { logFiles, type LogLimits } from "../../src/platform/log_files.ts";
+import { logFiles, type LogLimits, MAX_WAITING_JOBS } from "../../src/platform/log_files.ts";
 import { openPort } from "../support/port_user.ts";
 
 /** One run of a station that writes each log of `logs`, with one line. */
@@ -71,4 +71,32 @@ Deno.test("a log directory that cannot be made costs the log, and nothing else",
   Deno.writeTextFileSync(`${root.path}/logs`, "a file");
   await run(root.path, { "a.log": "1" });
   assert.equal(Deno.readTextFileSync(`${root.path}/logs`), "a file");
+});
+
+Deno.test("behind a disk that has fallen far back, further logs are not held in memory", async () => {
+  using root = temporaryDirectory();
+  const held: string[] = [];
+  {
+    await using port = openPort<LogFiles>(logFiles((path) => `${root.path}/${path}`));
+    // With nothing awaited, the disk gets no turn. Each log waits with two jobs.
+    for (let number = 0; number < MAX_WAITING_JOBS; number++) {
+      const log = port.service.create("logs", `${number}.log`);
+      log.line("one");
+      log.close();
+      if (number < MAX_WAITING_JOBS / 2) held.push(`${number}.log`);
+    }
+  }
+  assert.deepEqual(Object.keys(contents(root.path)).sort(), held.slice(-32).sort());
+});
+
+Deno.test("a log that asks for smaller files goes on in a new one sooner", async () => {
+  using root = temporaryDirectory();
+  {
+    await using port = openPort<LogFiles>(logFiles((path) => `${root.path}/${path}`));
+    const log = port.service.create("logs", "a.log", { maxFileBytes: 6 });
+    log.line("one");
+    await Promise.resolve(); // The first write has taken that line.
+    log.line("two");
+  }
+  assert.deepEqual(contents(root.path), { "a.log": "one", "a.1.log": "two" });
 });

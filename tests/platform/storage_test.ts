@@ -58,3 +58,12 @@ for (const [kind, bind] of [["inline", inlineStorage], ["worker", workerStorage]
     assert.throws(() => port.service.open("a.db", ["CREATE TABLE other (x)"]), /belongs to another module/);
   });
 }
+
+Deno.test("the write-ahead log stays small, and shrinks again after a large write", async () => {
+  using directory = temporaryDirectory();
+  await using port = openPort<Storage>(inlineStorage((path) => `${directory.path}/${path}`, { durable: false }));
+  const database = port.service.open("a.db", V2);
+  await database.write(["INSERT INTO readings (wh, raw) VALUES (0, zeroblob(2000000))"]);
+  for (let wh = 0; wh < 300; wh++) await database.write(insert(wh));
+  assert.ok(Deno.statSync(`${directory.path}/a.db-wal`).size <= 512 << 10);
+});

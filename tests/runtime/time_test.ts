@@ -80,3 +80,17 @@ Deno.test("a seed and a stream's name decide its numbers, which are spread evenl
   const counts = Object.values(Object.groupBy(Array.from({ length: 6000 }, () => random.integer(1, 6)), (n) => n));
   assert.ok(counts.length === 6 && counts.every((rolls) => Math.abs(rolls!.length - 1000) < 100));
 });
+
+Deno.test("a timestamp is the wall time in RFC 3339, wherever that jumps", () => {
+  const time = virtualTime();
+  const clock = new Clock(time);
+  fc.assert(
+    fc.property(fc.integer({ min: -1e12, max: 1e13 }), fc.nat(70_000), (wallTime, stepMs) => {
+      for (const at of [wallTime, wallTime + stepMs]) {
+        time.setWallTime(at);
+        assert.equal(clock.timestamp(), new Date(at).toISOString());
+      }
+    }),
+    { seed: 1 },
+  );
+});

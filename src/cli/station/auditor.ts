@@ -7,7 +7,7 @@ import type { SafetyMonitor } from "../../sim/monitor/safety_monitor.ts";
 import type { SimulatedOutlet } from "../../sim/site.ts";
 import type { Charge, ChargeBook } from "./charge_book.ts";
 
-export const CHARGES_PER_AUDIT = 100;
+const CHARGES_PER_AUDIT = 100;
 
 interface Books {
   readonly book: ChargeBook;
@@ -26,6 +26,7 @@ export class Auditor {
     private readonly outlets: readonly SimulatedOutlet[],
     private readonly billed: readonly string[],
     private readonly books: Books,
+    private readonly chargesPerAudit: number = CHARGES_PER_AUDIT,
   ) {
     for (const outlet of outlets) {
       let wasPlugged = false;
@@ -59,7 +60,7 @@ export class Auditor {
   #archiveIfDue(outlet: SimulatedOutlet): void {
     const { book, monitor, csms } = this.books;
     const charges = book.charges.filter((charge) => charge.outlet === outlet);
-    if (charges.length < CHARGES_PER_AUDIT) return;
+    if (charges.length < this.chargesPerAudit) return;
     const [last, bills, unconfirmed] = [charges.at(-1)!, this.#billsOf(outlet), this.unconfirmed];
     // Bills go out in order, so with the last one all have arrived that ever will.
     if (last.end === undefined || unconfirmed.includes(last) || bills?.some(({ stopTime }) => !stopTime)) return;

@@ -55,6 +55,8 @@ export interface SimulationSetup {
   readonly logLevel: LogLevel;
   readonly observers: readonly Observer[];
   readonly checkValues?: boolean;
+  /** After so many charges at an outlet, its books are audited and archived. */
+  readonly chargesPerAudit?: number;
   /** In real time, how often `runUntil` looks. */
   readonly lookMs?: number;
   /** For the real drivers in the plan: what `loadEmulators` gives. */
@@ -118,7 +120,7 @@ export class Simulation {
     this.csms = billedOutlets.length > 0 && backend === undefined
       ? new SimulatedCsms(time, { favourite: favouriteOf(plan), resetConnectors: world.site.outletsWithResetMeters })
       : undefined;
-    this.#auditor = new Auditor(world.site.outlets, billedOutlets, this);
+    this.#auditor = new Auditor(world.site.outlets, billedOutlets, this, setup.chargesPerAudit);
     this.#link = backend ? new LinkSwitch(backend, time) : this.csms;
     this.#complaints = new CarComplaints(world.site);
     const tail = new LogTail(time, setup.log);

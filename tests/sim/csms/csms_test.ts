@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import type { Backend } from "../../../src/contracts/ports/backend.ts";
 import { virtualTime } from "../../../src/platform/time.ts";
 import { SimulatedCsms } from "../../../src/sim/csms/csms.ts";
+import { KEPT_CALLS } from "../../../src/sim/csms/desk.ts";
 import { openPort } from "../../support/port_user.ts";
 
 const timestamp = "2026-01-01T08:00:00Z";
@@ -58,4 +59,9 @@ Deno.test("the simulated backend notes each thing that a backend must never see"
     [[["Heartbeat"]], 'a frame that is no call: [2,"id","Heartbeat"]'],
   ];
   for (const [calls, breach] of cases) assert.deepEqual((await hear(...calls)).breaches, [breach]);
+});
+
+Deno.test("the simulated backend remembers only the latest calls", async () => {
+  const csms = await hear(boot, ...Array(KEPT_CALLS).fill(["Heartbeat", {}]));
+  assert.deepEqual([csms.received.length, csms.received[0].action], [KEPT_CALLS, "Heartbeat"]);
 });
