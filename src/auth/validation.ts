@@ -76,7 +76,9 @@ export function dropContracts(draft: Draft, outletId: number): void {
   }
 }
 
-/** A later word on a token in use. Whether a refusal ends the charge is the backend's policy, so it is not done here. */
+/**
+ * A later word on a token in use. Whether a refusal ends the charge is the backend's policy, so it is not done here.
+ */
 export function updateResult(draft: Draft, { id, use }: Outlet, result: ValidationResult): void {
   if (!("token" in use)) return;
   const accepted = result.authorization_status === "Accepted";

@@ -168,7 +168,9 @@ export const Iso15118Charger = defineInterface({
     require_auth_eim: signal,
     /** In its place for a car that pays by contract, once it has signed the challenge with the contract's key. */
     require_auth_pnc: ProvidedIdToken,
-    /** Denali's addition: a reading that the car has signed with its contract's key. `exi` is its message, in base64. */
+    /**
+     * Denali's addition: a reading that the car has signed with its contract's key. `exi` is its message, in base64.
+     */
     metering_receipt: z.object({ emaid: z.string(), meter_id: z.string(), energy_Wh: z.number(), exi: z.string() }),
     ac_close_contactor: signal,
     ac_open_contactor: signal,

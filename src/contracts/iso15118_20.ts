@@ -1,4 +1,6 @@
-/** The values on ISO15118_charger that only ISO 15118-20 has. Units are watts, amperes, volts, watt-hours and seconds. */
+/**
+ * The values on ISO15118_charger that only ISO 15118-20 has. Units are watts, amperes, volts, watt-hours and seconds.
+ */
 
 import { z } from "zod";
 import { Timestamp, Total } from "./units.ts";
@@ -91,7 +93,9 @@ export const DcDynamicValues = EnergyRequests.extend({
 });
 export type DcDynamicValues = z.infer<typeof DcDynamicValues>;
 
-/** Prices one after another, from `timestamp`: in `currency` for each kWh, or else as levels, of which 0 is cheapest. */
+/**
+ * Prices one after another, from `timestamp`: in `currency` for each kWh, or else as levels, of which 0 is cheapest.
+ */
 export const PriceSchedule = z.object({
   timestamp: Timestamp,
   currency: z.string().length(3).optional(),

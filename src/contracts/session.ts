@@ -1,4 +1,6 @@
-/** What an outlet tells of a session. A session lasts from plug or card to unplug; its transaction is the billed part. */
+/**
+ * What an outlet tells of a session. A session lasts from plug or card to unplug; its transaction is the billed part.
+ */
 
 import { z } from "zod";
 import { ProvidedIdToken } from "./authorization.ts";

@@ -11,7 +11,9 @@ const CYCLES_TO_FAULT = 2;
 /** No register grows faster than this, give or take a coarse one's step. */
 const FASTEST_W = 5_000_000;
 const COARSEST_STEP_WH = 1000;
-/** A register that keeps to its new course for so long is a new meter's. The fault has ended any transaction by then. */
+/**
+ * A register that keeps to its new course for so long is a new meter's. The fault has ended any transaction by then.
+ */
 export const NEW_METER_AFTER_MS = 60_000;
 
 const SILENT = "generic/CommunicationFault";

@@ -42,13 +42,18 @@ export class LimitTable {
     };
     const { total_power_W } = terms.own;
     if (total_power_W && direction === terms.direction) {
-      pass(cached(this.#ownGates, outlet, () => this.#add({ total_power_W })));
+      pass(this.#ownGates.getOrInsertComputed(outlet, () => this.#add({ total_power_W })));
     }
     for (const { branch, setpoint } of terms.steering) {
-      pass(cached(this.#setpointGates[direction], branch, () => this.#add(setpointLimits(setpoint, direction))));
+      pass(
+        this.#setpointGates[direction].getOrInsertComputed(
+          branch,
+          () => this.#add(setpointLimits(setpoint, direction)),
+        ),
+      );
     }
     for (const fuse of outlet.fuses) {
-      cached(this.#fuseGates[direction], fuse, () => this.#gatesOf(fuse, direction)).forEach(pass);
+      this.#fuseGates[direction].getOrInsertComputed(fuse, () => this.#gatesOf(fuse, direction)).forEach(pass);
     }
     return loads;
   }
@@ -74,10 +79,4 @@ export class LimitTable {
     if (gate.power !== undefined) this.#inWatts.add(gate.power);
     return gate;
   }
-}
-
-function cached<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
-  let value = cache.get(key);
-  if (value === undefined) cache.set(key, value = make());
-  return value;
 }

@@ -1,4 +1,6 @@
-/** Records as people come by them: plain, in base64 or hex as OCPP carries them, or in the transparency software's XML. */
+/**
+ * Records as people come by them: plain, in base64 or hex as OCPP carries them, or in the transparency software's XML.
+ */
 
 import { DOMParser, onErrorStopParsing } from "@xmldom/xmldom";
 import { InputError } from "../runtime/input_error.ts";

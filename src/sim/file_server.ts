@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { type TransferOrder, TransferPort } from "../contracts/ports/transfer.ts";
 import type { TimeSource } from "../runtime/clock.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
+import { RecentMap } from "../runtime/recent_map.ts";
 
 const TRANSFER_MS = 2000;
 const KEPT = { attempts: 1000, uploads: 8 };
@@ -16,7 +17,7 @@ export class SimulatedFileServer {
   /** The latest. */
   readonly attempts: { readonly atMs: number; readonly url: string }[] = [];
   /** The latest, by file name. */
-  readonly uploads = new Map<string, Uint8Array>();
+  readonly uploads = new RecentMap<string, Uint8Array>(KEPT.uploads);
 
   constructor(private readonly time: TimeSource) {
     this.binding = bindPort(TransferPort, (user) => ({
@@ -35,7 +36,6 @@ export class SimulatedFileServer {
       upload: async (order, contents) => {
         await this.#carry(order, user);
         this.uploads.set(order.fileName, Buffer.concat(await Array.fromAsync(contents)));
-        if (this.uploads.size > KEPT.uploads) this.uploads.delete(this.uploads.keys().next().value!);
       },
     }));
   }

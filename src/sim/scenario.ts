@@ -168,11 +168,10 @@ function checkStep(step: Step, site: Site, at: Path, problems: Problems): void {
     const { commands } = outlet!.manager.definition.provides.evse.interface;
     if (Object.hasOwn(commands, step.command)) {
       conform(strict(commands[step.command].args.shape), step.with ?? {}, [...at, "with"], problems);
-    } else {problems.error(
-        [...at, "command"],
-        `an outlet has no command "${step.command}"`,
-        suggest(step.command, Object.keys(commands)),
-      );}
+    } else {
+      const fix = suggest(step.command, Object.keys(commands));
+      problems.error([...at, "command"], `an outlet has no command "${step.command}"`, fix);
+    }
   }
   try {
     if (step.car !== undefined) checkScript(step.car, outlet!);

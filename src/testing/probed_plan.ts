@@ -87,7 +87,9 @@ export class ProbedPlan {
     );
   }
 
-  /** `index` is its place among the connections of one requirement. Probes that take limits stand for outlets 1, 2, … */
+  /**
+   * `index` is its place among the connections of one requirement. Probes that take limits stand for outlets 1, 2, …
+   */
   #target(name: string, contract: Interface, index: number): Target {
     const known = this.probes.get(name);
     if (known === undefined) {

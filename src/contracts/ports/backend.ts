@@ -11,7 +11,9 @@ export interface BackendTls extends TlsTrust, Pick<TlsEvents, "keyLog"> {
   readonly policy: BackendPolicy;
 }
 
-/** A failed dial that bears on security: the backend is not trusted, or it does not take the station, or no TLS fits. */
+/**
+ * A failed dial that bears on security: the backend is not trusted, or it does not take the station, or no TLS fits.
+ */
 export type DialFault = "untrusted" | "unauthorized" | "tls_version" | "cipher_suite";
 
 export interface BackendAddress {

@@ -24,7 +24,10 @@ export interface SerialListener {
 export interface SerialLine {
   /** Call it once. `up` or `down` follows, possibly before it returns. */
   listen(listener: SerialListener): void;
-  /** Never blocks and never throws: what cannot be sent is lost. `sent` is called once the last bit has left, or is lost. */
+  /**
+   * Never blocks and never throws: what cannot be sent is lost. `sent` is called once the last bit has left, or is
+   * lost.
+   */
   send(bytes: Uint8Array, sent?: () => void): void;
 }
 

@@ -3,8 +3,9 @@ import { type MeterTransaction, Powermeter, type SignedMeterValue } from "../../
 import { HOUR_MS } from "../../runtime/durations.ts";
 import type { Result } from "../../runtime/interface.ts";
 import { type ContextOf, defineManifest, defineModule } from "../../runtime/module.ts";
+import { Turns } from "../../runtime/turns.ts";
 import { MeterFeed } from "../meter_feed.ts";
-import { causeOf, Poller, Turns } from "../polling.ts";
+import { causeOf, Poller } from "../polling.ts";
 import { DcbmApi, type Status } from "./api.ts";
 import { showStatus, watchTemperature } from "./health.ts";
 import { httpClient } from "./http_client.ts";

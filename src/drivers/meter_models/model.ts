@@ -99,7 +99,9 @@ export function parseModel(text: string, file: string, inputBase: number): Model
   return { fields, warnings: problems.warnings.map(formatProblem) };
 }
 
-/** In EVerest's files, a value that the meter lacks has the register 0 and no length. With a length, 0 is a register. */
+/**
+ * In EVerest's files, a value that the meter lacks has the register 0 and no length. With a length, 0 is a register.
+ */
 function isPresent({ start_register, num_registers, type, L1, L2, L3 }: Dataset): boolean {
   if (start_register === undefined && (L1 ?? L2 ?? L3)) return false;
   return num_registers === undefined ? start_register !== 0 || type !== undefined : num_registers > 0;

@@ -3,8 +3,8 @@
 import type { SerialCommunicationHub, TransferStatus } from "../../contracts/serial_communication_hub.ts";
 import type { Handlers } from "../../runtime/interface.ts";
 import type { Log } from "../../runtime/log.ts";
+import { Turns } from "../../runtime/turns.ts";
 import { BROADCAST, COIL_ON, Fn, isRead, type Master, type Outcome, type Request, wordsOf } from "../framing/modbus.ts";
-import { Turns } from "../polling.ts";
 
 export const MOST_WAITING = 64;
 export const LONGEST_PACKET_BYTES = 256;

@@ -3,6 +3,7 @@
 import type { DisplayMessage, Message } from "../../contracts/display_message.ts";
 import type { Connection } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
+import { Turns } from "../../runtime/turns.ts";
 import type { FeatureHost } from "./feature.ts";
 import { within } from "./services.ts";
 import { timestampOf } from "./timestamps.ts";
@@ -29,7 +30,7 @@ export interface Posting extends Pick<Message, "priority" | "state" | "message">
 export class DisplayMessages {
   readonly #postings = new Map<number, Posting>();
   /** The backend's calls are served one at a time, since each waits for the display. */
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   /** `host.database` has `MESSAGE_TABLE`. `changed` hears of each change. */
   constructor(
@@ -39,7 +40,7 @@ export class DisplayMessages {
   ) {
     host.news.on("transactionEnded", ({ transactionId }) => {
       if (transactionId === undefined) return;
-      host.spawn(() => this.#inTurn(() => this.#drop((posting) => posting.transactionId === transactionId)));
+      host.spawn(() => this.#turns.take(() => this.#drop((posting) => posting.transactionId === transactionId)));
     });
     host.news.on("redated", () => {
       const timed = this.all.filter(({ fromMs, toMs }) => (fromMs ?? toMs) !== undefined);
@@ -70,7 +71,7 @@ export class DisplayMessages {
     const { id, priority, transactionId } = posting;
     const givesWay = (old: Posting): boolean =>
       old.id !== id && (this.#isOver(old) || (priority === "AlwaysFront" && old.priority === priority));
-    return this.#inTurn(async () => {
+    return this.#turns.take(async () => {
       if (transactionId !== undefined && transactions.named(transactionId) === undefined) return "UnknownTransaction";
       if (this.all.filter((old) => old.id !== id && !givesWay(old)).length >= maxCount) return "Rejected";
       const status = await this.#show(posting);
@@ -88,17 +89,11 @@ export class DisplayMessages {
 
   /** Resolves to whether there was one. */
   clear(id: number): Promise<boolean> {
-    return this.#inTurn(async () => {
+    return this.#turns.take(async () => {
       const known = this.all.some((posting) => posting.id === id);
       await this.#drop((posting) => posting.id === id);
       return known;
     });
-  }
-
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#turn.then(work);
-    this.#turn = result.catch(() => {});
-    return result;
   }
 
   #isOver({ toMs = Infinity }: Posting): boolean {
@@ -119,7 +114,7 @@ export class DisplayMessages {
 
   #restore(posting: Posting): void {
     const show = async (): Promise<unknown> => this.#postings.get(posting.id) === posting && await this.#show(posting);
-    this.host.spawn(() => this.#inTurn(show));
+    this.host.spawn(() => this.#turns.take(show));
   }
 
   /** The display goes by the station's clock. */

@@ -68,7 +68,9 @@ export interface FeatureHost extends Core {
 }
 
 export interface FeatureLife {
-  /** The stored configuration and the outlets' ids are known. No outlet charges, and nothing dials, until it is done. */
+  /**
+   * The stored configuration and the outlets' ids are known. No outlet charges, and nothing dials, until it is done.
+   */
   ready?(): unknown;
   stop?(): unknown;
 }

@@ -89,7 +89,9 @@ export class BackendLink implements AsyncDisposable {
     this.#note(outlet, { event: "SessionFinished" });
   }
 
-  /** The outlet, or as 0 the station, cannot charge. `error` is a name such as `MREC2GroundFailure` or `OverVoltage`. */
+  /**
+   * The outlet, or as 0 the station, cannot charge. `error` is a name such as `MREC2GroundFailure` or `OverVoltage`.
+   */
   faulted(outlet: number, error: string, message?: string): void {
     this.#setProblem(outlet, { type: error, message });
   }

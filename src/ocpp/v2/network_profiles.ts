@@ -65,7 +65,9 @@ class NetworkProfiles {
     return [this.#given, ...stored.filter(({ configurationSlot }) => configurationSlot !== GIVEN_SLOT)];
   }
 
-  /** In their order. The one that worked last ends the round, so that a failed migration does not strand the station. */
+  /**
+   * In their order. The one that worked last ends the round, so that a failed migration does not strand the station.
+   */
   get #candidates(): NetworkProfile[] {
     const { config } = this.host;
     const last = config.get(NETWORK_KEYS.LastAcceptedNetworkProfile) ?? [];

@@ -1,4 +1,6 @@
-/** C07, M01, M02 and M06: cars that pay by contract, their new contracts, and the OCSP responses that they are shown. */
+/**
+ * C07, M01, M02 and M06: cars that pay by contract, their new contracts, and the OCSP responses that they are shown.
+ */
 
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import { z } from "zod";

@@ -21,7 +21,9 @@ export const ENERGY_TRANSFER: Feature = {
     const cars = host.equipment.cars!;
     const granted = new DriverTerms<Allowed>(host, (answer) => answer.allowedEnergyTransfer);
     const inForce = new Map<number, Allowed | undefined>();
-    /** Without the backend's word, a car may only charge. Resolves to why the outlet cannot keep to it, if it cannot. */
+    /**
+     * Without the backend's word, a car may only charge. Resolves to why the outlet cannot keep to it, if it cannot.
+     */
     const allow = async (outlet: number, allowed: Allowed | undefined): Promise<string | undefined> => {
       const modes = EnergyTransferMode.options.filter((mode) =>
         (config.get(V2X_KEYS.V2XChargingCtrlrEnabled) || !discharges(mode)) &&

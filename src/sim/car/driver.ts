@@ -8,7 +8,9 @@ import { offeredAmps, Vehicle } from "./vehicle.ts";
 const TOGGLE_STATE_MS = 300;
 /** Matching that has failed is tried again after this long, for as long as the charger shows PWM. */
 const REMATCH_MS = 1000;
-/** After this long without PWM the car tries once all the same: an AC outlet may want a contract before it shows any. */
+/**
+ * After this long without PWM the car tries once all the same: an AC outlet may want a contract before it shows any.
+ */
 const UNINVITED_MS = 8000;
 const REPEAT_AFTER_MS = 1000;
 

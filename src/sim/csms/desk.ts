@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { TimeSource } from "../../runtime/clock.ts";
+import { tryJson } from "../../runtime/json.ts";
 import type { Ledger } from "./ledger.ts";
 
 const HEARTBEAT_INTERVAL_S = 300;
@@ -40,7 +41,7 @@ export abstract class Desk {
 
   /** The frame that answers `text`, if it is a call. */
   answer(text: string): string | undefined {
-    const frame = parseOrNothing(text);
+    const frame = tryJson(text);
     if (Array.isArray(frame) && this.takeUnanswered(frame)) return undefined;
     const call = Call.safeParse(frame);
     if (!call.success) return void this.office.ledger.breaches.push(`a frame that is no call: ${text.slice(0, 80)}`);
@@ -82,13 +83,5 @@ export abstract class Desk {
 
   protected now(): string {
     return new Date(this.time.wallTime()).toISOString();
-  }
-}
-
-function parseOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }

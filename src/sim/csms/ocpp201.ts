@@ -1,4 +1,6 @@
-/** The backend's side of OCPP 2.0.1. It shares no code with the station's side, so that each can catch the other out. */
+/**
+ * The backend's side of OCPP 2.0.1. It shares no code with the station's side, so that each can catch the other out.
+ */
 
 import { z } from "zod";
 import { Timestamp } from "../../contracts/units.ts";

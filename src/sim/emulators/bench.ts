@@ -1,4 +1,6 @@
-/** The devices of a hardware config, as emulators on wires in memory. They stand outside the station, and outlast it. */
+/**
+ * The devices of a hardware config, as emulators on wires in memory. They stand outside the station, and outlast it.
+ */
 
 import { GpioPort } from "../../contracts/ports/gpio.ts";
 import { SerialPort } from "../../contracts/ports/serial.ts";

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { IdToken, ValidationResult } from "../../../contracts/authorization.ts";
+import { Turns } from "../../../runtime/turns.ts";
 import { CONTROLLER_KEYS } from "../config/controller_keys.ts";
 import { defineKeys, readOnly, writable } from "../config/key.ts";
 import { count } from "../config/keys.ts";
@@ -52,7 +53,7 @@ export interface ListWays {
 /** The tokens that the backend has sent ahead. They stay on disk: memory does not grow with the list. */
 export class LocalList implements TokenMemory {
   readonly name = "local authorization list";
-  #updating: Promise<unknown> = Promise.resolve();
+  readonly #updates = new Turns();
 
   constructor(private readonly host: FeatureHost, private readonly ways: ListWays) {
     host.authorizer.consult(this);
@@ -76,9 +77,7 @@ export class LocalList implements TokenMemory {
   }
 
   update<Item>(update: ListUpdate<Item>): Promise<ListStatus> {
-    const status = this.#updating.then(() => this.#update(update));
-    this.#updating = Promise.allSettled([status]);
-    return status;
+    return this.#updates.take(() => this.#update(update));
   }
 
   async recall(token: IdToken): Promise<ValidationResult | undefined> {

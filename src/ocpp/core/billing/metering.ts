@@ -41,7 +41,9 @@ const ALIGNMENT: readonly Key[] = [
   CONTROLLER_KEYS.AlignedDataCtrlrEnabled,
 ];
 
-/** Readings by the clock and on request. Those of a transaction go through the journal; the others only while online. */
+/**
+ * Readings by the clock and on request. Those of a transaction go through the journal; the others only while online.
+ */
 export class Metering {
   #timer: Timer | undefined;
 

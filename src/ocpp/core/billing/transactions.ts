@@ -163,7 +163,9 @@ export class Transactions {
     return await this.hasQueued() || this.#running.size + this.#interrupted.all.length > 0;
   }
 
-  /** Resolves to true once a power cut could no longer lose what flows at `outlet`; to false if nothing would bill it. */
+  /**
+   * Resolves to true once a power cut could no longer lose what flows at `outlet`; to false if nothing would bill it.
+   */
   async isDurable(outlet: number): Promise<boolean> {
     const isCovered = this.#running.has(outlet) || this.#standbys.has(outlet);
     await this.journal.written;
@@ -187,7 +189,9 @@ export class Transactions {
     return latest && wholeWh(latest);
   }
 
-  /** Returns whether it has begun. `name` is its id, where the station chooses that, and `fromWh` an earlier register. */
+  /**
+   * Returns whether it has begun. `name` is its id, where the station chooses that, and `fromWh` an earlier register.
+   */
   start(moment: Moment, circumstances: Circumstances, name: string, fromWh?: number): boolean {
     const { log, news } = this.core;
     const { outlet, sessionId, atMs, signed } = moment;

@@ -13,7 +13,9 @@ export class V2gLeaf extends InsistentLeaf {
   /** Without one, no leaf that came could be installed. */
   #hasRoot = false;
 
-  /** The answer to `question` is whether the backend has taken the request. It asks by itself while `enabledBy` is true. */
+  /**
+   * The answer to `question` is whether the backend has taken the request. It asks by itself while `enabledBy` is true.
+   */
   constructor(
     core: Core,
     private readonly store: CertificateStore,

@@ -111,7 +111,9 @@ export async function certificateLacking(
   return lacksLeaf ? "no valid client certificate is installed" : undefined;
 }
 
-/** Backends send a new password either as it is or in hex. As in libocpp, hex that spells printable text is that text. */
+/**
+ * Backends send a new password either as it is or in hex. As in libocpp, hex that spells printable text is that text.
+ */
 function decodedIfHex(password: string): string {
   const spellsText = /^([2-6][0-9a-f]|7[0-9a-e])+$/i.test(password);
   return spellsText ? String.fromCharCode(...Uint8Array.fromHex(password)) : password;

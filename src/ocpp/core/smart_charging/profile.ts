@@ -1,4 +1,6 @@
-/** Charging profiles in no version's words. They are stored as JSON that earlier releases must read: only add to them. */
+/**
+ * Charging profiles in no version's words. They are stored as JSON that earlier releases must read: only add to them.
+ */
 
 import type { PriceSchedule } from "../../../contracts/iso15118_20.ts";
 import type { PlainTariff } from "../../../contracts/iso15118_extensions.ts";

@@ -10,7 +10,9 @@ export type EventDraft = Omit<V2.EventDataType, "eventId" | "timestamp">;
 const MAX_CHARACTERS = { techCode: 50, techInfo: 500 };
 const LOCK_FAILURE = /^(\w+\/)?\w*ConnectorLock\w*/;
 
-/** An error is the `Problem` of the station, an EVSE, a connector or its lock, which lasts until its last error ends. */
+/**
+ * An error is the `Problem` of the station, an EVSE, a connector or its lock, which lasts until its last error ends.
+ */
 export class ErrorEvents {
   /** The types of the errors that stand, by the variable that shows them. */
   readonly #standing = new Map<string, string[]>();
