@@ -13,8 +13,6 @@ const Z_SYNC_FLUSH = 2;
 
 /** Of a gzip file, both as it is and unpacked. */
 export const MAX_GZIP_BYTES = 128 << 20;
-/** The bundle loads zlib on its first call, and so has none of its constants. */
-const Z_SYNC_FLUSH = 2;
 
 /** Unpacked, if it is gzip. A file of another kind is refused by its start, unless it is text and `maxTextBytes` is given. */
 export function readCaptureFile(file: string, maxTextBytes?: number): Uint8Array {
