@@ -57,7 +57,7 @@ for (
     await station.wait(prechargeS);
     await car.ask("PowerDelivery");
     await car.ask("CurrentDemand", AT_THE_MAXIMUM);
-    await station.wait(2);
+    await station.wait(1.5); // After 2 s of silence its current would be ended.
     assert.equal(station.bay.flow.dcCurrentA, 1);
     assert.ok(station.bay.flow.dcVoltageV >= 430);
   });
