@@ -106,8 +106,8 @@ export const EnforcedLimits = z.object({
   uuid: z.string(),
   valid_for: z.int(),
   limits_root_side: Limits,
-  /** The outlet's car takes more than this, and a fuse above it has no room for that. */
-  fuse_overloaded: z.boolean().optional(),
+  /** The outlet's car takes more than this, and a fuse above it has been overloaded for so long. */
+  fuse_overloaded_s: z.number().min(0).optional(),
   schedule: z.array(z.object({ timestamp: Timestamp, limits_to_root: Limits, price_per_kwh: PricePerKwh.optional() })),
 });
 export type EnforcedLimits = z.infer<typeof EnforcedLimits>;

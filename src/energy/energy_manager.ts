@@ -16,7 +16,7 @@ import { type Award, distribute } from "./distribution.ts";
 import { Forecast } from "./forecast.ts";
 import { Fuse } from "./fuse.ts";
 import type { Outlet } from "./outlet.ts";
-import { overloaders } from "./overload.ts";
+import { Overloads } from "./overload.ts";
 import { sameLimits } from "./schedule.ts";
 import { checkTree } from "./topology.ts";
 
@@ -104,7 +104,7 @@ function gridAbove(children: EnergyFlowRequest[]): EnergyFlowRequest {
 class Manager {
   readonly #grid: Fuse;
   readonly #accounts = new Map<Outlet, Account>();
-  #overloaders = new Set<Outlet>();
+  readonly #overloads = new Overloads();
   #running = false;
   #distributedAtMs = -Infinity;
   #wallOffsetMs: number | undefined;
@@ -141,9 +141,7 @@ class Manager {
 
   #tellOfOverload(): void {
     if (!this.#running) return;
-    const before = this.#overloaders;
-    this.#overloaders = new Set(overloaders(this.#grid, this.context.clock.now()));
-    for (const outlet of before.symmetricDifference(this.#overloaders)) {
+    for (const outlet of this.#overloads.review(this.#grid, this.context.clock.now())) {
       const budget = this.#accounts.get(outlet)?.budget;
       if (budget) this.#send(outlet, budget);
     }
@@ -240,7 +238,8 @@ class Manager {
     const { clock, requires } = this.context;
     const revocations = outlet.ledger.revocations;
     outlet.awaitsAnswer = false;
-    const value = this.#overloaders.has(outlet) ? { ...budget, fuse_overloaded: true } : budget;
+    const sinceMs = this.#overloads.sinceMs.get(outlet);
+    const value = sinceMs === undefined ? budget : { ...budget, fuse_overloaded_s: (clock.now() - sinceMs) / 1000 };
     requires.energy_trunk.enforce_limits({ value }).then(() => {
       const nowMs = clock.now();
       if (outlet.ledger.delivered(revocations, nowMs)) {

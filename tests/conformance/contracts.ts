@@ -10,7 +10,7 @@ const DIFFERENCES: Record<string, Record<string, string[]>> = {
   "Optional fields of Denali's own. A peer need not send them.": {
     added: [
       "authorization/{IdToken.ocpp_type ProvidedIdToken.certificate_unverified}",
-      "energy/{EnergyFlowRequest.fuse_limit_A EnforcedLimits.fuse_overloaded}",
+      "energy/{EnergyFlowRequest.fuse_limit_A EnforcedLimits.fuse_overloaded_s}",
       "evse_security/CertificateOCSP.ocsp_response",
       "evse_security.generate_certificate_signing_request.key_type",
       "external_energy_limits.set_external_limits.source",

@@ -43,6 +43,29 @@ Deno.test("a car that overshoots its offer and so overloads a fuse is offered le
   assert.deepEqual([station.faults, station.bay.flow.gridCurrentA, station.bay.charger.pilot], [[], 20, 19 / 0.6]);
 });
 
+Deno.test("two cars that overload a fuse one after the other are both cut off within 10 s", async () => {
+  await using station = await SimulatedStation.start(AC, {
+    board2: { module: "YetiSimulator", config: { connector_id: 2 } },
+    outlet2: {
+      module: "EvseManager",
+      config: { connector_id: 2, disable_authentication: true },
+      connections: { bsp: "board2.board_support", powermeter_grid_side: "board2.powermeter" },
+    },
+    car2: { ...AC.car, config: { connector_id: 2 }, connections: { ev_board_support: "board2.ev_board_support" } },
+    fuse: {
+      config: { fuse_limit_A: 20 },
+      connections: { energy_consumer: ["outlet.energy_grid", "outlet2.energy_grid"] },
+    },
+  });
+  await station.step({ outlet: 2, car: "iec_wait_pwr_ready" });
+  await station.charge("iec_wait_pwr_ready;sleep 15;draw_power_fixed 32,3");
+  const bays = station.simulation.world.site.outlets.map(({ bay }) => bay);
+  await station.wait(6);
+  await station.step({ outlet: 2, car: "draw_power_fixed 32,3" });
+  await station.until(() => bays.every(({ flow }) => flow.carPowerW > 0), 1);
+  await station.until(() => bays.every(({ flow }) => flow.carPowerW === 0), 3);
+});
+
 Deno.test("a reading that comes late does not lengthen an over-current", async () => {
   const readings = Promise.withResolvers<(amps: number) => void>();
   const SlowMeter = defineModule({

@@ -1,7 +1,7 @@
 /** An AC car that takes, or gives, more than it was offered. */
 
 import { raiseFault } from "./faults.ts";
-import { offeredAmps } from "./pilot.ts";
+import { DUTY_CHANGE_INTERVAL_MS, offeredAmps } from "./pilot.ts";
 import type { Turn } from "./turn.ts";
 
 /** Of a meter that is on time. */
@@ -20,7 +20,7 @@ export function superviseCurrent(turn: Turn): void {
     (1 + settings.soft_over_current_tolerance_percent / 100);
 
   // The tolerance holds only while the fuses have room for it. A car that follows a lower offer is spared the cut-off.
-  const overloads = budget.fuseOverloaded && drawnA > offeredA;
+  const overloads = budget.overloadedSinceMs !== undefined && drawnA > offeredA;
   if (overloads && drawnA <= toleratedA && ac.overshootA === 0) turn.update("ac", { overshootA: drawnA - offeredA });
 
   // Late readings must not lengthen the overload. The last sound one may have been taken just after the one before it.
@@ -28,9 +28,22 @@ export function superviseCurrent(turn: Turn): void {
   const fromMs = isFresh
     ? Math.min(nowMs, Math.max(meter.earlierReadAtMs[0] + 2 * READING_INTERVAL_MS, pilot.sinceMs))
     : nowMs;
-  if (turn.heldFor("overCurrent", overloads || drawnA > toleratedA, settings.soft_over_current_timeout_ms, fromMs)) {
+  const timeoutMs = settings.soft_over_current_timeout_ms;
+  // A fuse gets no rest if each car that overloads it is given its full time, one after the other.
+  const prolongs = knowsOffer(turn) && overloads && drawnA > toleratedA &&
+    turn.reached(budget.overloadedSinceMs! + timeoutMs);
+  if (turn.heldFor("overCurrent", overloads || drawnA > toleratedA, timeoutMs, fromMs) || prolongs) {
     const deed = `${giving ? "gives" : "draws"} ${drawnA.toFixed(1)} A`;
     const message = `The car ${deed} of the ${offeredA.toFixed(1)} A that it was offered.`;
     raiseFault(turn, { type: "evse_manager/MREC4OverCurrentFailure", severity: "High", message });
   }
+}
+
+/** The last reading is of a car that has begun to draw under the present duty cycle, or has had the time to follow it. */
+function knowsOffer(turn: Turn): boolean {
+  const { board, pilot, meter } = turn.outlet;
+  turn.heldFor("relaysClosed", board.relaysClosed, 0);
+  const closedAtMs = turn.outlet.since.relaysClosed ?? -Infinity;
+  const knownFromMs = closedAtMs >= pilot.sinceMs ? closedAtMs : pilot.sinceMs + DUTY_CHANGE_INTERVAL_MS;
+  return pilot.signal.state === "nominal" && meter.readAtMs >= knownFromMs;
 }

@@ -7,7 +7,7 @@ import type { Interlude, Signal } from "./state.ts";
 import type { Turn } from "./turn.ts";
 
 /** A car has this long to follow one duty cycle before it is given the next. */
-const DUTY_CHANGE_INTERVAL_MS = 5000;
+export const DUTY_CHANGE_INTERVAL_MS = 5000;
 
 /** T_step_EF of ISO 15118-3: the car starts over as if newly plugged in. The X1 after it lets the car wake. */
 export const RESTART: readonly Interlude[] = [{ state: "F", durationMs: 4000 }, { state: "X1", durationMs: 750 }];

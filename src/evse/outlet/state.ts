@@ -242,7 +242,12 @@ export interface Outlet {
   readonly board: Board;
   readonly meter: Meter;
   readonly control: Control;
-  readonly budget: { readonly limits: Limits; readonly expiresMs: number; readonly fuseOverloaded: boolean };
+  readonly budget: {
+    readonly limits: Limits;
+    readonly expiresMs: number;
+    /** Of a fuse above, while this car takes more than its budget. */
+    readonly overloadedSinceMs?: number;
+  };
   readonly allowance: Allowance;
   /** While a random delay holds the allowance back. */
   readonly delayedUntilMs?: number;
@@ -305,7 +310,7 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       plugAndCharge: {},
       randomDelay,
     },
-    budget: { limits: {}, expiresMs: -Infinity, fuseOverloaded: false },
+    budget: { limits: {}, expiresMs: -Infinity },
     allowance: NO_ALLOWANCE,
     delayedUntilMs: undefined,
     faults: { devices: [], own: [] },

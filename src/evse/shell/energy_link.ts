@@ -27,8 +27,9 @@ export class EnergyLink {
     provides.energy_grid.serve({
       enforce_limits: ({ value }) => {
         if (value.uuid !== id) return;
-        const { limits_root_side: limits, valid_for, fuse_overloaded: fuseOverloaded = false } = value;
-        outlet.tell("budget", { limits, validForMs: valid_for * 1000, fuseOverloaded });
+        const { limits_root_side: limits, valid_for, fuse_overloaded_s: overloadedS } = value;
+        const overloadedSinceMs = overloadedS === undefined ? undefined : clock.now() - overloadedS * 1000;
+        outlet.tell("budget", { limits, validForMs: valid_for * 1000, overloadedSinceMs });
         provides.evse.publish("enforced_limits", value);
         this.#passOnSchedule(value);
         this.#passOnPrices(value);
