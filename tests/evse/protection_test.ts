@@ -58,7 +58,7 @@ Deno.test("two cars that overload a fuse one after the other are both cut off wi
     },
   });
   await station.step({ outlet: 2, car: "iec_wait_pwr_ready" });
-  await station.charge("iec_wait_pwr_ready;sleep 15;draw_power_fixed 32,3");
+  await station.charge("iec_wait_pwr_ready;draw_power_fixed 32,3");
   const bays = station.simulation.world.site.outlets.map(({ bay }) => bay);
   await station.wait(6);
   await station.step({ outlet: 2, car: "draw_power_fixed 32,3" });
