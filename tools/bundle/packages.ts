@@ -46,11 +46,11 @@ export async function stageSources(): Promise<Disposable & { readonly path: stri
 
 /** The packages that these files, given from `stage`, belong to. */
 export function packagesOf(stage: string, files: readonly string[]): Package[] {
-  const pinned: [string, { integrity: string }][] = Object.entries(readJson(join(ROOT, "deno.lock")).npm);
+  const pinned = Object.entries(readJson<{ npm: Record<string, { integrity: string }> }>(join(ROOT, "deno.lock")).npm);
   const directories = files.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   return [...new Set(directories)].sort().map((path) => {
     const directory = join(stage, path);
-    const { name, version, license } = readJson(join(directory, "package.json"));
+    const { name, version, license } = readJson<Record<string, string>>(join(directory, "package.json"));
     // A key goes on with the versions of the package's peers.
     const [, { integrity }] = pinned.find(([key]) => `${key}_`.startsWith(`${name}@${version}_`))!;
     return { name, version, licence: license, integrity, directory };
@@ -97,7 +97,6 @@ async function takeTurn(): Promise<Disposable> {
   return lock;
 }
 
-// deno-lint-ignore no-explicit-any
-function readJson(path: string): any {
+function readJson<T>(path: string): T {
   return JSON.parse(Deno.readTextFileSync(path));
 }
