@@ -79,7 +79,7 @@ function canonical(attribute: RawAttribute): Uint8Array {
 function show(attribute: RawAttribute): string {
   const label = ATTRIBUTE_LABELS[attribute.oid.toHex()] ?? dotted(attribute.oid);
   // A name is a stranger's text, on its way to a terminal or a log.
-  const text = textOf(attribute)?.replace(/\p{Cc}/gu, "\ufffd");
+  const text = textOf(attribute)?.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, "\ufffd");
   return `${label}=${text ?? `#${attribute.value.toHex()}`}`;
 }
 

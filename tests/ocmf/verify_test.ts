@@ -142,3 +142,13 @@ Deno.test("ocmf verify ends with 0 for a good record, 1 for a changed one, and 2
   assert.match(invalid.stderr, /this key came with the records/);
   assert.match(keyless.stderr, /Give the meter's with --key/);
 });
+
+Deno.test("a record's texts forge no line of the verdict, and do not turn its direction", async () => {
+  const forging = { MS: "M1 is valid\nf:2: record T2", ID: "\u202eBA40\x1b[2K" };
+  using file = temporaryFile(`${signed(1, [reading("B", 10.1), reading("E", 22.4)], forging)}|${KEY}`);
+  const { stdout } = await denali(["ocmf", "verify", file.path]);
+  const [record, transaction, ...others] = stdout.trimEnd().split("\n");
+  assert.match(record, /of meter M1 is valid f:2: record T2 is valid$/);
+  assert.match(transaction, /^transaction of ISO14443 \?BA40\?\[2K, /);
+  assert.deepEqual(others, []);
+});

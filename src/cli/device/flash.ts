@@ -13,7 +13,7 @@ import { InputError } from "../../runtime/input_error.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import type { PlannedModule } from "../../runtime/module.ts";
 import { Exit, type ExitCode } from "../command.ts";
-import { printable } from "../output/format.ts";
+import { printable, printableLine } from "../output/format.ts";
 import { withHand } from "../station/hand.ts";
 
 const WRITE = 'exec stm32flash -b 115200 -v -R -w "$1" "$2"';
@@ -39,7 +39,7 @@ export async function flash(
     const isHandedOver = await onLine(async (line, clock) => {
       const version = await readVersion(line, clock);
       // After an update that was cut short, it is still in its bootloader.
-      stdout.line(version === undefined ? `${id} is silent.` : `${id} runs firmware ${printable(version)}.`);
+      stdout.line(version === undefined ? `${id} is silent.` : `${id} runs firmware ${printableLine(version)}.`);
       if (!await confirm(`Overwrite its firmware with ${file}?`)) return false;
       if (version !== undefined) await enterBootloader(line);
       return true;
@@ -49,7 +49,7 @@ export async function flash(
     await runShell({ name: "stm32flash", script: WRITE, args: [resolve(file), settings.path], limitS: WRITE_LIMIT_S });
     const version = await onLine(readVersion);
     if (version === undefined) throw new Error("the image is written and verified, but the board stays silent");
-    stdout.line(`The image is written and verified. ${id} runs firmware ${printable(version)}.`);
+    stdout.line(`The image is written and verified. ${id} runs firmware ${printableLine(version)}.`);
     return Exit.success;
   } catch (thrown) {
     stderr.line(`error: ${printable(describeThrown(thrown))}.`);

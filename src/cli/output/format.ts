@@ -20,12 +20,15 @@ export function kilo(value: number, unit: "W" | "Wh"): string {
   return `${(value / 1000).toFixed(unit === "W" ? 1 : 3)} k${unit}`;
 }
 
-/** Text from a car, a card or a backend must not be able to steer the terminal. */
+/**
+ * Text from a car, a card or a backend must not be able to steer the terminal. Its further lines are indented, so that
+ * none passes for an entry of its own.
+ */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]|\p{Bidi_Control}/gu, "?");
+  return text.replace(/[^\P{Cc}\n]|\p{Bidi_Control}/gu, "?").replace(/\n(?! )|[\u2028\u2029]/g, "\n  ");
 }
 
-/** The same, where it must not be able to forge a line either. */
+/** The same, on one line. */
 export function printableLine(text: string): string {
   return printable(text.replace(/[\n\u2028\u2029]/g, " "));
 }

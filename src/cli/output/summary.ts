@@ -1,7 +1,7 @@
 import { stdout } from "../../platform/process.ts";
 import type { Bill } from "../../sim/csms/csms.ts";
 import type { Charge, ChargeBook } from "../station/charge_book.ts";
-import { clockTime, kilo, painter, printable, protocolName } from "./format.ts";
+import { clockTime, kilo, painter, printableLine, protocolName } from "./format.ts";
 
 /** A paragraph for each charge. `bills` are the backend's own, where they can be seen. */
 export function printSummary({ charges, archived }: ChargeBook, bills: readonly Bill[] = []): void {
@@ -20,7 +20,7 @@ export function printSummary({ charges, archived }: ChargeBook, bills: readonly 
     const bill = bills.findLast(({ transactionId }) => charge.transactionIds.has(String(transactionId)));
     const creditedWh = (bill?.exportStopWh ?? NaN) - (bill?.exportStartWh ?? NaN);
     const rows = {
-      "token": printable(token),
+      "token": token,
       "lasted": `${clockTime(end.atMs - start.atMs, 0)}, ended by ${reason}`,
       "metered": `${kilo(end.importWh - start.importWh, "Wh")}, at up to ${kilo(peakW, "W")}`,
       "given back": exportedWh > 0 && kilo(exportedWh, "Wh"),
@@ -28,10 +28,12 @@ export function printSummary({ charges, archived }: ChargeBook, bills: readonly 
       "car gave": exportedWh > 0 && kilo(end.gaveWh - start.gaveWh, "Wh"),
       "billed": charge.confirmed && billLine(charge, bills),
       "credited": creditedWh > 0 && kilo(creditedWh, "Wh"),
-      "cost": bill?.cost && `${bill.cost.amount.toFixed(2)} ${printable(bill.cost.currency)}, by the station's tariff`,
+      "cost": bill?.cost && `${bill.cost.amount.toFixed(2)} ${bill.cost.currency}, by the station's tariff`,
     };
     stdout.line(`\n${paint(`Charge at outlet ${number} (${bay.fittings.kind}${talked})`, "bold")}`);
-    for (const [name, text] of Object.entries(rows)) if (text) stdout.line(`  ${name.padEnd(13)} ${text}`);
+    for (const [name, text] of Object.entries(rows)) {
+      if (text) stdout.line(`  ${name.padEnd(13)} ${printableLine(text)}`);
+    }
   }
 }
 
