@@ -180,6 +180,13 @@ Deno.test("a bad config is named once, and ends the launcher with 2", async () =
   assert.ok(!existsSync(join(config, "cache/permissions")));
 });
 
+Deno.test("the launcher does not read a config that has no end", async () => {
+  const folder = folderOf();
+  const args = ["run", "--config", "/dev/zero", "--data-dir", folder];
+  const run = runCommand([join(await bundle(), "bin/denali"), ...args], { env: { XDG_CACHE_HOME: folder } });
+  await assert.rejects(run, /error: \/dev\/zero: this is a device, not a file/);
+});
+
 Deno.test("another checkout, at another time and under another umask, builds the same bytes", async () => {
   const ours = await bundle("arm64");
   const [archive] = await writeArchives("arm64", ours);

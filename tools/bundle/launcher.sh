@@ -23,6 +23,11 @@ start() {
     --import-map "$root/lib/imports.json" $flags "$root/lib/js/main.js" "$@"
 }
 
+# More than a config may have. What is no plain file is left for Denali to refuse: it may never end.
+start_of() {
+  [ ! -f "$1" ] || dd if="$1" bs=1024k count=2
+}
+
 [ "${1:-}" = run ] || start --allow-all "$@"
 
 config='' previous=''
@@ -40,7 +45,7 @@ done
 question="$DENO_DIR $root $PWD $* ${STATE_DIRECTORY:-} ${HOME:-} ${NOTIFY_SOCKET:+supervised} ${SSL_CERT_FILE:-}"
 config=$(readlink -f "$config" 2>/dev/null) || true
 overlay=${config%/*}/user-config/${config##*/}
-question=$({ echo "$question ${DENO_CERT:-} $config" && cat "$config" "$overlay"; } 2>/dev/null | sha256sum)
+question=$({ echo "$question ${DENO_CERT:-} $config" && start_of "$config" && start_of "$overlay"; } 2>/dev/null | sha256sum)
 kept=$(cat "$cache/permissions" 2>/dev/null) || kept=''
 case $kept in
   "$question"*"$question") permissions=${kept#"$question"} permissions=${permissions%"$question"} ;;
