@@ -9,11 +9,13 @@ import type { TimeSource } from "../../runtime/clock.ts";
 import type { Observer } from "../../runtime/endpoint.ts";
 import type { Origin, StationError } from "../../runtime/errors.ts";
 import type { Value } from "../../runtime/interface.ts";
+import { RecentMap } from "../../runtime/recent_map.ts";
 import { modulesNamed, neighbours, talksToCars } from "../../sim/site.ts";
 import type { Plan } from "../station/config.ts";
 import { clockTime, type Colour, kilo, painter, printableLine } from "./format.ts";
 import { budgetLine, LINES, protocolLine, sessionLine } from "./narration.ts";
 
+const MOST_OUTLETS = 128;
 const FIRST_PROGRESS_MS = 30_000;
 const PROGRESS_INTERVAL_MS = 10 * 60_000;
 /** A budget that creeps, as when it follows a tapering car, gets a line only for a step of this size. */
@@ -39,7 +41,8 @@ function nameOf({ module_id, implementation_id }: Origin): string {
 }
 
 export class Timeline implements Observer {
-  readonly #startingTokens = new Set<string>();
+  /** Without a backend, no confirmation ever comes to take one out. */
+  readonly #startingTokens = new RecentMap<string, true>(MOST_OUTLETS);
   readonly #threads = new Map<string, Thread>();
   readonly #paint = painter(stdout);
 
@@ -79,9 +82,7 @@ export class Timeline implements Observer {
   /** A backend that confirms the start of a transaction accepts its token once more, which is no news. */
   #isConfirmation({ token: { id_token: { value } }, status }: TokenStatus): boolean {
     if (status !== "UsedToStart") return this.#startingTokens.delete(value) && status === "Accepted";
-    // Without a backend, no confirmation ever comes.
-    const [oldest] = this.#startingTokens.add(value);
-    if (this.#startingTokens.size > this.#threads.size) this.#startingTokens.delete(oldest);
+    this.#startingTokens.set(value, true);
     return false;
   }
 

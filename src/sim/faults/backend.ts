@@ -2,6 +2,7 @@ import { type Backend, BackendPort } from "../../contracts/ports/backend.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 import type { Random } from "../../runtime/random.ts";
+import { RecentMap } from "../../runtime/recent_map.ts";
 
 const CALL = 2;
 const CALL_ERROR = 4;
@@ -15,7 +16,7 @@ const KEPT_MESSAGES = 1000;
  */
 export class FlakyBackend {
   isFlaky = false;
-  readonly #struck = new Set<string>();
+  readonly #struck = new RecentMap<string, true>(KEPT_MESSAGES);
 
   constructor(private readonly time: TimeSource, private readonly random: Random) {}
 
@@ -47,8 +48,7 @@ export class FlakyBackend {
 
   #fateOf(message: string): "answered" | "refused" | "unanswered" {
     if (this.#struck.has(message)) return "answered";
-    const [oldest] = this.#struck.add(message);
-    if (this.#struck.size > KEPT_MESSAGES) this.#struck.delete(oldest);
+    this.#struck.set(message, true);
     return this.random.pick(["answered", "refused", "unanswered"]);
   }
 }
