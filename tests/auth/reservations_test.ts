@@ -122,6 +122,21 @@ Deno.test("a reservation expires within a minute of the clock being set past its
   assert.equal(site.updates.at(-1), "1 Expired");
 });
 
+Deno.test("a clock that is set back does not lengthen a reservation, across a power cut either", async () => {
+  const [time, store] = [virtualTime(), new Map<string, unknown>()];
+  const before = await Site.start({ store, rig: new Rig(time) });
+  await before.reserve(1, "anna", { expiry_time: before.inSeconds(200) });
+  const earlier = time.wallTime() - 86_400_000;
+  time.wallTime = () => earlier;
+  await before.wait(120);
+  await before.rig.station.halt();
+  const site = await Site.start({ store, rig: new Rig(time) });
+  await site.wait(79);
+  assert.deepEqual(site.updates, []);
+  await site.wait(2);
+  assert.deepEqual(site.updates, ["1 Expired"]);
+});
+
 Deno.test("an outlet that goes out of service removes its reservation, or the newest for any outlet", async () => {
   const site = await Site.start({ outlets: 3 });
   await site.reserve(1, "anna");
