@@ -53,7 +53,7 @@ class Desk {
 
   expect({ token, outlet = STATION, profile: wire }: RemoteStart, withinMs: number): boolean {
     const profile = this.#read(wire as WireProfile, outlet);
-    return this.#accepted(profile, this.charging.expect(profile, token.value, withinMs));
+    return this.#accepted(profile, this.charging.expect(profile, token, withinMs));
   }
 
   /** An id names one profile, whatever else is given. */

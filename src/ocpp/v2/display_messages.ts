@@ -10,6 +10,7 @@ import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import type { IncomingCall } from "../core/rpc/calls.ts";
 import { parseTime, timestampOf } from "../core/timestamps.ts";
 import { pagesOf, sendPages } from "./pages.ts";
+import { rejected } from "./status_info.ts";
 
 const MESSAGES_PER_PAGE = 10;
 
@@ -59,9 +60,6 @@ export const DISPLAY_MESSAGES: Feature = {
 function objectionTo(wire: V2.MessageInfoType, config: Configuration): V2.SetDisplayMessageResponse | undefined {
   const { id, priority, state, message: { format } } = wire;
   const { fromMs = -Infinity, toMs = Infinity } = read(wire);
-  const rejected = (reasonCode: string, additionalInfo?: string): V2.SetDisplayMessageResponse => (
-    { status: "Rejected", statusInfo: { reasonCode, additionalInfo } }
-  );
   if (!config.get(KEYS.DisplayMessageCtrlrEnabled)) return rejected("NotEnabled");
   // Negative ids are those of the station's own messages.
   if (id < 0) return rejected("InvalidValue", "its id is negative");

@@ -7,6 +7,7 @@ import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { FIRMWARE_KEYS, FIRMWARE_MIGRATIONS, FirmwareUpdates } from "../core/maintenance/firmware.ts";
 import { Progress, TRANSFER_KEYS } from "../core/maintenance/progress.ts";
 import { idOf, serveGetLog, updateOf } from "../core/maintenance/requests.ts";
+import { rejected } from "./status_info.ts";
 
 export const FIRMWARE: Feature = {
   name: "firmware",
@@ -19,7 +20,7 @@ export const FIRMWARE: Feature = {
     const updates = new FirmwareUpdates(host, host.equipment.system!, progress);
     calls.on("UpdateFirmware", async (request: V2.UpdateFirmwareRequest): Promise<V2.UpdateFirmwareResponse> => {
       if (config.get(FIRMWARE_KEYS.RequireSignedFirmware) && request.firmware.signature === undefined) {
-        return { status: "Rejected", statusInfo: { reasonCode: "MissingParam", additionalInfo: "It must be signed." } };
+        return rejected("MissingParam", "It must be signed.");
       }
       return { status: request.requestId === NO_REQUEST_ID ? "Rejected" : await updates.request(updateOf(request)) };
     });

@@ -6,8 +6,8 @@ import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { BASIC_AUTH, locateBackend, TLS_WITH_BASIC_AUTH } from "../core/link/address.ts";
 import { certificateLacking, Credentials } from "../core/security/credentials.ts";
 import { TLS_KEYS } from "../core/security/keys.ts";
-import { rejected } from "./device_model/model.ts";
 import { locateProfile, NETWORK_KEYS, NetworkProfile } from "./network_keys.ts";
+import { rejected } from "./status_info.ts";
 import { is21 } from "./versions.ts";
 
 /** The slot of a URL that the station's config gives by itself. */
@@ -161,7 +161,7 @@ class NetworkProfiles {
     const obstacle = profile === undefined
       ? "the slot, the transport or the security profile is not one of this station's"
       : this.#objectionTo(request) ?? await this.#obstacleTo(profile, this.#isListed(profile.configurationSlot));
-    if (obstacle !== undefined) return { status: "Rejected", statusInfo: rejected("InvalidValue", obstacle).why };
+    if (obstacle !== undefined) return rejected("InvalidValue", obstacle);
     if (database.failing) return { status: "Failed" };
     const kept = this.#profiles.filter((old) => old.configurationSlot !== request.configurationSlot);
     const stored = [...kept.filter((old) => old !== this.#given), profile];

@@ -14,6 +14,7 @@ import { sendingEach } from "../core/rpc/triggers.ts";
 import { inUtc } from "../core/timestamps.ts";
 import { meterValues } from "./meter_value.ts";
 import { CONNECTOR_ID } from "./status.ts";
+import { rejected } from "./status_info.ts";
 import { dataOf, textOf } from "./vendor_data.ts";
 
 export const AVAILABILITY: Feature = {
@@ -49,7 +50,7 @@ export const RESERVATION: Feature = {
       if (!config.get(CONTROLLER_KEYS.ReservationCtrlrEnabled)) return { status: "Rejected" };
       // Since 2.1 it can be any text.
       const connector = ConnectorType.optional().safeParse(request.connectorType?.replaceAll("-", "_"));
-      if (!connector.success) return { status: "Rejected", statusInfo: { reasonCode: "UnknownConnectorType" } };
+      if (!connector.success) return rejected("UnknownConnectorType");
       const status = await reserve(host, desk, {
         reservation_id: request.id,
         evse_id: request.evseId,

@@ -7,6 +7,7 @@ import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { RESET_KEYS, Resetter } from "../core/maintenance/reset.ts";
 import { CallError, type IncomingCall } from "../core/rpc/calls.ts";
 import { mayResume, parkTransactions } from "../v21/resumption.ts";
+import { rejected } from "./status_info.ts";
 import { VERSION_KEYS } from "./versions.ts";
 
 export const PROVISIONING: Feature = {
@@ -38,9 +39,9 @@ export const RESET: Feature = {
     calls.on("Reset", async ({ type, evseId }: V21.ResetRequest, call: IncomingCall): Promise<V2.ResetResponse> => {
       const resumes = type === "ImmediateAndResume";
       if (resumes && (evseId || !mayResume(host))) {
-        return { status: "Rejected", statusInfo: { reasonCode: "UnsupportedParam" } };
+        return rejected("UnsupportedParam");
       }
-      if (evseId && !outlets.has(evseId)) return { status: "Rejected", statusInfo: { reasonCode: "UnknownEvse" } };
+      if (evseId && !outlets.has(evseId)) return rejected("UnknownEvse");
       if (!evseId && !await resetter.allowed("NotSpecified")) return { status: "Rejected" };
       const waits = type === "OnIdle" && transactions.all.some(({ outlet }) => !evseId || outlet === evseId);
       call.afterAnswer(() => {

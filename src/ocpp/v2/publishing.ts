@@ -6,6 +6,7 @@ import type { Notice } from "../core/dialect.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../core/feature.ts";
 import { mayTransfer, Progress } from "../core/maintenance/progress.ts";
 import { transferOf } from "../core/maintenance/requests.ts";
+import { rejected } from "./status_info.ts";
 
 export const PUBLISHING: Feature = {
   name: "publishing",
@@ -26,7 +27,7 @@ export const PUBLISHING: Feature = {
         ? await system.publish_firmware({ request })
         : { refusal: "the location's protocol is not among FileTransferProtocols" };
       if (refusal === undefined) return { status: "Accepted" };
-      return { status: "Rejected", statusInfo: { reasonCode: "UnsupportedRequest", additionalInfo: refusal } };
+      return rejected("UnsupportedRequest", refusal);
     });
     calls.on("UnpublishFirmware", async ({ checksum }: V2.UnpublishFirmwareRequest) => (
       { status: await system.unpublish_firmware({ checksum }) } satisfies V2.UnpublishFirmwareResponse

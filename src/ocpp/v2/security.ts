@@ -17,6 +17,7 @@ import { hashDataFrom, listInstalled, ROOT_TYPES } from "../core/security/hash_d
 import { InsistentLeaf } from "../core/security/insistent_leaf.ts";
 import { CERTIFICATE_KEYS, EVENT_KEYS } from "../core/security/keys.ts";
 import { installRoot } from "../core/security/roots.ts";
+import { rejected } from "./status_info.ts";
 
 type LeafUse = NonNullable<V2.SignCertificateRequest["certificateType"]>;
 
@@ -101,11 +102,10 @@ function serveRoots(core: Core, store: CertificateStore): void {
   const { calls, config } = core;
   calls.on("InstallCertificate", async (request: V2.InstallCertificateRequest) => {
     const type = ROOT_TYPES[request.certificateType];
-    if (type === undefined) return { status: "Rejected", statusInfo: { reasonCode: "UnsupportedParam" } };
+    if (type === undefined) return rejected("UnsupportedParam");
     const allowance = ALLOWED_WITHOUT_TLS[type];
     if (allowance && !config.get(allowance) && config.get(KEYS.SecurityProfile) < TLS_WITH_BASIC_AUTH) {
-      const statusInfo = { reasonCode: "UnsecureConnection", additionalInfo: `${allowance.name} is false` };
-      return { status: "Rejected", statusInfo } satisfies V2.InstallCertificateResponse;
+      return rejected("UnsecureConnection", `${allowance.name} is false`);
     }
     return { status: await installRoot(core, store, type, request.certificate) };
   });

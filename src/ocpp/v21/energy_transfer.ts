@@ -5,6 +5,7 @@ import { EnergyTransferMode } from "../../contracts/iso15118.ts";
 import type { Transaction } from "../core/billing/transaction.ts";
 import type { Feature, FeatureHost } from "../core/feature.ts";
 import { transferName } from "../v2/smart_charging/needs.ts";
+import { rejected } from "../v2/status_info.ts";
 import { DriverTerms } from "./driver_terms.ts";
 import { V2X_KEYS } from "./smart_charging/keys.ts";
 
@@ -59,8 +60,4 @@ export const ENERGY_TRANSFER: Feature = {
 
 function discharges(mode: EnergyTransferMode): boolean {
   return mode.includes("BPT");
-}
-
-function rejected(reasonCode: string, additionalInfo?: string): V21.NotifyAllowedEnergyTransferResponse {
-  return { status: "Rejected", statusInfo: { reasonCode, additionalInfo } };
 }

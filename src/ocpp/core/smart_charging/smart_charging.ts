@@ -1,3 +1,4 @@
+import type { IdToken } from "../../../contracts/authorization.ts";
 import { EARLIEST_PLAUSIBLE_TIME } from "../backend_time.ts";
 import type { Transaction } from "../billing/transaction.ts";
 import type { FeatureHost } from "../feature.ts";
@@ -146,7 +147,7 @@ export class SmartCharging {
    * Keeps a Tx profile for a transaction that `token` begins within `withinMs`. A profile for `STATION` is for
    * whichever outlet that may be. Meanwhile no idle outlet that may get it offers more than it allows.
    */
-  expect(profile: Profile, token: string, withinMs: number): Refusal | undefined {
+  expect(profile: Profile, token: IdToken, withinMs: number): Refusal | undefined {
     if (profile.purpose !== "Tx") return { code: "InvalidProfile", why: "it is not a transaction's profile" };
     const outlets = profile.outlet === STATION ? this.host.outlets.ids : [profile.outlet];
     const refusal = outlets.map((outlet) => this.#objection({ ...profile, outlet })).find((found) => found);
@@ -199,7 +200,7 @@ export class SmartCharging {
   }
 
   #begin({ outlet, token }: Transaction): void {
-    const expected = token && this.#expected.claim(token.value, outlet);
+    const expected = token && this.#expected.claim(token, outlet);
     if (expected !== undefined) this.#store.install(expected, this.nowMs);
     this.refresh();
   }

@@ -4,6 +4,7 @@ import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { Timer } from "../../../runtime/clock.ts";
 import type { FeatureHost } from "../../core/feature.ts";
 import { pagesOf } from "../pages.ts";
+import { rejected } from "../status_info.ts";
 import type { Monitor } from "./monitor.ts";
 import type { MonitorBook } from "./monitor_book.ts";
 
@@ -97,7 +98,7 @@ export class EventStreams {
 
   async #adjust({ id, params }: V21.AdjustPeriodicEventStreamRequest): Promise<V21.AdjustPeriodicEventStreamResponse> {
     const [stream, monitor] = [this.#streams.get(id), this.book.monitors.find((candidate) => candidate.id === id)];
-    if (stream?.state !== "open" || !monitor) return { status: "Rejected", statusInfo: { reasonCode: "NotFound" } };
+    if (stream?.state !== "open" || !monitor) return rejected("NotFound");
     this.#flush(id, stream);
     this.book.restream(monitor, stream.params = { ...stream.params, ...params });
     await this.host.database.written;

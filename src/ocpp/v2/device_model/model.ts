@@ -1,5 +1,6 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type { Core } from "../../core/feature.ts";
+import { rejected } from "../status_info.ts";
 import { flawOf } from "./characteristics.ts";
 import type { Described } from "./component_file.ts";
 import { MODEL_KEYS } from "./keys.ts";
@@ -15,10 +16,8 @@ export interface Asked extends Address {
 export interface Answer<Status> {
   readonly status: Status;
   readonly value?: string;
-  readonly why?: V2.StatusInfoType;
+  readonly statusInfo?: V2.StatusInfoType;
 }
-
-const MAX_INFO_CHARACTERS = 512;
 
 /** The device model: a view on the store of keys and on the station's state. It holds no value of its own. */
 export class DeviceModel {
@@ -99,8 +98,4 @@ export class DeviceModel {
 
 export function attributeOf({ attributes }: Variable, wanted: V2.AttributeEnumType = "Actual"): Attribute | undefined {
   return attributes.find(({ type }) => type === wanted);
-}
-
-export function rejected(reasonCode: string, info?: string): Answer<"Rejected"> {
-  return { status: "Rejected", why: { reasonCode, additionalInfo: info?.slice(0, MAX_INFO_CHARACTERS) } };
 }

@@ -1,8 +1,9 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
 import type { FeatureHost } from "../../core/feature.ts";
+import { explained, rejected } from "../status_info.ts";
 import { MODEL_KEYS } from "./keys.ts";
-import { type Answer, attributeOf, type DeviceModel, rejected } from "./model.ts";
+import { type Answer, attributeOf, type DeviceModel } from "./model.ts";
 import { KINDS, type Monitor, objectionTo } from "./monitor.ts";
 import { idOf } from "./names.ts";
 
@@ -52,7 +53,7 @@ export class MonitorBook {
     const { type, value, severity, transaction = false, periodicEventStream: stream } = wish;
     const setting = { type, value, severity, transaction, ...(stream && { stream }) };
     const objection = objectionTo(setting, found.characteristics(), attributeOf(found)?.mutability === "WriteOnly");
-    if (objection !== undefined) return { ...rejected("InvalidValue", objection.why), status: objection.status };
+    if (objection !== undefined) return explained(objection.status, "InvalidValue", objection.why);
     if (stream && KINDS[type] !== "PeriodicMonitoring") return rejected("InvalidValue", "only periodic values stream");
     const all = this.monitors;
     const siblings = all.filter((monitor) => idOf(monitor) === idOf(found));

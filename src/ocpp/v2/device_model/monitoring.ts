@@ -74,8 +74,8 @@ export class Monitoring {
     checkSize(this.host.config, "SetVariableMonitoring", request, request.setMonitoringData);
     const setMonitoringResult = request.setMonitoringData.map((wish): V2.SetMonitoringResultType => {
       const { component, variable, type, severity } = wish;
-      const { status, id, why } = this.#book.set(wish);
-      return { id, status, statusInfo: why, component, variable, type, severity };
+      const { status, id, statusInfo } = this.#book.set(wish);
+      return { id, status, statusInfo, component, variable, type, severity };
     });
     await this.#settle(call);
     return { setMonitoringResult };

@@ -22,8 +22,8 @@ export function serveVariables({ calls, config }: Core, model: DeviceModel): voi
   calls.on("GetVariables", (request: V2.GetVariablesRequest) => {
     checkSize(config, "GetVariables", request, request.getVariableData);
     const getVariableResult = request.getVariableData.map((asked): V2.GetVariableResultType => {
-      const { status, value, why } = model.get(asked);
-      return { ...echo(asked), attributeStatus: status, attributeValue: value, attributeStatusInfo: why };
+      const { status, value, statusInfo } = model.get(asked);
+      return { ...echo(asked), attributeStatus: status, attributeValue: value, attributeStatusInfo: statusInfo };
     });
     return { getVariableResult };
   });
@@ -31,8 +31,8 @@ export function serveVariables({ calls, config }: Core, model: DeviceModel): voi
     checkSize(config, "SetVariables", request, request.setVariableData);
     const setVariableResult: V2.SetVariableResultType[] = [];
     for (const asked of request.setVariableData) {
-      const { status, why } = await model.set(asked, asked.attributeValue, "backend", call.afterAnswer);
-      setVariableResult.push({ ...echo(asked), attributeStatus: status, attributeStatusInfo: why });
+      const { status, statusInfo } = await model.set(asked, asked.attributeValue, "backend", call.afterAnswer);
+      setVariableResult.push({ ...echo(asked), attributeStatus: status, attributeStatusInfo: statusInfo });
     }
     return { setVariableResult };
   });

@@ -15,6 +15,7 @@ import { PROFILE_TABLE } from "../../core/smart_charging/profile_store.ts";
 import type { Refusal } from "../../core/smart_charging/rules.ts";
 import { SmartCharging } from "../../core/smart_charging/smart_charging.ts";
 import { pagesOf, sendPages } from "../pages.ts";
+import { type Explained, rejected } from "../status_info.ts";
 import { SMART_CHARGING_KEYS as KEYS } from "./keys.ts";
 import { limitWords, negotiationWords } from "./notifications.ts";
 import { objectionTo, PURPOSES, readProfile, writePeriod, writeProfile } from "./profiles.ts";
@@ -98,7 +99,7 @@ class Desk {
   expect({ token, outlet = STATION, profile }: RemoteStart, withinMs: number): boolean {
     const wire = profile as V2.ChargingProfileType;
     const refusal = this.#objection(wire, outlet) ??
-      this.charging.expect(this.words.read(wire as never, outlet), token.value, withinMs);
+      this.charging.expect(this.words.read(wire as never, outlet), token, withinMs);
     if (refusal) rejection(this.host.log, `The charging profile ${wire.id}`, refusal);
     return refusal === undefined;
   }
@@ -170,11 +171,7 @@ class Desk {
   }
 }
 
-export function rejection(
-  log: Log,
-  what: string,
-  { code, why }: Refusal,
-): { status: "Rejected"; statusInfo: V2.StatusInfoType } {
+export function rejection(log: Log, what: string, { code, why }: Refusal): Explained<"Rejected"> {
   log.warning(`${what} is rejected: ${why}.`);
-  return { status: "Rejected", statusInfo: { reasonCode: code, additionalInfo: why } };
+  return rejected(code, why);
 }

@@ -9,6 +9,7 @@ import type { Refusal } from "../../core/smart_charging/rules.ts";
 import { type Policy, SmartCharging } from "../../core/smart_charging/smart_charging.ts";
 import { parseTime } from "../../core/timestamps.ts";
 import { type ProfileWords, serveProfiles, SMART_CHARGING as OF_201 } from "../../v2/smart_charging/feature.ts";
+import { rejected } from "../../v2/status_info.ts";
 import { DynamicProfiles } from "./dynamic.ts";
 import { SUPPORT_KEYS, V2X_KEYS } from "./keys.ts";
 import { reportOperationModes } from "./operation_modes.ts";
@@ -74,7 +75,7 @@ function withoutFrequency({ outlets }: Core, wire: Wire, outlet: number): Refusa
 function servePriority({ calls, transactions }: Core, charging: SmartCharging, situation: Situation): void {
   calls.on("UsePriorityCharging", ({ transactionId, activate }: V21.UsePriorityChargingRequest) => {
     const outlet = transactions.named(transactionId)?.outlet;
-    if (outlet === undefined) return { status: "Rejected", statusInfo: { reasonCode: "TxNotFound" } };
+    if (outlet === undefined) return rejected("TxNotFound");
     const prepared = charging.profiles
       .some((profile) => profile.purpose === "Priority" && [STATION, outlet].includes(profile.outlet));
     if (activate && !prepared) return { status: "NoProfile" };
@@ -89,8 +90,8 @@ function serveSignals({ calls, clock }: Core, charging: SmartCharging, situation
   calls.on("AFRRSignal", ({ timestamp, signal }: V21.AFRRSignalRequest): V21.AFRRSignalResponse => {
     const heeded = charging.profiles.flatMap((profile) => wireOf(profile) ?? []).flatMap(periodsOf)
       .some(({ operationMode, v2xSignalWattCurve }) => operationMode === "LocalFrequency" && v2xSignalWattCurve);
-    if (!heeded) return { status: "Rejected", statusInfo: { reasonCode: "NoSignalWattCurve" } };
-    if (waiting.size >= MAX_SIGNALS) return { status: "Rejected", statusInfo: { reasonCode: "TooManyElements" } };
+    if (!heeded) return rejected("NoSignalWattCurve");
+    if (waiting.size >= MAX_SIGNALS) return rejected("TooManyElements");
     const timer = clock.after(Math.max(0, parseTime(timestamp) - charging.nowMs), () => {
       waiting.delete(timer);
       situation.setSignal(signal);

@@ -6,13 +6,14 @@ import type { Judge } from "../../core/authorization/authorizer.ts";
 import type { Transaction } from "../../core/billing/transaction.ts";
 import type { Feature, FeatureHost, FeatureLife } from "../../core/feature.ts";
 import { CallError, type IncomingCall } from "../../core/rpc/calls.ts";
+import { rejected } from "../../v2/status_info.ts";
 import { TARIFF_KEYS } from "../../v2/tariff_keys.ts";
 import { DriverTerms } from "../driver_terms.ts";
 import { type Assignment, DefaultTariffs, TARIFF_TABLE } from "./default_tariffs.ts";
 import { type Choice, LocalCosts } from "./local_costs.ts";
-import { LOCAL_COST_KEYS as KEYS, type Objection, objection, objectionTo } from "./rules.ts";
+import { LOCAL_COST_KEYS as KEYS, type Objection, objectionTo } from "./rules.ts";
 
-const UNKNOWN_EVSE = objection("Rejected", "UnknownEvse");
+const UNKNOWN_EVSE = rejected("UnknownEvse");
 
 export const TARIFFS: Feature = {
   name: "tariffs",
@@ -79,7 +80,7 @@ class TariffDesk {
     if (this.#assignments(this.#outletsOf(0)).some(({ tariffId }) => tariffId === tariff.tariffId)) {
       return { status: "DuplicateTariffId" };
     }
-    if (database.failing || !this.defaults.install(tariff, outlets)) return objection("Rejected", "OutOfStorage");
+    if (database.failing || !this.defaults.install(tariff, outlets)) return rejected("OutOfStorage");
     await database.written;
     return { status: "Accepted" };
   }

@@ -6,6 +6,7 @@ import type { Configuration } from "../../core/config/configuration.ts";
 import { defineKeys, readOnly, writable } from "../../core/config/key.ts";
 import { count } from "../../core/config/keys.ts";
 import { Amount } from "../../core/pricing/tariff.ts";
+import { type Explained, explained, rejected } from "../../v2/status_info.ts";
 import { isWellFormed } from "./conditions.ts";
 import { PARTS, pricesIn } from "./tally.ts";
 
@@ -20,25 +21,14 @@ export const LOCAL_COST_KEYS = defineKeys("TariffCostCtrlr", {
   HandleFailedTariff: writable(z.enum(["Deauthorize", "UseDefaultTariff", "CentralCost"]).default("Deauthorize")),
 });
 
-export interface Objection<Status = "Rejected" | "TooManyElements" | "ConditionNotSupported"> {
-  readonly status: Status;
-  readonly statusInfo: V21.StatusInfoType;
-}
-
-export function objection<const Status>(
-  status: Status,
-  reasonCode: string,
-  additionalInfo?: string,
-): Objection<Status> {
-  return { status, statusInfo: { reasonCode, additionalInfo } };
-}
+export type Objection = Explained<"Rejected" | "TooManyElements" | "ConditionNotSupported">;
 
 export function objectionTo(tariff: V21.TariffType, config: Configuration): Objection | undefined {
-  const invalid = (why: string): Objection => objection("Rejected", "InvalidValue", why);
+  const invalid = (why: string): Objection => rejected("InvalidValue", why);
   const maxElements = config.get(LOCAL_COST_KEYS.TariffMaxElements);
   const lists = PARTS.map((part) => pricesIn(tariff, part));
   if (lists.some(({ length }) => length > maxElements) || JSON.stringify(tariff).length > MAX_CHARACTERS) {
-    return objection(
+    return explained(
       "TooManyElements",
       "TooManyElements",
       `the most is ${maxElements} prices, and ${MAX_CHARACTERS} characters`,
@@ -57,6 +47,6 @@ export function objectionTo(tariff: V21.TariffType, config: Configuration): Obje
   if (taxes.some(({ tax }) => tax < 0 || tax > 1000)) return invalid("a tax is negative or absurd");
   if (!conditions.every(isWellFormed)) return invalid("write a time as 23:59, and a date as 2026-01-31");
   if (conditions.length > 0 && !config.get(LOCAL_COST_KEYS.TariffConditionsSupported)) {
-    return objection("ConditionNotSupported", "UnsupportedParam");
+    return explained("ConditionNotSupported", "UnsupportedParam");
   }
 }
