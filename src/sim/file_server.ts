@@ -3,7 +3,6 @@ import { type TransferOrder, TransferPort } from "../contracts/ports/transfer.ts
 import type { TimeSource } from "../runtime/clock.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 import { RecentMap } from "../runtime/recent_map.ts";
-import { RecentMap } from "../runtime/recent_map.ts";
 
 const TRANSFER_MS = 2000;
 const KEPT = { attempts: 1000, uploads: 8 };
