@@ -22,6 +22,8 @@ Deno.test("a bad script is refused with the word that is wrong", () => {
       ["unplug now", /unplug takes no arguments/],
       ["sleep -1", /"-1" should be a number of seconds/],
       ["draw_power_regulated 16,2", /"2" should be 1 or 3 phases/],
+      ["iso_start_bcb_toggle 0", /"0" should be 1, 2 or 3 toggles/],
+      ["iso_start_bcb_toggle 1.5", /"1.5" should be 1, 2 or 3 toggles/],
       ["iso_start_v2g_session WPT", /"wpt" should be AC or DC/],
       ["iso_start_v2g_session", /takes AC or DC/],
     ] as const

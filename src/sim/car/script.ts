@@ -1,6 +1,7 @@
 /** EvManager's command language: `sleep 1;iec_wait_pwr_ready;draw_power_regulated 16,3;…`. */
 
 import { z } from "zod";
+import { DAY_S } from "../../runtime/durations.ts";
 import { InputError } from "../../runtime/input_error.ts";
 import { suggest } from "../../runtime/suggest.ts";
 
@@ -10,7 +11,7 @@ const number = (what: string, max: number): z.ZodType<number> =>
 /** With each `plugin` written out. */
 export const MAX_SCRIPT_COMMANDS = 10_000;
 
-const YEAR_S = 366 * 86_400;
+const YEAR_S = 366 * DAY_S;
 const seconds = number("a number of seconds, up to a year", YEAR_S);
 const wattHours = number("a number of watt-hours", 1e7);
 const draw = z.tuple([
@@ -47,7 +48,7 @@ const COMMANDS = {
   iso_standby: z.tuple([seconds]),
   iso_dc_discharge: z.tuple([number("a current from 0 to 1000 A", 1000)]),
   iso_wait_for_resume: nothing,
-  iso_start_bcb_toggle: z.tuple([number("1, 2 or 3 toggles", 3)]),
+  iso_start_bcb_toggle: z.tuple([z.enum(["1", "2", "3"], "1, 2 or 3 toggles").transform(Number)]),
 };
 
 export type CommandName = keyof typeof COMMANDS;
