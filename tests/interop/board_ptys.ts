@@ -1,10 +1,9 @@
 /** `denali run` and `denali device` open the shipped configs' devices with serialport, on the ptys of `denali emulate`. */
 
 import assert from "node:assert/strict";
-import { fileURLToPath } from "node:url";
 import { assetPath, temporaryDirectory } from "../../src/platform/files.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
-import { denali } from "../support/cli.ts";
+import { DENALI, denali } from "../support/cli.ts";
 import { runCommand } from "../support/command.ts";
 import { installDebian } from "../support/install.ts";
 import { Namespace, testInNamespace } from "../support/namespace.ts";
@@ -12,7 +11,6 @@ import { assertNear, CHARGE_AC, CHARGE_DC } from "../support/simulated_station.t
 import { startStrictCsms } from "../support/strict_csms.ts";
 import { WatchedProcess } from "../support/watched_process.ts";
 
-const DENALI = [Deno.execPath(), "run", "-A", "--quiet", fileURLToPath(new URL("../../src/main.ts", import.meta.url))];
 const CARD = "04DE0000000001";
 
 const said = ({ stdout }: WatchedProcess, pattern: RegExp) => pattern.test(stdout.join("\n"));

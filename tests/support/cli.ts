@@ -1,15 +1,13 @@
 import { fileURLToPath } from "node:url";
+import { HERE } from "./command.ts";
 
-const main = fileURLToPath(new URL("../../src/main.ts", import.meta.url));
+const MAIN = fileURLToPath(new URL("../../src/main.ts", import.meta.url));
+/** The command line that stands for `denali`. */
+export const DENALI = [Deno.execPath(), "run", "-A", "--quiet", MAIN];
 
 /** Starts `denali` as a user would, in a process of its own. */
 export function spawnDenali(args: string[]) {
-  return new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "--quiet", main, ...args],
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
+  return HERE.spawn([...DENALI, ...args], { stdin: "piped", stdout: "piped", stderr: "piped" });
 }
 
 /** Runs `denali` to its end. */

@@ -1,16 +1,11 @@
-import { fileURLToPath } from "node:url";
+import { DENALI } from "./cli.ts";
+import { HERE } from "./command.ts";
 import { WatchedProcess } from "./watched_process.ts";
-
-const MAIN = fileURLToPath(new URL("../../src/main.ts", import.meta.url));
-
-const HERE = {
-  spawn: ([program, ...args]: string[], options = {}) => new Deno.Command(program, { ...options, args }).spawn(),
-};
 
 /** `denali`, with a console, as a user starts it. */
 export class LiveConsole extends WatchedProcess {
   constructor(...args: string[]) {
-    super(HERE, [Deno.execPath(), "run", "-A", "--quiet", MAIN, ...args]);
+    super(HERE, [...DENALI, ...args]);
   }
 
   /** The address that it has printed. */

@@ -1,10 +1,8 @@
 import assert from "node:assert/strict";
-import { fileURLToPath } from "node:url";
 import type { SessionEvent } from "../../src/contracts/session.ts";
+import { DENALI } from "./cli.ts";
 import { Namespace } from "./namespace.ts";
 import { WatchedProcess } from "./watched_process.ts";
-
-const MAIN = fileURLToPath(new URL("../../src/main.ts", import.meta.url));
 
 /** The charger's end of a cable. */
 export const CHARGER_DEVICE = "outlet";
@@ -29,17 +27,7 @@ export class LiveSil extends WatchedProcess {
   readonly #parsed: JsonLine[] = [];
 
   constructor(chargerSide: Namespace, ...flags: string[]) {
-    super(chargerSide, [
-      Deno.execPath(),
-      "run",
-      "-A",
-      "--quiet",
-      MAIN,
-      "sil",
-      "--external-ev",
-      CHARGER_DEVICE,
-      ...flags,
-    ]);
+    super(chargerSide, [...DENALI, "sil", "--external-ev", CHARGER_DEVICE, ...flags]);
   }
 
   get lines() {

@@ -14,7 +14,7 @@ interface Entry extends Partial<Omit<PlannedModule, "id" | "definition" | "conne
   connections?: Record<string, string | string[]>;
 }
 
-function target(name: string) {
+export function target(name: string) {
   const [module_id, implementation_id = "main"] = name.split(".");
   return { module_id, implementation_id };
 }

@@ -12,6 +12,7 @@ import type { LogEntry } from "../../src/runtime/log.ts";
 import type { Module } from "../../src/runtime/module.ts";
 import type { CarSide } from "../../src/sim/physics/bay.ts";
 import type { Step } from "../../src/sim/scenario.ts";
+import { target } from "./rig.ts";
 
 export interface Entry {
   /** A name from the catalogue, or a module of the test's own. */
@@ -110,11 +111,6 @@ export function merged(base: Entries, ...changes: Changes[]) {
     }
   }
   return entries;
-}
-
-function target(name: string) {
-  const [module_id, implementation_id = "main"] = name.split(".");
-  return { module_id, implementation_id };
 }
 
 /** As the text of a station config. */

@@ -9,6 +9,7 @@ import { systemTime } from "../../../src/platform/time.ts";
 import type { Origin, StationError } from "../../../src/runtime/errors.ts";
 import type { Interface } from "../../../src/runtime/interface.ts";
 import { Station } from "../../../src/runtime/station.ts";
+import { HERE } from "../../support/command.ts";
 import { installPython } from "../../support/install.ts";
 import { type Entries, planOf } from "../../support/simulated_station.ts";
 import { WatchedProcess } from "../../support/watched_process.ts";
@@ -25,10 +26,7 @@ export async function python(script: string, ...args: string[]) {
 
 /** Its first line says where it is. */
 export async function startPeer(script: string, ...args: string[]) {
-  const host = {
-    spawn: ([program, ...args]: string[], options = {}) => new Deno.Command(program, { ...options, args }).spawn(),
-  };
-  const peer = new WatchedProcess(host, await python(script, ...args));
+  const peer = new WatchedProcess(HERE, await python(script, ...args));
   await peer.until(() => peer.stdout[0], 60);
   return peer;
 }
