@@ -34,10 +34,10 @@ export const FollowingCar = defineModule({
     let next: Timer | undefined;
     let leaving = false;
     const setPilot = (cp_state: "A" | "B" | "C"): void => void board.set_cp_state({ cp_state });
-    const steps = (...[step, ...rest]: [afterMs: number, action: () => void][]): void => {
+    const steps = (...[step, ...later]: [afterMs: number, action: () => void][]): void => {
       next?.cancel();
       next = step && clock.after(step[0], () => {
-        steps(...rest);
+        steps(...later);
         step[1](); // Last, since it may plan other steps.
       });
     };

@@ -74,19 +74,16 @@ export class Bench {
   }
 
   conditionOf(moduleId: string): Condition {
-    if (!this.#conditions.has(moduleId)) this.#conditions.set(moduleId, new Condition());
-    return this.#conditions.get(moduleId)!;
+    return this.#conditions.getOrInsertComputed(moduleId, () => new Condition());
   }
 
   wire(path: string): SerialWire {
-    if (!this.wires.has(path)) this.wires.set(path, new SerialWire(this.time, seededRandom(this.#seed, path)));
-    return this.wires.get(path)!;
+    return this.wires.getOrInsertComputed(path, () => new SerialWire(this.time, seededRandom(this.#seed, path)));
   }
 
   /** Something that several emulators share, such as a bus. The first to ask for `key` has it made. */
   shared<T>(key: unknown, make: () => T): T {
-    if (!this.#shared.has(key)) this.#shared.set(key, make());
-    return this.#shared.get(key) as T;
+    return this.#shared.getOrInsertComputed(key, make) as T;
   }
 
   #mount(module: PlannedModule): Mount {
