@@ -6,6 +6,7 @@ import { getCACertificates } from "node:tls";
 import type { BackendTls, DialFault } from "../contracts/ports/backend.ts";
 import type { Stream } from "../contracts/ports/ip.ts";
 import type { Tls } from "../contracts/ports/tls.ts";
+import { bareHost } from "../runtime/bare_host.ts";
 import { decodeLoosely } from "../runtime/text.ts";
 import { fileExists, readUserFile } from "./files.ts";
 import { environmentVariable } from "./process.ts";
@@ -26,7 +27,7 @@ export function dialFaultOf(reason: string): DialFault | undefined {
 }
 
 /** The roots that the operating system trusts, or else the runtime's; and those of `DENO_CERT`. */
-export function systemRootsPem(): string {
+function systemRootsPem(): string {
   const read = (path: string | undefined): string | undefined =>
     path !== undefined && fileExists(path) ? decodeLoosely(readUserFile(path, MAX_ROOTS_BYTES)) : undefined;
   const system = read(environmentVariable("SSL_CERT_FILE") ?? SYSTEM_BUNDLE) ?? getCACertificates("bundled").join("\n");
@@ -35,7 +36,7 @@ export function systemRootsPem(): string {
 
 /** A connection on which `ws` can speak HTTP. */
 export function connectSecurely(tls: Tls, options: BackendTls, url: URL, from: Partial<TcpNetConnectOpts>): Duplex {
-  const host = url.hostname.replace(/^\[|\]$/g, "");
+  const host = bareHost(url);
   const tcp = connect({ ...from, host, port: Number(url.port || 443), noDelay: true });
   const wire: Stream = {
     read: (reader) => void tcp.on("data", (bytes: Uint8Array) => reader.data(bytes)).on("close", () => reader.ended()),

@@ -4,7 +4,7 @@ import { join, relative } from "node:path";
 import { type Host, type HostCommands, HostPort, type StoredLog } from "../contracts/ports/host.ts";
 import { bindPort, type PortBinding } from "../runtime/port.ts";
 import { diskFiles, type DiskOptions } from "./certificate_files.ts";
-import { LEDGER } from "./log_files.ts";
+import { LEDGER, namesInLedger } from "./log_files.ts";
 import { rauc } from "./rauc.ts";
 import { runShell } from "./shell.ts";
 import { systemd } from "./systemd_services.ts";
@@ -48,7 +48,7 @@ export function storedLogs(root: string, options: DiskOptions = {}): StoredLog[]
   const files = diskFiles(options);
   const within = (directory: string): string[] => {
     const ledger = files.find(join(directory, LEDGER));
-    const names = ledger ? Deno.readTextFileSync(ledger.path).split("\n").filter((name) => /^[^/\\]+$/.test(name)) : [];
+    const names = ledger ? namesInLedger(Deno.readTextFileSync(ledger.path)) : [];
     const folders = [...Deno.readDirSync(directory)].filter(({ isDirectory, name }) =>
       isDirectory && name !== "lost+found"
     );

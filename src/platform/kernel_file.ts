@@ -1,13 +1,13 @@
 /** Deno opens what is under /proc and /sys only with every permission, which the firmware does not have. */
 
 import { Buffer } from "node:buffer";
-import { checked, libc, NONBLOCK_CLOEXEC } from "./libc.ts";
+import { checked, cString, libc, NONBLOCK_CLOEXEC } from "./libc.ts";
 
 const MAX_BYTES = 1 << 20;
 
 /** The text of a file that the kernel makes up. Throws a `SystemError`. */
 export function readKernelFile(path: string): string {
-  const fd = checked(libc().open(Buffer.from(`${path}\0`), NONBLOCK_CLOEXEC));
+  const fd = checked(libc().open(cString(path), NONBLOCK_CLOEXEC));
   try {
     const chunks: Uint8Array[] = [];
     for (let size = 0; size <= MAX_BYTES;) {

@@ -49,6 +49,11 @@ export function logFiles(resolvePath: (path: string) => string, limits: LogLimit
   });
 }
 
+/** A line that would lead out of the ledger's directory is passed over. */
+export function namesInLedger(text: string): string[] {
+  return text.split("\n").filter((name) => /^[^/\\]+$/.test(name));
+}
+
 /** Does one directory's file work, a job at a time. */
 class LogDirectory {
   idle: Promise<void> = Promise.resolve();
@@ -88,8 +93,8 @@ class LogDirectory {
 
   async #enter(file: string): Promise<void> {
     const { ledger } = this;
-    const listed = (await Deno.readTextFile(ledger).catch(() => "")).split("\n");
-    const files = [...listed.filter((name) => /^[^/\\]+$/.test(name) && name !== file), file];
+    const listed = namesInLedger(await Deno.readTextFile(ledger).catch(() => ""));
+    const files = [...listed.filter((name) => name !== file), file];
     const surplus = Math.max(0, files.length - this.limits.maxFilesPerDirectory);
     const pruned = files.filter((name) => !this.inUse.has(name)).slice(0, surplus);
     for (const name of pruned) await Deno.remove(join(this.path, name)).catch(() => {});

@@ -1,6 +1,7 @@
 /** What a station asks of systemd: its journal, its clock, and how the last run has ended. */
 
 import type { LastStop, Systemd } from "../contracts/ports/host.ts";
+import { Turns } from "../runtime/turns.ts";
 import { runShell } from "./shell.ts";
 
 /** The unit leaves its $SERVICE_RESULT in the first file, which a reboot takes away. */
@@ -35,13 +36,12 @@ export const systemd: Systemd = {
 
   setTime(timestamp) {
     const epochMs = Date.parse(timestamp) - performance.now();
-    const step = (): Promise<boolean> => stepClock(epochMs + performance.now() - Date.now());
-    return lastStep = lastStep.then(step, step);
+    return clockSteps.take(() => stepClock(epochMs + performance.now() - Date.now()));
   },
 };
 
 /** Each step is measured once the one before it is done. */
-let lastStep = Promise.resolve(true);
+const clockSteps = new Turns();
 
 /** A step and not a time, because the service may take seconds to start. */
 async function stepClock(byMs: number): Promise<boolean> {

@@ -3,6 +3,7 @@
 import type { BrokerAddress, TopicPrefixes } from "../../contracts/ports/broker.ts";
 import type { ConfigFiles } from "../../contracts/ports/files.ts";
 import { environmentVariable } from "../../platform/process.ts";
+import { bareHost } from "../../runtime/bare_host.ts";
 import type { TimeSource } from "../../runtime/clock.ts";
 import type { BrokerSettings } from "../../runtime/config/broker_settings.ts";
 import { InputError } from "../../runtime/input_error.ts";
@@ -77,7 +78,7 @@ function parseUrl(text: string): Named {
   if (url.pathname.length > 1 || url.search !== "") throw new InputError(`--mqtt: the URL takes no path. ${USAGE}`);
   const secure = url.protocol === "mqtts:";
   const place = {
-    host: url.hostname.replace(/^\[|\]$/g, ""),
+    host: bareHost(url),
     port: Number(url.port || PORTS[secure ? "tls" : "plain"]),
   };
   try {

@@ -2,6 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import type { LanAddress } from "../../contracts/ports/lan.ts";
+import { bareHost } from "../../runtime/bare_host.ts";
 
 const DEFAULT_PORT = 502;
 const HEADER_BYTES = 7;
@@ -22,7 +23,7 @@ export function isTcpBus(serialPort: string): boolean {
 export function tcpAddressOf(serialPort: string): LanAddress | undefined {
   const url = isTcpBus(serialPort) ? URL.parse(serialPort) : null;
   if (!url?.hostname || url.pathname.length > 1) return undefined;
-  return { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || DEFAULT_PORT) };
+  return { host: bareHost(url), port: Number(url.port || DEFAULT_PORT) };
 }
 
 export function encodeTcpFrame({ transaction, unit, pdu }: TcpFrame): Uint8Array {

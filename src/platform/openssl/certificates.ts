@@ -2,11 +2,12 @@
 
 import { createHash } from "node:crypto";
 import type { TlsChain } from "../../contracts/ports/tls.ts";
+import { cString } from "../libc.ts";
 import type { Candidate, KeyKind } from "./choice.ts";
 import type { Authority } from "./extensions.ts";
 import { isInTpm, readKey } from "./keys.ts";
 import type { OpenSsl } from "./library.ts";
-import { bytesAt, cString, lentBytes, must, type Pointer, reading, written } from "./native.ts";
+import { bytesAt, lentBytes, must, type Pointer, reading, written } from "./native.ts";
 
 export interface LoadedChain extends Candidate, Disposable {
   readonly leaf: Pointer;

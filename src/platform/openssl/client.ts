@@ -2,9 +2,10 @@
 
 import { isIP } from "node:net";
 import type { BackendPolicy, TlsClientOptions } from "../../contracts/ports/tls.ts";
+import { cString } from "../libc.ts";
 import type { LoadedRoots } from "./certificates.ts";
 import { encodeTrustedCaKeys, Extension } from "./extensions.ts";
-import { bytesAt, cString, must } from "./native.ts";
+import { bytesAt, must } from "./native.ts";
 import { useVehicleProfile } from "./profile.ts";
 import { Control, type Side, type Ssl } from "./ssl.ts";
 

@@ -1,7 +1,8 @@
 /** Private keys, in software or in a TPM. */
 
+import { cString } from "../libc.ts";
 import type { OpenSsl } from "./library.ts";
-import { cString, type Pointer, reading, takeReason } from "./native.ts";
+import { type Pointer, reading, takeReason } from "./native.ts";
 import { handshakeProviders, PREFER_TPM } from "./providers.ts";
 
 export function isInTpm(keyPem: string): boolean {

@@ -7,10 +7,6 @@ export type Pointer = Deno.PointerObject;
 const ERR_LIB_SSL = 20n;
 const SSL_AD_REASON_OFFSET = 1000;
 
-export function cString(text: string): Uint8Array<ArrayBuffer> {
-  return new TextEncoder().encode(`${text}\0`);
-}
-
 export function textAt(pointer: Deno.PointerValue): string {
   return pointer === null ? "" : Deno.UnsafePointerView.getCString(pointer);
 }

@@ -1,7 +1,8 @@
 /** The suites, groups and signatures of ISO 15118. */
 
 import type { TlsVersion } from "../../contracts/ports/tls.ts";
-import { cString, must } from "./native.ts";
+import { cString } from "../libc.ts";
+import { must } from "./native.ts";
 import { Control, type Ssl } from "./ssl.ts";
 
 /** ISO 15118-2 also names the suite with static ECDH. OpenSSL has dropped it, and some cars fail if it is picked. */

@@ -1,7 +1,8 @@
 /** Who does OpenSSL's arithmetic. The tpm2 provider offers all of it, slowly, and is asked only for its own keys. */
 
+import { cString } from "../libc.ts";
 import type { OpenSsl } from "./library.ts";
-import { cString, must, type Pointer } from "./native.ts";
+import { must, type Pointer } from "./native.ts";
 
 export const PREFER_TPM = cString("?provider=tpm2,?tpm2.digest!=yes");
 const IN_SOFTWARE = cString("?provider=default");

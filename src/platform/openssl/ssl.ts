@@ -2,11 +2,12 @@
 
 import type { TlsChain, TlsSession, TlsTrust, TlsVersion } from "../../contracts/ports/tls.ts";
 import { describeThrown } from "../../runtime/log.ts";
+import { cString } from "../libc.ts";
 import { certificateDer, type LoadedChain, type LoadedRoots } from "./certificates.ts";
 import { VERSION_CODES } from "./choice.ts";
 import type { Context, Hooks } from "./context.ts";
 import type { OpenSsl } from "./library.ts";
-import { cString, drain, must, newBio, type Pointer, takeReason, textAt } from "./native.ts";
+import { drain, must, newBio, type Pointer, takeReason, textAt } from "./native.ts";
 
 /** What differs between the charger's end and the car's. */
 export interface Side {

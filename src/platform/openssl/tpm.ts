@@ -2,8 +2,10 @@
 
 import type { KeyType } from "../../contracts/evse_security.ts";
 import type { KeyMaker } from "../../contracts/ports/certificate_files.ts";
+import { Turns } from "../../runtime/turns.ts";
+import { cString } from "../libc.ts";
 import { LIBSSL, type OpenSsl, openSsl } from "./library.ts";
-import { cString, must, newBio, type Pointer, written } from "./native.ts";
+import { must, newBio, type Pointer, written } from "./native.ts";
 import { PREFER_TPM, Providers } from "./providers.ts";
 
 /** That of RSA-4096. */
@@ -13,17 +15,15 @@ const MOST_SIGNATURE_BYTES = 512;
 export function tpmKeyMaker(library: string = LIBSSL): KeyMaker {
   // A connection to a TPM takes one caller at a time, so this has one of its own, and jobs wait their turn.
   let providers: Providers | undefined;
-  let last: Promise<unknown> = Promise.resolve();
+  const turns = new Turns();
 
   function inTurn<Result>(job: (c: OpenSsl, context: Pointer) => Promise<Result>): Promise<Result> {
-    const result = last.then(() => {
+    return turns.take(() => {
       const c = openSsl(library);
       c.ERR_clear_error();
       providers ??= new Providers(c);
       return job(c, providers.withTpm());
     });
-    last = Promise.allSettled([result]);
-    return result;
   }
 
   return {

@@ -4,6 +4,7 @@ import { PassThrough } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { Client, FTPError } from "basic-ftp";
 import { AccessDenied } from "../../contracts/ports/transfer.ts";
+import { bareHost } from "../../runtime/bare_host.ts";
 import { type Intake, SILENCE_MS } from "./limits.ts";
 import { loginOf, type OutgoingFile, type Protocol, type Route } from "./protocol.ts";
 
@@ -35,7 +36,7 @@ async function session(
   signal.throwIfAborted();
   const secure = url.protocol === "ftps:";
   const port = Number(url.port || (secure ? PORTS.implicitTls : PORTS.plain));
-  const host = url.hostname.replace(/^\[|\]$/g, "");
+  const host = bareHost(url);
   // A server must not be able to send the station to some other host for the data.
   const client = new Client(SILENCE_MS, { allowSeparateTransferHost: false });
   const close = (): void => client.close();

@@ -9,6 +9,7 @@ import { pipeline } from "node:stream/promises";
 import { type Shelf, ShelfPort } from "../../contracts/ports/shelf.ts";
 import type { DownloadedFile } from "../../contracts/ports/transfer.ts";
 import type { UnpublishFirmwareResponse } from "../../contracts/system.ts";
+import { bareHost } from "../../runtime/bare_host.ts";
 import { bindPort, type PortBinding } from "../../runtime/port.ts";
 import { SILENCE_MS } from "./limits.ts";
 
@@ -71,7 +72,8 @@ class NetworkShelf implements Shelf {
     await closed;
   }
 
-  async #listen({ hostname, port, pathname }: URL): Promise<Server> {
+  async #listen(base: URL): Promise<Server> {
+    const { port, pathname } = base;
     const { createServer } = await import("node:http");
     const { listenerFor } = await import("../http_listener.ts");
     const asked = new WeakSet<object>();
@@ -88,7 +90,7 @@ class NetworkShelf implements Shelf {
       this.#sockets.add(socket);
       socket.setTimeout(SILENCE_MS, () => socket.destroy()).on("close", () => this.#sockets.delete(socket));
     });
-    server.listen(Number(port || HTTP_PORT), hostname.replace(/^\[|\]$/g, ""));
+    server.listen(Number(port || HTTP_PORT), bareHost(base));
     await once(server, "listening");
     // A failed accept concerns one client, and must not end the process.
     return server.on("error", () => {});
