@@ -4,8 +4,9 @@ import { dirname } from "node:path";
 import { type Database, type Statement, StoragePort } from "../../contracts/ports/storage.ts";
 import { bindPort, type PortBinding, type PortUser } from "../../runtime/port.ts";
 import { makeDirectory } from "../files.ts";
+import { callsTo } from "../thread.ts";
 import { SqliteFile, unusable } from "./sqlite_file.ts";
-import { StorageThread } from "./storage_thread.ts";
+import type { AskStorage } from "./worker.ts";
 
 const IN_MEMORY = ":memory:";
 const SMALLEST_PAGE_BYTES = 512;
@@ -29,29 +30,34 @@ export function inlineStorage(resolvePath: ResolvePath, { durable = true }: { du
 
 /** SQLite in one worker thread, for hardware. The thread lives for as long as a database is open. */
 export function workerStorage(resolvePath: ResolvePath): PortBinding {
-  let shared: StorageThread | undefined;
+  let shared: ReturnType<typeof startThread> | undefined;
   let [opened, closed] = [0, 0];
   return bindPort(StoragePort, (user) => ({
     open(configuredPath: string, migrations: readonly string[]): Database {
       const path = resolvePath(configuredPath);
       openFile(path, migrations, true).close();
-      const thread = shared ??= new StorageThread();
+      const { worker, ask } = shared ??= startThread();
       const file = opened++;
-      const opening = settleFor(user, () => thread.ask({ type: "open", file, path, migrations }));
+      const opening = settleFor(user, () => ask("open", file, path, migrations));
       user.guard(() => opening)();
       user.onStop(() =>
-        thread.ask({ type: "close", file }).finally(() => {
+        ask("close", file).finally(() => {
           if (++closed < opened) return;
-          thread.end();
+          worker.terminate();
           shared = undefined;
         })
       );
       return {
-        write: (...statements) => settleFor(user, () => thread.ask({ type: "write", file, statements })),
-        read: (...statement) => settleFor(user, () => thread.ask({ type: "read", file, statement })),
+        write: (...statements) => settleFor(user, () => ask("write", file, statements)),
+        read: (...statement) => settleFor(user, () => ask("read", file, statement)),
       };
     },
   }));
+}
+
+function startThread(): { readonly worker: Worker; readonly ask: AskStorage } {
+  const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+  return { worker, ask: callsTo(worker) };
 }
 
 function openFile(path: string, migrations: readonly string[], durable: boolean): SqliteFile {

@@ -1,38 +1,38 @@
-/** The entry of the storage thread. It answers each request in turn, so a stalled disk holds up only this thread. */
+/** The entry of the storage thread. It answers each call in turn, so a stalled disk holds up only this thread. */
 
 import type { Statement } from "../../contracts/ports/storage.ts";
-import { describeThrown } from "../../runtime/log.ts";
+import { answerCalls } from "../thread.ts";
 import { SqliteFile } from "./sqlite_file.ts";
 
-export type StorageRequest =
-  | { readonly type: "open"; readonly file: number; readonly path: string; readonly migrations: readonly string[] }
-  | { readonly type: "write"; readonly file: number; readonly statements: readonly Statement[] }
-  | { readonly type: "read"; readonly file: number; readonly statement: Statement }
-  | { readonly type: "close"; readonly file: number };
+/** The caller numbers the databases. */
+class Databases {
+  readonly #open = new Map<number, SqliteFile>();
 
-export type StorageReply = { readonly result: unknown } | { readonly failure: string };
+  open(file: number, path: string, migrations: readonly string[]): void {
+    this.#open.set(file, new SqliteFile(path, migrations, true));
+  }
 
-const files = new Map<number, SqliteFile>();
-const scope = globalThis as unknown as Pick<Worker, "onmessage" | "postMessage">;
+  write(file: number, statements: readonly Statement[]): void {
+    this.#get(file).write(statements);
+  }
 
-scope.onmessage = ({ data }: MessageEvent<StorageRequest>): void => scope.postMessage(reply(data));
+  read(file: number, statement: Statement): unknown[] {
+    return this.#get(file).read(statement);
+  }
 
-function reply(request: StorageRequest): StorageReply {
-  try {
-    return { result: perform(request) };
-  } catch (thrown) {
-    return { failure: describeThrown(thrown) };
+  close(file: number): void {
+    const database = this.#get(file);
+    this.#open.delete(file);
+    database.close();
+  }
+
+  #get(file: number): SqliteFile {
+    const database = this.#open.get(file);
+    if (database === undefined) throw new Error("The database is not open.");
+    return database;
   }
 }
 
-function perform(request: StorageRequest): unknown {
-  if (request.type === "open") {
-    return void files.set(request.file, new SqliteFile(request.path, request.migrations, true));
-  }
-  const file = files.get(request.file);
-  if (file === undefined) throw new Error("The database is not open.");
-  if (request.type === "write") return file.write(request.statements);
-  if (request.type === "read") return file.read(request.statement);
-  files.delete(request.file);
-  return file.close();
-}
+export type AskStorage = <M extends keyof Databases>(method: M, ...args: Parameters<Databases[M]>) => Promise<unknown>;
+
+answerCalls(() => new Databases());
