@@ -9,6 +9,7 @@
 
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
+import { getHeapSpaceStatistics } from "node:v8";
 import type { OcppVersion } from "../../src/cli/station/refit.ts";
 import { DAY_MS } from "../../src/runtime/durations.ts";
 import { BusyStation, type Pace } from "../support/busy_station.ts";
@@ -25,7 +26,15 @@ const FLUSH_MS = 3000;
  * The data's is for the authorisation cache and the error history, which a year does not fill. Two logs are open, each
  * in a file that is anything from empty to full.
  */
-const SLACK = { "heap MiB": 1, "resident MiB": 24, "descriptors": 1, "timers": 4, "data MiB": 1, "log MiB": 2 };
+const SLACK = {
+  "heap MiB": 1,
+  "code MiB": 2,
+  "resident MiB": 24,
+  "descriptors": 1,
+  "timers": 4,
+  "data MiB": 1,
+  "log MiB": 2,
+};
 type Sample = Record<keyof typeof SLACK, number>;
 
 function* filesIn(directory: string): Generator<{ name: string; bytes: number }> {
@@ -40,10 +49,14 @@ async function sample(station: BusyStation): Promise<Sample> {
   await sleep(FLUSH_MS);
   (globalThis as unknown as { gc(): void }).gc();
   const { heapUsed, rss } = Deno.memoryUsage();
+  // V8 goes on compiling what runs only now and then, and keeps that in its heap.
+  const codeBytes = getHeapSpaceStatistics().filter(({ space_name }) => /code|trusted/.test(space_name))
+    .reduce((sum, { space_used_size }) => sum + space_used_size, 0);
   const disk = Object.groupBy(filesIn(station.data.path), ({ name }) => /\.(log|html)$/.test(name) ? "logs" : "data");
   const mibOf = (files: { bytes: number }[] = []) => files.reduce((sum, { bytes }) => sum + bytes, 0) / MIB;
   return {
-    "heap MiB": heapUsed / MIB,
+    "heap MiB": (heapUsed - codeBytes) / MIB,
+    "code MiB": codeBytes / MIB,
     "resident MiB": rss / MIB,
     "descriptors": [...Deno.readDirSync("/proc/self/fd")].length,
     "timers": station.time.pendingTimers,
