@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import type { Tls } from "../../src/contracts/ports/tls.ts";
 import { LIBSSL } from "../../src/platform/openssl/library.ts";
-import { cString } from "../../src/platform/openssl/native.ts";
+import { cString } from "../../src/platform/libc.ts";
 import { join, makeHierarchy, openTls, shakeHands } from "../platform/openssl/rig.ts";
 
 const HANDSHAKES = 10_000;
