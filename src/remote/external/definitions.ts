@@ -24,7 +24,9 @@ export const MAX_SCHEMA_DEPTH = 128;
 const RESERVED = ["on", "latest", "origin", "errors", "then"];
 
 /** Ajv wants a name for it, which only code that it writes to a file would use. */
-const regExp = Object.assign((source: string, flags: string) => new TimedPattern(source, flags), { code: "TimedPattern" });
+const regExp = Object.assign((source: string, flags: string) => new TimedPattern(source, flags), {
+  code: "TimedPattern",
+});
 
 export const Name = z.string().regex(/^[a-zA-Z_]\w*$/, "Use letters, digits and _, and start with a letter.");
 
