@@ -145,6 +145,22 @@ Deno.test("case 56: a cycle ends at its first timeout, and the second such cycle
   assert.equal(readingsOf(rig).length, 1);
 });
 
+Deno.test("a reading that is 9.5 s old is a fault, even while a slow cycle has yet to fail", async () => {
+  const quantities = ["energy_Wh_import", "energy_Wh_export", "power_W", "reactive_power_VAR"];
+  const rig = await meterRig(
+    quantities.map((name, index) =>
+      `${name}: { start_register: ${1 + 200 * index}, function_code_start_reg: 3, type: float32 }`
+    )
+      .join("\n"),
+  );
+  await rig.advance(999);
+  rig.latencyMs = () => rig.requests.length % 3 === 0 ? 450 : Infinity;
+  rig.requests.length = 0;
+  await rig.until(() => rig.errors.length > 0);
+  assertNear(rig.time.now(), 1000 + 9500, 50); // From the start of the cycle that brought it.
+  assert.match(rig.errors[0].message, /its last reading is too old/);
+});
+
 Deno.test("case 57: a meter that is absent for ten minutes is reported once", async () => {
   const rig = await meterRig(ENERGY_KWH);
   rig.latencyMs = () => Infinity;
