@@ -87,9 +87,14 @@ export function choice<const T extends string>(flag: string, value: string | und
 }
 
 /** The value of a flag that takes a whole number from 0 to `max`. */
-export function wholeNumber(flag: string, value: string, max: number = Number.MAX_SAFE_INTEGER): number {
-  if (/^\d+$/.test(value) && Number(value) <= max) return Number(value);
-  throw new InputError(`--${flag} takes a whole number from 0 to ${max}, not "${value}".`);
+export function wholeNumber(
+  flag: string,
+  value: string,
+  max: number = Number.MAX_SAFE_INTEGER,
+  min: number = 0,
+): number {
+  if (/^\d+$/.test(value) && Number(value) >= min && Number(value) <= max) return Number(value);
+  throw new InputError(`--${flag} takes a whole number from ${min} to ${max}, not "${value}".`);
 }
 
 type Row = readonly [term: string, meaning: string];

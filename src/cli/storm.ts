@@ -1,3 +1,4 @@
+import { makeDirectory } from "../platform/files.ts";
 import { onStopRequest, stderr, stdout } from "../platform/process.ts";
 import { systemTime } from "../platform/time.ts";
 import { InputError } from "../runtime/input_error.ts";
@@ -9,6 +10,7 @@ import { Trial, type TrialOrder } from "./storm/trial.ts";
 import { checkTokenFlag } from "./station/token_flag.ts";
 
 const DEFAULT_SEEDS = 100;
+const MOST_SEEDS = 2 ** 32;
 const MOST_JOBS = 256;
 const PROGRESS_EVERY_MS = 10_000;
 
@@ -26,21 +28,26 @@ export const storm: Command = defineCommand({
     "out": { value: "DIR", help: "Where a failing seed's folder goes, in place of the current directory." },
   },
   async run(flags): Promise<ExitCode> {
-    const first = wholeNumber("seed", flags.seed ?? "1", 2 ** 32);
-    const count = wholeNumber("seeds", flags.seeds ?? String(flags.seed === undefined ? DEFAULT_SEEDS : 1), 2 ** 32);
-    const jobs = wholeNumber("jobs", flags.jobs ?? String(navigator.hardwareConcurrency), MOST_JOBS);
-    if (count === 0 || jobs === 0) throw new InputError("--seeds and --jobs take at least 1.");
+    const first = wholeNumber("seed", flags.seed ?? "1", MOST_SEEDS);
+    const seeds = flags.seeds ?? String(flags.seed === undefined ? DEFAULT_SEEDS : 1);
+    const count = wholeNumber("seeds", seeds, MOST_SEEDS, 1);
+    const cores = String(Math.min(navigator.hardwareConcurrency, MOST_JOBS));
+    const jobs = Math.min(count, wholeNumber("jobs", flags.jobs ?? cores, MOST_JOBS, 1));
     checkTokenFlag(flags.token);
     const order = { config: flags.config, token: flags.token, shrinks: !flags["keep-going"] };
     if (flags.config !== undefined) await expectFairWeather({ ...order, seed: first });
+    // A bad path must not show only at the breach, which may be hours away.
+    if (flags.out !== undefined) makeDirectory(flags.out);
+    stderr.line(`Trying ${seedRange(first, count)}${jobs > 1 ? `, ${jobs} at a time` : ""}.`);
 
     const [time, tally] = [systemTime(), new Tally()];
     let [begun, judged, failed, isStopped, shownAtMs] = [0, 0, 0, false, 0];
     const unlisten = onStopRequest(() => {
       isStopped = true;
-      unlisten(); // A second Ctrl-C ends the process at once.
+      unlisten();
+      stderr.line("Finishing the seeds that are under way. A second Ctrl-C ends the storm at once.");
     });
-    await Promise.all(Array.from({ length: Math.min(jobs, count) }, async () => {
+    await Promise.all(Array.from({ length: jobs }, async () => {
       using judge = new Judge(time);
       while (begun < count && !isStopped && (failed === 0 || flags["keep-going"])) {
         const verdict = await judge.judge({ ...order, seed: first + begun++ });
@@ -60,9 +67,14 @@ export const storm: Command = defineCommand({
 
     printCounts(tally.counts);
     stdout.line(`\n${judged - failed} of ${judged} seeds pass, in ${Math.round(time.now() / 1000)} s.`);
+    if (judged < count) stdout.line(`The storm stopped before ${seedRange(first + judged, count - judged)}.`);
     return failed === 0 && judged === count ? Exit.success : Exit.failed;
   },
 });
+
+function seedRange(first: number, count: number): string {
+  return count === 1 ? `seed ${first}` : `seeds ${first} to ${first + count - 1}`;
+}
 
 /** A station that cannot charge without any fault would fail every seed, and teach nothing. */
 async function expectFairWeather(order: TrialOrder): Promise<void> {

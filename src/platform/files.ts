@@ -152,6 +152,7 @@ export function temporaryDirectory(): Disposable & { readonly path: string } {
 export function describeFileError(error: unknown): string {
   if (error instanceof Deno.errors.NotFound) return "no such file";
   if (error instanceof Deno.errors.IsADirectory) return "this is a directory, not a file";
+  if (error instanceof Deno.errors.NotADirectory) return "a part of this path is a file, not a directory";
   if (error instanceof Deno.errors.AlreadyExists) return "a file of that name is in the way";
   if (error instanceof Deno.errors.PermissionDenied) return "permission denied";
   return error instanceof Error ? error.message : String(error);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Trial } from "../../src/cli/storm/trial.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { shrink } from "../../src/sim/storm/shrink.ts";
-import { denali } from "../support/cli.ts";
+import { denali, temporaryFile } from "../support/cli.ts";
 import { AC, type Changes, configOf, merged } from "../support/simulated_station.ts";
 
 /** Opens the lock whenever the outlet reports an error, live or not. */
@@ -20,7 +20,7 @@ function stationWith(changes: Changes) {
   Deno.writeTextFileSync(`${folder.path}/rogue.ts`, ROGUE);
   Deno.writeTextFileSync(`${folder.path}/my.yaml`, configOf(merged(AC, changes)));
   const storm = (...flags: string[]) =>
-    denali(["storm", "--config", `${folder.path}/my.yaml`, "--out", folder.path, ...flags]);
+    denali(["storm", "--config", `${folder.path}/my.yaml`, "--out", `${folder.path}/my breaches`, ...flags]);
   return Object.assign(folder, { storm });
 }
 
@@ -28,9 +28,13 @@ Deno.test("a broken station is caught, and its shrunken scenario replays the ver
   using station = stationWith({
     rogue: { module: "./rogue.ts", connections: { evse: "outlet.evse", lock: "board.connector_lock" } },
   });
-  const { code, stdout } = await station.storm("--seeds", "50", "--jobs", "1");
+  const { code, stdout, stderr } = await station.storm("--seeds", "50", "--jobs", "1");
   assert.equal(code, 1);
-  const [, breach, scenario] = /Seed \d+ fails:\n {2}(Safety invariant 2 .*)\n[^]*?--scenario (\S+)/.exec(stdout)!;
+  const [, seed, breach, scenario] = /Seed (\d+) fails:\n {2}(Safety invariant 2 .*)\n[^]*?--scenario '(.+)'/.exec(
+    stdout,
+  )!;
+  assert.match(stderr, /^Trying seeds 1 to 50\.$/m);
+  assert.ok(stdout.endsWith(`The storm stopped before seeds ${Number(seed) + 1} to 50.\n`));
   assert.ok(Deno.readTextFileSync(scenario).match(/^ {2}- /gm)!.length <= 7, "a car, its card, and one fault");
   const replay = await denali(["sil", "--scenario", scenario]);
   assert.deepEqual([replay.code, replay.stderr.includes(`error: ${breach}\n`)], [1, true]);
@@ -41,6 +45,13 @@ Deno.test("a station that cannot charge without any fault is refused before the 
   const { code, stderr } = await station.storm();
   assert.equal(code, 2);
   assert.match(stderr, /fails even without faults. Outlet 1 does not charge the next car. No token was accepted/);
+});
+
+Deno.test("a folder that could not take a breach is refused before the storm", async () => {
+  using file = temporaryFile("");
+  const { code, stdout, stderr } = await denali(["storm", "--out", `${file.path}/breaches`]);
+  assert.deepEqual([code, stdout], [2, ""]);
+  assert.match(stderr, /cannot make this directory: a part of this path is a file/);
 });
 
 Deno.test("a seed gives the same storm each time, and counts what it reached", async () => {

@@ -33,10 +33,8 @@ interface Member {
 }
 
 export async function simulateFleet(flags: Flags): Promise<ExitCode> {
-  const count = wholeNumber("stations", flags.stations!, MOST_STATIONS);
-  if (count === 0 || flags.csms === undefined) {
-    throw new InputError("--stations takes at least 1, and needs --csms URL.");
-  }
+  const count = wholeNumber("stations", flags.stations!, MOST_STATIONS, 1);
+  if (flags.csms === undefined) throw new InputError("--stations needs --csms URL.");
   const stray = FOR_ONE_STATION.find((name) => flags[name] !== undefined);
   if (stray) throw new InputError(`--${stray} is for a single station, and does not go with --stations.`);
   const model = await fitModel(flags);

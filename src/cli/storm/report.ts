@@ -14,8 +14,13 @@ export function reportBreach({ seed, failures, scenario, station }: Verdict, dir
   const folder = join(directory, `storm-${seed}`);
   makeDirectory(folder);
   if (station !== undefined) writeUserText(join(folder, STATION_FILE), station);
-  writeUserText(join(folder, "scenario.yaml"), scenario);
-  stdout.line(`  Replay it with: denali sil --scenario ${join(folder, "scenario.yaml")}`);
+  const path = join(folder, "scenario.yaml");
+  writeUserText(path, scenario);
+  stdout.line(`  Replay it with: denali sil --scenario ${shellWord(path)}`);
+}
+
+function shellWord(text: string): string {
+  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export function printCounts(counts: Counts): void {
@@ -23,7 +28,7 @@ export function printCounts(counts: Counts): void {
     const items = Object.entries(counts[group as keyof Counts]).sort(([a, x], [b, y]) =>
       y - x || a.localeCompare(b, "en")
     )
-      .map(([name, times]) => `${name} ${Math.round(times).toLocaleString("en")}`);
+      .map(([name, times]) => `${name} ${times.toLocaleString("en", { maximumFractionDigits: 1 })}`);
     stdout.line(`\n${heading}`);
     for (const line of wrapped(items.length > 0 ? items : ["none"])) stdout.line(`  ${line}`);
   }
