@@ -145,7 +145,7 @@ Deno.test("case 56: a cycle ends at its first timeout, and the second such cycle
   assert.equal(readingsOf(rig).length, 1);
 });
 
-Deno.test("a reading that is 9.5 s old is a fault, even while a slow cycle has yet to fail", async () => {
+Deno.test("a reading that is 9.5 s old is a fault, before two slow cycles have failed", async () => {
   const quantities = ["energy_Wh_import", "energy_Wh_export", "power_W", "reactive_power_VAR"];
   const rig = await meterRig(
     quantities.map((name, index) =>
@@ -157,7 +157,7 @@ Deno.test("a reading that is 9.5 s old is a fault, even while a slow cycle has y
   rig.latencyMs = () => rig.requests.length % 3 === 0 ? 450 : Infinity;
   rig.requests.length = 0;
   await rig.until(() => rig.errors.length > 0);
-  assertNear(rig.time.now(), 1000 + 9500, 50); // From the start of the cycle that brought it.
+  assertNear(rig.time.now(), 9500, 50);
   assert.match(rig.errors[0].message, /its last reading is too old/);
 });
 
