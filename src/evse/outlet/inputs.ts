@@ -10,7 +10,7 @@ import { endReservation, recordEnableSource, reserve } from "./availability.ts";
 import { judgeInsulation } from "./cable_check.ts";
 import { isPowerOff } from "./conditions.ts";
 import { beginConversation, endConversation, hear, watchForToggle } from "./conversation.ts";
-import { clearFault, raiseFault } from "./faults.ts";
+import { clearFault, holdFault } from "./faults.ts";
 import { takeValidation } from "./payment.ts";
 import { runErrorRoutine } from "./powerline.ts";
 import * as session from "./session.ts";
@@ -46,7 +46,7 @@ const INPUTS = {
   },
   deviceFaults: (turn: Turn, devices: readonly StationError[]): void => turn.update("faults", { devices }),
   commandFailed(turn: Turn, message: string): void {
-    raiseFault(turn, { ...COMMAND_FAILED, message });
+    holdFault(turn, { ...COMMAND_FAILED, message }, true);
   },
   /** With a car there, the fault holds until it leaves, as the outlet's other faults do. */
   commandsCaughtUp(turn: Turn): void {

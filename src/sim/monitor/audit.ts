@@ -91,11 +91,14 @@ function billedFor(charges: readonly { readonly meteredWh: number }[], bills: re
   const amountsWh = bills.map(({ meterStartWh, meterStopWh = NaN }) => meterStopWh - meterStartWh);
   const resumptions = bills.map((bill) => bill.resumptions ?? 0);
   const canSplit = typeof bills.at(-1)?.transactionId === "string";
-  return charges.toReversed().map(({ meteredWh }) => {
+  return charges.toReversed().map(({ meteredWh }, index, latestFirst) => {
     let billedWh = amountsWh.pop() ?? NaN;
     while (canSplit && billedWh < meteredWh - BILL_TOLERANCE_WH && amountsWh.length > 0) billedWh += amountsWh.pop()!;
-    // The rest of a transaction that has been resumed is for the charge before the restart.
-    if (!(billedWh > meteredWh + BILL_TOLERANCE_WH && resumptions[amountsWh.length]-- > 0)) return billedWh;
+    // The rest of a transaction that has been resumed is for the charge before the restart, which may have taken nothing.
+    const earlierWh = latestFirst[index + 1]?.meteredWh ?? Infinity;
+    const hasRest = billedWh > meteredWh + BILL_TOLERANCE_WH ||
+      (earlierWh <= BILL_TOLERANCE_WH && billedWh >= meteredWh - BILL_TOLERANCE_WH);
+    if (!(hasRest && resumptions[amountsWh.length]-- > 0)) return billedWh;
     amountsWh.push(billedWh - meteredWh);
     return meteredWh;
   }).reverse();

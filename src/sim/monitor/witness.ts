@@ -33,6 +33,8 @@ export class Witness {
   startedWithoutContract = false;
   #contract = { chosen: false, accepted: false };
   #plugged = false;
+  /** A car that has come and gone while the board was still booting has used no authorisation up. */
+  #isCarReported = false;
 
   constructor(readonly outlet: SimulatedOutlet, private readonly time: TimeSource) {
     this.account = new Account(outlet.bay);
@@ -50,8 +52,8 @@ export class Witness {
   sawBay(): void {
     const { bay, manager } = this.outlet;
     if (this.#plugged && !bay.carDetected) {
-      this.#revoke();
-      this.mayGive = false;
+      if (this.#isCarReported || this.account.isOpen) this.#revoke();
+      [this.mayGive, this.#isCarReported] = [false, false];
       [this.#contract, this.startedWithoutContract] = [{ chosen: false, accepted: false }, false];
     }
     this.#plugged = bay.carDetected;
@@ -82,7 +84,9 @@ export class Witness {
     if (variable === "session_event" && origin.module_id === manager.id) this.account.sawEvent(value as SessionEvent);
     else if (variable === "powermeter" && this.#is(origin, ...METERS)) this.account.sawReading();
     else if (variable === "capabilities" && this.#is(origin, "bsp")) this.ratedA = numbers.max_current_A_import!;
-    else if (variable === "dc_ev_target_voltage_current" && this.#is(origin, "hlc")) {
+    else if (variable === "event" && this.#is(origin, "bsp")) {
+      this.#isCarReported ||= ["B", "C", "D"].includes((value as { event: string }).event);
+    } else if (variable === "dc_ev_target_voltage_current" && this.#is(origin, "hlc")) {
       const amps = numbers.dc_ev_target_current!;
       // SAE J2847/2 V2H discharges whatever the sign.
       const giving = bay.fittings.bidirectional === "V2H" ? Math.abs(amps) : Math.max(0, -amps);
