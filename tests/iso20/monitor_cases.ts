@@ -67,7 +67,14 @@ for (const [what, entries, setpointW, act, verdict] of SABOTAGE) {
 Deno.test("the audit catches export that the meter misses, and export that the backend lacks", async () => {
   await using station = await SimulatedStation.start(DC_20);
   const audit = (fedWh: number, exportWh: number, exportStopWh: number) => {
-    const transaction = { receivedWh: 0, drawnWh: 0, unseenWh: 0, fedWh, metered: { importWh: 0, exportWh } };
+    const transaction = {
+      receivedWh: 0,
+      drawnWh: 0,
+      unseenWh: 0,
+      startWh: 0,
+      fedWh,
+      metered: { importWh: 0, exportWh },
+    };
     const bill = { transactionId: "A", meterStartWh: 0, meterStopWh: 0, exportStartWh: 100, exportStopWh };
     return [...auditOutlet(station.simulation.world.site.outlets[0], [transaction], [bill as never])];
   };

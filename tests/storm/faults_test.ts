@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { Director } from "../../src/cli/station/director.ts";
 import { Kvs } from "../../src/contracts/kvs.ts";
+import { auditOutlet } from "../../src/sim/monitor/audit.ts";
 import {
   AC,
   assertNear,
@@ -264,3 +265,20 @@ for (const stage of ["start_cable_check", "start_pre_charge"]) {
     await station.until(() => station.bay.script.state === "failed", 2);
   });
 }
+
+Deno.test("the audit gives a first bill of 1 Wh to its own charge, and still catches a wrong bill", async () => {
+  await using station = await SimulatedStation.start(DC);
+  const charges = [[0, 7.6], [7.6, 3.9]].map(([startWh, importWh]) => (
+    { startWh, receivedWh: 0, drawnWh: 0, fedWh: 0, unseenWh: 0, metered: { importWh, exportWh: 0 } }
+  ));
+  const audit = (...registers: number[][]) => {
+    const bills = registers.map(([meterStartWh, meterStopWh]) => ({ transactionId: "A", meterStartWh, meterStopWh }));
+    return [...auditOutlet(station.simulation.world.site.outlets[0], charges, bills as never)];
+  };
+  assert.deepEqual(audit([0, 7], [7, 8], [8, 9], [9, 12]), []);
+  assert.deepEqual(audit([0, 9], [9, 12]), ["8 Wh were metered, and the backend has 9 Wh"]);
+  assert.deepEqual(audit([0, 8], [8, 9], [9, 14]), [
+    "8 Wh were metered, and the backend has 9 Wh",
+    "4 Wh were metered, and the backend has 5 Wh",
+  ]);
+});

@@ -9,6 +9,8 @@ export interface Transaction {
   /** From and to the grid. On DC, a converter's loss lies between these and the car. */
   readonly drawnWh: number;
   readonly fedWh: number;
+  /** The import register as it began. */
+  readonly startWh: number;
   /** Nothing, if the station ended before the transaction did, or before its start was on disk. */
   metered: { readonly importWh: number; readonly exportWh: number } | undefined;
   /** What flowed that a failed meter could not tell of. */
@@ -86,6 +88,7 @@ export class Account {
       receivedWh: after.carReceived - before.carReceived,
       drawnWh: after.gridImport - before.gridImport,
       fedWh: after.gridExport - before.gridExport,
+      startWh: first.energy_Wh_import.total,
       metered: last && {
         importWh: last.energy_Wh_import.total - first.energy_Wh_import.total,
         exportWh: (last.energy_Wh_export?.total ?? 0) - (first.energy_Wh_export?.total ?? 0),

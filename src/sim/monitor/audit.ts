@@ -46,7 +46,7 @@ function* compareExport(transactions: readonly Transaction[], bills: readonly Bi
 }
 
 function* compareEach(transactions: readonly Transaction[], bills: readonly Bill[]): Generator<string> {
-  const charges = transactions.map(({ metered }) => ({ meteredWh: metered!.importWh }));
+  const charges = transactions.map(({ startWh, metered }) => ({ startWh, meteredWh: metered!.importWh }));
   for (const [index, billedWh] of billedFor(charges, bills).entries()) {
     const { meteredWh } = charges[index];
     const rightWh = [meteredWh, meteredWh + lateWhOf(transactions[index])];
@@ -87,13 +87,23 @@ function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): nu
 }
 
 /** What the last of `bills` come to for each charge. From OCPP 2.0.1 on, a charge can have several, and a bill no charge. */
-function billedFor(charges: readonly { readonly meteredWh: number }[], bills: readonly Bill[]): number[] {
+function billedFor(
+  charges: readonly { readonly startWh: number; readonly meteredWh: number }[],
+  bills: readonly Bill[],
+): number[] {
   const amountsWh = bills.map(({ meterStartWh, meterStopWh = NaN }) => meterStopWh - meterStartWh);
   const resumptions = bills.map((bill) => bill.resumptions ?? 0);
   const canSplit = typeof bills.at(-1)?.transactionId === "string";
-  return charges.toReversed().map(({ meteredWh }, index, latestFirst) => {
+  return charges.toReversed().map(({ startWh, meteredWh }, index, latestFirst) => {
     let billedWh = amountsWh.pop() ?? NaN;
     while (canSplit && billedWh < meteredWh - BILL_TOLERANCE_WH && amountsWh.length > 0) billedWh += amountsWh.pop()!;
+    // A first bill as small as the rounding is not missed in the sum. Its register tells whose it is.
+    while (canSplit && amountsWh.length > 0) {
+      const [earlier, later] = bills.slice(amountsWh.length - 1);
+      const isOwn = earlier.meterStartWh >= Math.round(startWh) && later?.meterStartWh > Math.round(startWh);
+      if (!(isOwn && billedWh + amountsWh.at(-1)! <= meteredWh + BILL_TOLERANCE_WH)) break;
+      billedWh += amountsWh.pop()!;
+    }
     // The rest of a transaction that has been resumed is for the charge before the restart, which may have taken nothing.
     const earlierWh = latestFirst[index + 1]?.meteredWh ?? Infinity;
     const hasRest = billedWh > meteredWh + BILL_TOLERANCE_WH ||
