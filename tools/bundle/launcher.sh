@@ -50,7 +50,7 @@ kept=$(cat "$cache/permissions" 2>/dev/null) || kept=''
 case $kept in
   "$question"*"$question") permissions=${kept#"$question"} permissions=${permissions%"$question"} ;;
   *)
-    # What earlier releases have compiled would otherwise pile up.
+    # What earlier releases have cached would otherwise pile up.
     for code in "$cache"/code-*; do [ "$code" = "$DENO_DIR" ] || rm -rf "$code" 2>/dev/null || true; done
     permissions=$(start --allow-all "$@" --permissions)
     { printf '%s\n' "$question" "$permissions" "$question" >"$cache/permissions"; } 2>/dev/null || true
@@ -63,5 +63,7 @@ v8=--optimize-for-size,--max-semi-space-size=1,--no-short-builtin-calls
 v8=$v8,--max-opt=1,--invocation-count-for-feedback-allocation=100
 # The start's garbage is collected once it is over, and not while it is made.
 v8=$v8,--initial-old-space-size=32,--gc-memory-reducer-start-delay-ms=5000
+# Deno would keep the cache of compiled code mapped for good, to save a twentieth of a second.
 start "$permissions
+--no-code-cache
 --v8-flags=$v8" "$@"
