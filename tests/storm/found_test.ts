@@ -43,3 +43,15 @@ Deno.test("a resumed bill covers a charge of nothing before the restart, but non
   assert.deepEqual(audit([5, 7], 7), ["5 Wh were metered, and the backend has no bill"]);
   assert.ok(audit([0, 7], 3).includes("7 Wh were metered, and the backend has 3 Wh"));
 });
+
+Deno.test("an offer that is withdrawn while the relays close still counts as what the car was offered", async () => {
+  await using station = await SimulatedStation.start(AC, { fuse: { config: { fuse_limit_A: 19 } } });
+  await station.step({ car: "iec_wait_pwr_ready;draw_power_fixed 32,1" });
+  await station.wait(1);
+  await station.step({ token: "CARD" });
+  while (typeof station.bay.charger.pilot !== "number") await station.wait(0.005);
+  await station.limit({ amps: 0 });
+  await station.wait(10);
+  assert.ok(station.bay.totalsWh.carReceived > 0);
+  assert.deepEqual(await station.finish(), []);
+});

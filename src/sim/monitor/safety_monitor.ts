@@ -100,11 +100,7 @@ export class SafetyMonitor implements Observer {
     const fuseA = node.config.fuse_limit_A as number;
     const lastOfferA = new Map<Bay, number>();
     // Once PWM is withdrawn, a car may draw on for a while at what it was last offered.
-    const offered = (bay: Bay): number => {
-      const { charger: { pilot }, flow } = bay;
-      if (typeof pilot === "number") lastOfferA.set(bay, offeredAmps(pilot) || Infinity);
-      return Math.min(flow.gridCurrentA, lastOfferA.get(bay) ?? Infinity);
-    };
+    const offered = (bay: Bay): number => Math.min(bay.flow.gridCurrentA, lastOfferA.get(bay) ?? Infinity);
     const watches = [
       { graceMs: FUSE_GRACE_MS.offered, ampsOf: offered },
       { graceMs: FUSE_GRACE_MS.drawn, ampsOf: ({ flow }: Bay) => flow.gridCurrentA },
@@ -117,7 +113,13 @@ export class SafetyMonitor implements Observer {
       };
       return new Watch({ graceMs, breach }, this.time, (what) => this.#report(3, node.id, what));
     });
-    for (const { bay } of outlets) bay.watchForGood(() => watches.forEach((watch) => watch.look()));
+    for (const { bay } of outlets) {
+      bay.watchForGood(() => {
+        const { pilot } = bay.charger;
+        if (typeof pilot === "number") lastOfferA.set(bay, offeredAmps(pilot) || Infinity);
+        for (const watch of watches) watch.look();
+      });
+    }
   }
 
   #report(invariant: number, module: string, what: string): void {
