@@ -282,3 +282,15 @@ Deno.test("the audit gives a first bill of 1 Wh to its own charge, and still cat
     "4 Wh were metered, and the backend has 5 Wh",
   ]);
 });
+
+Deno.test("where transactions start with energy, a precharge is due a bill only if it moves the register", async () => {
+  await using station = await SimulatedStation.start(DC);
+  const audit = (startWh: number, startsWithEnergy: boolean) => {
+    const metered = { importWh: 0.2, exportWh: 0 };
+    const charge = { startWh, receivedWh: 0.2, drawnWh: 0.2, fedWh: 0, unseenWh: 0, metered };
+    return [...auditOutlet(station.simulation.world.site.outlets[0], [charge], [], undefined, startsWithEnergy)];
+  };
+  assert.deepEqual(audit(7, true), []);
+  assert.match(audit(7.4, true).join(), /no bill/);
+  assert.match(audit(7, false).join(), /no bill/);
+});

@@ -16,6 +16,7 @@ export function* auditOutlet(
   transactions: readonly Transaction[],
   bills: readonly Bill[] | undefined,
   sinceWh: { readonly carReceived: number; readonly gridExport: number } = { carReceived: 0, gridExport: 0 },
+  startsWithEnergy: boolean = false,
 ): Generator<string> {
   const givenWh = bay.totalsWh.carReceived - sinceWh.carReceived - sum(transactions, ({ receivedWh }) => receivedWh);
   const takenWh = bay.totalsWh.gridExport - sinceWh.gridExport - sum(transactions, ({ fedWh }) => fedWh);
@@ -31,7 +32,8 @@ export function* auditOutlet(
     }
   }
   if (bills === undefined) return;
-  if (transactions.every(({ metered }) => metered)) yield* compareEach(transactions, bills);
+  const billable = transactions.filter((transaction) => !(startsWithEnergy && isBelowRegister(transaction)));
+  if (transactions.every(({ metered }) => metered)) yield* compareEach(billable, bills);
   else yield* compareSums(transactions, bills, isMetered);
   yield* compareExport(transactions, bills);
 }
@@ -76,6 +78,12 @@ function* compareSums(
   } else if (billedWh > mostWh + toleranceWh) {
     yield `${mostWh.toFixed(0)} Wh were drawn, and the backend has all of ${billedWh} Wh`;
   }
+}
+
+/** A precharge alone can take so little that the register, in whole watt-hours, has nothing to bill. */
+function isBelowRegister({ startWh, metered, receivedWh, fedWh, unseenWh }: Transaction): boolean {
+  return metered !== undefined && receivedWh < 1 && fedWh === 0 && unseenWh === 0 &&
+    Math.round(startWh + metered.importWh) === Math.round(startWh);
 }
 
 function lateWhOf({ isCaughtUp, unseenWh }: Transaction): number {
