@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { auditOutlet } from "../../src/sim/monitor/audit.ts";
-import { startEmulated, YETI } from "../drivers/boards/stations.ts";
+import { setFault, startEmulated, YETI } from "../drivers/boards/stations.ts";
 import { AC, CHARGE_AC, SimulatedStation } from "../support/simulated_station.ts";
 
 Deno.test("a car that leaves just as its over-current falls due leaves no fault behind", async () => {
@@ -53,5 +53,17 @@ Deno.test("an offer that is withdrawn while the relays close still counts as wha
   await station.limit({ amps: 0 });
   await station.wait(10);
   assert.ok(station.bay.totalsWh.carReceived > 0);
+  assert.deepEqual(await station.finish(), []);
+});
+
+Deno.test("a blind lock that sticks gets no power, though the board's complaint is late", async () => {
+  await using station = await startEmulated(YETI);
+  await station.wait(10);
+  setFault(station, "board", "delay", true);
+  await station.wait(6);
+  await station.step({ token: "CARD", fault: "stuck_lock", car: CHARGE_AC });
+  await station.wait(10);
+  assert.ok(station.errors.some(({ type }) => type.endsWith("ConnectorLockFailure")));
+  assert.equal(station.bay.totalsWh.carReceived, 0);
   assert.deepEqual(await station.finish(), []);
 });

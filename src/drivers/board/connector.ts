@@ -21,6 +21,7 @@ export interface ConnectorWire {
   lock(locked: boolean): void;
   threePhases(three: boolean): void;
   doubt(cause: string): void;
+  lagMs(): number;
 }
 
 export interface ConnectorParts {
@@ -56,7 +57,7 @@ export class Connector {
   constructor(private readonly parts: ConnectorParts, private readonly wire: ConnectorWire) {
     const mayMove = (locked: boolean): boolean =>
       this.#link === "settled" ? locked || !this.#reported.relaysClosed : this.#link === "awake" && locked;
-    this.#lock = new MotorLock(parts.lock, parts.clock, wire.lock, mayMove, () => this.#followPower());
+    this.#lock = new MotorLock(parts.lock, parts.clock, wire, mayMove, () => this.#followPower());
     const signal = (orders: { enabled: boolean } | { duty: number }): void => {
       Object.assign(this.#orders, orders);
       if (this.#link !== "booted") this.#sendPilot();

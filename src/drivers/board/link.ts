@@ -72,12 +72,18 @@ export class BoardLink<In, Out> {
   #deadline: Timer | undefined;
   #beats = { count: 0, lastMs: 0, longestMs: 0 };
   #mendedAtMs: number[] = [];
+  #lastReset = { atMs: 0, tookMs: 0 };
 
   constructor(
     private readonly protocol: Protocol<In, Out>,
     private readonly parts: LinkParts,
     private readonly user: LinkUser<In>,
   ) {}
+
+  /** How late the board's words may be, by the longest that it has kept Denali waiting since its reset. */
+  get lagMs(): number {
+    return Math.max(this.#lastReset.tookMs, this.#beats.longestMs);
+  }
 
   open(): void {
     const { line, gpio, resetPin, clock, log } = this.parts;
@@ -152,6 +158,7 @@ export class BoardLink<In, Out> {
   }
 
   #booted(cause: string): void {
+    if (this.#phase === "booting") this.#lastReset.tookMs = this.parts.clock.now() - this.#lastReset.atMs;
     if (this.#phase === "settled") this.#lose(`The board has been reset by ${cause}.`);
     this.#beats = { count: 0, lastMs: this.parts.clock.now(), longestMs: 0 };
     this.#enter("settling", SILENCE.mostMs, () => this.#giveUp("The board has booted, but does not get ready."));
@@ -191,6 +198,7 @@ export class BoardLink<In, Out> {
   /** By message as well, since the pin may not be there. The keep-alive ends any half frame that the board holds. */
   #reset(): void {
     if (this.#phase === "ended") return;
+    this.#lastReset.atMs = this.parts.clock.now();
     this.#enter("booting", BOOT_MS, () => this.#giveUp("The board does not answer its reset."));
     this.send(this.protocol.keepAlive);
     this.send(this.protocol.reset);

@@ -21,7 +21,7 @@ export class MotorLock {
   constructor(
     private readonly lock: Provided<typeof ConnectorLock>,
     private readonly clock: Clock,
-    private readonly send: (locked: boolean) => void,
+    private readonly wire: { lock(locked: boolean): void; lagMs(): number },
     private readonly mayMove: (locked: boolean) => boolean,
     private readonly rested: () => void,
   ) {
@@ -65,9 +65,11 @@ export class MotorLock {
     const leastMs = this.#isMoving ? TRAVEL_MS.blind : LOOK_MS;
     this.#isMoving = true;
     let looks = 0;
-    const isOverdue = (): boolean => looks * LOOK_MS >= TRAVEL_MS[this.#state === "unknown" ? "blind" : "longest"];
+    // That a blind lock has closed is known only from the lack of a complaint, which may be late.
+    const blindMs = (): number => TRAVEL_MS.blind + (locked ? this.wire.lagMs() : 0);
+    const isOverdue = (): boolean => looks * LOOK_MS >= (this.#state === "unknown" ? blindMs() : TRAVEL_MS.longest);
     while (this.mayMove(locked) && !isOverdue() && !(looks * LOOK_MS >= leastMs && this.#hasArrived())) {
-      if (looks++ < TIMES_SENT) this.send(locked);
+      if (looks++ < TIMES_SENT) this.wire.lock(locked);
       await this.clock.sleep(LOOK_MS);
       if (move !== this.#moves) return;
     }

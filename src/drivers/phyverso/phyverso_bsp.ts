@@ -132,6 +132,7 @@ class Phyverso implements LinkUser<FromPhyverso> {
       lock: (lock) => send({ lock }),
       threePhases: () => log.warning("The phyVERSO cannot switch phases."),
       doubt: (cause) => this.link.doubt(cause),
+      lagMs: () => this.link.lagMs,
     });
     return { settings, connector, rcd: new Rcd(provides[`rcd_${number}`], clock, (rcd) => send({ rcd })) };
   }

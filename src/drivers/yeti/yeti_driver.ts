@@ -86,6 +86,7 @@ class Yeti implements LinkUser<FromYeti> {
         this.#publishPhases();
       },
       doubt: (cause) => link.doubt(cause),
+      lagMs: () => link.lagMs,
     });
     provides.rcd.serve({
       self_test: () => log.info("The RCD is not tested: the Yeti's firmware has no command for that."),
