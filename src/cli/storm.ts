@@ -50,7 +50,11 @@ export const storm: Command = defineCommand({
     await Promise.all(Array.from({ length: jobs }, async () => {
       using judge = new Judge(time);
       while (begun < count && !isStopped && (failed === 0 || flags["keep-going"])) {
-        const verdict = await judge.judge({ ...order, seed: first + begun++ });
+        const seed = first + begun++;
+        const verdict = await judge.judge(
+          { ...order, seed },
+          () => stderr.line(`Seed ${seed} has failed. Shrinking it.`),
+        );
         judged++;
         tally.add(verdict.counts);
         if (verdict.failures.length > 0) {

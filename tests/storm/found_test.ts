@@ -1,7 +1,9 @@
 /** What long storms have found, each cut down to its cause. */
 
 import assert from "node:assert/strict";
+import { virtualTime } from "../../src/platform/time.ts";
 import { auditOutlet } from "../../src/sim/monitor/audit.ts";
+import { Bay } from "../../src/sim/physics/bay.ts";
 import { setFault, startEmulated, YETI } from "../drivers/boards/stations.ts";
 import { AC, CHARGE_AC, SimulatedStation } from "../support/simulated_station.ts";
 
@@ -66,4 +68,28 @@ Deno.test("a blind lock that sticks gets no power, though the board's complaint 
   assert.ok(station.errors.some(({ type }) => type.endsWith("ConnectorLockFailure")));
   assert.equal(station.bay.totalsWh.carReceived, 0);
   assert.deepEqual(await station.finish(), []);
+});
+
+Deno.test("a Yeti's RCD stays tripped when noise makes a leaking car look gone", async () => {
+  await using station = await startEmulated(YETI);
+  await station.wait(10);
+  await station.step({
+    token: "CARD",
+    car: "iec_wait_pwr_ready;draw_power_regulated 10,3;sleep 2;rcd_current 30;sleep 60",
+  });
+  await station.wait(10);
+  station.bay.change((bay) => bay.pilotGlitch = "A");
+  await station.wait(0.02);
+  station.bay.change((bay) => bay.pilotGlitch = undefined);
+  await station.wait(5);
+  assert.deepEqual(station.evse.errors.active().map(({ message }) => message), [
+    "evse_board_support/MREC2GroundFailure",
+  ]);
+  assert.equal(station.bay.charger.relaysClosed, false);
+});
+
+Deno.test("devices that undo each other's changes end a simulation with an error", () => {
+  const bay = new Bay({ kind: "AC", gridVoltageV: 230, lock: true, rcd: true }, virtualTime());
+  bay.watch(() => bay.change(({ charger }) => charger.locked = !charger.locked));
+  assert.throws(() => bay.change(), /The bay never settles/);
 });

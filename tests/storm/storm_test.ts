@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Judge } from "../../src/cli/storm/judge.ts";
 import { Trial } from "../../src/cli/storm/trial.ts";
 import { temporaryDirectory } from "../../src/platform/files.ts";
 import { shrink } from "../../src/sim/storm/shrink.ts";
@@ -34,10 +35,29 @@ Deno.test("a broken station is caught, and its shrunken scenario replays the ver
     stdout,
   )!;
   assert.match(stderr, /^Trying seeds 1 to 50\.$/m);
+  assert.ok(stderr.includes(`Seed ${seed} has failed. Shrinking it.\n`));
   assert.ok(stdout.endsWith(`The storm stopped before seeds ${Number(seed) + 1} to 50.\n`));
   assert.ok(Deno.readTextFileSync(scenario).match(/^ {2}- /gm)!.length <= 7, "a car, its card, and one fault");
   const replay = await denali(["sil", "--scenario", scenario]);
   assert.deepEqual([replay.code, replay.stderr.includes(`error: ${breach}\n`)], [1, true]);
+});
+
+Deno.test("a run that does not end is given up, and its scenario is kept", async () => {
+  using station = stationWith({ rogue: { module: "./rogue.ts" } });
+  Deno.writeTextFileSync(
+    `${station.path}/rogue.ts`,
+    ROGUE.replace(/requires: \{ evse: [^]*/, "start() { for (;;); } });"),
+  );
+  // The first deadline is for the thread's start, and the second for the run.
+  let deadlines = 0;
+  const after = (_ms: number, action: () => void) => (++deadlines === 2 && queueMicrotask(action), { cancel() {} });
+  using judge = new Judge({ after } as never);
+  const { failures, replay } = await judge.judge(
+    { seed: 1, config: `${station.path}/my.yaml`, shrinks: true },
+    assert.fail,
+  );
+  assert.deepEqual(failures, ["The simulation does not end."]);
+  assert.match(replay!.scenario, /^config: .*my\.yaml"\nseed: 1\ntimeline:\n {2}- /);
 });
 
 Deno.test("a station that cannot charge without any fault is refused before the storm", async () => {

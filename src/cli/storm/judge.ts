@@ -1,9 +1,14 @@
-import type { TimeSource } from "../../runtime/clock.ts";
+import type { Timer, TimeSource } from "../../runtime/clock.ts";
 import { Tally } from "./tally.ts";
-import type { TrialOrder, Verdict } from "./trial.ts";
+import type { Replay, TrialOrder, Verdict } from "./trial.ts";
 
-/** Many times what the largest station takes, shrinking included. */
-const HUNG_AFTER_MS = 15 * 60_000;
+/** Many times what one run of the largest station takes. */
+const HUNG_AFTER_MS = 2 * 60_000;
+
+export interface Judgement extends Verdict {
+  /** Missing if the thread did not get as far as a run. */
+  readonly replay: Replay | undefined;
+}
 
 /** One thread that judges seeds. It is replaced if a seed crashes it or never ends. */
 export class Judge implements Disposable {
@@ -11,15 +16,24 @@ export class Judge implements Disposable {
 
   constructor(private readonly time: TimeSource) {}
 
-  judge(order: TrialOrder): Promise<Verdict> {
+  /** `onShrinking` is called once the seed has failed, if its scenario is to be shrunk. */
+  judge(order: TrialOrder, onShrinking: () => void): Promise<Judgement> {
     const worker = this.#worker ??= new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
-    const { promise, resolve } = Promise.withResolvers<Verdict>();
+    const { promise, resolve } = Promise.withResolvers<Judgement>();
+    let [replay, runs]: [Replay | undefined, number] = [undefined, 0];
     const abandon = (failure: string): void => {
       this[Symbol.dispose]();
-      resolve({ seed: order.seed, counts: new Tally().counts, failures: [failure] });
+      resolve({ seed: order.seed, counts: new Tally().counts, failures: [failure], replay });
     };
-    const deadline = this.time.after(HUNG_AFTER_MS, () => abandon("The simulation does not end."));
-    worker.onmessage = ({ data }) => resolve(data);
+    const wait = (): Timer => this.time.after(HUNG_AFTER_MS, () => abandon("The simulation does not end."));
+    let deadline = wait();
+    worker.onmessage = ({ data }: MessageEvent<Replay | Verdict>) => {
+      if ("failures" in data) return resolve({ ...data, replay });
+      replay = data;
+      deadline.cancel();
+      deadline = wait();
+      if (++runs === 2) onShrinking();
+    };
     worker.onerror = (event) => {
       event.preventDefault();
       abandon(`The process crashes at ${event.filename}:${event.lineno}: ${event.message}`);

@@ -1,16 +1,18 @@
 import { join } from "node:path";
 import { makeDirectory, writeUserText } from "../../platform/files.ts";
 import { stdout } from "../../platform/process.ts";
+import type { Judgement } from "./judge.ts";
 import { type Counts, HEADINGS } from "./tally.ts";
-import { STATION_FILE, type Verdict } from "./trial.ts";
+import { STATION_FILE } from "./trial.ts";
 
 const LINE_WIDTH = 116;
 
 /** Prints a seed's failures, and saves what replays them in a folder of its own within `directory`. */
-export function reportBreach({ seed, failures, scenario, station }: Verdict, directory: string): void {
+export function reportBreach({ seed, failures, replay }: Judgement, directory: string): void {
   stdout.line(`Seed ${seed} fails:`);
   for (const failure of failures) stdout.line(`  ${failure}`);
-  if (scenario === undefined) return;
+  if (replay === undefined) return;
+  const { scenario, station } = replay;
   const folder = join(directory, `storm-${seed}`);
   makeDirectory(folder);
   if (station !== undefined) writeUserText(join(folder, STATION_FILE), station);

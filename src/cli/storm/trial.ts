@@ -28,13 +28,16 @@ export interface TrialOrder {
   readonly shrinks: boolean;
 }
 
+/** The files that replay a run. Only a random station has a file of its own. */
+export interface Replay {
+  readonly scenario: string;
+  readonly station: string | undefined;
+}
+
 export interface Verdict {
   readonly seed: number;
   readonly counts: Counts;
   readonly failures: readonly string[];
-  /** With failures: the files that replay them. */
-  readonly scenario?: string;
-  readonly station?: string | undefined;
 }
 
 export class Trial {
@@ -58,23 +61,26 @@ export class Trial {
     return new Trial(order, await fit(path), station);
   }
 
-  async judge(): Promise<Verdict> {
+  /** `announce` hears of each run before it begins. The verdict is on the last. */
+  async judge(announce: (replay: Replay) => void = () => {}): Promise<Verdict> {
     const { seed, token, shrinks } = this.order;
     const { plan } = this.fitted;
     const tally = new Tally();
     const random = seededRandom(seed, "scenario");
-    let episodes: readonly Episode[] = randomEpisodes(this.site, random, virtualTime().wallTime(), token);
+    const episodes = randomEpisodes(this.site, random, virtualTime().wallTime(), token);
     for (const { kind } of episodes) tally.count("episodes", kind);
     for (const name of new Set(plan.map(({ definition }) => definition.name))) tally.count("modules", name);
     tally.count("protocols", favouriteOf(plan) ?? "no backend");
-    let failures = await this.play(episodes, tally);
-    if (failures.length === 0) return { seed, counts: tally.counts, failures };
-    if (shrinks) {
+    const play = (episodes: readonly Episode[], tally?: Tally): Promise<string[]> => {
+      announce({ scenario: this.#textOf(episodes), station: this.station });
+      return this.play(episodes, tally);
+    };
+    let failures = await play(episodes, tally);
+    if (failures.length > 0 && shrinks) {
       const kind = kindOf(failures[0]);
-      episodes = await shrink(episodes, async (fewer) => (await this.play(fewer)).map(kindOf).includes(kind));
-      failures = await this.play(episodes);
+      failures = await play(await shrink(episodes, async (fewer) => (await play(fewer)).map(kindOf).includes(kind)));
     }
-    return { seed, counts: tally.counts, failures, scenario: this.#textOf(episodes), station: this.station };
+    return { seed, counts: tally.counts, failures };
   }
 
   /** Just as `sil --scenario` would. Returns what went wrong. */

@@ -52,7 +52,8 @@ export const emulate: Emulator = (mount) => {
       if (duty !== undefined) stage.set({ duty });
       if (coil?.coil === coilOf(connector)) stage.set({ powerAllowed: coil.closed });
       if (lock !== undefined && port.lock.type > 0) stage.moveLock(lock);
-      if (rcd) stage.set({ rcdTest: rcd.test, ...rcd.reset && { rcdTripped: false } });
+      if (rcd) stage.set({ rcdTest: rcd.test });
+      if (rcd?.reset) stage.resetRcd();
     },
     orphaned(orphaned): void {
       for (const stage of stages) stage.set({ orphaned, ...orphaned && { powerAllowed: false } });

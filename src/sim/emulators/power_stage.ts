@@ -57,6 +57,11 @@ export class PowerStage {
     this.bay.change();
   }
 
+  /** It stays tripped while the fault current lasts. */
+  resetRcd(): void {
+    this.set({ rcdTripped: this.#hasFaultCurrent() });
+  }
+
   moveLock(locked: boolean): void {
     this.clock.after(LOCK_TRAVEL_MS, () => {
       const { bay } = this;
@@ -71,7 +76,7 @@ export class PowerStage {
     const { duty, orphaned } = memory;
     const pilot = orphaned || duty === DUTY.F ? "F" : duty >= DUTY.X1 ? "X1" : duty / 100;
     if (pilot !== bay.charger.pilot) return bay.change(({ charger }) => charger.pilot = pilot);
-    memory.rcdTripped ||= memory.rcdTest || (bay.plugged && bay.car.leakage_mA >= TRIP_CURRENT_MA);
+    memory.rcdTripped ||= this.#hasFaultCurrent();
     memory.lockFailed &&= bay.faults.has("stuck_lock");
     if (memory.running) this.#report();
     if (this.#relaysMoving || this.#wantsRelaysClosed() === bay.charger.relaysClosed) return;
@@ -83,6 +88,11 @@ export class PowerStage {
         charger.relaysClosed = this.#wantsRelaysClosed();
       });
     });
+  }
+
+  #hasFaultCurrent(): boolean {
+    const { plugged, car } = this.bay;
+    return this.#memory.rcdTest || (plugged && car.leakage_mA >= TRIP_CURRENT_MA);
   }
 
   #hasDiodeFault(): boolean {

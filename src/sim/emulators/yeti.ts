@@ -55,7 +55,7 @@ export const emulate: Emulator = (mount) => {
     },
     orphaned: (orphaned) => stage.set({ orphaned, ...orphaned && { powerAllowed: false } }),
   });
-  bay.watchForGood(() => bay.pilotState === "A" && stage.set({ rcdTripped: false }));
+  bay.watchForGood(() => bay.pilotState === "A" && stage.resetRcd());
   if (config.reset_gpio_chip !== "") {
     mcu.resetBy(bench.pins.at({ chip: config.reset_gpio_chip as string, line: config.reset_gpio as number }), false);
   }

@@ -13,6 +13,8 @@ import { type Flow, flowOf, NO_FLOW, slewedV } from "./flow.ts";
 /** Flows hold steady for at most this long, which is short against any change in a battery. */
 const STEP_MS = 1000;
 const SLEW_STEP_MS = 100;
+/** Devices answer each other's changes within a handful of rounds. */
+const MOST_ROUNDS = 1000;
 
 /** Of the powerline between charger and car. */
 export const LINK_FAULTS = ["lost_frames", "late_frames", "corrupt_frames", "silent_car", "disordered_car"] as const;
@@ -150,7 +152,8 @@ export class Bay {
     this.#stale = true;
     if (this.#notifying) return;
     this.#notifying = true;
-    while (this.#stale) {
+    for (let rounds = 0; this.#stale; rounds++) {
+      if (rounds === MOST_ROUNDS) throw new Error("The bay never settles: its devices undo each other's changes.");
       this.#stale = false;
       for (const listener of this.#listeners) listener();
     }
