@@ -173,7 +173,7 @@ Deno.test("every INSERT names its columns, and storage.md names every table", ()
     .map((name) => Deno.readTextFileSync(new URL(`src/${name}`, root))).join("\n");
   assert.deepEqual(sql.match(/INTO \w+\s+(VALUES|SELECT)/g), null);
   const page = Deno.readTextFileSync(new URL("docs/storage.md", root));
-  const tables = [...sql.matchAll(/CREATE TABLE (\w+)/g)].map(([, table]) => table);
+  const tables = [...sql.matchAll(/CREATE TABLE (?:IF NOT EXISTS )?(\w+)/g)].map(([, table]) => table);
   assert.ok(tables.length > 20);
   assert.deepEqual(tables.filter((table) => !page.includes(`\`${table}\``)), []);
 });

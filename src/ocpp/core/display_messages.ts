@@ -1,5 +1,6 @@
 /** The backend's messages for the driver. They are kept here, across restarts, and the display is given copies. */
 
+import { z } from "zod";
 import type { DisplayMessage, Message } from "../../contracts/display_message.ts";
 import type { Connection } from "../../runtime/interface.ts";
 import { describeThrown } from "../../runtime/log.ts";
@@ -12,6 +13,13 @@ import { timestampOf } from "./timestamps.ts";
 const DISK_WAIT_MS = 5000;
 
 export const MESSAGE_TABLE = "CREATE TABLE display_messages (id INTEGER PRIMARY KEY, message TEXT NOT NULL) STRICT";
+
+const POSTINGS = {
+  table: "display_messages",
+  key: "id",
+  column: "message",
+  shape: z.object({ id: z.number(), message: z.object({}) }),
+};
 
 type Display = Connection<typeof DisplayMessage>;
 export type PostingStatus = Awaited<ReturnType<Display["set_display_message"]>>["status"];
@@ -55,11 +63,10 @@ export class DisplayMessages {
 
   /** The display is not waited for: a slow one must not hold up the outlets. */
   async start(): Promise<void> {
-    for (
-      const { message } of await this.host.database.read<{ message: string }>("SELECT message FROM display_messages")
-    ) {
-      const posting: Posting = JSON.parse(message);
-      this.#postings.set(posting.id, posting);
+    const { database } = this.host;
+    for (const row of await database.read<object>("SELECT id, message FROM display_messages")) {
+      const posting = database.decode<Posting>(POSTINGS, row);
+      if (posting !== undefined) this.#postings.set(posting.id, posting);
     }
     for (const posting of this.all) this.#restore(posting);
     this.changed();

@@ -1,6 +1,7 @@
 import type { Database, Statement } from "../../contracts/ports/storage.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import type { Services } from "./services.ts";
+import { copyAside, deletionOf, type JsonColumn, parseStored } from "./stored_json.ts";
 
 const RETRY_MS = 5000;
 
@@ -42,6 +43,24 @@ export class PatientDatabase {
   async read<Row>(...statement: Statement): Promise<Row[]> {
     await this.#written;
     return this.#insist(() => this.database.read<Row>(...statement));
+  }
+
+  /** The JSON in `row`, which was read with its key. Nothing, if it cannot be read: the row is then set aside. */
+  decode<Value>(json: JsonColumn, row: object, remedy?: Statement): Value | undefined {
+    try {
+      return parseStored(Reflect.get(row, json.column), json.shape) as Value;
+    } catch (thrown) {
+      this.setAside(json, row, thrown, remedy);
+    }
+  }
+
+  /** Keeps a copy of a row that cannot be used, and then deletes it, unless there is another `remedy`. */
+  setAside(json: JsonColumn, row: object, thrown: unknown, remedy: Statement = deletionOf(json, row)): void {
+    const cause = describeThrown(thrown);
+    this.write(...copyAside(json, row, cause), remedy);
+    this.services.log.error(
+      `A row of ${json.table} in the ${this.name} database cannot be read: ${cause}. It is set aside in unreadable_rows.`,
+    );
   }
 
   async #insist<Result>(attempt: () => Promise<Result>): Promise<Result> {

@@ -7,7 +7,7 @@ import { count } from "../config/keys.ts";
 import type { FeatureHost } from "../feature.ts";
 import { inSlices } from "../slices.ts";
 import type { TokenMemory } from "./authorizer.ts";
-import { storedForm, verdictAt } from "./remembered_verdict.ts";
+import { storedForm, verdictIn, type VerdictRow } from "./remembered_verdict.ts";
 
 export const LIST_KEYS = defineKeys("LocalAuthListManagement", {
   LocalAuthListEnabled: writable(z.boolean().default(true)),
@@ -81,13 +81,13 @@ export class LocalList implements TokenMemory {
   }
 
   async recall(token: IdToken): Promise<ValidationResult | undefined> {
-    const { database, time } = this.host;
+    const { database } = this.host;
     if (!this.enabled || database.failing) return undefined;
-    const [row] = await database.read<{ verdict: string }>(
-      "SELECT verdict FROM listed_tokens WHERE token = ?",
+    const [row] = await database.read<VerdictRow>(
+      "SELECT token, verdict FROM listed_tokens WHERE token = ?",
       this.ways.nameOf(token),
     );
-    return row && verdictAt(row.verdict, time.now());
+    return row && verdictIn("listed_tokens", row, this.host);
   }
 
   /** Only an update changes the list. */

@@ -1,4 +1,13 @@
+import { z } from "zod";
 import type { IdToken, ValidationResult } from "../../../contracts/authorization.ts";
+import type { FeatureHost } from "../feature.ts";
+
+const VERDICTS = { key: "token", column: "verdict", shape: z.object({ authorization_status: z.string() }) };
+
+export interface VerdictRow {
+  readonly token: string;
+  readonly verdict: string;
+}
 
 /** Tokens are compared without regard to case. */
 export function lookupName({ value }: Pick<IdToken, "value">): string {
@@ -12,9 +21,15 @@ export function storedForm({ authorization_status, expiry_time, parent_id_token,
   return JSON.stringify({ authorization_status: status, expiry_time, parent_id_token, evse_ids });
 }
 
-/** What a stored verdict means at `time`. */
-export function verdictAt(stored: string, time: number): ValidationResult {
-  const verdict: ValidationResult = { ...JSON.parse(stored), tariff_messages: [] };
-  const expired = verdict.authorization_status === "Accepted" && Date.parse(verdict.expiry_time ?? "") <= time;
+/** What a row of `table` means now. One that cannot be read leaves its token unknown. */
+export function verdictIn(
+  table: string,
+  row: VerdictRow,
+  { database, time }: FeatureHost,
+): ValidationResult | undefined {
+  const stored = database.decode<ValidationResult>({ ...VERDICTS, table }, row);
+  if (stored === undefined) return undefined;
+  const verdict = { ...stored, tariff_messages: [] };
+  const expired = verdict.authorization_status === "Accepted" && Date.parse(verdict.expiry_time ?? "") <= time.now();
   return expired ? { ...verdict, authorization_status: "Expired" } : verdict;
 }

@@ -4,7 +4,7 @@ import { CONTROLLER_KEYS } from "../config/controller_keys.ts";
 import { defineKeys, writable } from "../config/key.ts";
 import type { FeatureHost } from "../feature.ts";
 import type { TokenMemory } from "./authorizer.ts";
-import { lookupName, storedForm, verdictAt } from "./remembered_verdict.ts";
+import { lookupName, storedForm, verdictIn, type VerdictRow } from "./remembered_verdict.ts";
 
 export const CACHE_KEYS = defineKeys("Core", { AuthorizationCacheEnabled: writable(z.boolean().default(true)) });
 
@@ -41,14 +41,14 @@ export class TokenCache implements TokenMemory {
     const { database, time, config } = this.host;
     const [name, lifetimeS] = [this.nameOf(token), config.get(CONTROLLER_KEYS.AuthCacheLifeTime)];
     if (!this.#usable || name === undefined) return undefined;
-    const [row] = await database.read<{ verdict: string }>(
-      "SELECT verdict FROM cached_tokens WHERE token = ? AND used_at_ms >= ?",
+    const [row] = await database.read<VerdictRow>(
+      "SELECT token, verdict FROM cached_tokens WHERE token = ? AND used_at_ms >= ?",
       ...[name, lifetimeS === undefined ? 0 : time.now() - lifetimeS * 1000],
     );
     if (row !== undefined && lifetimeS !== undefined) {
       database.write(["UPDATE cached_tokens SET used_at_ms = ? WHERE token = ?", time.now(), name]);
     }
-    return row && verdictAt(row.verdict, time.now());
+    return row && verdictIn("cached_tokens", row, this.host);
   }
 
   learn(token: IdToken, verdict: ValidationResult): Promise<boolean> {

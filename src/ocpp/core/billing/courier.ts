@@ -1,5 +1,5 @@
 import { KEYS } from "../config/keys.ts";
-import type { Dialect } from "../dialect.ts";
+import type { Dialect, Exchange, Receipt } from "../dialect.ts";
 import type { Core } from "../feature.ts";
 import { Pump } from "../pump.ts";
 import { maskSent } from "../rpc/masking.ts";
@@ -45,7 +45,13 @@ export class Courier extends Pump {
   async #deliver(entry: JournalEntry): Promise<void> {
     const { conversation, config } = this.core;
     const attempts = config.get(KEYS.TransactionMessageAttempts);
-    const outcome = await conversation.call(this.dialect.billing(entry));
+    let exchange: Exchange<Receipt>;
+    try {
+      exchange = this.dialect.billing(entry);
+    } catch (thrown) {
+      return this.journal.setAside(entry, thrown);
+    }
+    const outcome = await conversation.call(exchange);
     if (outcome.type === "answered") {
       this.#remove(entry, outcome.answer.transactionId);
       this.receipts.take(entry, outcome.answer);

@@ -1,10 +1,12 @@
 /** The durable, ordered record of what the backend has yet to be told about transactions. */
 
+import { z } from "zod";
 import type { Statement } from "../../../contracts/ports/storage.ts";
 import type { Clock } from "../../../runtime/clock.ts";
 import { type BackendTime, EARLIEST_PLAUSIBLE_TIME } from "../backend_time.ts";
 import type { BillingEvent, BillingMessage } from "../dialect.ts";
 import type { PatientDatabase } from "../patient_database.ts";
+import { parseStored } from "../stored_json.ts";
 import type { DatedReading, Reading } from "./samples.ts";
 
 // A time is kept as a run of the process and a monotonic time within it. Learning when a run began then dates all its
@@ -23,6 +25,26 @@ export const JOURNAL_MIGRATIONS = [`
   CREATE TABLE kept_readings (transaction_key INTEGER NOT NULL, body TEXT NOT NULL, at_ms INTEGER NOT NULL);
   CREATE INDEX kept_by_transaction ON kept_readings (transaction_key);
 `];
+
+const MEMOS = { table: "transactions", key: "key", column: "memos", shape: z.object({}) };
+const EVENTS = {
+  table: "events",
+  key: "position",
+  column: "body",
+  shape: z.discriminatedUnion("type", [
+    z.object({ type: z.enum(["Started", "Ended"]), registerWh: z.number() }),
+    z.object({ type: z.literal("Updated") }),
+  ]),
+};
+const KEPT_READINGS = {
+  table: "kept_readings",
+  key: "rowid",
+  column: "body",
+  shape: z.object({ context: z.string(), samples: z.array(z.object({})) }),
+};
+
+/** SQLite fails the whole statement on one `body` that is no JSON. For such a one, this is NULL. */
+const CONTEXT = "iif(json_valid(body), body ->> 'context', NULL)";
 
 /** A backend takes messages only up to some size. The readings of a longer charge are thinned out evenly. */
 const MAX_KEPT_CHARACTERS = 24_000;
@@ -44,6 +66,8 @@ export interface InterruptedTransaction extends OpenTransaction {
   readonly transactionId: string | null;
   /** The date at which its run began. */
   readonly epoch: number;
+  /** It has no event yet, not even its start. */
+  readonly untold?: boolean;
   /** What `memorise` was last given. */
   readonly memos: Readonly<Record<string, unknown>>;
 }
@@ -87,12 +111,23 @@ export class Journal {
       "SELECT (SELECT max(run) FROM runs) AS run, (SELECT max(key) FROM transactions) AS key",
     );
     [this.#run, this.#lastKey] = [(last.run ?? 0) + 1, last.key ?? 0];
-    const rows = await this.database.read<Omit<InterruptedTransaction, "memos"> & { memos: string | null }>(
+    type Row = Omit<InterruptedTransaction, "memos" | "untold"> & { memos: string | null; untold: number };
+    const rows = await this.database.read<Row>(
       `SELECT key, session_id AS sessionId, outlet, meter_id AS meterId, register_wh AS registerWh, run, at_ms AS atMs,
-              backend_id AS transactionId, epoch_ms AS epoch, memos
+              backend_id AS transactionId, epoch_ms AS epoch, event_count = 0 AS untold, memos
        FROM transactions JOIN runs USING (run) WHERE NOT closed ORDER BY key`,
     );
-    return rows.map((row) => ({ ...row, memos: JSON.parse(row.memos ?? "{}") }));
+    return rows.map((row) => {
+      const memos = row.memos === null
+        ? {}
+        : this.database.decode<Record<string, unknown>>(MEMOS, row, forgetMemos(row));
+      return { ...row, untold: row.untold === 1, memos: memos ?? {} };
+    });
+  }
+
+  /** For memos that are JSON, but of which a feature can make nothing. */
+  setMemosAside(transaction: InterruptedTransaction, thrown: unknown): void {
+    this.database.setAside(MEMOS, transaction, thrown, forgetMemos(transaction));
   }
 
   /** Moves a transaction of an earlier run into this one, and into another session. */
@@ -109,7 +144,7 @@ export class Journal {
       // The meter's signed end of the charge before must not be taken for that of the transaction.
       [
         `UPDATE kept_readings SET body = json_set(body, '$.context', 'Interruption.Begin')
-         WHERE transaction_key = ? AND body ->> 'context' = 'Transaction.End'`,
+         WHERE transaction_key = ? AND ${CONTEXT} = 'Transaction.End'`,
         key,
       ],
     );
@@ -173,20 +208,34 @@ export class Journal {
     ]);
   }
 
-  /** The oldest event. Only this one is ever in memory, however long the outage has been. */
+  /** The oldest event that can be read. Only this one is ever in memory, however long the outage has been. */
   async oldest(): Promise<JournalEntry | undefined> {
-    const [row] = await this.database.read<EntryRow>(
-      `SELECT position, body, refusals, sequence, offline, epoch_ms AS epoch, epoch_ms + events.at_ms AS time,
-              key AS transactionKey, session_id AS sessionId, outlet, backend_id AS backendId
-       FROM events JOIN transactions ON key = transaction_key JOIN runs ON runs.run = events.run
-       WHERE position = (SELECT min(position) FROM events)`,
+    for (;;) {
+      const [row] = await this.database.read<EntryRow>(
+        `SELECT position, body, refusals, sequence, offline, epoch_ms AS epoch, epoch_ms + events.at_ms AS time,
+                key AS transactionKey, session_id AS sessionId, outlet, backend_id AS backendId
+         FROM events LEFT JOIN transactions ON key = transaction_key LEFT JOIN runs ON runs.run = events.run
+         WHERE position = (SELECT min(position) FROM events)`,
+      );
+      if (row === undefined) return undefined;
+      const entry = await Promise.try(entryOf, row).catch((thrown) => this.setAside(row, thrown));
+      if (entry === undefined) continue;
+      return entry.event.type === "Ended"
+        ? { ...entry, kept: await this.#keptFor(row.transactionKey, row.epoch) }
+        : entry;
+    }
+  }
+
+  /** Takes an event that cannot be used off the queue. An end is first tried anew, with its transaction's register. */
+  async setAside({ position }: Pick<JournalEntry, "position">, thrown: unknown): Promise<undefined> {
+    const [row] = await this.database.read<{ body: string; register_wh: number; is_end: number | null }>(
+      `SELECT events.*, session_id, outlet, backend_id, register_wh, closed AND sequence = event_count - 1 AS is_end
+       FROM events LEFT JOIN transactions ON key = transaction_key WHERE position = ?`,
+      position,
     );
-    if (row === undefined) return undefined;
-    const { body, epoch, time, backendId, ...rest } = row;
-    const timestamp = new Date(time).toISOString();
-    const event: BillingEvent = JSON.parse(body);
-    const kept = event.type === "Ended" ? await this.#keptFor(row.transactionKey, epoch) : [];
-    return { ...rest, event, kept, timestamp, offline: row.offline === 1, transactionId: backendId ?? undefined };
+    const end = JSON.stringify({ type: "Ended", registerWh: row.register_wh, reason: "Other" } satisfies BillingEvent);
+    const renewal: Statement = ["UPDATE events SET body = ? WHERE position = ?", end, position];
+    this.database.setAside(EVENTS, row, thrown, row.is_end && row.body !== end ? renewal : undefined);
   }
 
   /** Whether the queue holds any event, or any of the transaction with that id. */
@@ -214,14 +263,22 @@ export class Journal {
   /** Those of the start and of the end are never left out. */
   async #keptFor(key: number, epoch: number): Promise<DatedReading[]> {
     const rows = await this.database.read<{ body: string; atMs: number }>(
-      `SELECT body, at_ms AS atMs FROM (
-         SELECT body, at_ms, row_number() OVER (ORDER BY at_ms, rowid) AS place, sum(length(body)) OVER () AS size
+      `SELECT id AS rowid, transaction_key, body, at_ms AS atMs FROM (
+         SELECT rowid AS id, transaction_key, body, at_ms, ${CONTEXT} AS context,
+                row_number() OVER (ORDER BY at_ms, rowid) AS place, sum(length(body)) OVER () AS size
          FROM kept_readings WHERE transaction_key = ?
-       ) WHERE place % (1 + size / CAST(? AS INTEGER)) = 0 OR body ->> 'context' LIKE 'Transaction.%'
-         OR body ->> 'context' LIKE 'Interruption.%' ORDER BY place`,
+       ) WHERE place % (1 + size / CAST(? AS INTEGER)) = 0 OR context IS NULL OR context LIKE 'Transaction.%'
+         OR context LIKE 'Interruption.%' ORDER BY place`,
       ...[key, MAX_KEPT_CHARACTERS],
     );
-    return rows.map(({ body, atMs }) => ({ ...JSON.parse(body), timestamp: new Date(epoch + atMs).toISOString() }));
+    return rows.flatMap((row) => {
+      try {
+        return { ...parseStored(row.body, KEPT_READINGS.shape) as Reading, timestamp: dateOf(epoch + row.atMs) };
+      } catch (thrown) {
+        this.database.setAside(KEPT_READINGS, row, thrown);
+        return [];
+      }
+    });
   }
 
   #runStatement(): Statement {
@@ -232,4 +289,21 @@ export class Journal {
       Math.floor(this.clock.now()),
     ];
   }
+}
+
+/** Without its kept readings. Throws if the row is damaged. */
+function entryOf({ body, epoch: _epoch, time, backendId, offline, ...rest }: EntryRow): JournalEntry {
+  if (rest.transactionKey === null) throw new Error("its transaction is missing");
+  const [event, timestamp] = [parseStored(body, EVENTS.shape) as BillingEvent, dateOf(time)];
+  return { ...rest, event, kept: [], timestamp, offline: offline === 1, transactionId: backendId ?? undefined };
+}
+
+function dateOf(time: number | null): string {
+  const date = new Date(time ?? NaN);
+  if (Number.isNaN(date.getTime())) throw new Error("it has no date");
+  return date.toISOString();
+}
+
+function forgetMemos({ key }: Pick<OpenTransaction, "key">): Statement {
+  return ["UPDATE transactions SET memos = NULL WHERE key = ?", key];
 }

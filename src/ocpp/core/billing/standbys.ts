@@ -32,7 +32,7 @@ export class Standbys {
 }
 
 /** The first event of a transaction that was cut off while on standby. Nothing, for one that had begun. */
-export function missingStartOf({ memos, registerWh }: InterruptedTransaction): BillingEvent | undefined {
-  const grant = memos[MEMO] as Circumstances | undefined;
+export function missingStartOf({ memos, registerWh, untold }: InterruptedTransaction): BillingEvent | undefined {
+  const grant = memos[MEMO] as Circumstances | undefined ?? (untold ? {} : undefined);
   return grant && { ...grant, type: "Started", trigger: "ChargingStateChanged", state: "Charging", registerWh };
 }

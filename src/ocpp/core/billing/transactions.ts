@@ -367,7 +367,17 @@ export class Transactions {
     this.core.log.warning(`Session ${transaction.sessionId} was cut off, and is closed at ${registerWh} Wh.`);
     const exportWh = this.#meters.billedExport(sameMeter ? meter : undefined);
     const end = { type: "Ended", registerWh, exportWh, reason: "PowerLoss" } as const;
-    this.#record({ ...transaction, registerWh }, this.#companions.completeLast(transaction.memos, end));
+    this.#record({ ...transaction, registerWh }, this.#completeLast(transaction, end));
+  }
+
+  /** Damaged memos cost a bill its details, and not its energy. */
+  #completeLast(transaction: InterruptedTransaction, end: BillingEvent): BillingEvent {
+    try {
+      return this.#companions.completeLast(transaction.memos, end);
+    } catch (thrown) {
+      this.journal.setMemosAside(transaction, thrown);
+      return end;
+    }
   }
 
   #record(transaction: OpenTransaction, event: BillingEvent | undefined): void {

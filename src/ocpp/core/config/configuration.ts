@@ -4,6 +4,7 @@
  * until someone edits that key in a file: the later word wins.
  */
 
+import { z } from "zod";
 import type { PatientDatabase } from "../patient_database.ts";
 import type { Eventually } from "../services.ts";
 import { fromText, type Key, toText } from "./key.ts";
@@ -11,6 +12,8 @@ import { fromText, type Key, toText } from "./key.ts";
 /** `file_value` is what the files said when the key was changed. */
 export const CONFIGURATION_TABLE =
   "CREATE TABLE changed_keys (name TEXT PRIMARY KEY, value TEXT NOT NULL, file_value TEXT);";
+
+const CHANGES = { table: "changed_keys", key: "name", column: "value", shape: z.unknown() };
 
 export type ChangeStatus = "Accepted" | "Rejected" | "RebootRequired" | "NotSupported";
 
@@ -71,9 +74,11 @@ export class Configuration {
   /** Lays the stored changes over the files. */
   async load(): Promise<void> {
     type Row = { name: string; value: string; file_value: string | null };
-    for (const { name, value, file_value } of await this.database.read<Row>("SELECT * FROM changed_keys")) {
+    for (const row of await this.database.read<Row>("SELECT * FROM changed_keys")) {
+      const [{ name, file_value }, value] = [row, this.database.decode(CHANGES, row)];
+      if (value === undefined) continue;
       const slot = this.#slots.get(name.toLowerCase());
-      const parsed = slot?.key.schema.safeParse(JSON.parse(value));
+      const parsed = slot?.key.schema.safeParse(value);
       if (file_value !== this.#inFiles(name)) this.database.write(["DELETE FROM changed_keys WHERE name = ?", name]);
       else if (slot !== undefined && parsed?.success) slot.value = parsed.data;
     }

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { exchangeOf, type Notice } from "../dialect.ts";
 import type { Conversation } from "../link/conversation.ts";
 import type { PatientDatabase } from "../patient_database.ts";
@@ -6,6 +7,8 @@ import type { Services } from "../services.ts";
 
 export const OUTBOX_TABLE =
   "CREATE TABLE outbox (position INTEGER PRIMARY KEY AUTOINCREMENT, action TEXT NOT NULL, payload TEXT NOT NULL);";
+
+const PAYLOADS = { table: "outbox", key: "position", column: "payload", shape: z.object({}) };
 
 /** Beyond this many, the oldest are dropped: a fault that repeats through a long outage must not fill the disk. */
 const MAX_MESSAGES = 5000;
@@ -38,8 +41,9 @@ export class Outbox extends Pump {
     type Row = { position: number; action: string; payload: string };
     const [row] = await this.database.read<Row>("SELECT * FROM outbox ORDER BY position LIMIT 1");
     if (row === undefined) return false;
-    const exchange = exchangeOf({ action: row.action, payload: JSON.parse(row.payload) });
-    const { type } = await this.conversation.call(exchange);
+    const payload = this.database.decode<object>(PAYLOADS, row);
+    if (payload === undefined) return true;
+    const { type } = await this.conversation.call(exchangeOf({ action: row.action, payload }));
     if (type === "disconnected" || (type === "timed_out" && ++this.#silences < ATTEMPTS_IN_SILENCE)) return true;
     this.#silences = 0;
     this.database.write(["DELETE FROM outbox WHERE position = ?", row.position]);

@@ -44,7 +44,10 @@ export class SchemaBook {
 
   /** A message that is only sent, and never answered, has no `part`. */
   flaw(action: string, part: "Request" | "Response" | "", payload: unknown): Flaw | undefined {
-    return this.#flaw(this.schemas[action + part], action + part, payload);
+    const name = action + part;
+    // An action may come from a stored row.
+    if (!Object.hasOwn(this.schemas, name)) return { violation: "property", text: "this version has no such message" };
+    return this.#flaw(this.schemas[name], name, payload);
   }
 
   /** Of a call from the backend. The schemas bound no integer, but one that is not exact cannot serve as an id. */

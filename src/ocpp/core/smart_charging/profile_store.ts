@@ -1,3 +1,4 @@
+import { z } from "zod";
 import type { PatientDatabase } from "../patient_database.ts";
 import { hasExpired, type Profile } from "./profile.ts";
 
@@ -5,13 +6,26 @@ export const PROFILE_TABLE = `CREATE TABLE charging_profiles (
   id INTEGER PRIMARY KEY, installed_at_ms INTEGER NOT NULL, profile TEXT NOT NULL
 ) STRICT`;
 
+/** The periods are not gone through: there can be most of a million. */
+const Outline = z.object({
+  id: z.number(),
+  outlet: z.number(),
+  schedules: z.array(z.object({ periods: z.custom(Array.isArray) })),
+});
+const PROFILES = {
+  table: "charging_profiles",
+  key: "id",
+  column: "profile",
+  shape: Outline.extend({ wrapped: Outline.optional() }),
+};
+
 /** The installed profiles, each once. Tx profiles are not written, since a backend sets them anew after a restart. */
 export class ProfileStore {
   #profiles: readonly Profile[] = [];
 
   /** `replaces` says which profile a newer one takes the place of. */
   constructor(
-    private readonly database: Pick<PatientDatabase, "read" | "write">,
+    private readonly database: Pick<PatientDatabase, "read" | "write" | "decode">,
     private readonly replaces: (newer: Profile, older: Profile) => boolean,
   ) {}
 
@@ -22,9 +36,9 @@ export class ProfileStore {
   /** Resolves to the backend's time when the latest of them was installed, or to 0. */
   async load(knows21: boolean): Promise<number> {
     const rows = await this.database.read<{ installed_at_ms: number; profile: string }>(
-      "SELECT installed_at_ms, profile FROM charging_profiles ORDER BY installed_at_ms",
+      "SELECT id, installed_at_ms, profile FROM charging_profiles ORDER BY installed_at_ms",
     );
-    this.#profiles = rows.map(({ profile }) => JSON.parse(profile))
+    this.#profiles = rows.flatMap((row) => this.database.decode<Profile & { wrapped?: Profile }>(PROFILES, row) ?? [])
       .map((stored) => knows21 ? stored.wrapped ?? stored : stored);
     return rows.at(-1)?.installed_at_ms ?? 0;
   }

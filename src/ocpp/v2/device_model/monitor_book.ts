@@ -1,5 +1,6 @@
 import type * as V2 from "typed-ocpp/dist/ocpp20/types.js";
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
+import { z } from "zod";
 import type { FeatureHost } from "../../core/feature.ts";
 import { explained, rejected } from "../status_info.ts";
 import { MODEL_KEYS } from "./keys.ts";
@@ -9,6 +10,14 @@ import { idOf } from "./names.ts";
 
 /** A row without a monitor stands for a preconfigured one that has been cleared. */
 export const MONITOR_TABLE = "CREATE TABLE monitors (id INTEGER PRIMARY KEY, monitor TEXT);";
+
+const Named = z.object({ name: z.string() });
+const MONITORS = {
+  table: "monitors",
+  key: "id",
+  column: "monitor",
+  shape: z.object({ id: z.number(), type: z.string(), value: z.number(), component: Named, variable: Named }),
+};
 
 const MAX_MONITORS = 500;
 /** The monitors of the files count from 1, and a later firmware may have more of them. */
@@ -40,7 +49,10 @@ export class MonitorBook {
 
   async load(): Promise<void> {
     const rows = await this.host.database.read<{ id: number; monitor: string | null }>("SELECT * FROM monitors");
-    for (const { id, monitor } of rows) this.#changes.set(id, monitor === null ? null : JSON.parse(monitor));
+    for (const row of rows) {
+      const monitor = row.monitor === null ? null : this.host.database.decode<Monitor>(MONITORS, row);
+      if (monitor !== undefined) this.#changes.set(row.id, monitor);
+    }
     this.#nextId = Math.max(this.#nextId, ...rows.map(({ id }) => id + 1));
   }
 

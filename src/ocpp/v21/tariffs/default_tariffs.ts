@@ -1,4 +1,5 @@
 import type * as V21 from "typed-ocpp/dist/ocpp21/types.js";
+import { z } from "zod";
 import type { FeatureHost } from "../../core/feature.ts";
 import { parseTime } from "../../core/timestamps.ts";
 
@@ -6,6 +7,13 @@ export const TARIFF_TABLE = `CREATE TABLE default_tariffs (
   outlet INTEGER NOT NULL, id TEXT NOT NULL, valid_from_ms INTEGER NOT NULL, tariff TEXT NOT NULL,
   PRIMARY KEY (outlet, id)
 ) STRICT`;
+
+const TARIFFS = {
+  table: "default_tariffs",
+  key: "rowid",
+  column: "tariff",
+  shape: z.object({ tariffId: z.string(), currency: z.string() }),
+};
 
 /** The one in force, and those that wait for their time. */
 const MAX_PER_OUTLET = 8;
@@ -29,9 +37,12 @@ export class DefaultTariffs {
 
   async load(): Promise<void> {
     const rows = await this.host.database.read<Omit<Assignment, "tariff"> & { tariff: string }>(
-      "SELECT outlet, valid_from_ms AS validFrom, tariff FROM default_tariffs ORDER BY valid_from_ms, rowid",
+      "SELECT rowid, outlet, valid_from_ms AS validFrom, tariff FROM default_tariffs ORDER BY valid_from_ms, rowid",
     );
-    this.#all = rows.map((row) => ({ ...row, tariff: JSON.parse(row.tariff) }));
+    this.#all = rows.flatMap((row) => {
+      const tariff = this.host.database.decode<V21.TariffType>(TARIFFS, row);
+      return tariff === undefined ? [] : { outlet: row.outlet, validFrom: row.validFrom, tariff };
+    });
   }
 
   at(outlet: number): V21.TariffType | undefined {
