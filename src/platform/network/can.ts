@@ -3,9 +3,8 @@
 import { type CanBus, type CanFrame, type CanListener, MAX_CAN_DATA_BYTES } from "../../contracts/ports/can.ts";
 import { describeThrown } from "../../runtime/log.ts";
 import type { PortUser } from "../../runtime/port.ts";
-import type { Descriptor } from "../descriptor.ts";
 import { failedWith, SystemError } from "../libc.ts";
-import { DeviceWatch } from "./device.ts";
+import { DeviceSocket, type SocketKind } from "./device_socket.ts";
 import { bind, Family, openSocket, socketAddress, SocketType } from "./socket.ts";
 
 const CAN_RAW = 1;
@@ -20,6 +19,20 @@ const MOST_WAITING = 256;
 const RETRY_MS = 2;
 /** With nobody on the bus to acknowledge it, nothing leaves. An order must not come out long after it was given. */
 const STALE_AFTER_MS = 500;
+
+const SOCKET_CAN: SocketKind = {
+  noun: "CAN interface",
+  longestFrameBytes: FRAME_BYTES,
+  open({ index }) {
+    const address = socketAddress(Family.can, 24);
+    address.setInt32(4, index, true);
+    return openSocket(Family.can, SocketType.raw, (fd) => bind(fd, address), CAN_RAW);
+  },
+  explain(thrown, name) {
+    const why = failedWith(thrown, "ENODEV") ? "it is not a CAN interface" : describeThrown(thrown);
+    return `SocketCAN cannot use ${name}: ${why}.`;
+  },
+};
 
 /** The interface need not exist yet. */
 export function openCan(device: string, user: PortUser): CanBus {
@@ -54,35 +67,30 @@ export function unpackCanFrame(bytes: Uint8Array): CanFrame | undefined {
 }
 
 class CanSocket {
-  readonly #device: DeviceWatch;
-  #socket: Descriptor | undefined;
-  /** What the listener was last told about: a problem, or the interface's index. */
-  #told: string | number | undefined;
+  readonly #socket: DeviceSocket;
   #waiting: { readonly bytes: Uint8Array; readonly atMs: number }[] = [];
   #retry: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(private readonly name: string, private readonly listener: CanListener) {
-    this.#device = new DeviceWatch(name, () => this.follow());
+  constructor(device: string, listener: CanListener) {
+    this.#socket = new DeviceSocket(device, SOCKET_CAN, {
+      up: () => listener.up(),
+      down: (cause) => {
+        this.#waiting = [];
+        listener.down(cause);
+      },
+      frame(bytes): void {
+        const frame = unpackCanFrame(bytes);
+        if (frame !== undefined) listener.frame(frame);
+      },
+    });
   }
 
-  /** Brings the socket into line with the interface. */
   follow(): void {
-    const { state } = this.#device;
-    if (state.problem !== undefined) return this.#down(state.problem);
-    if (state.index === this.#told) return;
-    if (this.#socket !== undefined) this.#down(`The CAN interface ${this.name} has changed.`);
-    try {
-      this.#socket = this.#open(state.index);
-    } catch (thrown) {
-      const why = failedWith(thrown, "ENODEV") ? "it is not a CAN interface" : describeThrown(thrown);
-      return this.#down(`SocketCAN cannot use ${this.name}: ${why}.`);
-    }
-    this.#told = state.index;
-    this.listener.up();
+    this.#socket.follow();
   }
 
   send(frame: CanFrame): void {
-    if (this.#socket === undefined) return;
+    if (this.#socket.descriptor === undefined) return;
     if (this.#waiting.push({ bytes: packCanFrame(frame), atMs: performance.now() }) > MOST_WAITING) {
       this.#waiting.shift();
     }
@@ -93,7 +101,7 @@ class CanSocket {
   async close(): Promise<void> {
     while (this.#waiting.length > 0) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
     clearTimeout(this.#retry);
-    await Promise.all([this.#socket?.close(), this.#device.close()]);
+    await this.#socket.close();
   }
 
   #flush(): void {
@@ -108,39 +116,10 @@ class CanSocket {
   /** False if the queue is full. Any other failure loses the frame. */
   #write(bytes: Uint8Array): boolean {
     try {
-      return this.#socket?.write(bytes) !== 0;
+      return this.#socket.descriptor?.write(bytes) !== 0;
     } catch (thrown) {
       if (!(thrown instanceof SystemError)) throw thrown;
       return !failedWith(thrown, "ENOBUFS");
     }
-  }
-
-  #open(index: number): Descriptor {
-    const address = socketAddress(Family.can, 24);
-    address.setInt32(4, index, true);
-    const socket = openSocket(Family.can, SocketType.raw, (fd) => bind(fd, address), CAN_RAW);
-    const buffer = new Uint8Array(FRAME_BYTES);
-    socket.watch({
-      readOne: () => {
-        const bytes = socket.read(buffer);
-        const frame = bytes && unpackCanFrame(bytes);
-        if (frame !== undefined) this.listener.frame(frame);
-        return bytes !== undefined;
-      },
-      failed: (thrown) => {
-        this.#down(`The CAN interface ${this.name} has failed: ${describeThrown(thrown)}.`);
-        this.#device.refresh();
-      },
-    });
-    return socket;
-  }
-
-  #down(cause: string): void {
-    this.#socket?.close();
-    this.#socket = undefined;
-    this.#waiting = [];
-    if (cause === this.#told) return;
-    this.#told = cause;
-    this.listener.down(cause);
   }
 }
