@@ -51,3 +51,24 @@ Deno.test("books wait for the bills of an outage, and a wrong bill is a breach e
     /^Safety invariant 5 .* 15 Wh were metered, and the backend has 115 Wh.$/,
   );
 });
+
+Deno.test("where transactions start with energy, a car that took none is owed no bill at an interim audit", async () => {
+  const plan = await withBackend(await planOf(AC), undefined, "2.0.1");
+  await using station = await SimulatedStation.startIn(undefined, AC, { plan, chargesPerAudit, checkValues: false });
+  const { simulation } = station;
+  const director = new Director(simulation);
+  await station.wait(2);
+  const setting = { component: { name: "TxCtrlr" }, variable: { name: "TxStartPoint" } };
+  director.perform({
+    call: "SetVariables",
+    with: { setVariableData: [{ ...setting, attributeValue: "EnergyTransfer" }] },
+  });
+  for (const deed of ["draw_power_regulated 16,3", "pause", "draw_power_regulated 16,3", "pause"]) {
+    director.perform({ outlet: 1, car: `iec_wait_pwr_ready;${deed};sleep 5;unplug` });
+    await station.wait(2);
+    director.perform({ outlet: 1, token: "CARD" });
+    await station.wait(15);
+  }
+  assert.deepEqual(await station.finish(), []);
+  assert.equal(simulation.book.archived.charges, 3);
+});

@@ -13,6 +13,7 @@ interface Books {
   readonly book: ChargeBook;
   readonly monitor: SafetyMonitor;
   readonly csms: SimulatedCsms | undefined;
+  readonly backends: readonly Connection<typeof Ocpp>[];
 }
 
 const START_POINT = { component: { name: "TxCtrlr" }, variable: { name: "TxStartPoint" } };
@@ -46,8 +47,8 @@ export class Auditor {
   }
 
   /** Asks the modules that speak OCPP where their transactions start. */
-  async learnStartPoint(backends: readonly Connection<typeof Ocpp>[]): Promise<void> {
-    const requests = [{ component_variable: START_POINT }];
+  async learnStartPoint(): Promise<void> {
+    const [{ backends }, requests] = [this.books, [{ component_variable: START_POINT }]];
     const answers = await Promise.all(backends.map((backend) => backend.get_variables({ requests }).catch(() => [])));
     this.#startsWithEnergy = answers.flat().some(({ value }) => value === "EnergyTransfer");
   }
@@ -60,6 +61,8 @@ export class Auditor {
   #archiveIfDue(outlet: SimulatedOutlet): void {
     const { book, monitor, csms } = this.books;
     const charges = book.charges.filter((charge) => charge.outlet === outlet);
+    // The answer takes a moment, so it is asked for one car ahead.
+    if (charges.length >= this.chargesPerAudit - 1) this.learnStartPoint();
     if (charges.length < this.chargesPerAudit) return;
     const [last, bills, unconfirmed] = [charges.at(-1)!, this.#billsOf(outlet), this.unconfirmed];
     // Bills go out in order, so with the last one all have arrived that ever will.

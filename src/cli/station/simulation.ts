@@ -249,7 +249,7 @@ export class Simulation {
     }
     this.setOnline(true, { redial: this.isLive });
     let isLearnt = false;
-    this.#auditor.learnStartPoint(this.backends).then(() => isLearnt = true);
+    this.#auditor.learnStartPoint().then(() => isLearnt = true);
     await this.#pass(() => isLearnt, STOP_MS);
     const settled = (): boolean =>
       this.book.charges.every(({ end }) => end !== undefined) && this.#auditor.unconfirmed.length === 0;
