@@ -212,6 +212,7 @@ Deno.test("a config is checked with its overlay, of which the page is told", asy
   );
   assert.match(await check("access_token: abc"), /^error: user-config.a.yaml:2: the token is too short/);
   assert.doesNotMatch(await check("access_token: 123456789"), /123456789/);
+  assert.match(await check("port:\u00a08849"), /^error: user-config.a.yaml:2: broken YAML: here is a no-break space/);
 });
 
 Deno.test("case 71: a save writes a new file, and never into the config that a power cut would leave", async () => {

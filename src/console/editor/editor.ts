@@ -123,7 +123,7 @@ export class Editor {
       if (!overlay) return planParsed(draft, catalogue, loadPath);
       const cause = `${file} is laid over this config, and overrules what is set here`;
       notes.push({ severity: "warning", file: DRAFT, line: 1, cause });
-      this.#vault.hide(overlay); // So that a message cannot quote its secrets.
+      this.#vault.hide(overlay, file); // So that a message cannot quote its secrets.
       return planParsed(overlaid(draft, parseYaml(overlay, file)), catalogue, loadPath);
     });
     return [...found, ...notes].map((problem) => {

@@ -22,12 +22,13 @@ export class Vault {
 
   constructor(private readonly salt: Uint8Array) {}
 
-  hide(text: string): string {
+  /** `file` is for the `FileError` of a text that `parseYaml` has yet to accept. */
+  hide(text: string, file?: string): string {
     const hidden = replaceScalars(text, (key, value, source) => {
       const isEmpty = value === "" || value === null || typeof value === "boolean";
       const isSecret = namesSecret(key) || SECRET_URL.test(String(value));
       return isSecret && !isEmpty && !TICKET.test(String(value)) ? this.#issue(key, source, String(value)) : undefined;
-    });
+    }, file);
     // A setting that has been commented out is no less secret.
     return hidden.replace(COMMENT, (comment) => {
       const isSecret = comment.match(/\b\w+(?=["']?\s*[:=]\s*\S)/g)?.some(namesSecret);

@@ -45,8 +45,9 @@ export function rewriteYaml(text: string, data: unknown): string {
 export function replaceScalars(
   text: string,
   replace: (key: string, value: unknown, source: string) => string | undefined,
+  file?: string,
 ): string {
-  const document = parseSyntax(text);
+  const document = parseSyntax(text, file);
   const changes = new Map<number, readonly [end: number, source: string]>();
   const anchors = new Map<string | undefined, Node>();
   visit(document, {
