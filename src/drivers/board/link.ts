@@ -80,7 +80,7 @@ export class BoardLink<In, Out> {
     private readonly user: LinkUser<In>,
   ) {}
 
-  /** How late the board's words may be, by the longest that it has kept Denali waiting since its reset. */
+  /** How late the board's words may be: the time that its reset took, or its longest gap between beats since. */
   get lagMs(): number {
     return Math.max(this.#lastReset.tookMs, this.#beats.longestMs);
   }

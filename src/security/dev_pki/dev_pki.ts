@@ -27,6 +27,10 @@ import {
 
 const ROLE_NAMES = Object.keys(ROLES) as RoleName[];
 const SEED_BYTES = 32;
+const BUNDLED_WITH: Partial<Record<RoleName, readonly RoleName[]>> = {
+  V2G_ROOT_CA: ISO20_ROOTS.V2G,
+  MO_ROOT_CA: ISO20_ROOTS.MO,
+};
 
 type NewFile = readonly [path: string, contents: Uint8Array | string];
 
@@ -151,13 +155,7 @@ export class DevPki {
 
   #filesOf(name: RoleName, password: string): NewFile[] {
     const { certificate, privateKey } = this.get(name);
-    const bundled = !this.#iso20
-      ? []
-      : name === "V2G_ROOT_CA"
-      ? ISO20_ROOTS.V2G
-      : name === "MO_ROOT_CA"
-      ? ISO20_ROOTS.MO
-      : [];
+    const bundled = this.#iso20 ? BUNDLED_WITH[name] ?? [] : [];
     const files: NewFile[] = [
       [`${certificateStem(name)}.pem`, pemOf([certificate, ...bundled.map((root) => this.get(root).certificate)])],
       [`${certificateStem(name)}.der`, certificate.der],
