@@ -111,6 +111,8 @@ export const SessionEvent = z.object({
     id_tag: ProvidedIdToken.optional(),
     reservation_id: z.int().optional(),
     logging_path: z.string().optional(),
+    /** It is the first car, and the outlet has not been seen empty since the station started. */
+    plugged_in_at_startup: z.boolean().optional(),
   }).optional(),
   session_finished: metered.optional(),
   transaction_started: signed.extend({ id_tag: ProvidedIdToken, reservation_id: z.int().optional() }).optional(),

@@ -11,6 +11,7 @@ const DIFFERENCES: Record<string, Record<string, string[]>> = {
     added: [
       "authorization/{IdToken.ocpp_type ProvidedIdToken.certificate_unverified}",
       "energy/{EnergyFlowRequest.fuse_limit_A EnforcedLimits.fuse_overloaded_s}",
+      "evse_manager/SessionStarted.plugged_in_at_startup",
       "evse_security/CertificateOCSP.ocsp_response",
       "evse_security.generate_certificate_signing_request.key_type",
       "external_energy_limits.set_external_limits.source",

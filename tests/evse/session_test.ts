@@ -189,3 +189,13 @@ Deno.test("the session log holds pilot, link, messages and events, and no token"
   }
   assert.doesNotMatch(text, /CARD/);
 });
+
+Deno.test("only a car that is there from the start is told as such, and not once it has been replugged", async () => {
+  for (const [waitS, told] of [[0, [true, undefined]], [1, [undefined, undefined]]] as const) {
+    await using station = await start();
+    await station.wait(waitS);
+    for (const pilot of ["B", "A", "B"] as const) await station.setCar({ pilot });
+    const starts = station.sessionEvents.flatMap(({ session_started }) => session_started ?? []);
+    assert.deepEqual(starts.map(({ plugged_in_at_startup }) => plugged_in_at_startup), told);
+  }
+});

@@ -90,9 +90,14 @@ export class FakeOutlet {
     return this.hasLock;
   }
 
-  plug() {
+  plug(more: Partial<SessionEvent> = {}) {
     this.session = `session-${this.id}-${++this.sessions}`;
-    this.emit("SessionStarted");
+    this.emit("SessionStarted", more);
+  }
+
+  /** The car is there when the outlet starts. */
+  findCar() {
+    this.plug({ session_started: { reason: "EVConnected", meter_value: this.reading, plugged_in_at_startup: true } });
   }
 
   start(token = card(), reservation_id?: number) {

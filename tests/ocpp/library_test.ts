@@ -11,8 +11,13 @@ import { SimulatedCsms } from "../../src/sim/csms/csms.ts";
 import { startStrictCsms } from "../support/strict_csms.ts";
 import { logsIn } from "./bench.ts";
 
-async function linked(callbacks: Partial<Charger> = {}, options: Partial<LinkOptions> = {}) {
-  const [time, logs, asked] = [virtualTime(), [] as LogEntry[], [] as unknown[][]];
+async function linked(
+  callbacks: Partial<Charger> = {},
+  options: Partial<LinkOptions> = {},
+  place = (_file: string) => ":memory:",
+  time = virtualTime(),
+) {
+  const [logs, asked] = [[] as LogEntry[], [] as unknown[][]];
   const csms = new SimulatedCsms(time);
   const charger = {
     start: (...args) => asked.push(args),
@@ -22,7 +27,7 @@ async function linked(callbacks: Partial<Charger> = {}, options: Partial<LinkOpt
   const link = await time.resolve(hostLink({ url: "ws://csms.invalid/cp1", outlets: 2, ...options }, charger, {
     time,
     random: (id) => seededRandom(1, id),
-    ports: [csms.binding, inlineStorage(() => ":memory:"), logsIn()],
+    ports: [csms.binding, inlineStorage(place, { durable: false }), logsIn()],
     log: (entry) => logs.push(entry),
     logLevel: "error",
   }));
@@ -132,4 +137,28 @@ Deno.test("a bad option is refused with its cause", async () => {
     [{ keys: { SecurityProfile: 1 } }, /needs a password/],
   ];
   for (const [options, message] of cases) await assert.rejects(linked({}, options), { name: "InputError", message });
+});
+
+Deno.test("2.1 resumes a transaction only for a car that is the first word of its outlet", async () => {
+  for (const foundEmpty of [false, true]) {
+    using directory = temporaryDirectory();
+    const start = (time = virtualTime()) =>
+      linked({ pause() {}, resume() {} }, { version: "2.1" }, (file) => `${directory.path}/${file}`, time);
+    const before = await start();
+    const setVariableData = [{
+      component: { name: "TxCtrlr" },
+      variable: { name: "ResumptionTimeout" },
+      attributeValue: "600",
+    }];
+    await before.call("SetVariables", { setVariableData });
+    await before.time.resolve(before.link.started(1, "CARD", { energyWh: 100 }));
+    await before.time.resolve(before.link.close());
+    const { link, time, csms } = await start(before.time);
+    if (foundEmpty) link.unplugged(1);
+    link.metered(1, { energyWh: 200 });
+    link.pluggedIn(1);
+    await time.advance(1000);
+    assert.equal(csms.payloads("TransactionEvent")[0].triggerReason, foundEmpty ? "AbnormalCondition" : "TxResumed");
+    await time.resolve(link.close());
+  }
 });

@@ -165,7 +165,7 @@ Deno.test("a resumed transaction whose car leaves before the meter is back waits
   await station.charge(CHARGE_AC);
   await station.wait(30);
   await station.step({ power_cut: 2000, fault: "dead_meter" });
-  await station.simulation.runUntil(() => false, 3000);
+  await station.simulation.runUntil(() => false, 2001);
   await station.step({ car: "pause;sleep 10;unplug;sleep 2;pause" });
   await station.wait(20);
   await station.step({ mend: "dead_meter" });

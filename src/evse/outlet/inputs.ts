@@ -20,6 +20,8 @@ import type { Turn } from "./turn.ts";
 /** Less than this is a meter's noise, or its own consumption. */
 const IDLE_POWER_W = 50;
 const PHASE_IN_USE_A = 1;
+/** A board that has just started may report state A before it has measured the pilot. */
+const FIRST_LOOK_MS = 500;
 
 const COMMAND_FAILED = { type: "evse_manager/Internal", sub_type: "CommandFailed", severity: "High" } as const;
 
@@ -105,6 +107,7 @@ function pilotChanged(turn: Turn, cp: PilotState): void {
   const { outlet } = turn;
   const { plugged, plug, cp: before } = outlet.board;
   watchForToggle(turn, cp);
+  watchForEmptiness(turn, cp);
   turn.update("board", { cp });
   // Also after a plug that was only ever seen as a short circuit.
   if (cp === "A" && before !== "A") {
@@ -120,6 +123,14 @@ function pilotChanged(turn: Turn, cp: PilotState): void {
     turn.update("board", { plugged: true, plug: plug + 1, simplifiedPilot: cp !== "B" && before === "A" });
     turn.actions.push({ type: "carArrived" });
   }
+}
+
+function watchForEmptiness(turn: Turn, cp: PilotState): void {
+  const { plugged, inStateASinceMs } = turn.outlet.board;
+  if ((plugged && cp === "A") || turn.nowMs - inStateASinceMs > FIRST_LOOK_MS) {
+    turn.update("board", { seenEmpty: true });
+  }
+  turn.update("board", { inStateASinceMs: cp === "A" ? Math.min(inStateASinceMs, turn.nowMs) : Infinity });
 }
 
 function meterRead(turn: Turn, reading: MeterReading): void {

@@ -178,7 +178,8 @@ function awaitCar(turn: Turn): void {
   if (!enabled || !board.plugged || control.shuttingDown) return;
   const uuid = turn.setup.newSessionId();
   turn.outlet.session = { phase: "awaitingAuthorisation", uuid, plug: board.plug, timedOut: false };
-  turn.announce("SessionStarted", { session_started: { reason: "EVConnected", meter_value: meter.reading } });
+  const found = board.seenEmpty ? {} : { plugged_in_at_startup: true };
+  turn.announce("SessionStarted", { session_started: { reason: "EVConnected", meter_value: meter.reading, ...found } });
   if (!turn.settings.disable_authentication) turn.announce("AuthRequired");
 }
 

@@ -19,6 +19,10 @@ export interface Board {
   readonly plugged: boolean;
   /** Counts plug-ins. It tells a quick replug from a car that never left. */
   readonly plug: number;
+  /** Infinity in any other state, and until the board has been heard. */
+  readonly inStateASinceMs: number;
+  /** From then on, no car can be the one from before the station's start. */
+  readonly seenEmpty: boolean;
   /** The car went from A straight to C, as those with a simplified pilot do. */
   readonly simplifiedPilot: boolean;
   readonly relaysClosed: boolean;
@@ -283,6 +287,8 @@ export function initialOutlet(timestamp: string, randomDelay: Control["randomDel
       cp: "A",
       plugged: false,
       plug: 0,
+      inStateASinceMs: Infinity,
+      seenEmpty: false,
       simplifiedPilot: false,
       relaysClosed: false,
       lockConfirmed: false,

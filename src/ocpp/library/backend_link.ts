@@ -24,6 +24,9 @@ export interface Meter {
  * fails without it: what has to be billed is stored, and goes out in order when it can.
  */
 export class BackendLink implements AsyncDisposable {
+  /** The outlets of which the charger has told any event of a session. */
+  readonly #toldOf = new Set<number>();
+
   constructor(
     private readonly active: { readonly core: Core },
     private readonly remoteStarts: RemoteStarts,
@@ -45,9 +48,16 @@ export class BackendLink implements AsyncDisposable {
     return this.#core.authorizer.authorize(cardOf(token));
   }
 
+  /** As the first word of an outlet, it means a car that was there at the start: 2.1 may resume its transaction. */
   pluggedIn(outlet: number): void {
     if (this.#visitAt(outlet)?.plugged) return;
-    this.#note(outlet, { event: "SessionStarted", uuid: this.#core.random.uuid() });
+    const meter_value = this.#core.outlets.measurements(outlet).meter ?? this.#readingOf({ energyWh: 0 });
+    const session_started = {
+      reason: "EVConnected",
+      meter_value,
+      plugged_in_at_startup: !this.#toldOf.has(outlet),
+    } as const;
+    this.#note(outlet, { event: "SessionStarted", uuid: this.#core.random.uuid(), session_started });
   }
 
   /** A transaction has begun. Let energy flow once this has resolved: a power cut can then no longer lose the bill. */
@@ -84,7 +94,7 @@ export class BackendLink implements AsyncDisposable {
     this.#note(outlet, { event: "TransactionFinished", transaction_finished: { ...this.#signed(meter), reason } });
   }
 
-  /** A transaction that is still under way ends at the latest reading. */
+  /** A transaction that is still under way ends at the latest reading. At the start, tell it of each empty outlet. */
   unplugged(outlet: number): void {
     this.#note(outlet, { event: "SessionFinished" });
   }
@@ -125,6 +135,7 @@ export class BackendLink implements AsyncDisposable {
   #note(outlet: number, event: Pick<SessionEvent, "event"> & Partial<SessionEvent>): void {
     const { sessions, clock } = this.#core;
     const uuid = sessions.at(this.#known(outlet))?.id ?? "";
+    this.#toldOf.add(outlet);
     sessions.take(outlet, { uuid, timestamp: clock.timestamp(), ...event }, clock.now());
   }
 

@@ -115,7 +115,7 @@ async function cutOff(outageS: number, allowed = true, before = (_: Bench): unkn
 
 /** The car is found, and the outlet takes a token: the one that is presented for it, or `other`. */
 async function carIsBack(bench: Bench, other?: ProvidedIdToken) {
-  bench.outlet.plug();
+  bench.outlet.findCar();
   await bench.advance(SECOND);
   const id_tag = other ?? bench.rig.seen<ProvidedIdToken>("ocpp.auth_provider.provided_token")[0];
   bench.outlet.emit("TransactionStarted", { transaction_started: { meter_value: bench.outlet.reading, id_tag } });
@@ -195,7 +195,7 @@ Deno.test("E17: a charge that was stopped, or whose token was turned down, is no
   };
   for (const before of [stopped, turnedDown]) {
     const bench = await cutOff(60, true, before);
-    bench.outlet.plug();
+    bench.outlet.findCar();
     await bench.advance(SECOND);
     assert.deepEqual([bench.billed(), bench.rig.seen("ocpp.auth_provider.provided_token")], [[[200, "PowerLoss"]], []]);
   }
@@ -213,10 +213,10 @@ Deno.test("E17: a meter that counts anew after the outage loses no energy", asyn
 
 Deno.test("E17: a long outage, a car that has gone, another driver, or a refused token ends it, with its cost", async () => {
   const cases: [number, (bench: Bench) => unknown][] = [
-    [121, (bench) => bench.outlet.plug()],
+    [121, (bench) => bench.outlet.findCar()],
     [60, () => {}],
     [60, (bench) => carIsBack(bench, card("OTHER"))],
-    [60, (bench) => bench.outlet.plug()],
+    [60, (bench) => bench.outlet.findCar()],
   ];
   for (const [outageS, then] of cases) {
     const bench = await cutOff(outageS);
@@ -226,13 +226,15 @@ Deno.test("E17: a long outage, a car that has gone, another driver, or a refused
   }
 });
 
+function benchOf({ time, csms }: Awaited<ReturnType<typeof wholeStation>>) {
+  return { call: (action: string, payload: object) => time.resolve(csms.call(action, payload)) } as Bench;
+}
+
 Deno.test("B13: a reset leaves the transaction open, and the car charges on in it", async () => {
   const ocpp = { module: "OCPP201", config: { SupportedOcppVersions: "ocpp2.1" } };
   const board = { config: { reset_powermeter_on_session_start: false } };
   await using station = await wholeStation({}, { ocpp, board, system: { module: "System" } });
-  const bench = {
-    call: (action: string, payload: object) => station.time.resolve(station.csms.call(action, payload)),
-  } as Bench;
+  const bench = benchOf(station);
   await station.charge(STAY);
   await station.wait(60);
   assert.equal(await statusOf(bench, "Reset", { type: "ImmediateAndResume" }), "Rejected");
@@ -251,3 +253,28 @@ Deno.test("B13: a reset leaves the transaction open, and the car charges on in i
   ]);
   assert.equal(await get(bench, "TxCtrlr.SupportedLimits"), "maxCost,maxEnergy,maxTime,maxSoC");
 });
+
+const ARRIVALS = [
+  ["is there at the start resumes the transaction", 1, true],
+  ["is plugged in 2 s after the start does not charge on the bill from before", 2000, false],
+] as const;
+
+for (const [behaviour, afterMs, resumes] of ARRIVALS) {
+  Deno.test(`E17: a car that ${behaviour}`, async () => {
+    const ocpp = { module: "OCPP201", config: { SupportedOcppVersions: "ocpp2.1" } };
+    const board = { config: { reset_powermeter_on_session_start: false } };
+    await using station = await wholeStation({}, { ocpp, board });
+    await set(benchOf(station), "TxCtrlr.ResumptionTimeout", "600");
+    await set(benchOf(station), "TxCtrlr.AllowEnergyTransferResumption", "true");
+    await station.charge(STAY);
+    await station.wait(60);
+    await station.step({ power_cut: 5000 });
+    await station.simulation.runUntil(() => false, 5000 + afterMs);
+    await station.step({ car: STAY });
+    await station.wait(10);
+    assert.deepEqual(
+      [eventsOf(station.csms, "TxResumed").length > 0, station.bay.flow.carPowerW > 0, station.csms.bills[0].reason],
+      [resumes, resumes, resumes ? undefined : "PowerLoss"],
+    );
+  });
+}

@@ -59,6 +59,14 @@ export class Interruptions {
     return this.#byOutlet.get(outlet)?.awaits === "car" ? this.#remove(outlet) : undefined;
   }
 
+  /** The one that is held at the outlet waits for its car no longer. It may still wait for its meter. */
+  release(outlet: number): void {
+    const transaction = this.claim(outlet);
+    if (transaction === undefined) return;
+    if (this.lacksReading(transaction)) this.add(transaction);
+    else this.close(transaction, this.meterOf(outlet));
+  }
+
   giveUp(outlet: number): void {
     const transaction = this.#remove(outlet);
     if (transaction !== undefined) this.close(transaction, this.meterOf(outlet));
@@ -71,10 +79,10 @@ export class Interruptions {
 
   #wait(transaction: InterruptedTransaction, awaits: Waiting["awaits"], waitMs: number): void {
     const { outlet } = transaction;
-    const timer = this.services.clock.after(waitMs, () => {
-      if (awaits === "car" && this.lacksReading(transaction)) this.add(transaction);
-      else this.giveUp(outlet);
-    });
+    const timer = this.services.clock.after(
+      waitMs,
+      () => awaits === "car" ? this.release(outlet) : this.giveUp(outlet),
+    );
     this.#byOutlet.set(outlet, { transaction, timer, awaits });
   }
 

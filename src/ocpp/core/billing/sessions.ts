@@ -122,9 +122,13 @@ export class Sessions {
     this.#sessions.set(outlet, { id: sessionId, visit: {}, transactionCount: 0, holds: new Set() });
   }
 
-  /** A car that is there after a restart takes up the transaction that waits for it. Returns whether it has. */
+  /** Only a car that was there at the start takes up the transaction that waits. Returns whether it has. */
   #resume(session: Session, event: SessionEvent, moment: Moment): boolean {
-    if (event.event !== "SessionStarted" || event.session_started?.reason === "Authorized") return false;
+    if (event.event !== "SessionStarted") return false;
+    if (!event.session_started?.plugged_in_at_startup) {
+      this.core.transactions.forgoResumption(moment.outlet);
+      return false;
+    }
     session.resumedFor = this.core.transactions.resume(moment)?.token?.value;
     if (session.resumedFor === undefined) return false;
     session.visit = { plugged: true };

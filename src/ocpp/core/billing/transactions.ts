@@ -147,6 +147,11 @@ export class Transactions {
     return facts;
   }
 
+  /** Somebody else has come to the outlet, so the transaction that waits there is not to be taken up. */
+  forgoResumption(outlet: number): void {
+    this.#interrupted.release(outlet);
+  }
+
   /** Leaves a transaction open for the next run. If no restart comes, it ends as one that was cut off. */
   park(outlet: number): void {
     const running = this.#running.get(outlet);
