@@ -1,5 +1,5 @@
 import { KEYS } from "../config/keys.ts";
-import type { Dialect, Exchange, Receipt } from "../dialect.ts";
+import type { Dialect, Exchange, Notice, Receipt } from "../dialect.ts";
 import type { Core } from "../feature.ts";
 import { Pump } from "../pump.ts";
 import { maskSent } from "../rpc/masking.ts";
@@ -57,18 +57,17 @@ export class Courier extends Pump {
       this.receipts.take(entry, outcome.answer);
     } else if (outcome.type === "refused") {
       this.journal.countRefusal(entry);
-      this.#fail(entry, entry.refusals + 1, attempts, outcome.why);
+      this.#fail(entry, exchange, entry.refusals + 1, attempts, outcome.why);
     } else if (outcome.type === "timed_out" && await conversation.probe()) {
-      this.#fail(entry, ++this.#silences, Math.max(attempts, MIN_ATTEMPTS_IN_SILENCE), "no answer");
+      this.#fail(entry, exchange, ++this.#silences, Math.max(attempts, MIN_ATTEMPTS_IN_SILENCE), "no answer");
     }
   }
 
-  #fail(entry: JournalEntry, failures: number, allowed: number, why: string): void {
+  #fail(entry: JournalEntry, { action, payload }: Notice, failures: number, allowed: number, why: string): void {
     // OCPP 1.6 §3.7.1: the wait is the interval times the number of transmissions so far.
     if (failures < allowed) {
       return this.#holdFor(this.core.config.get(KEYS.TransactionMessageRetryInterval) * 1000 * failures);
     }
-    const { action, payload } = this.dialect.billing(entry);
     this.services.log.error(
       `${action} of session ${entry.sessionId} is given up (${why}). It said: ${maskSent(JSON.stringify(payload))}`,
     );
