@@ -59,7 +59,7 @@ export class PatientDatabase {
     const cause = describeThrown(thrown);
     this.write(...copyAside(json, row, cause), remedy);
     this.services.log.error(
-      `A row of ${json.table} in the ${this.name} database cannot be read: ${cause}. It is set aside in unreadable_rows.`,
+      `A row of ${json.table} in the ${this.name} database is set aside in unreadable_rows: ${cause}.`,
     );
   }
 

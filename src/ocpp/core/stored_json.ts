@@ -1,12 +1,13 @@
-/** JSON in a database's rows. A damaged row is set aside, so that it holds up neither the start nor the rows after it. */
+/** JSON in a database's rows. A damaged row is set aside, and holds up neither the start nor the rows after it. */
 
 import type { z } from "zod";
 import type { Statement } from "../../contracts/ports/storage.ts";
 import { JsonError, NOT_JSON } from "../../runtime/json.ts";
 
 /** It is made with its first row, in whichever database needs it. */
-const UNREADABLE_TABLE =
-  "CREATE TABLE IF NOT EXISTS unreadable_rows (source TEXT NOT NULL, cause TEXT NOT NULL, facts TEXT NOT NULL, content)";
+const UNREADABLE_TABLE = `CREATE TABLE IF NOT EXISTS unreadable_rows (
+  source TEXT NOT NULL, cause TEXT NOT NULL, facts TEXT NOT NULL, content
+)`;
 
 export interface JsonColumn {
   readonly table: string;
@@ -34,7 +35,8 @@ export function parseStored(text: string, shape: z.ZodType): unknown {
 export function copyAside({ table, key, column }: JsonColumn, row: object, cause: string): [Statement, Statement] {
   const { [column]: _content, ...facts } = row as Record<string, string | number>;
   return [[UNREADABLE_TABLE], [
-    `INSERT INTO unreadable_rows (source, cause, facts, content) SELECT ?, ?, ?, ${column} FROM ${table} WHERE ${key} = ?`,
+    `INSERT INTO unreadable_rows (source, cause, facts, content)
+     SELECT ?, ?, ?, ${column} FROM ${table} WHERE ${key} = ?`,
     ...[table, cause, JSON.stringify(facts), facts[key]],
   ]];
 }
