@@ -33,6 +33,13 @@ for (const [kind, bind] of [["inline", inlineStorage], ["worker", workerStorage]
     assert.deepEqual(await database.read("SELECT wh FROM readings"), [{ wh: 2 }]);
   });
 
+  Deno.test(`${kind} storage: an integer past 2^53 comes back as the number that it was`, async () => {
+    await using port = openPort<Storage>(bind(() => ":memory:"));
+    const database = port.service.open("", V1);
+    await database.write(insert(1e18), insert(-7));
+    assert.deepEqual(await database.read("SELECT wh FROM readings"), [{ wh: 1e18 }, { wh: -7 }]);
+  });
+
   Deno.test(`case 70: ${kind} storage opens after an update, and again after a rollback`, async () => {
     using directory = temporaryDirectory();
     for (const [wh, migrations] of [V1, V2, V1, V2].entries()) {

@@ -18,7 +18,7 @@ export class SqliteFile {
   constructor(path: string, migrations: readonly string[], durable: boolean) {
     let database: DatabaseSync | undefined;
     try {
-      this.#database = database = new DatabaseSync(path);
+      this.#database = database = new DatabaseSync(path, { readBigInts: true });
       database.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
       const [{ user_version: version }] = this.read<{ user_version: number }>(["PRAGMA user_version"]);
       this.#expectTablesOf(migrations.slice(0, version));
@@ -37,8 +37,9 @@ export class SqliteFile {
   }
 
   read<Row>([sql, ...parameters]: Statement): Row[] {
-    // The rows come without a prototype, and would then differ from those that cross from a worker.
-    return this.#prepare(sql).all(...parameters).map((row) => ({ ...row }) as Row);
+    // Plain objects, as from a worker. An integer past 2^53 was stored as a number, and must come back as one.
+    const plain = ([column, value]: [string, unknown]): unknown[] => [column, typeof value === "bigint" ? Number(value) : value];
+    return this.#prepare(sql).all(...parameters).map((row) => Object.fromEntries(Object.entries(row).map(plain)));
   }
 
   close(): void {
