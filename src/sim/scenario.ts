@@ -4,6 +4,7 @@ import { z } from "zod";
 import type { Path, Problems } from "../runtime/config/problems.ts";
 import { block, conform, strict } from "../runtime/config/schema_problems.ts";
 import { parseYaml } from "../runtime/config/yaml_file.ts";
+import { DAY_MS, HOUR_MS } from "../runtime/durations.ts";
 import { InputError } from "../runtime/input_error.ts";
 import type { PlannedModule } from "../runtime/module.ts";
 import { suggest } from "../runtime/suggest.ts";
@@ -17,10 +18,10 @@ import { DISK_STATES } from "./faults/disk.ts";
 import { FAULTS } from "./physics/bay.ts";
 import { modulesNamed, type SimulatedOutlet, type Site } from "./site.ts";
 
-const UNIT_MS: Readonly<Record<string, number>> = { "": 1000, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
+const UNIT_MS: Readonly<Record<string, number>> = { "": 1000, s: 1000, m: 60_000, min: 60_000, h: HOUR_MS };
 /** Enough to take a clock back to the start of 1970. */
 const MOST_CLOCK_ERROR_S = 2 ** 31;
-const LATEST_MS = 366 * 86_400_000;
+const LATEST_MS = 366 * DAY_MS;
 
 /** Seconds, or a number with a unit, as milliseconds. */
 const Moment = z.unknown().transform((value, context) => {

@@ -3,6 +3,7 @@
 import { join, resolve } from "node:path";
 import { temporaryDirectory, writeUserText } from "../../platform/files.ts";
 import { virtualTime } from "../../platform/time.ts";
+import { HOUR_MS } from "../../runtime/durations.ts";
 import { seededRandom } from "../../runtime/random.ts";
 import { favouriteOf } from "../../sim/csms/calls.ts";
 import { parseScenario } from "../../sim/scenario.ts";
@@ -111,7 +112,7 @@ export class Trial {
       tally.count("totals", "kWh charged", totalsWh.carReceived / 1000);
       tally.count("totals", "outlets that discharged a car", +(totalsWh.carGave > 0));
     }
-    tally.count("totals", "simulated hours", time.now() / 3_600_000);
+    tally.count("totals", "simulated hours", time.now() / HOUR_MS);
     return failures;
   }
 

@@ -33,9 +33,9 @@ export function* auditOutlet(
   }
   if (bills === undefined) return;
   const billable = transactions.filter((transaction) => !(startsWithEnergy && isBelowRegister(transaction)));
-  if (transactions.every(({ metered }) => metered)) yield* compareEach(billable, bills);
-  else yield* compareSums(transactions, bills, isMetered);
-  yield* compareExport(transactions, bills);
+  if (billable.every(({ metered }) => metered)) yield* compareEach(billable, bills);
+  else yield* compareSums(billable, bills, isMetered);
+  yield* compareExport(billable, bills);
 }
 
 /** Only where the backend has been told the export register, which takes a setting of OCPP's. */

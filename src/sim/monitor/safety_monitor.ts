@@ -61,9 +61,7 @@ export class SafetyMonitor implements Observer {
    */
   audit(outlet: SimulatedOutlet, bills: readonly Bill[] | undefined, startsWithEnergy: boolean): void {
     const { account } = this.#posts.find(({ witness }) => witness.outlet === outlet)!.witness;
-    const due = account.transactions.splice(0).filter(({ receivedWh, fedWh, metered }) =>
-      !startsWithEnergy || receivedWh > 0 || fedWh > 0 || metered?.importWh !== 0
-    );
+    const due = account.transactions.splice(0);
     const findings = auditOutlet(outlet, due, bills, this.#auditedWh.get(outlet), startsWithEnergy);
     for (const what of findings) this.#report(5, outlet.manager.id, what);
     this.#auditedWh.set(outlet, { ...outlet.bay.totalsWh });
