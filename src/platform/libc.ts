@@ -55,8 +55,19 @@ let loaded: { readonly symbols: Libc; readonly errno: Deno.UnsafePointerView } |
 function load(): NonNullable<typeof loaded> {
   if (loaded !== undefined) return loaded;
   if (Deno.build.os !== "linux") throw new Error("real devices and network interfaces need Linux");
-  const { symbols } = Deno.dlopen("libc.so.6", SYMBOLS);
+  const symbols = bindSymbols();
   return loaded = { symbols, errno: new Deno.UnsafePointerView(symbols.__errno_location()!) };
+}
+
+/** By address: for each function that `dlopen` binds, Deno compiles a stub, and its compiler costs over 1 MB. */
+function bindSymbols(): Libc {
+  const definitions = Object.entries<Deno.ForeignFunction>(SYMBOLS);
+  const addresses = Object.fromEntries(definitions.map(([name]) => [name, { type: "pointer" } as const]));
+  const { symbols } = Deno.dlopen("libc.so.6", addresses);
+  return Object.fromEntries(definitions.map(([name, definition]) => {
+    const pointer = new Deno.UnsafeFnPointer(symbols[name] as Deno.PointerObject<Deno.ForeignFunction>, definition);
+    return [name, pointer.call.bind(pointer)];
+  })) as Libc;
 }
 
 /** Loaded on first use, so that a simulation needs neither Linux nor the permission. */

@@ -63,7 +63,5 @@ v8=--optimize-for-size,--max-semi-space-size=1,--no-short-builtin-calls
 v8=$v8,--max-opt=1,--invocation-count-for-feedback-allocation=100
 # The start's garbage is collected once it is over, and not while it is made.
 v8=$v8,--initial-old-space-size=32,--gc-memory-reducer-start-delay-ms=5000
-# Deno would keep the cache of compiled code mapped for good, to save a twentieth of a second.
 start "$permissions
---no-code-cache
 --v8-flags=$v8" "$@"
