@@ -40,9 +40,12 @@ export function strict<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<S
   }) as z.ZodObject<Shape>;
 }
 
-/** The parsed value, or nothing if problems were reported. A refinement's message is the cause; `params.fix` its fix. */
+/**
+ * The parsed value, or nothing if problems were reported. A refinement's message is the cause; `params.fix` its fix.
+ */
 export function conform<T>(schema: z.ZodType<T>, value: unknown, at: Path, problems: Problems): T | undefined {
-  const result = schema.safeParse(value, { reportInput: true });
+  // A file is read once, so a parser that is compiled for it would cost more than it saves.
+  const result = schema.safeParse(value, { reportInput: true, jitless: true });
   if (result.success) return result.data;
   const { issues } = result.error;
   // A misspelt key is also a missing one. Saying so twice would hide the cause.
