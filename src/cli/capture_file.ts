@@ -14,7 +14,10 @@ const Z_SYNC_FLUSH = 2;
 /** Of a gzip file, both as it is and unpacked. */
 export const MAX_GZIP_BYTES = 128 << 20;
 
-/** Unpacked, if it is gzip. A file of another kind is refused by its start, unless it is text and `maxTextBytes` is given. */
+/**
+ * Unpacked, if it is gzip. A file of another kind is refused by its start, unless it is text and `maxTextBytes` is
+ * given.
+ */
 export function readCaptureFile(file: string, maxTextBytes?: number): Uint8Array {
   const limitFor = (start: Uint8Array): number => {
     if (isCapture(start)) return MAX_CAPTURE_BYTES;

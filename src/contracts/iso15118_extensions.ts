@@ -31,8 +31,8 @@ export const PlainTariff = z.object({
 export type PlainTariff = z.infer<typeof PlainTariff>;
 
 /**
- * What a car of ISO 15118-20 can do, in watts over all phases, amperes, volts, watt-hours and per cent. All is positive,
- * except an energy request that lies below what the battery holds.
+ * What a car of ISO 15118-20 can do, in watts over all phases, amperes, volts, watt-hours and per cent. All is
+ * positive, except an energy request that lies below what the battery holds.
  */
 export const V2xChargingParameters = z.object({
   min_charge_power: z.number(),
@@ -68,8 +68,8 @@ export const Iso15118Extensions = defineInterface({
       }),
     }),
     /**
-     * Denali's addition: the SalesTariff for the present car, from its next ChargeParameterDiscovery on. Each part is an
-     * EXI fragment of ISO 15118-2 in base64, and reaches the car unchanged. Without one, the tariff is withdrawn.
+     * Denali's addition: the SalesTariff for the present car, from its next ChargeParameterDiscovery on. Each part is
+     * an EXI fragment of ISO 15118-2 in base64, and reaches the car unchanged. Without one, the tariff is withdrawn.
      */
     set_sales_tariff: command({ exi_sales_tariff: z.string().optional(), exi_signature: z.string().optional() }, {
       result: z.enum(["Accepted", "Rejected"]),

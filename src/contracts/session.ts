@@ -73,8 +73,9 @@ const signed = metered.extend({ signed_meter_value: SignedMeterValue.optional() 
 
 /**
  * Plug first:  SessionStarted, AuthRequired, Authorized, TransactionStarted, PrepareCharging, ChargingStarted, …
- * Card first:  SessionStarted, Authorized, and at the plug-in TransactionStarted; or else Deauthorized, SessionFinished.
- * The end:     StoppingCharging, ChargingFinished, TransactionFinished, and at the unplug SessionFinished.
+ * Card first:  SessionStarted, Authorized, and at the plug-in TransactionStarted; or else Deauthorized,
+ * SessionFinished. The end:     StoppingCharging, ChargingFinished, TransactionFinished, and at the unplug
+ * SessionFinished.
  *
  * TransactionFinished comes once the relays are open, so its reading holds every watt-hour. After a power cut, an
  * outlet with a store sends SessionResumed, TransactionFinished (PowerLoss) and SessionFinished under the old uuid.

@@ -42,7 +42,9 @@ export class Descriptor {
     return unlessBlocked(libc().write(this.#fd, bytes as Uint8Array<ArrayBuffer>, BigInt(bytes.length))) ?? 0;
   }
 
-  /** Nothing is read from now on. Resolves once the kernel has let go of it, and so of any port that it was bound to. */
+  /**
+   * Nothing is read from now on. Resolves once the kernel has let go of it, and so of any port that it was bound to.
+   */
   close(): Promise<void> {
     if (this.#fd >= 0) libc().close(this.#fd);
     this.#fd = -1;

@@ -71,7 +71,9 @@ function openSocket({ place, tls }: BrokerAddress): Socket {
   return connectTls({ ...place, ...tls, servername, minVersion: "TLSv1.2" }).setNoDelay();
 }
 
-/** The library would gather a packet of 256 MB. All that it writes goes on at once, so the socket has the one backlog. */
+/**
+ * The library would gather a packet of 256 MB. All that it writes goes on at once, so the socket has the one backlog.
+ */
 function clipped(socket: Socket): Duplex {
   const clipper = new PacketClipper(MAX_PACKET_BYTES);
   const stream = new Duplex({

@@ -1,4 +1,6 @@
-/** A regular expression from a user's file. One such as `(a+)+$` could otherwise hold the whole station up for years. */
+/**
+ * A regular expression from a user's file. One such as `(a+)+$` could otherwise hold the whole station up for years.
+ */
 
 import { createContext, Script } from "node:vm";
 

@@ -15,7 +15,7 @@ import type { Log } from "../runtime/log.ts";
 import { bindPort, type PortBinding, type PortUser } from "../runtime/port.ts";
 import { type Rate, RateLimit } from "../runtime/rate_limit.ts";
 import { matches } from "./topics.ts";
-import { describeIssue, printable } from "./wording.ts";
+import { describeIssue, loggable } from "./wording.ts";
 
 /** For each subscription, so that a flood on one topic starves no other. */
 export const MESSAGE_RATE: Rate = { perS: 500, atOnce: 500 };
@@ -154,5 +154,5 @@ export class BrokerClient {
 }
 
 function quoted(topic: string): string {
-  return `"${printable(topic)}"`;
+  return `"${loggable(topic)}"`;
 }

@@ -2,10 +2,10 @@ import type { z } from "zod";
 
 /** The first thing that is wrong with a value, as a clause. */
 export function describeIssue({ issues: [{ path, message }] }: z.ZodError): string {
-  return printable(path.length === 0 ? message : `${path.join(".")}: ${message}`);
+  return loggable(path.length === 0 ? message : `${path.join(".")}: ${message}`);
 }
 
 /** Text from outside, made fit for one line of a log. */
-export function printable(text: string): string {
+export function loggable(text: string): string {
   return text.slice(0, 200).replace(/\p{C}/gu, "?");
 }

@@ -15,7 +15,9 @@ const BOARD = "denali-sil";
 
 type Slot = "A" | "B";
 
-/** A computer with two firmware slots. It outlives the station, runs no command, and touches nothing of the real one. */
+/**
+ * A computer with two firmware slots. It outlives the station, runs no command, and touches nothing of the real one.
+ */
 export class SimulatedHost {
   readonly binding: PortBinding;
   /**

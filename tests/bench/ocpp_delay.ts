@@ -3,8 +3,8 @@
  *
  * The charger is a whole DC station with the firmware's ports: the real clock, SQLite in its worker, message logs, a
  * WebSocket. Car, charger and backend (ocpp-rpc) are three processes, and the car is at the far end of a veth pair, so
- * this needs root. The car asks again 1 ms after each answer. The backend goes through its loads once, on a station that
- * has not seen them before, and each round counts for the load during which it began. The first load is none: the
+ * this needs root. The car asks again 1 ms after each answer. The backend goes through its loads once, on a station
+ * that has not seen them before, and each round counts for the load during which it began. The first load is none: the
  * yardstick. The disk is stalled by taking the write lock of each database for 200 ms, while a key is being changed.
  */
 

@@ -1,10 +1,10 @@
 /**
- * A year of business at the demo station, under the safety monitor, with no restart (see `BusyStation`). At a lull after
- * each twelfth, what the process holds is sampled. That includes the simulator: cars, backend and monitor. It fails if
- * the most of the second half passes the most of the first by more than a column's slack.
+ * A year of business at the demo station, under the safety monitor, with no restart (see `BusyStation`). At a lull
+ * after each twelfth, what the process holds is sampled. That includes the simulator: cars, backend and monitor. It
+ * fails if the most of the second half passes the most of the first by more than a column's slack.
  *
- * Most of its cost is an idle station, whose meters are read every second. `dense` leaves most of that out: the same cars
- * and orders come in two weeks.
+ * Most of its cost is an idle station, whose meters are read every second. `dense` leaves most of that out: the same
+ * cars and orders come in two weeks.
  */
 
 import process from "node:process";

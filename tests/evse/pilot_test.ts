@@ -92,7 +92,8 @@ Deno.test("case 4: a limit that waits for the PWM hold-off does not trip over-cu
   await station.charge("iec_wait_pwr_ready;draw_power_fixed 32,3");
   await station.limit({ amps: 6 });
   assertNear(await station.until(() => station.bay.charger.pilot === 10), 5, 0.1);
-  // The car takes nearly all of the 5 s that it may, so it has been above the pending limit for longer than the timeout.
+  // The car takes nearly all of the 5 s that it may, so it has been above the pending limit for longer than the
+  // timeout.
   await station.wait(4.5);
   assert.equal(station.bay.flow.gridCurrentA, 32);
   await station.step({ car: CHARGE_AC });

@@ -1,4 +1,7 @@
-/** Google's protoc makes the same bytes of each board message as Denali does, and the C compiler those of a GPIO request. */
+/**
+ * Google's protoc makes the same bytes of each board message as Denali does, and the C compiler those of a GPIO
+ * request.
+ */
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";

@@ -1,4 +1,6 @@
-/** `denali run` and `denali device` open the shipped configs' devices with serialport, on the ptys of `denali emulate`. */
+/**
+ * `denali run` and `denali device` open the shipped configs' devices with serialport, on the ptys of `denali emulate`.
+ */
 
 import assert from "node:assert/strict";
 import { assetPath, temporaryDirectory } from "../../src/platform/files.ts";

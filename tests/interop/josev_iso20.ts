@@ -1,6 +1,6 @@
 /**
- * Josev's EVCC speaks ISO 15118-20 over TLS 1.3 with `denali sil --external-ev`. Its TLS is fixed to the curve P-256, and
- * its signatures too, so OpenSSL's own client tries the P-521 chain. It cannot install a contract in this protocol.
+ * Josev's EVCC speaks ISO 15118-20 over TLS 1.3 with `denali sil --external-ev`. Its TLS is fixed to the curve P-256,
+ * and its signatures too, so OpenSSL's own client tries the P-521 chain. It cannot install a contract in this protocol.
  */
 
 import assert from "node:assert/strict";
@@ -18,7 +18,9 @@ import { installJosev, Josev, outline, OUTLINES } from "./josev/peer.ts";
 const CAR_DEVICE = "inlet";
 const BY_CARD: Changes = { outlet: { config: { payment_enable_contract: false } } };
 const SCHEDULED: Changes = { v2g: { config: { supported_dynamic_mode: false } } };
-/** Josev polls without a pause, so each second of a cable check is a second of CPU. `josev_car.ts` has the whole check. */
+/**
+ * Josev polls without a pause, so each second of a cable check is a second of CPU. `josev_car.ts` has the whole check.
+ */
 const SHORT_CABLE_CHECK: Changes = {
   outlet: { config: { cable_check_enable_imd_self_test: false, dc_isolation_voltage_V: 200 } },
   imd: { main: { interval: 200 } },

@@ -1,6 +1,7 @@
 /**
- * A station is killed with SIGKILL at seeded points, and started again on the same disk, against ocpp-rpc in strict mode.
- * The points lie before, during and after each write, after each call, before each answer, and at each meter reading.
+ * A station is killed with SIGKILL at seeded points, and started again on the same disk, against ocpp-rpc in strict
+ * mode. The points lie before, during and after each write, after each call, before each answer, and at each meter
+ * reading.
  */
 
 import assert from "node:assert/strict";
@@ -89,7 +90,9 @@ async function runLives(version: Version, seed: number) {
   return { lives, received: backend.received, registerWh };
 }
 
-/** Keeps the last copy of each message. A copy is in order only where the kill has taken the answer to the one before. */
+/**
+ * Keeps the last copy of each message. A copy is in order only where the kill has taken the answer to the one before.
+ */
 function withoutRepeats(received: Received[], lives: Report[][]) {
   const kept = new Set(lives.flat().map((report) => report.type === "stored" && report.answerId));
   return received.filter((message, index) => {

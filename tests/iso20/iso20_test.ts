@@ -1,4 +1,6 @@
-/** One file, since each costs a second of loading and warming up the same station. A part can be run by its own name. */
+/**
+ * One file, since each costs a second of loading and warming up the same station. A part can be run by its own name.
+ */
 
 import "./car_check_cases.ts";
 import "./charge_cases.ts";

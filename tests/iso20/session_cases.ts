@@ -1,4 +1,6 @@
-/** What binds a session to its car and its bill, on the conversation's own machine: any certificate can be put to it. */
+/**
+ * What binds a session to its car and its bill, on the conversation's own machine: any certificate can be put to it.
+ */
 
 import assert from "node:assert/strict";
 import { openConversation } from "../../src/v2g/charger/conversation.ts";

@@ -1,4 +1,6 @@
-/** Drives the module through every message of the everyday profiles, in real time, for backends that we did not write. */
+/**
+ * Drives the module through every message of the everyday profiles, in real time, for backends that we did not write.
+ */
 
 import assert from "node:assert/strict";
 import { AuthTokenValidator } from "../../src/contracts/authorization.ts";

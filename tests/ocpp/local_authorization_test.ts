@@ -75,7 +75,8 @@ Deno.test("a list of 10,000 cards is taken whole, or after a power cut on the wa
 });
 
 const RULES = [
-  // Online, LocalPreAuthorize, LocalAuthorizeOffline, AllowOfflineTxForUnknownId; then the verdicts, and the questions asked.
+  // Online, LocalPreAuthorize, LocalAuthorizeOffline, AllowOfflineTxForUnknownId; then the verdicts, and the questions
+  // asked.
   [true, false, true, false, "Accepted Accepted Accepted Accepted", 4],
   [true, true, true, false, "Accepted Accepted Accepted Accepted", 3],
   [false, false, true, false, "Accepted Blocked Expired Unknown", 0],

@@ -2,7 +2,9 @@ import assert from "node:assert/strict";
 import { virtualTime } from "../../src/platform/time.ts";
 import { Watch } from "../../src/sim/monitor/watch.ts";
 
-/** When a breach with a grace of 100 ms is reported, if the host stalls as it arises and the relay then takes its time. */
+/**
+ * When a breach with a grace of 100 ms is reported, if the host stalls as it arises and the relay then takes its time.
+ */
 async function reportsMs(stallMs: number, relayMs: number) {
   const [virtual, reports] = [virtualTime(), [] as number[]];
   let [leapMs, flows] = [0, true];

@@ -1,4 +1,6 @@
-/** Linux_Systemd_Rauc on the simulated host. The cases that it shares with System are in ocpp/security/versions_test.ts. */
+/**
+ * Linux_Systemd_Rauc on the simulated host. The cases that it shares with System are in ocpp/security/versions_test.ts.
+ */
 
 import assert from "node:assert/strict";
 import { gunzipSync } from "node:zlib";

@@ -1,4 +1,6 @@
-/** Each of Node's modules costs Deno milliseconds and up to 3 MB. Those that a start has no use for load on first use. */
+/**
+ * Each of Node's modules costs Deno milliseconds and up to 3 MB. Those that a start has no use for load on first use.
+ */
 
 import type * as esbuild from "esbuild";
 

@@ -1,6 +1,6 @@
 /**
- * Adds this release's data directories to tests/fixtures/data, one for each version of OCPP. Run it once, as a release is
- * made: `deno run -A tools/data_fixture/main.ts`. An archive has `station.yaml`, `data/` and `facts.json`.
+ * Adds this release's data directories to tests/fixtures/data, one for each version of OCPP. Run it once, as a release
+ * is made: `deno run -A tools/data_fixture/main.ts`. An archive has `station.yaml`, `data/` and `facts.json`.
  */
 
 import { execFileSync } from "node:child_process";

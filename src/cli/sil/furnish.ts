@@ -1,4 +1,6 @@
-/** What the flags of `sil` make of a simulation, be it the only one or one of a fleet. Only a flag gives it a real wire. */
+/**
+ * What the flags of `sil` make of a simulation, be it the only one or one of a fleet. Only a flag gives it a real wire.
+ */
 
 import { stderr } from "../../platform/process.ts";
 import { systemRandom } from "../../platform/random.ts";

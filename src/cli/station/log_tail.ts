@@ -5,7 +5,9 @@ import type { LogSink } from "../../runtime/log.ts";
 const KEPT_LINES = 2000;
 const LINE_CHARACTERS = 1000;
 
-/** The station's own log goes to stderr. Its latest lines are kept here too, for a backend that asks for diagnostics. */
+/**
+ * The station's own log goes to stderr. Its latest lines are kept here too, for a backend that asks for diagnostics.
+ */
 export class LogTail implements StoredLog {
   readonly path = "station.log";
   readonly #lines: string[] = [];

@@ -189,7 +189,10 @@ export class Simulation {
     connect();
   }
 
-  /** Lets time pass until `done` holds, or at most `limitMs`. A station that resets or loses power meanwhile is started again. */
+  /**
+   * Lets time pass until `done` holds, or at most `limitMs`. A station that resets or loses power meanwhile is started
+   * again.
+   */
   async runUntil(done: () => boolean, limitMs: number = Infinity): Promise<void> {
     const endMs = this.time.now() + limitMs;
     const mustRestart = (): boolean => this.host.restartWanted || this.mishaps.powerCutMs !== undefined;

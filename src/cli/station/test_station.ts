@@ -80,7 +80,9 @@ export class TestStation implements AsyncDisposable {
     return [...this.plan.probes.values()].filter((probe) => probe.contract.name === contract.name) as never;
   }
 
-  /** `name` is `module.implementation`, or an implementation of the only module. A call lets time pass until its answer. */
+  /**
+   * `name` is `module.implementation`, or an implementation of the only module. A call lets time pass until its answer.
+   */
   connect<I extends Interface>(name: string, contract: I): Watched<I> {
     const target = this.#target(name);
     const connection = this.#simulation.station.connect(target, contract);
@@ -103,7 +105,9 @@ export class TestStation implements AsyncDisposable {
     return this;
   }
 
-  /** Takes a step of a scenario now: `{ car: "iec_wait_pwr_ready" }`, `{ token: "CARD" }`, `{ fault: "dead_meter" }`. */
+  /**
+   * Takes a step of a scenario now: `{ car: "iec_wait_pwr_ready" }`, `{ token: "CARD" }`, `{ fault: "dead_meter" }`.
+   */
   async step(step: Omit<Step, "at">): Promise<void> {
     this.#assertStarted();
     const scenario = JSON.stringify({ timeline: [{ ...step, at: 0 }] });

@@ -7,7 +7,9 @@ import { RecentMap } from "../../runtime/recent_map.ts";
 import { namesSecret } from "../../runtime/secrets.ts";
 
 const KEPT_SECRETS = 256;
-/** A URL with a password, or with a query, which is where a signed one keeps its token. A longer one is not searched. */
+/**
+ * A URL with a password, or with a query, which is where a signed one keeps its token. A longer one is not searched.
+ */
 const SECRET_URL = /:\/\/(\S{1000}|\S*@|[^\s?]*\?)/;
 const URL_WITH_LOGIN = /:\/\/(\S{1000}|\S*@)/;
 const TICKET = /^\(hidden [\da-f]{12}\)$/;

@@ -18,7 +18,9 @@ import type { Turn } from "./turn.ts";
 
 export interface EnergyNeed {
   readonly state: EvseState;
-  /** Per phase, on the grid side. Zero when the outlet has no use for energy; missing for a direction not in question. */
+  /**
+   * Per phase, on the grid side. Zero when the outlet has no use for energy; missing for a direction not in question.
+   */
   readonly importAmps?: number;
   readonly exportAmps?: number;
   readonly minAmps: number;

@@ -39,7 +39,9 @@ export function superviseCurrent(turn: Turn): void {
   }
 }
 
-/** The last reading is of a car that has begun to draw under the present duty cycle, or has had the time to follow it. */
+/**
+ * The last reading is of a car that has begun to draw under the present duty cycle, or has had the time to follow it.
+ */
 function knowsOffer(turn: Turn): boolean {
   const { board, pilot, meter } = turn.outlet;
   turn.heldFor("relaysClosed", board.relaysClosed, 0);

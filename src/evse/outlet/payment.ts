@@ -1,6 +1,6 @@
 /**
- * Who pays. A conversation is authorised only by what its car chose: a contract by the acceptance of that very contract,
- * and external payment by any other token. Neither stands in for the other.
+ * Who pays. A conversation is authorised only by what its car chose: a contract by the acceptance of that very
+ * contract, and external payment by any other token. Neither stands in for the other.
  */
 
 import type { ProvidedIdToken, ValidationResult } from "../../contracts/authorization.ts";

@@ -20,7 +20,9 @@ export function startInterludes(turn: Turn, interludes: readonly Interlude[]): v
   turn.update("pilot", { interludes, interludeSinceMs: turn.nowMs });
 }
 
-/** The current that an AC car has been told it may draw, or give. A budget for one direction allows none in the other. */
+/**
+ * The current that an AC car has been told it may draw, or give. A budget for one direction allows none in the other.
+ */
 export function offeredAmps({ outlet: { pilot: { signal }, allowance } }: Turn, giving: boolean): number {
   if (giving !== allowance.amps < 0) return 0;
   return signal.state === "nominal" ? signal.amps : signal.state === "fivePercent" ? Math.abs(allowance.amps) : 0;

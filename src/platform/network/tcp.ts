@@ -1,4 +1,6 @@
-/** Listening and connecting on link-local addresses. The zone keeps two outlets apart, even if their addresses agree. */
+/**
+ * Listening and connecting on link-local addresses. The zone keeps two outlets apart, even if their addresses agree.
+ */
 
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { IpEndpoint } from "../../contracts/ports/ip.ts";

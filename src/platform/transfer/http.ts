@@ -31,7 +31,9 @@ export const HTTP: Protocol = {
     throw new Error(`the server has redirected more than ${MAX_REDIRECTS} times`);
   },
 
-  /** OCPP 1.6 names no method. Backends take either PUT or a form, and one that wants a form may just hang up on PUT. */
+  /**
+   * OCPP 1.6 names no method. Backends take either PUT or a form, and one that wants a form may just hang up on PUT.
+   */
   async send(route: Route, file: OutgoingFile): Promise<void> {
     const url = new URL(route.url);
     if (url.pathname.endsWith("/")) url.pathname += file.name;

@@ -43,7 +43,9 @@ export interface PaceWatch extends Disposable {
   readonly signal: AbortSignal;
 }
 
-/** `movedBytes` tells the progress. Of an upload that cannot be seen, so it is given the time for all of `unseenBytes`. */
+/**
+ * `movedBytes` tells the progress. Of an upload that cannot be seen, so it is given the time for all of `unseenBytes`.
+ */
 export function watchPace(time: TimeSource, movedBytes: () => number, unseenBytes: number = 0): PaceWatch {
   const tooSlow = new AbortController();
   let bytesBefore = 0;

@@ -1,4 +1,6 @@
-/** The transfer port on the real network. Files pass through a directory of their own, so that none is held in memory. */
+/**
+ * The transfer port on the real network. Files pass through a directory of their own, so that none is held in memory.
+ */
 
 import { createWriteStream } from "node:fs";
 import { mkdir, rm, stat, statfs } from "node:fs/promises";

@@ -69,7 +69,9 @@ export function readYaml<Content>(files: ConfigFiles, path: string, schema: z.Zo
   return { content, problems };
 }
 
-/** Each method reports a wrong reference at `at` of the file that makes it, and throws for a file that is itself wrong. */
+/**
+ * Each method reports a wrong reference at `at` of the file that makes it, and throws for a file that is itself wrong.
+ */
 export class Definitions {
   readonly #ajv = new Ajv({ strictTypes: false, strictTuples: false, logger: false, code: { regExp } })
     .addFormat("date-time", (text) => Timestamp.safeParse(text).success);

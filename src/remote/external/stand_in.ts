@@ -7,7 +7,7 @@ import { MODULE_FAILED } from "../../runtime/errors.ts";
 import { CommandError, type Interface, type Provided } from "../../runtime/interface.ts";
 import { mapValues } from "../../runtime/map_values.ts";
 import type { Random } from "../../runtime/random.ts";
-import { describeIssue, printable } from "../wording.ts";
+import { describeIssue, loggable } from "../wording.ts";
 import { StandingOrders } from "./standing_orders.ts";
 import {
   envelope,
@@ -143,7 +143,7 @@ export class StandIn {
   #hearOutcome({ id, retval, error }: z.infer<typeof Outcome>["data"]): void {
     const call = this.#calls.get(id);
     if (call === undefined) return;
-    if (error) return call.end({ failure: printable(`${error.__everest__error_type}: ${error.__everest__error_msg}`) });
+    if (error) return call.end({ failure: loggable(`${error.__everest__error_type}: ${error.__everest__error_msg}`) });
     const { result: schema } = this.contract.commands[call.command];
     if (schema instanceof z.ZodVoid) return call.end({ result: undefined });
     const { data: result, error: breach } = schema.safeParse(retval);

@@ -67,7 +67,9 @@ export class Lender {
     return Math.max(0, sharesA.reduce((leftA, safeA) => leftA - safeA, this.fuseA));
   }
 
-  /** A run that is still heard long after a later one of its name has begun was not restarted: it is another station. */
+  /**
+   * A run that is still heard long after a later one of its name has begun was not restarted: it is another station.
+   */
   get #twins(): Account[] {
     const runs = Map.groupBy(this.#accounts.values(), ({ station }) => station).values();
     return runs.flatMap((accounts) =>

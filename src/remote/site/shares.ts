@@ -7,8 +7,8 @@ export interface Claim extends Need {
 const HALVINGS = 40;
 
 /**
- * How much of `spareA` each claim should have beyond its safe share. Stations get their least in the order given, as far
- * as that goes. They then rise together, by the same current for each car, until each has its most.
+ * How much of `spareA` each claim should have beyond its safe share. Stations get their least in the order given, as
+ * far as that goes. They then rise together, by the same current for each car, until each has its most.
  */
 export function fairExtras(claims: readonly Claim[], spareA: number): number[] {
   let leftA = spareA;

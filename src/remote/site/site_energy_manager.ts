@@ -2,7 +2,7 @@ import { z } from "zod";
 import { BrokerPort, json } from "../../contracts/ports/broker.ts";
 import { defineModule, type Objection } from "../../runtime/module.ts";
 import { TopicLevel } from "../topics.ts";
-import { printable } from "../wording.ts";
+import { loggable } from "../wording.ts";
 import { Lender } from "./lender.ts";
 import { Amps, Answer, Ask, drawBootId, SiteName, topicOf } from "./protocol.ts";
 
@@ -34,7 +34,7 @@ export const SiteEnergyManager = defineModule({
     broker.subscribe(topicOf(site, "+", "ask"), json(Ask), (ask, topic) => {
       const station = topic.split("/").at(-2)!;
       if (!Object.hasOwn(safe_shares_A, station)) {
-        return log.error(`"${printable(station)}" is not in safe_shares_A, so the fuse has no room kept for it.`);
+        return log.error(`"${loggable(station)}" is not in safe_shares_A, so the fuse has no room kept for it.`);
       }
       if (ask.safe_A > safe_shares_A[station]) {
         log.error(

@@ -4,7 +4,10 @@ import { isRecord } from "../is_record.ts";
 import { type Path, Problems } from "./problems.ts";
 import type { YamlFile } from "./yaml_file.ts";
 
-/** Blocks are merged, a null removes its key, and any other value replaces. A problem is reported where its value stands. */
+/**
+ * Blocks are merged, a null removes its key, and any other value replaces. A problem is reported where its value
+ * stands.
+ */
 export function overlaid(base: YamlFile, overlay: YamlFile): YamlFile {
   if (overlay.data === null) return base;
   const problems = new Problems((path) =>

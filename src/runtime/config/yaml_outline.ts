@@ -1,4 +1,7 @@
-/** One pass over a YAML tree, before any alias is expanded: what is wrong with its keys and aliases, and where things stand. */
+/**
+ * One pass over a YAML tree, before any alias is expanded: what is wrong with its keys and aliases, and where things
+ * stand.
+ */
 
 import { sizeText } from "../size_text.ts";
 import type { Path } from "./problems.ts";

@@ -26,7 +26,9 @@ const PASTED: readonly (readonly [start: RegExp, cause: string, fix: string])[] 
   [/^\/[/*](?![\w.-]+\/)/, "a comment cannot begin with // or /*", "Begin it with #, or remove it."],
 ];
 
-/** The tree of a text, with its comments and its errors. Throws a `FileError` past a limit, and for a second document. */
+/**
+ * The tree of a text, with its comments and its errors. Throws a `FileError` past a limit, and for a second document.
+ */
 export function parseSyntax(text: string, file: string = "the text", lines: LineCounter = new LineCounter()): Document {
   const refuse = (offset: number, cause: string, fix: string): never => {
     throw new FileError([{ severity: "error", file, line: lines.linePos(offset).line, cause, fix }]);

@@ -29,7 +29,9 @@ export class Account {
   #awaitingReading: Transaction | undefined;
   /** The finished transaction of a session that goes on. */
   #lingering: Transaction | undefined;
-  /** Whoever keeps the bills has confirmed that the open transaction is on disk; and the finished ones that were not. */
+  /**
+   * Whoever keeps the bills has confirmed that the open transaction is on disk; and the finished ones that were not.
+   */
   #isRecorded = false;
   #unrecorded: Transaction[] = [];
 

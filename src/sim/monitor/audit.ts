@@ -8,8 +8,8 @@ import type { Transaction } from "./account.ts";
 const BILL_TOLERANCE_WH = 1.01;
 
 /**
- * All that does not add up since the bay's totals stood at `sinceWh`. `bills` are given if the outlet has a backend whose
- * books can be seen.
+ * All that does not add up since the bay's totals stood at `sinceWh`. `bills` are given if the outlet has a backend
+ * whose books can be seen.
  */
 export function* auditOutlet(
   { bay, manager }: SimulatedOutlet,
@@ -94,7 +94,10 @@ function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): nu
   return items.reduce((total, item) => total + amountOf(item), 0);
 }
 
-/** What the last of `bills` come to for each charge. From OCPP 2.0.1 on, a charge can have several, and a bill no charge. */
+/**
+ * What the last of `bills` come to for each charge. From OCPP 2.0.1 on, a charge can have several, and a bill no
+ * charge.
+ */
 function billedFor(
   charges: readonly { readonly startWh: number; readonly meteredWh: number }[],
   bills: readonly Bill[],
@@ -112,7 +115,8 @@ function billedFor(
       if (!(isOwn && billedWh + amountsWh.at(-1)! <= meteredWh + BILL_TOLERANCE_WH)) break;
       billedWh += amountsWh.pop()!;
     }
-    // The rest of a transaction that has been resumed is for the charge before the restart, which may have taken nothing.
+    // The rest of a transaction that has been resumed is for the charge before the restart, which may have taken
+    // nothing.
     const earlierWh = latestFirst[index + 1]?.meteredWh ?? Infinity;
     const hasRest = billedWh > meteredWh + BILL_TOLERANCE_WH ||
       (earlierWh <= BILL_TOLERANCE_WH && billedWh >= meteredWh - BILL_TOLERANCE_WH);

@@ -54,7 +54,9 @@ export function randomStation(random: Random): string {
   return sketch.text;
 }
 
-/** A breaker for each outlet, under a fuse that may be too small for all. Returns the nodes that a backend can limit. */
+/**
+ * A breaker for each outlet, under a fuse that may be too small for all. Returns the nodes that a backend can limit.
+ */
 function addEnergyTree(sketch: StationSketch, random: Random, outlets: readonly SketchedOutlet[]): string[] {
   const addNode = (id: string, amps: number, consumers: readonly string[], evse?: number): string =>
     sketch.add(id, "EnergyNode", {

@@ -79,7 +79,9 @@ export function leave(state: Charger, phase: Phase): Next {
   return isPaired(state.phase) ? rekey(state, phase) : { state: { ...state, phase } };
 }
 
-/** Matching has failed, or the link is lost. C_sequ_retry is counted by the outlet, which knows one car from the next. */
+/**
+ * Matching has failed, or the link is lost. C_sequ_retry is counted by the outlet, which knows one car from the next.
+ */
 export function fail(state: Charger, cause: string, { forgiving, retryThroughPilot }: ChargerSettings): Next {
   const left = leave(state, forgiving ? listening() : DEAF);
   return {

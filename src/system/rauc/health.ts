@@ -3,8 +3,8 @@ import { isModuleFailure } from "../../runtime/errors.ts";
 import type { Context } from "./manifest.ts";
 
 /**
- * Watches the station from its start, and gives the check that a new slot must pass. A device's error is no mark against
- * a slot: the old one would have it too.
+ * Watches the station from its start, and gives the check that a new slot must pass. A device's error is no mark
+ * against a slot: the old one would have it too.
  */
 export function watchHealth(context: Context, host: Host): () => Promise<void> {
   const { config, clock, requires: { ocpp } } = context;

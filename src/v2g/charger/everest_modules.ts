@@ -1,6 +1,6 @@
 /**
- * EVerest speaks ISO 15118-20 in a module of its own, and joins that to EvseV2G with a third. Here those names stand for
- * one EvseV2G, with their settings put into its words.
+ * EVerest speaks ISO 15118-20 in a module of its own, and joins that to EvseV2G with a third. Here those names stand
+ * for one EvseV2G, with their settings put into its words.
  */
 
 import { z } from "zod";

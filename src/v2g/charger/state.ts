@@ -61,7 +61,9 @@ export interface Agreement {
   readonly outdated: boolean;
   /** SAE J2847/2 V2H: the car gives energy down to this state of charge. */
   readonly floorSoc?: number;
-  /** ISO 15118-20: the entries that the car has room for, and the most that it may give under a bidirectional service. */
+  /**
+   * ISO 15118-20: the entries that the car has room for, and the most that it may give under a bidirectional service.
+   */
   readonly room?: number;
   readonly dischargeW?: number;
 }
@@ -127,7 +129,9 @@ export function isDynamic({ service }: Conversation): boolean {
   return service?.control_mode === "DynamicControl";
 }
 
-/** How the car is to be kept from charging for lack of energy, if so. One in dynamic control simply waits in the loop. */
+/**
+ * How the car is to be kept from charging for lack of energy, if so. One in dynamic control simply waits in the loop.
+ */
 export function lacksEnergy(state: Conversation): Outlet["noEnergy"] {
   return isDynamic(state) ? undefined : state.outlet.noEnergy;
 }

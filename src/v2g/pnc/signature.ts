@@ -15,7 +15,9 @@ interface Suite {
   readonly signatureBytes: number;
 }
 
-/** By the kind of key. ISO 15118-2 has the first, and -20 the others. Test hierarchies for -20 often use the first too. */
+/**
+ * By the kind of key. ISO 15118-2 has the first, and -20 the others. Test hierarchies for -20 often use the first too.
+ */
 const SUITES: Readonly<Partial<Record<string, Suite>>> = {
   "P-256": {
     method: "http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256",

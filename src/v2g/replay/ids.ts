@@ -49,7 +49,10 @@ export function learnIds(ids: Ids, cue: Cue, live: Reply, following: Cue | undef
   return ids;
 }
 
-/** In ISO 15118-20 the services have fixed ids, but their parameter sets do not. Those pair up by control mode and phases. */
+/**
+ * In ISO 15118-20 the services have fixed ids, but their parameter sets do not. Those pair up by control mode and
+ * phases.
+ */
 function pairParameterSets(ids: Ids, { recorded }: Cue, live: Reply): Ids {
   const [theirs, ours] = [recorded, live].map((reply) => reply?.answer as Iso20Common.ServiceDetailResType | undefined);
   const likeness = (one: Iso20Common.ParameterSetType, other: Iso20Common.ParameterSetType): number =>

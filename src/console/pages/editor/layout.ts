@@ -72,7 +72,10 @@ export function wireBetween(one: Terminal, other: Terminal, { modules, descripti
   };
 }
 
-/** An optional requirement with no wire is left out, unless `isWanted` asks for it. It then comes last, so that no other moves. */
+/**
+ * An optional requirement with no wire is left out, unless `isWanted` asks for it. It then comes last, so that no other
+ * moves.
+ */
 export function boxOf(
   module: DraftModule,
   draft: Draft,

@@ -1,4 +1,6 @@
-/** AuthorizationSetup, CertificateInstallation and Authorization. A contract that fails makes way for external payment. */
+/**
+ * AuthorizationSetup, CertificateInstallation and Authorization. A contract that fails makes way for external payment.
+ */
 
 import { emaidOf, type KeyedChain, readChain, writeChain, writeIso20Chain } from "../../pnc/contract.ts";
 import { unsealIso20Key } from "../../pnc/key_transport.ts";

@@ -24,7 +24,9 @@ export const sessionStop: Phase<"SessionStop"> = {
   answered: (_, { talk }) => ({ next: "over", tell: hasAskedForPause(talk) ? "Session paused" : "Session ended" }),
 };
 
-/** A charger that says stop while its schedule offers nothing is out of energy for now, and wants the car back later. */
+/**
+ * A charger that says stop while its schedule offers nothing is out of energy for now, and wants the car back later.
+ */
 function shouldPause({ dialect, ending, plan }: Conversation, nowMs: number): boolean {
   return dialect !== DIN && (ending === "pause" || (ending === "charger" && plannedPowerW(plan, nowMs) === 0));
 }

@@ -1,6 +1,6 @@
 /**
- * Whether a round of the loop leaves room to steer the battery further. The energy requests say so. The states of charge
- * are whole numbers, meant for a display, so they count only once they are past their bound.
+ * Whether a round of the loop leaves room to steer the battery further. The energy requests say so. The states of
+ * charge are whole numbers, meant for a display, so they count only once they are past their bound.
  */
 
 import type { Request } from "../messages.ts";

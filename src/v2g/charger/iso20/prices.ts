@@ -66,7 +66,9 @@ export function pricesWithin(
   };
 }
 
-/** One level throughout, which says nothing. [V2G20-2176] wants prices with each schedule, and Josev gives up without. */
+/**
+ * One level throughout, which says nothing. [V2G20-2176] wants prices with each schedule, and Josev gives up without.
+ */
 export function flatPrices(TimeAnchor: number, Duration: number): Prices {
   const PriceLevelScheduleEntries = { PriceLevelScheduleEntry: [{ Duration, PriceLevel: 0 }] };
   return { PriceLevelSchedule: { TimeAnchor, PriceScheduleID: 1, NumberOfPriceLevels: 1, PriceLevelScheduleEntries } };

@@ -1,4 +1,6 @@
-/** CertificateInstallation and CertificateUpdate. Car and backend sign for each other, so both messages pass unchanged. */
+/**
+ * CertificateInstallation and CertificateUpdate. Car and backend sign for each other, so both messages pass unchanged.
+ */
 
 import { decode, ExiDecodeError, type Iso2 } from "../../../exi/mod.ts";
 import type { Request, ResponseCode } from "../messages.ts";

@@ -50,7 +50,9 @@ export function discoverParameters(turn: Turn, request: Parameters): ResponseCod
   return "OK";
 }
 
-/** A renegotiation that the charger has asked for has its offer already, and a live DC supply must not be kept waiting. */
+/**
+ * A renegotiation that the charger has asked for has its offer already, and a live DC supply must not be kept waiting.
+ */
 export function awaitsOffer({ outlet, protocol, agreement, power }: Conversation): boolean {
   return outlet.awaitsOffers === true && protocol!.dialect.features.renegotiation && !agreement?.outdated &&
     power !== "dcLoop";

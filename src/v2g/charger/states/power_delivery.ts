@@ -58,7 +58,9 @@ function mayStart(state: Conversation): boolean {
   return !agreement!.direct || (outlet.isolation !== "Fault" && isPrecharged);
 }
 
-/** The contactors stay closed, and the loop runs on at no power. In dynamic control that is for the charger to decide. */
+/**
+ * The contactors stay closed, and the loop runs on at no power. In dynamic control that is for the charger to decide.
+ */
 function standBy(turn: Turn, request: Request<"PowerDelivery">): ResponseCode {
   if (isDynamic(turn.state)) return "WARNING_StandbyNotAllowed";
   const code = turn.state.phase.name === "charging" ? "OK" : start(turn, request);
