@@ -37,9 +37,7 @@ export class SqliteFile {
   }
 
   read<Row>([sql, ...parameters]: Statement): Row[] {
-    // Plain objects, as from a worker. An integer past 2^53 was stored as a number, and must come back as one.
-    const plain = ([column, value]: [string, unknown]): unknown[] => [column, typeof value === "bigint" ? Number(value) : value];
-    return this.#prepare(sql).all(...parameters).map((row) => Object.fromEntries(Object.entries(row).map(plain)));
+    return this.#prepare(sql).all(...parameters).map((row) => plainRow(row) as Row);
   }
 
   close(): void {
@@ -78,6 +76,12 @@ export class SqliteFile {
     if (statement === undefined) this.#prepared.set(sql, statement = this.#database.prepare(sql));
     return statement;
   }
+}
+
+/** With a prototype, as it would come from a worker. An integer past 2^53 went in as a number, and comes out as one. */
+function plainRow(row: object): object {
+  const columns = Object.entries(row);
+  return Object.fromEntries(columns.map(([name, value]) => [name, typeof value === "bigint" ? Number(value) : value]));
 }
 
 export function unusable(path: string, thrown: unknown): InputError {
