@@ -59,9 +59,13 @@ esac
 # A station waits for months, and computes little: memory is worth more than speed.
 export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-1}"
 v8=--optimize-for-size,--max-semi-space-size=1,--no-short-builtin-calls
-# Only code that runs often is compiled, and never optimised.
-v8=$v8,--max-opt=1,--invocation-count-for-feedback-allocation=100
-# The start's garbage is collected once it is over, and not while it is made.
+# JavaScript is only interpreted. WebAssembly is still compiled.
+v8=$v8,--max-opt=0,--invocation-count-for-feedback-allocation=100
+# Most of the start's garbage is collected once it is over, and not while it is made.
 v8=$v8,--initial-old-space-size=32,--gc-memory-reducer-start-delay-ms=5000
+# Later, a full collection begins after 2 MB of garbage, and not 10.
+v8=$v8,--incremental-marking-soft-trigger=20
+# Deno would keep the cache of compiled code mapped for good: 2.5 MB, to save less than a tenth of a second.
 start "$permissions
+--no-code-cache
 --v8-flags=$v8" "$@"

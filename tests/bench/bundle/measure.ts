@@ -10,8 +10,8 @@ import { startStrictCsms } from "../../support/strict_csms.ts";
 import { WatchedProcess } from "../../support/watched_process.ts";
 import { wireUp } from "./cabinet.ts";
 
-/** V8 compiles what is hot, and gives back what the start has used, in this time. */
-const SETTLE_SHARE = 0.5;
+/** V8 gives back what the start has used in this time. */
+const SETTLE_S = 30;
 
 const [root, starts, idleS] = [Deno.args[0], Number(Deno.args[1]), Number(Deno.args[2])];
 const namespace = Namespace.current();
@@ -71,7 +71,7 @@ const { station, figures } = await start();
 const statusOf = (outlet: number) =>
   backend.payloads("StatusNotification").findLast(({ connectorId }) => connectorId === outlet)?.status;
 await station.until(() => statusOf(1) === "Available" && statusOf(2) === "Available");
-await sleep(idleS * SETTLE_SHARE * 1000);
+await sleep(Math.min(idleS, SETTLE_S) * 1000);
 const [beforeMs, usedMs] = [performance.now(), processorMs(station.pid)];
 let residentMb = 0;
 for (let second = 0; second < idleS; second++) {
