@@ -31,8 +31,8 @@ export const storm: Command = defineCommand({
     const first = wholeNumber("seed", flags.seed ?? "1", MOST_SEEDS);
     const seeds = flags.seeds ?? String(flags.seed === undefined ? DEFAULT_SEEDS : 1);
     const count = wholeNumber("seeds", seeds, MOST_SEEDS, 1);
-    const cores = String(Math.min(navigator.hardwareConcurrency, MOST_JOBS));
-    const jobs = Math.min(count, wholeNumber("jobs", flags.jobs ?? cores, MOST_JOBS, 1));
+    const cores = Math.min(navigator.hardwareConcurrency, MOST_JOBS);
+    const jobs = Math.min(count, wholeNumber("jobs", flags.jobs ?? String(cores), MOST_JOBS, 1));
     checkTokenFlag(flags.token);
     const order = { config: flags.config, token: flags.token, shrinks: !flags["keep-going"] };
     if (flags.config !== undefined) await expectFairWeather({ ...order, seed: first });
@@ -48,7 +48,7 @@ export const storm: Command = defineCommand({
       stderr.line("Finishing the seeds that are under way. A second Ctrl-C ends the storm at once.");
     });
     await Promise.all(Array.from({ length: jobs }, async () => {
-      using judge = new Judge(time);
+      using judge = new Judge(time, Math.ceil(jobs / cores));
       while (begun < count && !isStopped && (failed === 0 || flags["keep-going"])) {
         const seed = first + begun++;
         const verdict = await judge.judge(

@@ -14,7 +14,8 @@ export interface Judgement extends Verdict {
 export class Judge implements Disposable {
   #worker: Worker | undefined;
 
-  constructor(private readonly time: TimeSource) {}
+  /** `perCore` judges share each core, and so take that much longer. */
+  constructor(private readonly time: TimeSource, private readonly perCore: number = 1) {}
 
   /** `onShrinking` is called once the seed has failed, if its scenario is to be shrunk. */
   judge(order: TrialOrder, onShrinking: () => void): Promise<Judgement> {
@@ -25,7 +26,8 @@ export class Judge implements Disposable {
       this[Symbol.dispose]();
       resolve({ seed: order.seed, counts: new Tally().counts, failures: [failure], replay });
     };
-    const wait = (): Timer => this.time.after(HUNG_AFTER_MS, () => abandon("The simulation does not end."));
+    const patienceMs = HUNG_AFTER_MS * this.perCore;
+    const wait = (): Timer => this.time.after(patienceMs, () => abandon("The simulation does not end."));
     let deadline = wait();
     worker.onmessage = ({ data }: MessageEvent<Replay | Verdict>) => {
       if ("failures" in data) return resolve({ ...data, replay });

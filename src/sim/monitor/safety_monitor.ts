@@ -57,7 +57,7 @@ export class SafetyMonitor implements Observer {
 
   /**
    * Invariant 5, for the outlet's transactions since its last audit, which are then forgotten. Where OCPP's transaction
-   * `startsWithEnergy`, none is due for one in which nothing has flowed or been metered.
+   * `startsWithEnergy`, none is due for one that has not moved the register.
    */
   audit(outlet: SimulatedOutlet, bills: readonly Bill[] | undefined, startsWithEnergy: boolean): void {
     const { account } = this.#posts.find(({ witness }) => witness.outlet === outlet)!.witness;
