@@ -86,6 +86,6 @@ async function expectFairWeather(order: TrialOrder): Promise<void> {
   if (trial.site.scriptedOutlets.length === 0) {
     throw new InputError(`${order.config} has no outlet with a simulated car or an emulated board.`);
   }
-  const failures = await trial.play([]);
+  const failures = await trial.play(trial.textOf([]));
   if (failures.length > 0) throw new InputError(`${order.config} fails even without faults. ${failures.join(" ")}`);
 }

@@ -48,7 +48,8 @@ export class Auditor {
 
   /** Asks the modules that speak OCPP where their transactions start. */
   async learnStartPoint(): Promise<void> {
-    const [{ backends }, requests] = [this.books, [{ component_variable: START_POINT }]];
+    const { backends } = this.books;
+    const requests = [{ component_variable: START_POINT }];
     const answers = await Promise.all(backends.map((backend) => backend.get_variables({ requests }).catch(() => [])));
     this.#startsWithEnergy = answers.flat().some(({ value }) => value === "EnergyTransfer");
   }

@@ -73,8 +73,9 @@ export class Trial {
     for (const name of new Set(plan.map(({ definition }) => definition.name))) tally.count("modules", name);
     tally.count("protocols", favouriteOf(plan) ?? "no backend");
     const play = (episodes: readonly Episode[], tally?: Tally): Promise<string[]> => {
-      announce({ scenario: this.#textOf(episodes), station: this.station });
-      return this.play(episodes, tally);
+      const scenario = this.textOf(episodes);
+      announce({ scenario, station: this.station });
+      return this.play(scenario, tally);
     };
     let failures = await play(episodes, tally);
     if (failures.length > 0 && shrinks) {
@@ -85,7 +86,7 @@ export class Trial {
   }
 
   /** Just as `sil --scenario` would. Returns what went wrong. */
-  async play(episodes: readonly Episode[], tally: Tally = new Tally()): Promise<string[]> {
+  async play(scenario: string, tally: Tally = new Tally()): Promise<string[]> {
     const { configPath, files, plan } = this.fitted;
     const time = virtualTime();
     using data = new DataDirectory();
@@ -102,7 +103,7 @@ export class Trial {
     });
     const director = new Director(simulation);
     await simulation.station.start();
-    director.play(parseScenario(this.#textOf(episodes), "scenario", simulation.world.site));
+    director.play(parseScenario(scenario, "scenario", simulation.world.site));
     await simulation.runUntil(director.isOver);
     const failures = [...director.failures, ...await simulation.finish()];
     const { outlets } = simulation.world.site;
@@ -116,7 +117,7 @@ export class Trial {
     return failures;
   }
 
-  #textOf(episodes: readonly Episode[]): string {
+  textOf(episodes: readonly Episode[]): string {
     const { config, seed, token } = this.order;
     return scenarioText(config === undefined ? STATION_FILE : resolve(config), seed, episodes, token);
   }

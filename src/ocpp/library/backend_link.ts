@@ -51,6 +51,7 @@ export class BackendLink implements AsyncDisposable {
   /** As the first word of an outlet, it means a car that was there at the start: 2.1 may resume its transaction. */
   pluggedIn(outlet: number): void {
     if (this.#visitAt(outlet)?.plugged) return;
+    // The event must have a reading. No bill is made from this one.
     const meter_value = this.#core.outlets.measurements(outlet).meter ?? this.#readingOf({ energyWh: 0 });
     const session_started = {
       reason: "EVConnected",
